@@ -1,0 +1,184 @@
+//! Bounding boxes over runs of primitives, and the tests that cull them.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::{IndexData, Points, Walls};
+
+/// Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
+pub(crate) const CLUSTER: usize = 32;
+
+/// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
+const CLUSTERS_PER_TASK: usize = 512;
+
+/// Where a bounding shape lies against a volume.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Overlap {
+    /// Every plane keeps all of it.
+    Inside,
+    /// One plane removes all of it.
+    Outside,
+    /// Neither is certain. Near an edge of the volume, the shape may still miss.
+    Crossing,
+}
+
+/// The twin of `Bounds` in `shaders/shared/bounds.wgsl`: a box in x, y, z and w.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Bounds {
+    pub low: Vec4,
+    pub high: Vec4,
+}
+
+/// What a box tells about the primitives in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Inside,
+    Outside,
+    /// Their outcodes can have these bits, and no others.
+    Crossing(u32),
+}
+
+impl Verdict {
+    pub fn overlap(self) -> Overlap {
+        match self {
+            Self::Inside => Overlap::Inside,
+            Self::Outside => Overlap::Outside,
+            Self::Crossing(_) => Overlap::Crossing,
+        }
+    }
+}
+
+impl Bounds {
+    /// An inverted box. It stands for primitives with a bad index or position, and decides nothing.
+    const UNKNOWN: Self = Self {
+        low: Vec4::MAX,
+        high: Vec4::MIN,
+    };
+
+    pub fn around(points: impl IntoIterator<Item = Vec4>) -> Self {
+        let (mut bounds, mut poison) = (Self::UNKNOWN, Vec4::ZERO);
+        for point in points {
+            bounds.low = bounds.low.min(point);
+            bounds.high = bounds.high.max(point);
+            poison += point * 0.0;
+        }
+        if poison.is_nan() {
+            Self::UNKNOWN
+        } else {
+            bounds
+        }
+    }
+
+    fn is_unknown(&self) -> bool {
+        self.low.x > self.high.x
+    }
+
+    fn enclosing(children: &[Self]) -> Self {
+        if children.iter().any(Self::is_unknown) {
+            return Self::UNKNOWN;
+        }
+        Self::around(children.iter().flat_map(|child| [child.low, child.high]))
+    }
+
+    /// Rounding is monotonic, so no point in the box has a computed distance beyond those of its
+    /// two extreme corners: the test needs no margin to agree with the outcodes.
+    #[inline]
+    pub fn against(&self, walls: &Walls) -> Verdict {
+        if self.is_unknown() {
+            return Verdict::Crossing(u32::MAX);
+        }
+        let mut crossing = 0;
+        for (index, &plane) in walls.planes().iter().enumerate() {
+            let rising = Vec4::from_array(plane).cmpge(Vec4::ZERO);
+            if Walls::distance(plane, Vec4::select(rising, self.high, self.low)) < 0.0 {
+                return Verdict::Outside;
+            }
+            let inside = Walls::distance(plane, Vec4::select(rising, self.low, self.high)) >= 0.0;
+            crossing |= u32::from(!inside) << index;
+        }
+        match crossing {
+            0 => Verdict::Inside,
+            planes => Verdict::Crossing(planes),
+        }
+    }
+}
+
+pub(super) fn cull_sphere(walls: &Walls, centre: Vec3, radius: f32) -> Overlap {
+    if !(centre.is_finite() && radius.is_finite() && radius >= 0.0) {
+        return Overlap::Crossing;
+    }
+    let (centre, radius) = (centre.extend(1.0).as_dvec4(), f64::from(radius));
+    let mut overlap = Overlap::Inside;
+    for &plane in walls.planes() {
+        let plane = Vec4::from_array(plane).as_dvec4();
+        // An f32 distance is four roundings of half an ε, each of at most the sum of its terms.
+        let terms = plane.abs().dot(centre.abs()) + radius * plane.truncate().abs().element_sum();
+        let reach = radius * plane.truncate().length() + 2.0 * f64::from(f32::EPSILON) * terms;
+        let distance = plane.dot(centre);
+        if distance < -reach {
+            return Overlap::Outside;
+        } else if distance < reach {
+            overlap = Overlap::Crossing;
+        }
+    }
+    overlap
+}
+
+/// How many boxes each level of a tree has: the clusters first, and last a level of 32 or fewer.
+pub(crate) fn level_sizes(primitives: usize) -> Vec<usize> {
+    let parents = |&size: &usize| (size > CLUSTER).then(|| size.div_ceil(CLUSTER));
+    std::iter::successors(Some(primitives.div_ceil(CLUSTER)), parents).collect()
+}
+
+/// A box for each run of 32 primitives, one for each 32 of those, and so on up.
+#[derive(Debug)]
+pub(crate) struct BoundsTree {
+    levels: Vec<Vec<Bounds>>,
+}
+
+impl BoundsTree {
+    pub fn new(points: Points<'_>, indices: IndexData<'_>, corners: usize) -> Self {
+        let sizes = level_sizes(indices.len() / corners);
+        let fit = |cluster| {
+            let mut widened = [0; 3 * CLUSTER];
+            let vertices = indices.cluster(cluster, corners, &mut widened).iter();
+            Bounds::around(vertices.map(|&vertex| points.get(vertex).unwrap_or(Vec4::NAN)))
+        };
+        let clusters = (0..sizes[0]).into_par_iter();
+        let mut levels = vec![clusters.with_min_len(CLUSTERS_PER_TASK).map(fit).collect()];
+        for below in 0..sizes.len() - 1 {
+            let children: &Vec<Bounds> = &levels[below];
+            levels.push(children.chunks(CLUSTER).map(Bounds::enclosing).collect());
+        }
+        Self { levels }
+    }
+
+    /// Gives every cluster its verdict, in order, and in long runs where a higher box decides.
+    pub fn walk(&self, walls: &Walls, visit: &mut impl FnMut(std::ops::Range<usize>, Verdict)) {
+        self.walk_children(self.levels.len() - 1, 0, walls, visit);
+    }
+
+    fn walk_children(
+        &self,
+        level: usize,
+        parent: usize,
+        walls: &Walls,
+        visit: &mut impl FnMut(std::ops::Range<usize>, Verdict),
+    ) {
+        let span = CLUSTER.pow(level as u32);
+        let nodes = self.levels[level].iter().enumerate();
+        for (node, bounds) in nodes.skip(parent * CLUSTER).take(CLUSTER) {
+            match bounds.against(walls) {
+                Verdict::Crossing(_) if level > 0 => {
+                    self.walk_children(level - 1, node, walls, visit);
+                }
+                verdict => {
+                    let end = self.levels[0].len().min((node + 1) * span);
+                    visit(node * span..end, verdict);
+                }
+            }
+        }
+    }
+}

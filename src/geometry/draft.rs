@@ -1,0 +1,174 @@
+//! What an engine hands over: which primitives stay whole, and the pieces of those that it cut.
+//!
+//! Whole primitives are one bit each, so little crosses the bus, and one routine turns any
+//! engine's draft into a tidy mesh.
+
+use bytemuck::{Pod, Zeroable};
+
+use glam::Vec3;
+
+use super::{Blend, CLUSTER, Counts, Keep, Source};
+
+/// What to make of a mesh. The values are those of `PART_…` in `shaders/shared/params.wgsl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Inside = 0,
+    Outside = 1,
+    /// The edges where the two sides meet, as pieces `[from, to, to]` that run as the inside's do.
+    Rim = 2,
+    /// As if whole, each primitive that has a part inside.
+    Meeting = 3,
+    /// The primitives that are wholly inside, and no pieces.
+    Within = 4,
+}
+
+impl From<Keep> for Part {
+    fn from(keep: Keep) -> Self {
+        match keep {
+            Keep::Inside => Self::Inside,
+            Keep::Outside => Self::Outside,
+        }
+    }
+}
+
+/// The twin of `NewVertex` in `shaders/shared/new_vertex.wgsl`.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct NewVertex {
+    pub position: [f32; 4],
+    pub blend: Blend,
+}
+
+/// The primitives of one cluster that are kept whole.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Run {
+    pub cluster: u32,
+    pub mask: u32,
+}
+
+/// Clusters in a section, at most. A smaller mesh stays on the caller's thread.
+pub(crate) const SECTION: usize = 512;
+
+/// A stretch of the input, which one thread can work on.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Section {
+    /// In order of cluster.
+    pub whole: Vec<Run>,
+    /// In order of source. Corners number the mesh's vertices, and then this section's new ones.
+    /// A line repeats its last corner.
+    pub pieces: Vec<[u32; 3]>,
+    /// For each piece, the primitive that it was cut from.
+    pub sources: Vec<u32>,
+    pub vertices: Vec<NewVertex>,
+}
+
+impl Section {
+    /// How many primitives are kept whole.
+    pub fn whole_count(&self) -> usize {
+        let count = |run: &Run| run.mask.count_ones() as usize;
+        self.whole.iter().map(count).sum()
+    }
+
+    /// The vertex that a piece's corner names, if it is a new one.
+    pub fn new_vertex(&self, vertex_count: usize, corner: u32) -> Option<&NewVertex> {
+        Some(&self.vertices[(corner as usize).checked_sub(vertex_count)?])
+    }
+
+    /// Where a piece's corner is, in a 3D mesh.
+    pub fn position(&self, mesh: &Source<'_>, corner: u32) -> Vec3 {
+        match self.new_vertex(mesh.points.len, corner) {
+            Some(vertex) => Vec3::from_slice(&vertex.position),
+            None => mesh.points.at(corner).truncate(),
+        }
+    }
+
+    /// The whole primitives, in order.
+    pub fn whole_sources(&self) -> impl Iterator<Item = usize> {
+        let members = |run: &Run| {
+            let first = run.cluster as usize * CLUSTER;
+            set_bits(run.mask).map(move |member| first + member)
+        };
+        self.whole.iter().flat_map(members)
+    }
+
+    /// The corners of the whole primitives, and then of the pieces.
+    pub fn primitives(&self, mesh: &Source<'_>) -> impl Iterator<Item = [u32; 3]> {
+        let whole = self.whole_sources().map(|source| mesh.vertices(source));
+        whole.chain(self.pieces.iter().copied())
+    }
+
+    /// Notes whole primitives, of a cluster no earlier than the last one's.
+    #[inline]
+    pub fn keep_whole(&mut self, cluster: u32, mask: u32) {
+        match self.whole.last_mut() {
+            Some(run) if run.cluster == cluster => run.mask |= mask,
+            _ if mask != 0 => self.whole.push(Run { cluster, mask }),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    pub fn add_piece(&mut self, source: u32, corners: [u32; 3]) {
+        self.pieces.push(corners);
+        self.sources.push(source);
+    }
+
+    /// Forgets the pieces, and returns whether there were any.
+    pub fn discard_pieces(&mut self) -> bool {
+        let any = !self.pieces.is_empty();
+        self.pieces.clear();
+        self.sources.clear();
+        self.vertices.clear();
+        any
+    }
+
+    /// Returns the vertex's number. Assembly refuses a draft whose numbers have wrapped around.
+    #[inline]
+    pub fn add_vertex(&mut self, vertex_count: usize, vertex: NewVertex) -> u32 {
+        self.vertices.push(vertex);
+        (vertex_count + self.vertices.len() - 1) as u32
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Draft {
+    /// In input order.
+    pub sections: Vec<Section>,
+    pub counts: Counts,
+}
+
+/// A draft in the making.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Gathered {
+    pub sections: Vec<Section>,
+    pub cut: u64,
+    pub dropped: u64,
+}
+
+impl Gathered {
+    /// Adds a later stretch of the input.
+    pub fn append(&mut self, mut later: Self) {
+        self.sections.append(&mut later.sections);
+        self.cut += later.cut;
+        self.dropped += later.dropped;
+    }
+
+    /// The draft of a mesh with `total` primitives.
+    pub fn finish(self, total: usize) -> Draft {
+        let accepted: usize = self.sections.iter().map(Section::whole_count).sum();
+        Draft {
+            counts: Counts::of(total as u64, accepted as u64, self.cut, self.dropped),
+            sections: self.sections,
+        }
+    }
+}
+
+/// The places of a mask's ones, from the lowest.
+#[inline(always)]
+pub(crate) fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        bit
+    })
+}

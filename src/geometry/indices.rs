@@ -1,0 +1,98 @@
+//! Borrowed vertex indices.
+
+use super::CLUSTER;
+
+/// A mesh's indices: three for each triangle, two for each line, one for each point.
+///
+/// Slices of `u16` and `u32`, flat or in arrays of two or three, convert into it.
+#[derive(Clone, Copy, Debug)]
+pub struct Indices<'a>(pub(crate) Option<IndexData<'a>>);
+
+impl Indices<'_> {
+    /// No indices: the vertices are taken in order.
+    pub const SOUP: Self = Self(None);
+}
+
+/// Lets a slice, an array or a `Vec` of `$item` be passed by reference.
+macro_rules! indices_from {
+    ($($item:ty => $variant:ident),*) => {$(
+        impl<'a> From<&'a [$item]> for Indices<'a> {
+            fn from(indices: &'a [$item]) -> Self {
+                Self(Some(IndexData::$variant(bytemuck::cast_slice(indices))))
+            }
+        }
+
+        impl<'a> From<&'a Vec<$item>> for Indices<'a> {
+            fn from(indices: &'a Vec<$item>) -> Self {
+                indices.as_slice().into()
+            }
+        }
+
+        impl<'a, const N: usize> From<&'a [$item; N]> for Indices<'a> {
+            fn from(indices: &'a [$item; N]) -> Self {
+                indices.as_slice().into()
+            }
+        }
+    )*};
+}
+
+indices_from!(u16 => U16, [u16; 2] => U16, [u16; 3] => U16);
+indices_from!(u32 => U32, [u32; 2] => U32, [u32; 3] => U32);
+
+#[derive(Clone, Copy)]
+pub(crate) enum IndexData<'a> {
+    /// The numbers from zero up to this count.
+    Soup(usize),
+    U16(&'a [u16]),
+    U32(&'a [u32]),
+}
+
+impl IndexData<'_> {
+    #[inline]
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Soup(count) => *count,
+            Self::U16(indices) => indices.len(),
+            Self::U32(indices) => indices.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> u32 {
+        match self {
+            Self::Soup(_) => index as u32,
+            Self::U16(indices) => indices[index].into(),
+            Self::U32(indices) => indices[index],
+        }
+    }
+
+    /// One cluster's indices as u32, so that the loops over them exist for one index type only.
+    #[inline(always)]
+    pub fn cluster<'s>(
+        &'s self,
+        cluster: usize,
+        corners: usize,
+        widened: &'s mut [u32; 3 * CLUSTER],
+    ) -> &'s [u32] {
+        let start = cluster * CLUSTER * corners;
+        let range = start..self.len().min(start + CLUSTER * corners);
+        if let Self::U32(indices) = self {
+            return &indices[range];
+        }
+        let widened = &mut widened[..range.len()];
+        for (wide, index) in widened.iter_mut().zip(range) {
+            *wide = self.at(index);
+        }
+        widened
+    }
+}
+
+impl std::fmt::Debug for IndexData<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Soup(_) => write!(formatter, "a soup"),
+            Self::U16(_) => write!(formatter, "{} u16 indices", self.len()),
+            Self::U32(_) => write!(formatter, "{} u32 indices", self.len()),
+        }
+    }
+}

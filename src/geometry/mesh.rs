@@ -1,0 +1,214 @@
+//! A borrowed mesh of triangles, lines or points.
+
+use std::sync::Arc;
+
+use super::{BoundsTree, CLUSTER, IndexData, Indices, Points, Positions};
+use crate::error::{Error, Result};
+
+/// What a mesh is made of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Primitive {
+    /// One vertex each.
+    Points,
+    /// Two vertices each.
+    Lines,
+    /// Three vertices each.
+    #[default]
+    Triangles,
+}
+
+impl Primitive {
+    /// How many vertices one primitive has.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Points => 1,
+            Self::Lines => 2,
+            Self::Triangles => 3,
+        }
+    }
+
+    /// How many primitives `indices` make.
+    pub(crate) fn count(self, indices: usize) -> Result<usize> {
+        if indices.is_multiple_of(self.corners()) {
+            return Ok(indices / self.corners());
+        }
+        Err(Error::BadLayout(format!(
+            "{indices} corners are not a whole number of primitives of {}",
+            self.corners()
+        )))
+    }
+}
+
+/// Triangles, lines or points, borrowed from the caller. `D` is 3, or 4 for homogeneous positions.
+///
+/// Making one copies and reads nothing. Indices are checked as they are used.
+///
+/// ```
+/// use outcode::{Indices, Mesh};
+///
+/// let positions = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
+/// let square = Mesh::triangles(&positions, &[[0u16, 1, 2], [0, 2, 3]])?;
+/// let two_sides = Mesh::lines(&positions, Indices::SOUP)?;
+/// assert_eq!((square.len(), two_sides.len()), (2, 2));
+/// # Ok::<(), outcode::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Mesh<'a, const D: usize = 3>(pub(crate) Source<'a>);
+
+impl<'a, const D: usize> Mesh<'a, D> {
+    /// A mesh of any primitive.
+    ///
+    /// # Errors
+    /// [`Error::BadLayout`] if the last primitive is cut short, and [`Error::TooLarge`] past
+    /// 2³² − 1 vertices or primitives.
+    pub fn new(
+        primitive: Primitive,
+        positions: impl Into<Positions<'a, D>>,
+        indices: impl Into<Indices<'a>>,
+    ) -> Result<Self> {
+        let points = positions.into().0;
+        let indices = indices.into().0.unwrap_or(IndexData::Soup(points.len));
+        if primitive.count(indices.len())?.max(points.len) > u32::MAX as usize {
+            let limit = "a mesh holds at most 2³² − 1 vertices and as many primitives";
+            return Err(Error::TooLarge(limit.into()));
+        }
+        Ok(Self(Source::new(primitive, points, indices)))
+    }
+
+    /// A mesh of triangles.
+    ///
+    /// # Errors
+    /// As [`Mesh::new`].
+    pub fn triangles(
+        positions: impl Into<Positions<'a, D>>,
+        indices: impl Into<Indices<'a>>,
+    ) -> Result<Self> {
+        Self::new(Primitive::Triangles, positions, indices)
+    }
+
+    /// A mesh of line segments.
+    ///
+    /// # Errors
+    /// As [`Mesh::new`].
+    pub fn lines(
+        positions: impl Into<Positions<'a, D>>,
+        indices: impl Into<Indices<'a>>,
+    ) -> Result<Self> {
+        Self::new(Primitive::Lines, positions, indices)
+    }
+
+    /// A point cloud.
+    ///
+    /// # Errors
+    /// As [`Mesh::new`].
+    pub fn points(positions: impl Into<Positions<'a, D>>) -> Result<Self> {
+        Self::new(Primitive::Points, positions, Indices::SOUP)
+    }
+
+    /// The same mesh with a bounding box over each run of 32 primitives, and a tree over those.
+    ///
+    /// The native engine then looks at vertices only where a box crosses a plane. Results are the
+    /// same. It pays from the second or third clip on, if neighbours in the index list are
+    /// neighbours in space: see [`spatial_order`](Self::spatial_order).
+    #[must_use]
+    pub fn prepared(self) -> Self {
+        Self(self.0.prepared())
+    }
+
+    /// The primitives' numbers, sorted so that each run of them is compact in space.
+    ///
+    /// Most meshes come in a good order already. Reorder a scattered one by this, once, before
+    /// preparing it on either engine.
+    ///
+    /// ```
+    /// let cloud = [[0.0; 3], [9.0; 3], [0.1; 3], [9.1; 3]];
+    /// assert_eq!(outcode::Mesh::points(&cloud)?.spatial_order(), [0, 2, 1, 3]);
+    /// # Ok::<(), outcode::Error>(())
+    /// ```
+    pub fn spatial_order(&self) -> Vec<u32> {
+        super::morton::order(self.0.points, self.0.indices, self.0.corners())
+    }
+
+    /// What the mesh is made of.
+    pub fn primitive(&self) -> Primitive {
+        self.0.primitive
+    }
+
+    /// How many primitives there are.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are no primitives.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// How many vertices there are.
+    pub fn vertex_count(&self) -> usize {
+        self.0.points.len
+    }
+}
+
+/// [`Mesh`] without the type parameter.
+#[derive(Clone, Debug)]
+pub(crate) struct Source<'a> {
+    pub primitive: Primitive,
+    pub points: Points<'a>,
+    pub indices: IndexData<'a>,
+    pub tree: Option<Arc<BoundsTree>>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(primitive: Primitive, points: Points<'a>, indices: IndexData<'a>) -> Self {
+        Self {
+            primitive,
+            points,
+            indices,
+            tree: None,
+        }
+    }
+
+    pub fn prepared(mut self) -> Self {
+        let build = || Arc::new(BoundsTree::new(self.points, self.indices, self.corners()));
+        self.tree = self.tree.clone().or_else(|| Some(build()));
+        self
+    }
+
+    #[inline]
+    pub fn corners(&self) -> usize {
+        self.primitive.corners()
+    }
+
+    pub fn len(&self) -> usize {
+        self.indices.len() / self.corners()
+    }
+
+    pub fn cluster_count(&self) -> usize {
+        self.len().div_ceil(CLUSTER)
+    }
+
+    /// A primitive's vertices. A line or a point repeats its last one.
+    #[inline]
+    pub fn vertices(&self, primitive: usize) -> [u32; 3] {
+        let corners = self.corners();
+        [0, 1, 2].map(|corner: usize| {
+            self.indices
+                .at(primitive * corners + corner.min(corners - 1))
+        })
+    }
+
+    /// As [`vertices`](Self::vertices), for a primitive that nothing has checked yet.
+    pub fn checked_vertices(&self, primitive: usize) -> Result<[u32; 3]> {
+        let vertices = self.vertices(primitive);
+        let vertex_count = self.points.len;
+        if vertices.iter().all(|&v| (v as usize) < vertex_count) {
+            return Ok(vertices);
+        }
+        Err(Error::BadIndex {
+            primitive,
+            vertex_count,
+        })
+    }
+}
