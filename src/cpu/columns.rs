@@ -1,0 +1,74 @@
+//! Positions as a column for each coordinate, which is how vector instructions want them.
+
+use fearless_simd::prelude::*;
+
+use crate::geometry::Points;
+
+/// Vertices for each task: about 0.05 ms of work, which is what waking a thread costs.
+pub(super) const TASK: usize = 1 << 15;
+
+/// Vertices at a time: a multiple of any vector's width, and 1 KiB in all.
+pub(super) const BLOCK: usize = 64;
+
+pub(super) struct Columns([[f32; BLOCK]; 4]);
+
+impl Columns {
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self([[1.0; BLOCK]; 4])
+    }
+
+    /// Reads `count` positions, at least one. The last fills any rows after them.
+    #[inline(always)]
+    pub fn load(&mut self, points: Points<'_>, first: usize, count: usize) {
+        let floats = &points.floats[first * points.stride..];
+        // With the stride a constant, the compiler does it with shuffles.
+        match (points.stride, points.dimension, count) {
+            (3, 3, BLOCK) => self.load_tight::<3>(floats),
+            (4, 4, BLOCK) => self.load_tight::<4>(floats),
+            _ => {
+                let [x, y, z, w] = &mut self.0;
+                for row in 0..BLOCK {
+                    let vertex = first + row.min(count - 1);
+                    [x[row], y[row], z[row], w[row]] = points.at(vertex as u32).to_array();
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn load_tight<const D: usize>(&mut self, floats: &[f32]) {
+        for (row, position) in floats[..BLOCK * D].as_chunks::<D>().0.iter().enumerate() {
+            for (column, &coordinate) in self.0.iter_mut().zip(position) {
+                column[row] = coordinate;
+            }
+        }
+    }
+
+    /// x, y, z and w of as many points as a vector holds, from `row` on.
+    #[inline(always)]
+    pub fn vectors<S: Simd>(&self, simd: S, row: usize) -> [S::f32s; 4] {
+        [
+            self.vector(simd, 0, row),
+            self.vector(simd, 1, row),
+            self.vector(simd, 2, row),
+            self.vector(simd, 3, row),
+        ]
+    }
+
+    #[inline(always)]
+    pub fn vector<S: Simd>(&self, simd: S, axis: usize, row: usize) -> S::f32s {
+        S::f32s::from_slice(simd, &self.0[axis][row..row + S::f32s::LEN])
+    }
+}
+
+/// [`Walls::distance`](crate::geometry::Walls::distance), for a vector of points.
+#[inline(always)]
+pub(super) fn distances<S: Simd>([a, b, c, d]: [f32; 4], [x, y, z, w]: [S::f32s; 4]) -> S::f32s {
+    x * a + (y * b + (z * c + w * d))
+}
+
+#[inline(always)]
+pub(super) fn finite<S: Simd>([x, y, z, w]: [S::f32s; 4]) -> S::mask32s {
+    (x * 0.0 + y * 0.0 + z * 0.0 + w * 0.0).simd_eq(0.0)
+}

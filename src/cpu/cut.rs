@@ -1,0 +1,285 @@
+//! Stage 3: cuts one primitive that the outcodes could not settle. The twin of `shaders/cut.wgsl`.
+//!
+//! A triangle's three edges are clipped first, each on its own, which keeps neighbours watertight.
+//! Where the outline then leaves the volume there is a *gap*, which passes one to three outside
+//! vertices. Sutherland–Hodgman finds the path across each gap, along the volume's walls.
+//! The inside is a fan over the edges and paths. The outside is a strip between each path and the
+//! vertices of its gap, so both sides have the same rim and neither has a T-junction.
+
+use glam::Vec3A;
+
+use super::edge::{End, Vertex, clip_edge};
+use super::polygon::{Corner, Polygon};
+use crate::geometry::{Blend, NewVertex, Part, Primitive, Section, Source, Walls, set_bits};
+
+/// No vertex: a mesh has fewer than this many.
+const NONE: u32 = u32::MAX;
+
+pub(super) struct Cutter<'a> {
+    mesh: &'a Source<'a>,
+    walls: &'a Walls,
+    polygon: Polygon,
+}
+
+impl<'a> Cutter<'a> {
+    pub fn new(mesh: &'a Source<'a>, walls: &'a Walls) -> Self {
+        Self {
+            mesh,
+            walls,
+            polygon: Polygon::new(),
+        }
+    }
+
+    /// Adds one part of a primitive, with these vertices and outcodes, to a section.
+    #[inline(never)]
+    pub fn cut(
+        &mut self,
+        source: u32,
+        ids: [u32; 3],
+        codes: [u32; 3],
+        part: Part,
+        section: &mut Section,
+    ) {
+        let vertex = |corner: usize| Vertex {
+            id: ids[corner],
+            position: self.mesh.points.at(ids[corner]),
+            outcode: codes[corner],
+        };
+        let mut cut = Cut {
+            walls: self.walls,
+            vertex_count: self.mesh.points.len,
+            section,
+            source,
+            part,
+            vertices: [vertex(0), vertex(1), vertex(2)],
+            fan: [NONE; 2],
+        };
+        match self.mesh.primitive {
+            Primitive::Triangles => cut.triangle(&mut self.polygon),
+            _ => cut.line(),
+        }
+    }
+}
+
+/// The outside vertices that the outline passes between leaving the volume and entering it again.
+#[derive(Clone, Copy)]
+struct Gap {
+    first_vertex: usize,
+    vertex_count: usize,
+    /// Where it leaves and enters, unless no edge meets the volume.
+    ends: Option<[(u32, Corner); 2]>,
+}
+
+struct Cut<'a> {
+    walls: &'a Walls,
+    vertex_count: usize,
+    section: &'a mut Section,
+    source: u32,
+    part: Part,
+    vertices: [Vertex; 3],
+    /// The inside fan's hub, and its latest corner.
+    fan: [u32; 2],
+}
+
+impl Cut<'_> {
+    fn line(&mut self) {
+        let [start, end] = [self.vertices[0].id, self.vertices[1].id];
+        let span = self.edge(0).map(|ends| ends.map(|end| end.id));
+        let span = span.filter(|[enter, leave]| enter != leave);
+        let pieces = match (self.part, span) {
+            (Part::Inside, Some(span)) => [Some(span), None],
+            (Part::Outside, Some([enter, leave])) => [
+                (start != enter).then_some([start, enter]),
+                (leave != end).then_some([leave, end]),
+            ],
+            (Part::Outside, None) => [Some([start, end]), None],
+            _ => [None, None],
+        };
+        for [from, to] in pieces.into_iter().flatten() {
+            self.add_piece([from, to, to]);
+        }
+    }
+
+    fn triangle(&mut self, polygon: &mut Polygon) {
+        let spans = [self.edge(0), self.edge(1), self.edge(2)];
+        for (edge, span) in spans.iter().enumerate() {
+            let Some([enter, leave]) = *span else {
+                continue;
+            };
+            self.extend_fan(enter.id);
+            self.extend_fan(leave.id);
+            if self.vertex(edge + 1).outcode == 0 {
+                continue;
+            }
+            let (steps, [enter, _]) = match (spans[(edge + 1) % 3], spans[(edge + 2) % 3]) {
+                (Some(next), _) => (1, next),
+                (None, Some(next)) => (2, next),
+                (None, None) => (3, [enter, leave]),
+            };
+            let gap = Gap {
+                first_vertex: edge + 1,
+                vertex_count: steps,
+                ends: Some([pin(edge, leave), pin(edge + steps, enter)]),
+            };
+            self.cross(gap, polygon);
+        }
+        if spans.iter().all(Option::is_none) {
+            let all_round = Gap {
+                first_vertex: 0,
+                vertex_count: 3,
+                ends: None,
+            };
+            self.cross(all_round, polygon);
+        }
+    }
+
+    /// Leaves the path across a gap in `polygon`.
+    fn find_path(&self, gap: Gap, polygon: &mut Polygon) {
+        let passed = gap.first_vertex..gap.first_vertex + gap.vertex_count;
+        let pins = gap.ends.map(|ends| ends.map(|(_, corner)| corner));
+
+        // Most gaps are behind one plane, and the path is the straight line between their ends.
+        let on_both = pins.map_or(0, |[leave, enter]| leave.planes & enter.planes);
+        let behind = passed.clone().map(|vertex| self.vertex(vertex).outcode);
+        if behind.fold(on_both, |all, outcode| all & outcode) != 0 {
+            return polygon.reset(pins, std::iter::empty());
+        }
+
+        let corner = |vertex: usize| Corner {
+            weights: Vec3A::AXES[vertex % 3],
+            planes: 0,
+        };
+        polygon.reset(pins, passed.map(corner));
+        let [a, b, c] = &self.vertices;
+        for plane in set_bits(a.outcode | b.outcode | c.outcode) {
+            let distance =
+                |vertex: &Vertex| Walls::distance(self.walls.planes[plane], vertex.position);
+            polygon.clip(
+                1 << plane,
+                Vec3A::new(distance(a), distance(b), distance(c)),
+            );
+            if !polygon.has_free_corners() {
+                break;
+            }
+        }
+    }
+
+    /// Walks the path across a gap, adding its corners and the pieces that rest on it.
+    fn cross(&mut self, gap: Gap, polygon: &mut Polygon) {
+        self.find_path(gap, polygon);
+        let path = polygon.corners();
+        let (mut apex, mut steps_left) = (gap.first_vertex, gap.vertex_count - 1);
+        let (mut previous, last, sides) = match gap.ends {
+            Some([(leave, _), (enter, _)]) => (leave, enter, path.len() - 1),
+            None if path.len() < 3 => {
+                if self.part == Part::Outside {
+                    self.add_piece(self.vertices.map(|vertex| vertex.id));
+                }
+                return;
+            }
+            None => {
+                // A closed path: start at the first vertex behind its first side, and go all round.
+                let behind = |vertex| self.is_behind(vertex, path[0].planes & path[1].planes);
+                apex = (0..3).find(|&v| behind(v) && !behind(v + 2)).unwrap_or(0);
+                steps_left = 3;
+                let start = self.interior_vertex(path[0]);
+                self.extend_fan(start);
+                (start, start, path.len())
+            }
+        };
+
+        for side in 1..=sides {
+            let corner = path[side % path.len()];
+            let id = if side == sides {
+                last
+            } else {
+                self.interior_vertex(corner)
+            };
+            if id == previous {
+                continue;
+            }
+            match self.part {
+                Part::Inside | Part::Meeting | Part::Within => self.extend_fan(id),
+                Part::Rim => self.add_piece([previous, id, id]),
+                Part::Outside => {
+                    // A side faces the vertices that are behind its plane: move on to the first.
+                    let planes = path[side - 1].planes & corner.planes;
+                    let steps = (0..=steps_left).find(|&step| self.is_behind(apex + step, planes));
+                    let steps = steps.unwrap_or(0);
+                    self.turn_about(previous, apex, steps);
+                    (apex, steps_left) = (apex + steps, steps_left - steps);
+                    self.add_piece([previous, self.vertex(apex).id, id]);
+                }
+            }
+            previous = id;
+        }
+        if self.part == Part::Outside {
+            self.turn_about(previous, apex, steps_left);
+        }
+    }
+
+    /// Joins `steps` whole edges of the triangle, from vertex `from` on, to a corner of the path.
+    fn turn_about(&mut self, corner: u32, from: usize, steps: usize) {
+        for vertex in from..from + steps {
+            self.add_piece([self.vertex(vertex).id, self.vertex(vertex + 1).id, corner]);
+        }
+    }
+
+    #[inline]
+    fn extend_fan(&mut self, id: u32) {
+        let [hub, latest] = self.fan;
+        if self.part != Part::Inside || id == hub || id == latest {
+            return;
+        }
+        if latest != NONE {
+            self.add_piece([hub, latest, id]);
+        }
+        self.fan = if hub == NONE { [id, NONE] } else { [hub, id] };
+    }
+
+    #[inline]
+    fn edge(&mut self, edge: usize) -> Option<[End; 2]> {
+        let (start, end) = (&self.vertices[edge], &self.vertices[(edge + 1) % 3]);
+        let add_vertex = |vertex| self.section.add_vertex(self.vertex_count, vertex);
+        clip_edge(start, end, self.walls, add_vertex)
+    }
+
+    fn interior_vertex(&mut self, corner: Corner) -> u32 {
+        let weights = corner.weights / corner.weights.element_sum();
+        let [a, b, c] = self.vertices.map(|vertex| vertex.position);
+        let position = a + weights.y * (b - a) + weights.z * (c - a);
+        let position = position.max(a.min(b).min(c)).min(a.max(b).max(c));
+        let vertex = NewVertex {
+            position: self.walls.snap(position, corner.planes).to_array(),
+            blend: Blend {
+                vertices: self.vertices.map(|vertex| vertex.id),
+                weights: weights.to_array(),
+            },
+        };
+        self.section.add_vertex(self.vertex_count, vertex)
+    }
+
+    #[inline]
+    fn add_piece(&mut self, corners: [u32; 3]) {
+        self.section.add_piece(self.source, corners);
+    }
+
+    #[inline]
+    fn vertex(&self, index: usize) -> &Vertex {
+        &self.vertices[index % 3]
+    }
+
+    fn is_behind(&self, vertex: usize, planes: u32) -> bool {
+        self.vertex(vertex).outcode & planes != 0
+    }
+}
+
+/// An end of a clipped edge, as a corner of the triangle.
+fn pin(edge: usize, end: End) -> (u32, Corner) {
+    let [from, to] = end.weights;
+    let corner = Corner {
+        weights: Vec3A::AXES[edge % 3] * from + Vec3A::AXES[(edge + 1) % 3] * to,
+        planes: end.planes,
+    };
+    (end.id, corner)
+}

@@ -1,0 +1,111 @@
+//! α-clipping of one edge (Blinn and Newell, "Clipping Using Homogeneous Coordinates", 1978).
+//! The twin of `shaders/cut/edge.wgsl`.
+//!
+//! All that happens to an edge follows from its two original endpoints, taken in order of
+//! position. So whichever primitive asks, and in whichever direction, the answer has the same bits.
+
+use glam::Vec4;
+
+use crate::geometry::{Blend, NewVertex, Walls, set_bits};
+
+/// A vertex of the source primitive.
+#[derive(Clone, Copy)]
+pub(super) struct Vertex {
+    pub id: u32,
+    pub position: Vec4,
+    pub outcode: u32,
+}
+
+/// One end of what is left of an edge.
+#[derive(Clone, Copy)]
+pub(super) struct End {
+    pub id: u32,
+    /// The shares of the edge's start and of its end.
+    pub weights: [f32; 2],
+    /// The planes that cut the edge here.
+    pub planes: u32,
+}
+
+/// By x, then y, z and w.
+#[inline(always)]
+pub(super) fn comes_before(a: Vec4, b: Vec4) -> bool {
+    let (less, unequal) = (a.cmplt(b).bitmask(), a.cmpne(b).bitmask());
+    less & unequal & unequal.wrapping_neg() != 0
+}
+
+/// Where the edge enters the volume and where it leaves. They are one vertex if it only touches.
+#[inline(always)]
+pub(super) fn clip_edge(
+    start: &Vertex,
+    end: &Vertex,
+    walls: &Walls,
+    mut add_vertex: impl FnMut(NewVertex) -> u32,
+) -> Option<[End; 2]> {
+    if start.outcode & end.outcode != 0 {
+        return None;
+    }
+    let backwards = comes_before(end.position, start.position);
+    let (first, second) = if backwards {
+        (end, start)
+    } else {
+        (start, end)
+    };
+
+    // Each plane that has one endpoint outside shortens the edge from that side.
+    let (mut enter, mut enter_planes) = (0.0, 0);
+    let (mut leave, mut leave_planes) = (1.0, 0);
+    for plane in set_bits(first.outcode | second.outcode) {
+        let from = Walls::distance(walls.planes[plane], first.position);
+        let to = Walls::distance(walls.planes[plane], second.position);
+        let (t, bit) = (from / (from - to), 1 << plane);
+        if first.outcode & bit != 0 {
+            if t > enter {
+                (enter, enter_planes) = (t, 0);
+            }
+            enter_planes |= if t == enter { bit } else { 0 };
+        } else {
+            if t < leave {
+                (leave, leave_planes) = (t, 0);
+            }
+            leave_planes |= if t == leave { bit } else { 0 };
+        }
+    }
+
+    // An endpoint that is on one plane and outside another is no part of the volume.
+    let past_first = leave <= 0.0 && first.outcode != 0;
+    let past_second = enter >= 1.0 && second.outcode != 0;
+    if enter > leave || past_first || past_second {
+        return None;
+    }
+
+    let mut end_at = |t: f32, planes| {
+        let id = if t <= 0.0 && first.outcode == 0 {
+            first.id
+        } else if t >= 1.0 && second.outcode == 0 {
+            second.id
+        } else {
+            let (from, to) = (first.position, second.position);
+            let position = (from + t * (to - from)).max(from.min(to)).min(from.max(to));
+            add_vertex(NewVertex {
+                position: walls.snap(position, planes).to_array(),
+                blend: Blend::on_edge(first.id, second.id, t),
+            })
+        };
+        let weights = if backwards {
+            [t, 1.0 - t]
+        } else {
+            [1.0 - t, t]
+        };
+        End {
+            id,
+            weights,
+            planes,
+        }
+    };
+    let [near, far] = if enter == leave {
+        [end_at(enter, enter_planes | leave_planes); 2]
+    } else {
+        [end_at(enter, enter_planes), end_at(leave, leave_planes)]
+    };
+    Some(if backwards { [far, near] } else { [near, far] })
+}

@@ -1,0 +1,172 @@
+//! Runs the stages over a mesh, a section for each task.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Scratch;
+use super::classify::{Fates, OnDemand, Sides, classify, members, unanimous};
+use super::cut::Cutter;
+use super::outcodes::{Code, outcodes};
+use crate::error::Result;
+use crate::geometry::{
+    BoundsTree, CLUSTER, Draft, Gathered, Part, SECTION, Section, Source, Verdict, Walls, set_bits,
+};
+
+/// A draft of each of `parts`, from one classification.
+pub(crate) fn drafts(
+    mesh: &Source<'_>,
+    walls: &Walls,
+    parts: &[Part],
+    scratch: &mut Scratch,
+) -> Result<Vec<Draft>> {
+    let job = Job { mesh, walls, parts };
+    let tasks = match &mesh.tree {
+        Some(tree) => job.by_bounds(tree),
+        None if walls.plane_count <= u8::BITS => job.by_outcodes(&mut scratch.narrow_codes),
+        None => job.by_outcodes(&mut scratch.wide_codes),
+    };
+    // Gathered in order, so that the error is the first primitive's on every run.
+    let mut tasks = tasks.into_iter().collect::<Result<Vec<_>>>()?;
+    let cut = tasks.iter().map(|task| task.cut).sum();
+    let dropped = tasks.iter().map(|task| task.dropped).sum();
+    let draft = |part: usize| {
+        let take = |task: &mut Task| std::mem::take(&mut task.sections[part]);
+        let sections = tasks.iter_mut().map(take).collect();
+        Gathered {
+            sections,
+            cut,
+            dropped,
+        }
+        .finish(mesh.len())
+    };
+    Ok((0..parts.len()).map(draft).collect())
+}
+
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    mesh: &'a Source<'a>,
+    walls: &'a Walls,
+    parts: &'a [Part],
+}
+
+/// What one task has made so far: a section for each part.
+struct Task {
+    sections: Vec<Section>,
+    cut: u64,
+    dropped: u64,
+}
+
+impl Job<'_> {
+    fn by_outcodes<C: Code>(self, codes: &mut Vec<C>) -> Vec<Result<Task>> {
+        let Self { mesh, .. } = self;
+        outcodes(mesh.points, self.walls, codes);
+        let (codes, primitives, clusters) = (&codes[..], mesh.len(), mesh.cluster_count());
+        let run = |section: usize| {
+            let (mut task, mut cutter) = self.start();
+            let mut widened = [0; 3 * CLUSTER];
+            for cluster in section * SECTION..clusters.min((section + 1) * SECTION) {
+                let vertices = mesh.indices.cluster(cluster, mesh.corners(), &mut widened);
+                let fates = match unanimous(vertices, codes, members(primitives, cluster)) {
+                    Some(fates) => fates,
+                    None => classify(mesh, cluster, vertices, codes)?,
+                };
+                self.settle(&mut task, &mut cutter, cluster, fates, codes);
+            }
+            Ok(task)
+        };
+        let sections = 0..clusters.div_ceil(SECTION);
+        sections.into_par_iter().map(run).collect()
+    }
+
+    fn by_bounds(self, tree: &BoundsTree) -> Vec<Result<Task>> {
+        let Self { mesh, walls, parts } = self;
+        let mut touched = Vec::new();
+        tree.walk(walls, &mut |clusters: Range<usize>, verdict| {
+            let wanted = match verdict {
+                Verdict::Inside => parts
+                    .iter()
+                    .any(|part| !matches!(part, Part::Outside | Part::Rim)),
+                Verdict::Outside => parts.contains(&Part::Outside),
+                Verdict::Crossing(_) => true,
+            };
+            if wanted {
+                touched.extend(clusters.map(|cluster| (cluster, verdict)));
+            }
+        });
+        let primitives = mesh.len();
+        let run = |clusters: &[(usize, Verdict)]| {
+            let (mut task, mut cutter) = self.start();
+            let mut widened = [0; 3 * CLUSTER];
+            for &(cluster, verdict) in clusters {
+                let mut sides = OnDemand {
+                    mesh,
+                    walls,
+                    planes: 0,
+                };
+                let mut fates = Fates::default();
+                match verdict {
+                    Verdict::Inside => fates.inside = members(primitives, cluster),
+                    Verdict::Outside => fates.outside = members(primitives, cluster),
+                    Verdict::Crossing(planes) => {
+                        sides.planes = planes;
+                        let vertices = mesh.indices.cluster(cluster, mesh.corners(), &mut widened);
+                        fates = classify(mesh, cluster, vertices, &sides)?;
+                    }
+                }
+                self.settle(&mut task, &mut cutter, cluster, fates, &sides);
+            }
+            Ok(task)
+        };
+        touched.par_chunks(SECTION).map(run).collect()
+    }
+
+    fn start(&self) -> (Task, Cutter<'_>) {
+        let task = Task {
+            sections: vec![Section::default(); self.parts.len()],
+            cut: 0,
+            dropped: 0,
+        };
+        (task, Cutter::new(self.mesh, self.walls))
+    }
+
+    /// Notes a cluster's whole primitives, and cuts its crossing ones while they are in the cache.
+    #[inline(always)]
+    fn settle<S: Sides + ?Sized>(
+        &self,
+        task: &mut Task,
+        cutter: &mut Cutter<'_>,
+        cluster: usize,
+        fates: Fates,
+        sides: &S,
+    ) {
+        for (section, &part) in task.sections.iter_mut().zip(self.parts) {
+            let mut whole = match part {
+                Part::Inside | Part::Meeting | Part::Within => fates.inside,
+                Part::Outside => fates.outside,
+                Part::Rim => 0,
+            };
+            let to_cut = if part == Part::Within {
+                0
+            } else {
+                fates.crossing
+            };
+            for member in set_bits(to_cut) {
+                let primitive = cluster * CLUSTER + member;
+                let vertices = self.mesh.vertices(primitive);
+                let codes = vertices.map(|vertex| sides.outcode(vertex));
+                if part == Part::Meeting {
+                    cutter.cut(primitive as u32, vertices, codes, Part::Inside, section);
+                    whole |= u32::from(section.discard_pieces()) << member;
+                } else {
+                    cutter.cut(primitive as u32, vertices, codes, part, section);
+                }
+            }
+            section.keep_whole(cluster as u32, whole);
+        }
+        if fates.crossing | fates.dropped != 0 {
+            task.cut += u64::from(fates.crossing.count_ones());
+            task.dropped += u64::from(fates.dropped.count_ones());
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Stage 1: an outcode for each vertex, many vertices at a time.
+
+use bytemuck::Pod;
+use fearless_simd::{Level, dispatch, prelude::*};
+use rayon::prelude::*;
+
+use super::buffers::set_length;
+use super::columns::{BLOCK, Columns, TASK, distances, finite};
+use crate::geometry::{Points, Walls};
+
+/// An outcode as it is stored: a byte for up to eight planes, or a word.
+///
+/// All ones marks a vertex that is not finite or does not exist. A sound vertex outside every
+/// plane can have that code too, so it only says to look again.
+pub(super) trait Code: Pod + Send + Sync + Into<u32> {
+    const SUSPECT: Self;
+
+    fn truncate(bits: u32) -> Self;
+}
+
+impl Code for u8 {
+    const SUSPECT: Self = Self::MAX;
+
+    #[inline(always)]
+    fn truncate(bits: u32) -> Self {
+        bits as Self
+    }
+}
+
+impl Code for u32 {
+    const SUSPECT: Self = Self::MAX;
+
+    #[inline(always)]
+    fn truncate(bits: u32) -> Self {
+        bits
+    }
+}
+
+pub(super) fn outcodes<C: Code>(points: Points<'_>, walls: &Walls, codes: &mut Vec<C>) {
+    set_length(codes, points.len);
+    let level = Level::new();
+    let tasks = codes.par_chunks_mut(TASK).enumerate();
+    tasks.for_each(|(task, codes)| {
+        dispatch!(level, simd => fill(simd, points, task * TASK, walls, codes));
+    });
+}
+
+#[inline(always)]
+fn fill<S: Simd, C: Code>(
+    simd: S,
+    points: Points<'_>,
+    first: usize,
+    walls: &Walls,
+    codes: &mut [C],
+) {
+    let axes = Vec::from_iter((0..walls.planes().len()).map(|plane| walls.axis_of(plane)));
+    let (mut columns, mut bits) = (Columns::new(), [0; BLOCK]);
+    for (block, codes) in codes.chunks_mut(BLOCK).enumerate() {
+        columns.load(points, first + block * BLOCK, codes.len());
+        block_outcodes(simd, &columns, walls, &axes, &mut bits);
+        for (code, bits) in codes.iter_mut().zip(bits) {
+            *code = C::truncate(bits);
+        }
+    }
+}
+
+/// [`Walls::outcode`], for a block of points. `axes` has each plane's [axis](Walls::axis_of).
+#[inline(always)]
+fn block_outcodes<S: Simd>(
+    simd: S,
+    columns: &Columns,
+    walls: &Walls,
+    axes: &[Option<usize>],
+    bits: &mut [u32; BLOCK],
+) {
+    /// Vectors at a time: they share the fetch of each plane, and their codes stay in registers.
+    const GROUP: usize = 4;
+    let zero = S::u32s::splat(simd, 0);
+    for first in (0..BLOCK).step_by(GROUP * S::f32s::LEN) {
+        let row = |member: usize| first + member * S::f32s::LEN;
+        let mut group = [zero; GROUP];
+        for (index, (&plane, &axis)) in walls.planes().iter().zip(axes).enumerate() {
+            let bit = S::u32s::splat(simd, 1 << index);
+            for (member, codes) in group.iter_mut().enumerate() {
+                let distances = match axis {
+                    // The other two terms are zero, and change nothing.
+                    Some(axis) => {
+                        columns.vector(simd, axis, row(member)) * plane[axis]
+                            + columns.vector(simd, 3, row(member)) * plane[3]
+                    }
+                    None => distances::<S>(plane, columns.vectors(simd, row(member))),
+                };
+                *codes |= distances.simd_lt(0.0).select(bit, zero);
+            }
+        }
+        for (member, codes) in group.into_iter().enumerate() {
+            let codes = finite::<S>(columns.vectors(simd, row(member))).select(codes, !zero);
+            codes.store_slice(&mut bits[row(member)..row(member + 1)]);
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Sutherland and Hodgman, "Reentrant Polygon Clipping" (1974), in a triangle's own barycentric
+//! coordinates. The twin of `shaders/cut/polygon.wgsl`.
+//!
+//! It makes only the corners in a triangle's interior, which no neighbour shares.
+
+use glam::Vec3A;
+
+use crate::geometry::Volume;
+
+/// Two pinned corners and three vertices to start with, and one more for each plane.
+const MAX_CORNERS: usize = 5 + Volume::MAX_PLANES;
+
+/// A distance that is at most this share of its terms may be nothing but their rounding: three
+/// products and two sums of half an ε each, and as much again in the weights.
+const ROUNDING: f32 = 4.0 * f32::EPSILON;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Corner {
+    /// The share of each of the triangle's vertices.
+    pub weights: Vec3A,
+    /// The planes of the polygon's sides that meet here.
+    pub planes: u32,
+}
+
+pub(super) struct Polygon {
+    corners: [Corner; MAX_CORNERS],
+    len: usize,
+    /// Whether the first and last corners are ends of clipped edges, which no plane may remove.
+    pinned: bool,
+}
+
+impl Polygon {
+    pub fn new() -> Self {
+        Self {
+            corners: [Corner::default(); MAX_CORNERS],
+            len: 0,
+            pinned: false,
+        }
+    }
+
+    /// Starts again from these corners, between the two pins if there are any.
+    #[inline]
+    pub fn reset(&mut self, pins: Option<[Corner; 2]>, corners: impl Iterator<Item = Corner>) {
+        self.pinned = pins.is_some();
+        self.len = 0;
+        let (first, last) = pins.map(|[first, last]| (first, last)).unzip();
+        first
+            .into_iter()
+            .chain(corners)
+            .chain(last)
+            .for_each(|corner| {
+                self.corners[self.len] = corner;
+                self.len += 1;
+            });
+    }
+
+    pub fn corners(&self) -> &[Corner] {
+        &self.corners[..self.len]
+    }
+
+    /// Whether a further plane could still change anything.
+    pub fn has_free_corners(&self) -> bool {
+        self.len > 2
+    }
+
+    /// Clips, in place, by the plane `bit`, from which the triangle's vertices have `distances`.
+    #[inline]
+    pub fn clip(&mut self, bit: u32, distances: Vec3A) {
+        let count = self.len;
+        let (first, last) = (self.corners[0], self.corners[count - 1]);
+        let pinned = self.pinned;
+        let side = |corner: Corner, index: usize| {
+            let distance = corner.weights.dot(distances);
+            // Never true of a distance that has overflowed.
+            let clear = distance.abs() > ROUNDING * corner.weights.dot(distances.abs());
+            let held = pinned && (index == 0 || index == count - 1) && distance < 0.0;
+            if !clear || held || corner.planes & bit != 0 {
+                0.0
+            } else {
+                distance
+            }
+        };
+
+        let (mut current, first_side) = (first, side(first, 0));
+        let (mut before, mut here) = (side(last, count - 1), first_side);
+        let (mut any_inside, mut any_outside) = (false, false);
+        self.len = 0;
+        for index in 1..=count {
+            let (next, after) = if index < count {
+                (self.corners[index], side(self.corners[index], index))
+            } else {
+                (first, first_side)
+            };
+            any_inside |= here > 0.0;
+            any_outside |= here < 0.0;
+            if here >= 0.0 {
+                // A corner on the plane, beside one that goes, is its own cut.
+                let own_cut = here == 0.0 && (before < 0.0 || after < 0.0);
+                self.push(
+                    current.weights,
+                    current.planes | if own_cut { bit } else { 0 },
+                );
+            }
+            // A convex polygon gains one corner at most. A second one, from rounding, would bound
+            // a sliver and overwrite a corner that is still to be read: leave it out.
+            let crosses = (here > 0.0 && after < 0.0) || (here < 0.0 && after > 0.0);
+            if crosses && self.len <= index {
+                let span = here - after;
+                let weights = current.weights * (-after / span) + next.weights * (here / span);
+                self.push(weights, current.planes & next.planes | bit);
+            }
+            (current, before, here) = (next, here, after);
+        }
+
+        // What only touches the plane has no area.
+        if any_outside && !any_inside {
+            self.len = 0;
+            if pinned {
+                self.push(first.weights, first.planes | bit);
+                self.push(last.weights, last.planes | bit);
+            }
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, weights: Vec3A, planes: u32) {
+        self.corners[self.len] = Corner { weights, planes };
+        self.len += 1;
+    }
+}

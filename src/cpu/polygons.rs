@@ -1,0 +1,138 @@
+//! Sutherland–Hodgman on polygons with any number of corners. The twin of `shaders/polygons.wgsl`.
+
+use std::ops::Range;
+
+use glam::Vec4;
+use rayon::prelude::*;
+
+use super::edge::comes_before;
+use crate::geometry::{Outlines, PolygonFate, PolygonStore, Walls, set_bits};
+
+/// Polygons for each task.
+const TASK: usize = 1 << 11;
+
+pub(crate) fn clip_polygons(input: &Outlines<'_>, walls: &Walls) -> Vec<PolygonStore> {
+    let task = |task: usize| {
+        let (mut store, mut clipper) = (PolygonStore::new(), PolygonClipper::default());
+        for source in task * TASK..input.len().min((task + 1) * TASK) {
+            store.add(input, source, clipper.clip(input, source, walls));
+        }
+        store
+    };
+    (0..input.len().div_ceil(TASK))
+        .into_par_iter()
+        .map(task)
+        .collect()
+}
+
+#[derive(Clone, Copy)]
+struct Corner {
+    position: Vec4,
+    /// The planes that it was cut by.
+    planes: u32,
+    /// The source edge that leaves it, unless its side is along a plane.
+    edge: Option<u32>,
+}
+
+/// The memory for one polygon at a time.
+#[derive(Default)]
+pub(crate) struct PolygonClipper {
+    corners: Vec<Corner>,
+    kept: Vec<Corner>,
+    result: Vec<[f32; 4]>,
+}
+
+impl PolygonClipper {
+    pub fn clip(&mut self, input: &Outlines<'_>, source: usize, walls: &Walls) -> PolygonFate<'_> {
+        let range = input.corners(source..source + 1);
+        let (mut some, mut every) = (0, u32::MAX);
+        self.corners.clear();
+        for corner in range.clone() {
+            let position = input.points.at(corner);
+            if !position.is_finite() {
+                return PolygonFate::Dropped;
+            }
+            let code = walls.outcode(position);
+            (some, every) = (some | code, every & code);
+            self.corners.push(Corner {
+                position,
+                planes: 0,
+                edge: Some(corner),
+            });
+        }
+        if every != 0 || range.len() < 3 {
+            return PolygonFate::Rejected;
+        } else if some == 0 {
+            return PolygonFate::Accepted;
+        }
+        set_bits(some).for_each(|plane| self.clip_by(plane, input, &range, walls));
+        self.result.clear();
+        // Only now, since a corner that a later plane removes must not be moved within it.
+        let snapped = |corner: &Corner| match corner.planes {
+            0 => corner.position,
+            planes => walls.snap(corner.position, planes),
+        };
+        self.result
+            .extend(self.corners.iter().map(|corner| snapped(corner).to_array()));
+        PolygonFate::Cut(&self.result)
+    }
+
+    fn clip_by(&mut self, plane: usize, input: &Outlines<'_>, source: &Range<u32>, walls: &Walls) {
+        let distance = |position| Walls::distance(walls.planes[plane], position);
+        // A cut on a source edge comes from that edge's own ends, in order of position, so that the
+        // polygon beyond it gets the same bits.
+        let cut = |here: &Corner, next: &Corner| {
+            let ends = |edge: u32| {
+                [
+                    edge,
+                    if edge + 1 == source.end {
+                        source.start
+                    } else {
+                        edge + 1
+                    },
+                ]
+                .map(|end| input.points.at(end))
+            };
+            let [start, end] = here.edge.map_or([here.position, next.position], ends);
+            let [first, second] = if comes_before(end, start) {
+                [end, start]
+            } else {
+                [start, end]
+            };
+            let t = distance(first) / (distance(first) - distance(second));
+            let point = first + if t > 0.0 { t.min(1.0) } else { 0.0 } * (second - first);
+            // It lies between the two corners, even if the edge grazes the plane.
+            point
+                .max(here.position.min(next.position))
+                .min(here.position.max(next.position))
+        };
+
+        let (mut any_inside, mut any_outside) = (false, false);
+        self.kept.clear();
+        for (here, next) in self.corners.iter().zip(self.corners.iter().cycle().skip(1)) {
+            let (near, far) = (distance(here.position), distance(next.position));
+            let crosses = near.min(far) < 0.0 && near.max(far) > 0.0;
+            (any_inside, any_outside) = (any_inside || near > 0.0, any_outside || near < 0.0);
+            let edge_beyond = here.edge.filter(|_| far >= 0.0);
+            if near >= 0.0 {
+                self.kept.push(Corner {
+                    edge: if crosses { here.edge } else { edge_beyond },
+                    ..*here
+                });
+            }
+            if crosses {
+                let planes = here.planes & next.planes | 1 << plane;
+                self.kept.push(Corner {
+                    position: cut(here, next),
+                    planes,
+                    edge: edge_beyond,
+                });
+            }
+        }
+        // What only touches the plane has no area.
+        if self.kept.len() < 3 || (any_outside && !any_inside) {
+            self.kept.clear();
+        }
+        std::mem::swap(&mut self.corners, &mut self.kept);
+    }
+}
