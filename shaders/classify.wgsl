@@ -1,0 +1,158 @@
+// Stage 2: the fate of each primitive, from its corners' outcodes.
+//
+// Whole primitives go straight to the output, and crossing ones to the work list. The workgroup
+// adds up what its threads need, and takes the room for all of them with one global atomic.
+
+// Primitives for each thread: the most that keep it within 32 registers, which is full occupancy.
+const SHARE = select(2u, 1u, PREPARED);
+
+// A fate is a bit in its own byte, so that a thread's fates can be shifted into one word.
+const WHOLE = 1u;
+const CROSSING = 1u << 8u;
+const DROPPED = 1u << 16u;
+
+struct Verdict {
+    corners: vec3<u32>,
+    // Zero if the primitive is removed, or past the end.
+    fate: u32,
+    packed_outcodes: vec3<u32>,
+}
+
+// Whole primitives in the low half and crossing ones in the high half: 512 at most.
+var<workgroup> wanted: atomic<u32>;
+var<workgroup> granted: vec2<u32>;
+
+fn stored_outcode(vertex: u32) -> u32 {
+    if NARROW {
+        return (outcodes[vertex / 4u] >> (8u * (vertex % 4u))) & 0xffu;
+    }
+    return outcodes[vertex];
+}
+
+fn stored_outcodes(corners: vec3<u32>) -> vec3<u32> {
+    var codes = vec3(stored_outcode(corners.x));
+    if CORNERS > 1u {
+        codes = vec3(codes.x, vec2(stored_outcode(corners.y)));
+    }
+    if CORNERS > 2u {
+        codes.z = stored_outcode(corners.z);
+    }
+    return codes;
+}
+
+// A prepared mesh has no stage 1: only the vertices of crossing clusters are ever looked at.
+// Each triangle decides its own corners, so this relies on `plane_distance` rounding alike in all.
+fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
+    let a = read_position(corners.x);
+    let b = read_position(corners.y);
+    let c = read_position(corners.z);
+    var codes = vec3(0u);
+    var planes = job.planes;
+    while planes != 0u {
+        let index = take_bit(&planes);
+        let plane = read_plane(job.volume, index);
+        let distances = vec3(
+            plane_distance(plane, a),
+            plane_distance(plane, b),
+            plane_distance(plane, c),
+        );
+        codes |= select(vec3(0u), vec3(1u << index), distances < vec3(0.0));
+    }
+    return select(vec3(SUSPECT), codes, vec3(is_finite(a), is_finite(b), is_finite(c)));
+}
+
+fn are_finite(corners: vec3<u32>) -> bool {
+    return is_finite(read_position(corners.x))
+        && is_finite(read_position(corners.y))
+        && is_finite(read_position(corners.z));
+}
+
+fn examine(job: Job, primitive: u32) -> Verdict {
+    let corners = read_corners(min(primitive, params.primitive_count - 1u));
+    let in_range = min(corners, vec3(params.vertex_count - 1u));
+    var codes: vec3<u32>;
+    if PREPARED {
+        codes = computed_outcodes(in_range, job);
+    } else {
+        codes = stored_outcodes(in_range);
+    }
+
+    let some = codes.x | codes.y | codes.z;
+    let every = codes.x & codes.y & codes.z;
+    let whole = select(some == 0u, every != 0u, params.part == PART_OUTSIDE) || job.planes == 0u;
+    var fate = select(select(0u, CROSSING, some != 0u && every == 0u), WHOLE, whole);
+
+    var unsound = some == SUSPECT;
+    if !NARROW && unsound {
+        unsound = !are_finite(in_range);
+    }
+    fate = select(fate, DROPPED, unsound || any(corners >= vec3(params.vertex_count)));
+    fate = select(0u, fate, primitive < params.primitive_count);
+    return Verdict(corners, fate, pack_outcodes(codes));
+}
+
+fn report_dropped(first: u32, members: u32) {
+    var left = members;
+    while left != 0u {
+        let primitive = first + take_bit(&left);
+        atomicAdd(&state.counters.dropped, 1u);
+        if any(read_corners(primitive) >= vec3(params.vertex_count)) {
+            atomicMax(&state.counters.bad_index, ~primitive);
+        }
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    if lane == 0u {
+        atomicStore(&wanted, 0u);
+    }
+    workgroupBarrier();
+
+    // Threads past the end still have to reach the barriers: they take primitives past the end.
+    let slot = SHARE * (workgroup_number(workgroup) * WORKGROUP + lane);
+    let job_number = slot / CLUSTER;
+    let job = read_job(min(job_number, params.job_capacity - 1u));
+    let member = slot % CLUSTER;
+    let has_job = job_number < job_count();
+    let first = select(params.primitive_count, CLUSTER * job.cluster + member, has_job);
+
+    let verdict = examine(job, first);
+    var second = Verdict();
+    if SHARE == 2u {
+        second = examine(job, first + 1u);
+    }
+    let fates = verdict.fate | (second.fate << 1u);
+    let whole = fates & 0xfu;
+    var crossing = (fates / CROSSING) & 0xfu;
+    report_dropped(first, fates / DROPPED);
+
+    let before = atomicAdd(&wanted, countOneBits(whole) | (countOneBits(crossing) << 16u));
+    workgroupBarrier();
+    if lane == 0u {
+        let total = atomicLoad(&wanted);
+        granted.x = atomicAdd(&state.counters.primitives, total & 0xffffu);
+        if total > 0xffffu {
+            granted.y = atomicAdd(&state.counters.items, total >> 16u);
+        }
+    }
+    workgroupBarrier();
+    var place = granted + vec2(before & 0xffffu, before >> 16u);
+
+    if !ORDERED {
+        write_primitive(select(NONE, place.x, verdict.fate == WHOLE), verdict.corners, first);
+        if second.fate == WHOLE {
+            write_primitive(place.x + (whole & 1u), second.corners, first + 1u);
+        }
+    } else if (whole | crossing) != 0u {
+        atomicOr(&state.tallies[job_number].whole, whole << member);
+        atomicOr(&state.tallies[job_number].crossing, crossing << member);
+    }
+
+    while crossing != 0u {
+        let which = take_bit(&crossing);
+        let packed_outcodes = select(verdict.packed_outcodes, second.packed_outcodes, which == 1u);
+        write_item(place.y, slot + which, packed_outcodes);
+        place.y++;
+    }
+}

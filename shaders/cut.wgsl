@@ -1,0 +1,55 @@
+// Stage 3: cuts each primitive of the work list, against the planes in its outcodes only.
+//
+// For ordered output it runs twice, to count and then to write. That choice and the part to keep
+// are parameters and not constants: one compiled kernel rounds the same way every time, so the
+// counts fit and the two sides' rims have the same bits.
+
+fn cut_line() {
+    let line = cutting.corners.xy;
+    let span = clip_edge(line, unpack_outcodes(cutting.packed_outcodes).xy).ids;
+    let meets = span.x != span.y;
+    var first = span;
+    if params.part == PART_OUTSIDE {
+        first = select(line, vec2(line.x, span.x), meets);
+    }
+    if first.x != first.y {
+        add_piece(first.xyy);
+    }
+    if params.part == PART_OUTSIDE && meets && span.y != line.y {
+        add_piece(vec3(span.y, line.yy));
+    }
+}
+
+@compute @workgroup_size(CUT_WORKGROUP)
+fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    let thread = workgroup_number(workgroup) * CUT_WORKGROUP + lane;
+    if thread >= state.counters.planned_items {
+        return;
+    }
+    let item = read_item(thread);
+    let job = read_job(item.slot / CLUSTER);
+    let source = CLUSTER * job.cluster + item.slot % CLUSTER;
+    cutting = Cutting(source, job.volume, read_corners(source), item.packed_outcodes);
+    polygon_lane = lane;
+    if ORDERED && params.counting == 0u {
+        cursor = slot_start(item.slot);
+    }
+
+    if CORNERS == 3u {
+        cut_triangle();
+    } else {
+        cut_line();
+    }
+
+    // Read again, so that it takes no register during the cut.
+    let slot = read_item(thread).slot;
+    let job_number = slot / CLUSTER;
+    if ORDERED && params.part == PART_MEETING {
+        // A pick wants to know if there are pieces, and not what they are.
+        atomicOr(&state.tallies[job_number].whole, u32(cursor.x > 0u) << (slot % CLUSTER));
+    } else if ORDERED && params.counting != 0u {
+        write_size(slot, cursor);
+        atomicAdd(&state.tallies[job_number].primitives, cursor.x);
+        atomicAdd(&state.tallies[job_number].vertices, cursor.y);
+    }
+}

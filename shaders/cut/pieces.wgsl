@@ -1,0 +1,44 @@
+// The primitive that a thread is cutting, and where its pieces go.
+
+struct Cutting {
+    source: u32,
+    volume: u32,
+    corners: vec3<u32>,
+    packed_outcodes: vec3<u32>,
+}
+
+var<private> cutting: Cutting;
+
+// For ordered output: the places of the next piece and the next vertex. Counting starts them at 0.
+var<private> cursor: vec2<u32>;
+
+fn keeps_inside() -> bool {
+    return params.part == PART_INSIDE || params.part == PART_MEETING;
+}
+
+fn add_piece(corners: vec3<u32>) {
+    var place = cursor.x;
+    cursor.x++;
+    if !ORDERED {
+        place = atomicAdd(&state.counters.primitives, 1u);
+    }
+    write_primitive(select(place, NONE, params.counting != 0u), corners, cutting.source);
+}
+
+// Adds a vertex that lies on `planes`, and returns its index.
+fn add_vertex(position: vec4<f32>, planes: u32, vertices: vec3<u32>, weights: vec3<f32>) -> u32 {
+    var place = cursor.y;
+    cursor.y++;
+    if !ORDERED {
+        place = atomicAdd(&state.counters.vertices, 1u);
+    }
+    if place < params.vertex_capacity && params.counting == 0u {
+        let snapped = snap(cutting.volume, position, planes);
+        new_vertices[place] = NewVertex(
+            array(snapped.x, snapped.y, snapped.z, snapped.w),
+            array(vertices.x, vertices.y, vertices.z),
+            array(weights.x, weights.y, weights.z),
+        );
+    }
+    return params.vertex_count + place;
+}

@@ -1,0 +1,95 @@
+// Sutherland and Hodgman, "Reentrant Polygon Clipping" (1974), in a triangle's own barycentric
+// coordinates. The twin of `src/cpu/polygon.rs`.
+//
+// It makes only the corners in a triangle's interior, which no neighbour shares.
+
+// Two pinned corners and three vertices to start with, and one more for each plane.
+// One plane makes no interior corners, and needs no polygon.
+const MAX_CORNERS = select(5u + MAX_PLANES, 0u, MAX_PLANES == 1u);
+
+// A distance that is at most this share of its terms may be nothing but their rounding: three
+// products and two sums of half an ε each, and as much again in the weights.
+const ROUNDING = 4.0 * 0x1p-23f;
+
+struct Corner {
+    // The share of each of the triangle's vertices.
+    weights: vec3<f32>,
+    // The planes of the polygon's sides that meet here.
+    planes: u32,
+}
+
+// A polygon for each thread. A private array with a varying index would cost 44 registers or go to
+// scratch memory. No thread reads another's, so there are no barriers.
+var<workgroup> polygons: array<Corner, max(MAX_CORNERS * CUT_WORKGROUP, 1u)>;
+var<private> polygon_lane: u32;
+var<private> corner_count: u32;
+
+fn read_corner(index: u32) -> Corner {
+    return polygons[index * CUT_WORKGROUP + polygon_lane];
+}
+
+fn write_corner(index: u32, corner: Corner) {
+    polygons[index * CUT_WORKGROUP + polygon_lane] = corner;
+}
+
+fn push_corner(corner: Corner) {
+    write_corner(corner_count, corner);
+    corner_count++;
+}
+
+// A corner's distance from the plane `bit`, or zero if it counts as on it.
+fn corner_side(corner: Corner, bit: u32, distances: vec3<f32>, pinned: bool) -> f32 {
+    let side = dot(corner.weights, distances);
+    let lost = abs(side) <= ROUNDING * dot(corner.weights, abs(distances));
+    return select(side, 0.0, lost || (pinned && side < 0.0) || (corner.planes & bit) != 0u);
+}
+
+// Clips, in place, by the plane `bit`, from which the triangle's vertices have `distances`.
+// If `pinned`, the first and last corners are ends of clipped edges, which no plane may remove.
+fn clip_polygon(bit: u32, distances: vec3<f32>, pinned: bool) {
+    let count = corner_count;
+    let first = read_corner(0u);
+    let first_side = corner_side(first, bit, distances, pinned);
+    var current = first;
+    var here = first_side;
+    var before = corner_side(read_corner(count - 1u), bit, distances, pinned);
+    var any_inside = false;
+    var any_outside = false;
+
+    corner_count = 0u;
+    for (var index = 1u; index <= count; index++) {
+        var next = first;
+        var after = first_side;
+        if index < count {
+            next = read_corner(index);
+            after = corner_side(next, bit, distances, pinned && index == count - 1u);
+        }
+        any_inside = any_inside || here > 0.0;
+        any_outside = any_outside || here < 0.0;
+        if !(here < 0.0) {
+            // A corner on the plane, beside one that goes, is its own cut.
+            let own_cut = here == 0.0 && min(before, after) < 0.0;
+            push_corner(Corner(current.weights, current.planes | select(0u, bit, own_cut)));
+        }
+        // A convex polygon gains one corner at most. A second one, from rounding, would bound
+        // a sliver and overwrite a corner that is still to be read: leave it out.
+        if min(here, after) < 0.0 && max(here, after) > 0.0 && corner_count <= index {
+            let shares = clamp(vec2(-after, here) / (here - after), vec2(0.0), vec2(1.0));
+            let weights = shares.x * current.weights + shares.y * next.weights;
+            push_corner(Corner(weights, (current.planes & next.planes) | bit));
+        }
+        current = next;
+        before = here;
+        here = after;
+    }
+
+    // What only touches the plane has no area.
+    if any_outside && !any_inside {
+        let last = read_corner(max(corner_count, 1u) - 1u);
+        corner_count = 0u;
+        if pinned {
+            push_corner(Corner(first.weights, first.planes | bit));
+            push_corner(Corner(last.weights, last.planes | bit));
+        }
+    }
+}

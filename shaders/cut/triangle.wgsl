@@ -1,0 +1,244 @@
+// Cuts one triangle. The twin of `src/cpu/cut.rs`.
+//
+// The three edges are clipped first, each on its own, which keeps neighbours watertight.
+// Where the outline then leaves the volume there is a *gap*, which passes one to three outside
+// vertices. Sutherland–Hodgman finds the path across each gap, along the volume's walls.
+// The inside is a fan over the edges and paths. The outside is a strip between each path and the
+// vertices of its gap, so both sides have the same rim and neither has a T-junction.
+
+struct Gap {
+    first_vertex: u32,
+    vertex_count: u32,
+    // Where the outline leaves the volume in `x`, and enters it in `y`. NONE if no edge meets it.
+    ends: Span,
+}
+
+// The inside fan's hub, and its latest corner.
+var<private> fan: vec2<u32>;
+
+fn extend_fan(id: u32) {
+    if !keeps_inside() || any(fan == vec2(id)) {
+        return;
+    }
+    if fan.y != NONE {
+        add_piece(vec3(fan, id));
+    }
+    fan = select(vec2(fan.x, id), vec2(id, NONE), fan.x == NONE);
+}
+
+fn vertex_id(vertex: u32) -> u32 {
+    return cutting.corners[vertex % 3u];
+}
+
+fn vertex_outcode(vertex: u32) -> u32 {
+    if NARROW {
+        return extractBits(cutting.packed_outcodes.x, 8u * (vertex % 3u), 8u);
+    }
+    return cutting.packed_outcodes[vertex % 3u];
+}
+
+fn is_behind(vertex: u32, planes: u32) -> bool {
+    return (vertex_outcode(vertex) & planes) != 0u;
+}
+
+fn vertex_weights(vertex: u32) -> vec3<f32> {
+    return select(vec3(0.0), vec3(1.0), vec3(vertex % 3u) == vec3(0u, 1u, 2u));
+}
+
+fn edge_weights(edge: u32, along: f32) -> vec3<f32> {
+    return (1.0 - along) * vertex_weights(edge) + along * vertex_weights(edge + 1u);
+}
+
+// The vertices' distances from a plane, with the signs that their outcodes give them.
+fn vertex_distances(index: u32) -> vec3<f32> {
+    const LEAST_NORMAL = 0x1p-126f;
+    let plane = read_plane(cutting.volume, index);
+    let distances = vec3(
+        plane_distance(plane, read_position(cutting.corners.x)),
+        plane_distance(plane, read_position(cutting.corners.y)),
+        plane_distance(plane, read_position(cutting.corners.z)),
+    );
+    let outside = (unpack_outcodes(cutting.packed_outcodes) & vec3(1u << index)) != vec3(0u);
+    return select(max(distances, vec3(0.0)), min(distances, vec3(-LEAST_NORMAL)), outside);
+}
+
+fn interior_vertex(corner: Corner) -> u32 {
+    let weights = corner.weights / dot(corner.weights, vec3(1.0));
+    let a = read_position(cutting.corners.x);
+    let b = read_position(cutting.corners.y);
+    let c = read_position(cutting.corners.z);
+    let point = a + weights.y * (b - a) + weights.z * (c - a);
+    let position = clamp(point, min(a, min(b, c)), max(a, max(b, c)));
+    return add_vertex(position, corner.planes, cutting.corners, weights);
+}
+
+// Most gaps are behind one plane, and the path is the straight line between their ends.
+fn is_straight(gap: Gap) -> bool {
+    let last_vertex = gap.first_vertex + gap.vertex_count - 1u;
+    let middle_vertex = gap.first_vertex + gap.vertex_count / 2u;
+    let behind = vertex_outcode(gap.first_vertex)
+        & vertex_outcode(middle_vertex)
+        & vertex_outcode(last_vertex);
+    return (gap.ends.planes.x & gap.ends.planes.y & behind) != 0u;
+}
+
+// Leaves the path across a gap in the thread's polygon.
+fn find_path(gap: Gap) {
+    let pinned = gap.ends.ids.x != NONE;
+    let past_gap = gap.first_vertex + gap.vertex_count;
+    corner_count = u32(pinned);
+    let leaving = edge_weights(gap.first_vertex + 2u, gap.ends.along.x);
+    write_corner(0u, Corner(leaving, gap.ends.planes.x));
+    for (var vertex = gap.first_vertex; vertex < past_gap; vertex++) {
+        push_corner(Corner(vertex_weights(vertex), 0u));
+    }
+    if pinned {
+        push_corner(Corner(edge_weights(past_gap + 2u, gap.ends.along.y), gap.ends.planes.y));
+    }
+
+    var planes = vertex_outcode(0u) | vertex_outcode(1u) | vertex_outcode(2u);
+    while planes != 0u && corner_count > 2u {
+        let index = take_bit(&planes);
+        clip_polygon(1u << index, vertex_distances(index), pinned);
+    }
+}
+
+// Where a walk along a path has got to.
+struct Walk {
+    // The latest corner of the path.
+    corner: u32,
+    // The outside vertex that the strip has reached, and the last that it must reach.
+    apex: u32,
+    last_apex: u32,
+}
+
+// Joins the triangle's whole edges, up to vertex `apex`, to the walk's corner.
+fn turn(walk: ptr<function, Walk>, apex: u32) {
+    for (; (*walk).apex < apex && params.part == PART_OUTSIDE; (*walk).apex++) {
+        add_piece(vec3(vertex_id((*walk).apex), vertex_id((*walk).apex + 1u), (*walk).corner));
+    }
+}
+
+// Takes one side of the path, which lies on `planes`, and adds the pieces that rest on it.
+fn step_to(walk: ptr<function, Walk>, id: u32, planes: u32) {
+    if id == (*walk).corner {
+        return;
+    }
+    extend_fan(id);
+    if !keeps_inside() {
+        // A side faces the vertices that are behind its plane: move on to the first.
+        let here = (*walk).apex;
+        let steps_left = (*walk).last_apex - here;
+        var apex = select(here, here + 2u, steps_left >= 2u && is_behind(here + 2u, planes));
+        apex = select(apex, here + 1u, steps_left >= 1u && is_behind(here + 1u, planes));
+        apex = select(apex, here, is_behind(here, planes));
+        turn(walk, apex);
+        add_piece(vec3((*walk).corner, select(vertex_id(apex), id, params.part == PART_RIM), id));
+    }
+    (*walk).corner = id;
+}
+
+// Walks the path across a gap, adding its corners and the pieces that rest on it.
+fn cross_gap(gap: Gap) {
+    var walk = Walk(gap.ends.ids.x, gap.first_vertex, gap.first_vertex + gap.vertex_count - 1u);
+    var end = gap.ends.ids.y;
+    var last_planes = gap.ends.planes.x & gap.ends.planes.y;
+
+    if MAX_PLANES > 1u && !is_straight(gap) {
+        find_path(gap);
+        let closed = end == NONE;
+        if closed && corner_count < 3u {
+            if params.part == PART_OUTSIDE {
+                add_piece(cutting.corners);
+            }
+            return;
+        }
+        var planes = read_corner(0u).planes;
+        let free_end = corner_count - u32(!closed);
+        for (var index = u32(!closed); index < free_end; index++) {
+            let corner = read_corner(index);
+            let id = interior_vertex(corner);
+            if index == 0u {
+                // A closed path: start at the first vertex behind its first side, and go all round.
+                let first_side = vec3(planes & read_corner(1u).planes);
+                let behind = (unpack_outcodes(cutting.packed_outcodes) & first_side) != vec3(0u);
+                let first_behind = behind & !behind.zxy;
+                let apex = select(select(0u, 2u, first_behind.z), 1u, first_behind.y);
+                walk = Walk(NONE, apex, apex + 3u);
+                end = id;
+                extend_fan(id);
+            } else {
+                step_to(&walk, id, planes & corner.planes);
+            }
+            walk.corner = id;
+            planes = corner.planes;
+        }
+        last_planes = planes & read_corner(free_end % corner_count).planes;
+    }
+
+    step_to(&walk, end, last_planes);
+    turn(&walk, walk.last_apex);
+}
+
+// A `Span` in fewer registers: if NARROW, both of its masks are in `planes.x`.
+alias PackedSpan = Span;
+
+fn pack_span(span: Span) -> PackedSpan {
+    let together = vec2(span.planes.x | (span.planes.y << 8u), 0u);
+    return Span(span.ids, span.along, select(span.planes, together, NARROW));
+}
+
+fn unpack_span(span: PackedSpan) -> Span {
+    let apart = vec2(span.planes.x & 0xffu, span.planes.x >> 8u);
+    return Span(span.ids, span.along, select(span.planes, apart, NARROW));
+}
+
+fn cut_triangle() {
+    // Three variables that take turns, because an array with a varying index may go to scratch.
+    var current: PackedSpan;
+    var next: PackedSpan;
+    var after_next: PackedSpan;
+    for (var edge = 0u; edge < 3u; edge++) {
+        current = next;
+        next = after_next;
+        after_next = pack_span(clip_edge(
+            vec2(vertex_id(edge), vertex_id(edge + 1u)),
+            vec2(vertex_outcode(edge), vertex_outcode(edge + 1u)),
+        ));
+    }
+
+    fan = vec2(NONE);
+    let all_miss = all(vec3(current.ids.x, next.ids.x, after_next.ids.x) == vec3(NONE));
+    for (var edge = 0u; edge < 3u; edge++) {
+        let span = unpack_span(current);
+        let meets = span.ids.x != NONE;
+        if meets {
+            extend_fan(span.ids.x);
+            extend_fan(span.ids.y);
+        }
+        // The gap ends at the next edge that meets the volume, which may be this one again.
+        var entry = span;
+        var vertex_count = 3u;
+        if next.ids.x != NONE {
+            entry = unpack_span(next);
+            vertex_count = 1u;
+        } else if after_next.ids.x != NONE {
+            entry = unpack_span(after_next);
+            vertex_count = 2u;
+        }
+        // Of an edge that is done, only where it enters is asked for again.
+        let done = pack_span(Span(span.ids.xx, span.along.xx, span.planes.xx));
+        current = next;
+        next = after_next;
+        after_next = done;
+
+        if (meets && is_behind(edge + 1u, NONE)) || (all_miss && edge == 2u) {
+            let ends = Span(
+                vec2(span.ids.y, entry.ids.x),
+                vec2(span.along.y, entry.along.x),
+                select(vec2(0u), vec2(span.planes.y, entry.planes.x), meets),
+            );
+            cross_gap(Gap(edge + 1u, vertex_count, ends));
+        }
+    }
+}

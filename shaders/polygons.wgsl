@@ -1,0 +1,142 @@
+// Sutherland–Hodgman on polygons with any number of corners, a thread for each.
+// The twin of `src/cpu/polygons.rs`. `indices` has each polygon's first corner, and last the total.
+
+// The most that a polygon may have at any point. One that needs more is left to the host.
+const MAX_CORNERS = 32u;
+
+// In `lists`, each polygon gets its first output corner, and then its count or one of these.
+const KEPT_WHOLE = 0xffffffffu;
+const NOT_FINITE = 0xfffffffeu;
+const TOO_MANY_CORNERS = 0xfffffffdu;
+const REJECTED = 0xfffffffcu;
+
+@group(0) @binding(15) var<storage, read_write> output_corners: array<vec4<f32>>;
+
+struct Corner {
+    position: vec4<f32>,
+    // The planes that it was cut by.
+    planes: u32,
+    // The source edge that leaves it, or NONE for a side along a plane.
+    edge: u32,
+}
+
+// Two polygons that take turns: `side` is the first corner of the one in hand.
+var<private> corners: array<Corner, 2u * MAX_CORNERS>;
+var<private> side: u32;
+var<private> count: u32;
+
+// A cut on a source edge comes from that edge's own ends, in order of position, so that the
+// polygon beyond it gets the same bits.
+fn cut(plane: vec4<f32>, here: Corner, next: Corner, source: vec2<u32>) -> vec4<f32> {
+    var start = here.position;
+    var end = next.position;
+    if here.edge != NONE {
+        start = read_position(here.edge);
+        end = read_position(select(here.edge + 1u, source.x, here.edge + 1u == source.y));
+    }
+    let backwards = comes_before(end, start);
+    let first = select(start, end, backwards);
+    let second = select(end, start, backwards);
+    let distances = vec2(plane_distance(plane, first), plane_distance(plane, second));
+    let span = distances.x - distances.y;
+    let t = select(clamp(distances.x / span, 0.0, 1.0), 0.0, span == 0.0);
+    let point = fma(vec4(t), second - first, first);
+    // It lies between the two corners, even if the edge grazes the plane.
+    return clamp(point, min(here.position, next.position), max(here.position, next.position));
+}
+
+// Returns false if the result does not fit.
+fn clip_by(index: u32, source: vec2<u32>) -> bool {
+    let plane = read_plane(0u, index);
+    let bit = 1u << index;
+    let other = MAX_CORNERS - side;
+    var kept = 0u;
+    var any_inside = false;
+    var any_outside = false;
+    for (var corner = 0u; corner < count; corner++) {
+        let here = corners[side + corner];
+        let next = corners[side + (corner + 1u) % count];
+        let distances = vec2(
+            plane_distance(plane, here.position),
+            plane_distance(plane, next.position),
+        );
+        let stays = distances.x >= 0.0;
+        let leaves = distances.y < 0.0;
+        let crosses = min(distances.x, distances.y) < 0.0 && max(distances.x, distances.y) > 0.0;
+        any_inside = any_inside || distances.x > 0.0;
+        any_outside = any_outside || !stays;
+        if kept + u32(stays) + u32(crosses) > MAX_CORNERS {
+            return false;
+        }
+        if stays {
+            let edge = select(here.edge, NONE, leaves && !crosses);
+            corners[other + kept] = Corner(here.position, here.planes, edge);
+            kept++;
+        }
+        if crosses {
+            let planes = (here.planes & next.planes) | bit;
+            let edge = select(here.edge, NONE, leaves);
+            corners[other + kept] = Corner(cut(plane, here, next, source), planes, edge);
+            kept++;
+        }
+    }
+    // What only touches the plane has no area.
+    count = select(kept, 0u, kept < 3u || (any_outside && !any_inside));
+    side = other;
+    return true;
+}
+
+// Returns how many corners are left, or one of the constants above.
+fn clip_polygon(source: vec2<u32>) -> u32 {
+    count = source.y - source.x;
+    if count > MAX_CORNERS {
+        return TOO_MANY_CORNERS;
+    }
+    var some = 0u;
+    var every = NONE;
+    for (var corner = 0u; corner < count; corner++) {
+        let position = read_position(source.x + corner);
+        if !is_finite(position) {
+            return NOT_FINITE;
+        }
+        var code = 0u;
+        for (var index = 0u; index < plane_count(0u); index++) {
+            code |= select(0u, 1u << index, plane_distance(read_plane(0u, index), position) < 0.0);
+        }
+        some |= code;
+        every &= code;
+        corners[corner] = Corner(position, 0u, source.x + corner);
+    }
+    if every != 0u || count < 3u {
+        return REJECTED;
+    } else if some == 0u {
+        return KEPT_WHOLE;
+    }
+    while some != 0u && count != 0u {
+        if !clip_by(take_bit(&some), source) {
+            return TOO_MANY_CORNERS;
+        }
+    }
+    return count;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    let polygon = workgroup_number(workgroup) * WORKGROUP + lane;
+    if polygon >= params.primitive_count {
+        return;
+    }
+    let outcome = clip_polygon(vec2(indices[polygon], indices[polygon + 1u]));
+    lists[2u * polygon + 1u] = outcome;
+    if outcome <= MAX_CORNERS {
+        let start = atomicAdd(&state.counters.vertices, outcome);
+        lists[2u * polygon] = start;
+        // The output has room for every polygon at its largest.
+        for (var corner = 0u; corner < outcome; corner++) {
+            // Only now, since a corner that a later plane removes must not be moved within it.
+            let kept = corners[side + corner];
+            let snapped = snap(0u, kept.position, kept.planes);
+            output_corners[start + corner] = select(kept.position, snapped, kept.planes != 0u);
+        }
+    }
+}

@@ -1,0 +1,93 @@
+// The work that one stage leaves for the next, in one buffer to save bindings.
+//
+// A *job* is one cluster against one volume. A *slot* is one primitive of a job: 32·job + member.
+
+@group(0) @binding(6) var<storage, read_write> lists: array<u32>;
+
+struct Job {
+    volume: u32,
+    // While culling, a node of a higher level.
+    cluster: u32,
+    // The planes to test its vertices against. With none, it is kept whole.
+    planes: u32,
+}
+
+fn read_job(job: u32) -> Job {
+    if !PREPARED {
+        return Job(0u, job, ALL_PLANES);
+    }
+    let start = params.jobs_start + 3u * job;
+    return Job(select(0u, lists[start], MANY_VOLUMES), lists[start + 1u], lists[start + 2u]);
+}
+
+fn write_next_job(place: u32, job: Job) {
+    if place < params.job_capacity {
+        let start = params.next_jobs_start + 3u * place;
+        lists[start] = job.volume;
+        lists[start + 1u] = job.cluster;
+        lists[start + 2u] = job.planes;
+    }
+}
+
+// A primitive to cut. It carries its outcodes, because a vertex's side is decided only once.
+struct Item {
+    slot: u32,
+    packed_outcodes: vec3<u32>,
+}
+
+const ITEM_WORDS = select(4u, 2u, NARROW);
+
+fn read_item(item: u32) -> Item {
+    let start = params.items_start + ITEM_WORDS * item;
+    if NARROW {
+        return Item(lists[start], vec3(lists[start + 1u], 0u, 0u));
+    }
+    return Item(lists[start], vec3(lists[start + 1u], lists[start + 2u], lists[start + 3u]));
+}
+
+// The words of an item that hold its outcodes. If NARROW, only the first counts.
+fn pack_outcodes(codes: vec3<u32>) -> vec3<u32> {
+    if NARROW {
+        return vec3(codes.x | (codes.y << 8u) | (codes.z << 16u), 0u, 0u);
+    }
+    return codes;
+}
+
+fn unpack_outcodes(words: vec3<u32>) -> vec3<u32> {
+    if NARROW {
+        return (words.xxx >> vec3(0u, 8u, 16u)) & vec3(0xffu);
+    }
+    return words;
+}
+
+fn write_item(item: u32, slot: u32, packed_outcodes: vec3<u32>) {
+    if item < params.item_capacity {
+        let start = params.items_start + ITEM_WORDS * item;
+        lists[start] = slot;
+        lists[start + 1u] = packed_outcodes.x;
+        if !NARROW {
+            lists[start + 2u] = packed_outcodes.y;
+            lists[start + 3u] = packed_outcodes.z;
+        }
+    }
+}
+
+// For ordered output: how many pieces and new vertices a crossing primitive gives.
+fn write_size(slot: u32, size: vec2<u32>) {
+    lists[params.sizes_start + slot] = size.x | (size.y << 16u);
+}
+
+// After the scan: a slot's first output primitive and first new vertex.
+fn slot_start(slot: u32) -> vec2<u32> {
+    let job = slot / CLUSTER;
+    let earlier = (1u << (slot % CLUSTER)) - 1u;
+    var start = job_start(job);
+    let whole = atomicLoad(&state.tallies[job].whole) & earlier;
+    start.x += params.room_for_whole * countOneBits(whole);
+    var crossing = atomicLoad(&state.tallies[job].crossing) & earlier;
+    while crossing != 0u {
+        let size = lists[params.sizes_start + CLUSTER * job + take_bit(&crossing)];
+        start += vec2(size & 0xffffu, size >> 16u);
+    }
+    return start;
+}

@@ -1,0 +1,47 @@
+// The caller's mesh.
+
+@group(0) @binding(1) var<storage, read> positions: array<f32>;
+@group(0) @binding(2) var<storage, read> indices: array<u32>;
+
+fn read_position(vertex: u32) -> vec4<f32> {
+    let start = params.position_offset + vertex * params.position_stride;
+    var w = 1.0;
+    if DIMENSION == 4u {
+        w = positions[start + 3u];
+    }
+    return vec4(positions[start], positions[start + 1u], positions[start + 2u], w);
+}
+
+fn read_index(index: u32) -> u32 {
+    let place = params.index_offset + index;
+    if INDEX_BITS == 32u {
+        return indices[place];
+    } else if INDEX_BITS == 16u {
+        return extractBits(indices[place / 2u], 16u * (place % 2u), 16u);
+    }
+    return index;
+}
+
+// A primitive's vertices. A line or a point repeats its last one.
+fn read_corners(primitive: u32) -> vec3<u32> {
+    var corners = vec3(read_index(CORNERS * primitive));
+    if CORNERS > 1u {
+        corners = vec3(corners.x, vec2(read_index(CORNERS * primitive + 1u)));
+    }
+    if CORNERS > 2u {
+        corners.z = read_index(CORNERS * primitive + 2u);
+    }
+    return corners;
+}
+
+// From the bits, because compilers may assume that no float is NaN.
+fn is_finite(position: vec4<f32>) -> bool {
+    const EXPONENT = vec4(0x7f800000u);
+    return all((bitcast<vec4<u32>>(position) & EXPONENT) != EXPONENT);
+}
+
+// By x, then y, z and w.
+fn comes_before(a: vec4<f32>, b: vec4<f32>) -> bool {
+    const WEIGHT = vec4(8, 4, 2, 1);
+    return dot(select(vec4(0), WEIGHT, a < b) - select(vec4(0), WEIGHT, a > b), vec4(1)) > 0;
+}

@@ -1,0 +1,68 @@
+//! Finding an adapter, and opening a device on it.
+
+use crate::error::{Error, Result};
+
+/// Every adapter that wgpu can use here, within what `WGPU_BACKEND` allows.
+pub fn adapters() -> Vec<wgpu::AdapterInfo> {
+    let all = instance()
+        .map(|instance| list(&instance))
+        .unwrap_or_default();
+    all.iter().map(wgpu::Adapter::get_info).collect()
+}
+
+pub(super) fn instance() -> Result<wgpu::Instance> {
+    if wgpu::Instance::enabled_backend_features().is_empty() {
+        return Err(Error::NoAdapter(
+            "wgpu has no back end for this system".into(),
+        ));
+    }
+    let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    Ok(wgpu::Instance::new(descriptor))
+}
+
+fn list(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
+    pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
+}
+
+/// The adapter that `WGPU_ADAPTER_NAME` or `WGPU_POWER_PREF` selects, or else the most powerful,
+/// among those that can draw to `surface`. wgpu's own helper panics when no name matches.
+///
+/// # Errors
+/// [`Error::NoAdapter`].
+pub fn choose_adapter(
+    instance: &wgpu::Instance,
+    surface: Option<&wgpu::Surface<'_>>,
+) -> Result<wgpu::Adapter> {
+    if let Ok(name) = std::env::var("WGPU_ADAPTER_NAME") {
+        let suits = |adapter: &wgpu::Adapter| {
+            adapter
+                .get_info()
+                .name
+                .to_lowercase()
+                .contains(&name.to_lowercase())
+                && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
+        };
+        let found = list(instance).into_iter().find(suits);
+        return found.ok_or_else(|| Error::NoAdapter(format!("none is named {name:?}")));
+    }
+    let preference = wgpu::PowerPreference::from_env();
+    let options = wgpu::RequestAdapterOptions {
+        power_preference: preference.unwrap_or(wgpu::PowerPreference::HighPerformance),
+        compatible_surface: surface,
+        ..Default::default()
+    };
+    let adapter = pollster::block_on(instance.request_adapter(&options));
+    adapter.map_err(|_| Error::NoAdapter("no driver answered".into()))
+}
+
+/// A device with all that the adapter allows, and with timestamps if it has them.
+pub(super) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
+    let descriptor = wgpu::DeviceDescriptor {
+        label: Some("outcode"),
+        required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+        required_limits: adapter.limits(),
+        ..Default::default()
+    };
+    let opened = pollster::block_on(adapter.request_device(&descriptor));
+    opened.map_err(|error| Error::Device(error.to_string()))
+}

@@ -1,0 +1,247 @@
+//! Host to host: splits a mesh to fit the device, and gathers the chunks' drafts.
+//!
+//! The host has the whole primitives already, so only a bit for each comes back, with the pieces.
+
+use std::ops::Range;
+
+use super::buffers::Reusable;
+use super::download::Download;
+use super::layout::{Counters, bytes};
+use super::readback::{Readback, STAGING, Span, Waiting, total_bytes};
+use super::upload::{Chunk, Uploader};
+use super::{Capacity, DeviceClipper, DeviceOutput, OutputOptions, Report};
+use crate::error::{Error, Result};
+use crate::geometry::{
+    CLUSTER, Draft, Gathered, NewVertex, Part, Primitive, Source, Volume, Walls,
+};
+
+/// Primitives in a chunk, at most. Its two waits for the device are then a small share of its time,
+/// and the buffers stay near 100 MB however large the mesh.
+const CHUNK: usize = 1 << 21;
+
+/// The most that any input buffer takes for a primitive: three gathered positions of four floats.
+const BYTES_PER_PRIMITIVE: u64 = 48;
+
+/// One caller's buffers on the device, kept from call to call.
+pub(crate) struct Batch {
+    clipper: DeviceClipper,
+    uploader: Uploader,
+    outputs: Vec<DeviceOutput>,
+    staging: Reusable,
+    /// How many bindings the latest portion's new vertices would have filled.
+    excess: u64,
+}
+
+/// Some of the primitives against some of the volumes.
+struct Portion {
+    primitives: Range<usize>,
+    volumes: Range<usize>,
+}
+
+impl Portion {
+    /// In order, at least this many parts, as far as it can be halved.
+    fn split(self, parts: u64) -> Vec<Self> {
+        match self.halves().filter(|_| parts > 1) {
+            Some(halves) => halves
+                .into_iter()
+                .flat_map(|half| half.split(parts.div_ceil(2)))
+                .collect(),
+            None => vec![self],
+        }
+    }
+
+    /// The two halves, unless it is one cluster against one volume.
+    fn halves(&self) -> Option<[Self; 2]> {
+        let Self {
+            primitives,
+            volumes,
+        } = self;
+        let split = |range: &Range<usize>, unit: usize| {
+            let middle = range.start + (range.len() / 2).next_multiple_of(unit);
+            (range.len() > unit).then_some([range.start..middle, middle..range.end])
+        };
+        let by_volumes =
+            split(volumes, 1).map(|halves| halves.map(|half| (primitives.clone(), half)));
+        let by_primitives =
+            split(primitives, CLUSTER).map(|halves| halves.map(|half| (half, volumes.clone())));
+        let halves = by_volumes.or(by_primitives)?;
+        Some(halves.map(|(primitives, volumes)| Self {
+            primitives,
+            volumes,
+        }))
+    }
+}
+
+impl Batch {
+    pub fn new(clipper: &DeviceClipper) -> Self {
+        Self {
+            clipper: clipper.clone(),
+            uploader: Uploader::new(),
+            outputs: Vec::new(),
+            staging: Reusable::new("readback", STAGING),
+            excess: 0,
+        }
+    }
+
+    /// For each volume, a draft of each part.
+    pub async fn drafts(
+        &mut self,
+        mesh: &Source<'_>,
+        volumes: &[Volume],
+        parts: &[Part],
+        waiting: Waiting,
+    ) -> Result<Vec<Vec<Draft>>> {
+        let mut gathered = vec![vec![Gathered::default(); parts.len()]; volumes.len()];
+        let mut to_do = self.portions(mesh.len(), volumes.len());
+        while let Some(portion) = to_do.pop() {
+            let volumes = &volumes[portion.volumes.clone()];
+            let done = self
+                .run(mesh, portion.primitives.clone(), volumes, parts, waiting)
+                .await;
+            match (done, portion.halves()) {
+                (Ok(done), _) => {
+                    for (part, by_volume) in done.into_iter().enumerate() {
+                        for (volume, more) in portion.volumes.clone().zip(by_volume) {
+                            gathered[volume][part].append(more);
+                        }
+                    }
+                }
+                // Its output outgrew a binding.
+                (Err(Error::TooLarge(_)), Some(_)) => {
+                    self.outputs
+                        .iter_mut()
+                        .for_each(|output| output.workspace.forget());
+                    let parts = std::mem::take(&mut self.excess).max(2);
+                    to_do.extend(portion.split(parts).into_iter().rev());
+                }
+                (Err(error), _) => return Err(error),
+            }
+        }
+        let finish = |parts: Vec<Gathered>| {
+            parts
+                .into_iter()
+                .map(|part| part.finish(mesh.len()))
+                .collect()
+        };
+        Ok(gathered.into_iter().map(finish).collect())
+    }
+
+    /// Portions whose input fits the device, the last first.
+    fn portions(&self, primitives: usize, volumes: usize) -> Vec<Portion> {
+        let binding = self.clipper.context.largest_binding();
+        let chunk = CHUNK.min((binding / BYTES_PER_PRIMITIVE) as usize);
+        let chunk = (chunk / CLUSTER).max(1) * CLUSTER;
+        let group = (binding as usize / size_of::<Walls>()).max(1);
+        let ranges = |count: usize, step| {
+            (0..count)
+                .step_by(step)
+                .map(move |start| start..count.min(start + step))
+        };
+        let with_volumes = |primitives: Range<usize>| {
+            ranges(volumes, group).map(move |volumes| Portion {
+                primitives: primitives.clone(),
+                volumes,
+            })
+        };
+        ranges(primitives, chunk)
+            .flat_map(with_volumes)
+            .rev()
+            .collect()
+    }
+
+    /// For each part, what each volume leaves of these primitives.
+    async fn run(
+        &mut self,
+        mesh: &Source<'_>,
+        primitives: Range<usize>,
+        volumes: &[Volume],
+        parts: &[Part],
+        waiting: Waiting,
+    ) -> Result<Vec<Vec<Gathered>>> {
+        let mut chunk = self
+            .uploader
+            .upload(&self.clipper.context, mesh, primitives)?;
+        if volumes.len() > 1 {
+            self.submit(|batch, encoder| batch.clipper.prepare(encoder, &mut chunk.mesh))?;
+        }
+        let output = self.output_for(mesh.primitive)?;
+        let mut done = Vec::new();
+        for &part in parts {
+            let report = self
+                .clip_until_it_fits(&chunk, volumes, part, output, waiting)
+                .await?;
+            let download = Download::new(&self.outputs[output], &chunk, &report)?;
+            let readback = self.submit(|batch, encoder| batch.read(encoder, &download.spans))?;
+            let arrived = readback.wait(waiting).await?;
+            done.push(download.gather(arrived.reader(), mesh, &chunk, part));
+        }
+        Ok(done)
+    }
+
+    async fn clip_until_it_fits(
+        &mut self,
+        chunk: &Chunk,
+        volumes: &[Volume],
+        part: Part,
+        output: usize,
+        waiting: Waiting,
+    ) -> Result<Report> {
+        loop {
+            let (readback, params) = self.submit(|batch, encoder| {
+                let output = &mut batch.outputs[output];
+                let recording = batch.clipper.record(&chunk.mesh, volumes, part, output)?;
+                output.receive(encoder, recording, &chunk.mesh.positions)?;
+                let latest = output.latest()?;
+                let (state, params) = (latest.state.clone(), latest.params);
+                Ok((
+                    batch.read(encoder, &[(state, 0..bytes::<Counters>(1u32))])?,
+                    params,
+                ))
+            })?;
+            let counters = readback.wait(waiting).await?.reader().take(1)[0];
+            let report = Report::new(counters, params)?;
+            if !report.overflowed() {
+                return Ok(report);
+            }
+            let needed = bytes::<NewVertex>(report.needed().vertices);
+            self.excess = needed.div_ceil(self.clipper.context.largest_binding());
+            // Something grows on each round, and nothing can grow past a binding.
+            self.outputs[output].grow(&report)?;
+        }
+    }
+
+    fn output_for(&mut self, primitive: Primitive) -> Result<usize> {
+        let fits = |output: &DeviceOutput| output.options.primitive == primitive;
+        if let Some(index) = self.outputs.iter().position(fits) {
+            return Ok(index);
+        }
+        // Enough for the cut of a few million triangles, at 3 MB.
+        let room =
+            (1 << 16).min(self.clipper.context.largest_binding() / BYTES_PER_PRIMITIVE) as u32;
+        let options = OutputOptions::new(primitive, Capacity::new(room, room));
+        self.outputs.push(
+            self.clipper
+                .create_output(options.ordered().with_sources())?,
+        );
+        Ok(self.outputs.len() - 1)
+    }
+
+    fn read(&mut self, encoder: &mut wgpu::CommandEncoder, spans: &[Span]) -> Result<Readback> {
+        let context = &self.clipper.context;
+        if total_bytes(spans) > context.limits.max_buffer_size {
+            return Err(Error::TooLarge(
+                "the result is larger than a buffer may be".into(),
+            ));
+        }
+        let staging = self.staging.at_least(context, total_bytes(spans))?;
+        Ok(Readback::start(&context.device, encoder, staging, spans))
+    }
+
+    fn submit<T>(
+        &mut self,
+        record: impl FnOnce(&mut Self, &mut wgpu::CommandEncoder) -> Result<T>,
+    ) -> Result<T> {
+        let context = std::sync::Arc::clone(&self.clipper.context);
+        context.submit(|encoder| record(self, encoder))
+    }
+}

@@ -1,0 +1,205 @@
+//! A device, its limits and its compiled kernels.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+use std::task::{Poll, Waker};
+
+use super::layout::WORKGROUP;
+use super::stage::{Binding, Stage, Variant};
+use crate::error::{Error, Result};
+
+/// Word offsets in the shaders are u32, and some back ends turn them into signed byte offsets.
+const LARGEST_BINDING: u64 = i32::MAX as u64;
+
+/// Rows this wide waste little in the last one, and 65,535 of them outnumber any buffer's words.
+const ROW_WIDTH: u32 = 4096;
+
+#[derive(Clone, Debug)]
+pub(super) struct Kernel {
+    pub pipeline: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+}
+
+type KernelKey = (&'static str, &'static str, Variant);
+
+#[derive(Debug)]
+pub(super) struct Context {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub limits: wgpu::Limits,
+    kernels: Mutex<HashMap<KernelKey, Kernel>>,
+}
+
+impl Context {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+        let limits = device.limits();
+        check_limits(&limits)?;
+        Ok(Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            limits,
+            kernels: Mutex::default(),
+        })
+    }
+
+    pub fn row_width(&self) -> u32 {
+        ROW_WIDTH.min(self.limits.max_compute_workgroups_per_dimension)
+    }
+
+    /// The most bytes that one binding may hold. Where the device allows few workgroups, it is
+    /// less, so that one dispatch can always cover a buffer: the cut has 16 threads to a workgroup
+    /// at the least, and 8 bytes of work list for each.
+    pub fn largest_binding(&self) -> u64 {
+        let rows = u64::from(self.limits.max_compute_workgroups_per_dimension);
+        let reachable = rows * u64::from(self.row_width()) * 16 * 8;
+        let allowed = self.limits.max_storage_buffer_binding_size;
+        let bytes = allowed.min(self.limits.max_buffer_size).min(reachable);
+        bytes.min(LARGEST_BINDING) & !3
+    }
+
+    /// Refuses a buffer that could not be bound.
+    pub fn check_size(&self, what: &str, bytes: u64) -> Result<()> {
+        let limit = self.largest_binding();
+        if bytes <= limit {
+            return Ok(());
+        }
+        Err(Error::TooLarge(format!(
+            "the {what} would take {bytes} bytes, and this device binds {limit} at most"
+        )))
+    }
+
+    /// Compiles a kernel the first time that it is asked for.
+    pub fn kernel(&self, stage: &Stage, variant: Variant) -> Result<Kernel> {
+        let variant = (stage.narrow)(variant);
+        let key = (stage.pass, stage.entry, variant);
+        let kernels = || self.kernels.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(kernel) = kernels().get(&key) {
+            return Ok(kernel.clone());
+        }
+        // Without the lock, so that a slow compiler holds up no other thread's frame.
+        let kernel = self.guarded(|| Ok(self.compile(stage, variant)))?;
+        Ok(kernels().entry(key).or_insert(kernel).clone())
+    }
+
+    fn compile(&self, stage: &Stage, variant: Variant) -> Kernel {
+        let (device, label) = (&self.device, Some(stage.pass));
+        let entry = |&binding: &Binding| wgpu::BindGroupLayoutEntry {
+            binding: binding as u32,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty: binding.kind(),
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        };
+        let entries: Vec<_> = [Binding::Params]
+            .iter()
+            .chain(stage.buffers)
+            .map(entry)
+            .collect();
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
+        let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(
+                &device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                    label,
+                    bind_group_layouts: &[Some(&layout)],
+                    immediate_size: 0,
+                }),
+            ),
+            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label,
+                source: wgpu::ShaderSource::Wgsl(stage.source(variant).into()),
+            }),
+            entry_point: Some(stage.entry),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                // Every kernel writes its workgroup memory before it uses it.
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
+            cache: None,
+        });
+        Kernel { pipeline, layout }
+    }
+
+    /// Records commands and submits them.
+    pub fn submit<T>(
+        &self,
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> Result<T>,
+    ) -> Result<T> {
+        self.guarded(|| {
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            let result = record(&mut encoder)?;
+            self.queue.submit([encoder.finish()]);
+            Ok(result)
+        })
+    }
+
+    /// Runs wgpu calls, and returns as an error what would otherwise be wgpu's panic.
+    pub fn guarded<T>(&self, calls: impl FnOnce() -> Result<T>) -> Result<T> {
+        let internal = self.device.push_error_scope(wgpu::ErrorFilter::Internal);
+        let validation = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let result = calls();
+        // A failed allocation makes later calls invalid, so it comes first. Native back ends have
+        // a scope's answer at once.
+        let errors = [memory, validation, internal].map(|scope| {
+            let mut context = std::task::Context::from_waker(Waker::noop());
+            match std::pin::pin!(scope.pop()).poll(&mut context) {
+                Poll::Ready(error) => error,
+                Poll::Pending => None,
+            }
+        });
+        match errors.into_iter().flatten().next() {
+            Some(wgpu::Error::OutOfMemory { .. }) => Err(Error::OutOfMemory),
+            Some(error) => Err(Error::Device(one_line(&error.to_string()))),
+            None => result,
+        }
+    }
+}
+
+fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The kernels need no more than WebGPU's default limits, but a device may be opened with less.
+fn check_limits(limits: &wgpu::Limits) -> Result<()> {
+    let needs = [
+        (
+            "max_storage_buffers_per_shader_stage",
+            limits.max_storage_buffers_per_shader_stage,
+            8,
+        ),
+        (
+            "max_compute_invocations_per_workgroup",
+            limits.max_compute_invocations_per_workgroup,
+            WORKGROUP,
+        ),
+        (
+            "max_compute_workgroup_size_x",
+            limits.max_compute_workgroup_size_x,
+            WORKGROUP,
+        ),
+        // The cut's 64 polygons of 11 corners.
+        (
+            "max_compute_workgroup_storage_size",
+            limits.max_compute_workgroup_storage_size,
+            64 * 11 * 16,
+        ),
+        (
+            "max_compute_workgroups_per_dimension",
+            limits.max_compute_workgroups_per_dimension,
+            1,
+        ),
+    ];
+    match needs.iter().find(|(_, has, needed)| has < needed) {
+        Some((name, has, needed)) => Err(Error::Unsupported(format!(
+            "the device's {name} is {has}, and clipping needs {needed}"
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,134 @@
+//! Reads a chunk's tallies and pieces back, as sections of a draft.
+
+use super::layout::{CLUSTER, Counters, Job, Params, Tally, WORKGROUP, bytes};
+use super::readback::{Reader, Span};
+use super::upload::Chunk;
+use super::{DeviceOutput, Report};
+use crate::error::Result;
+use crate::geometry::{Gathered, NewVertex, Part, SECTION, Section, Source};
+
+pub(super) struct Download {
+    pub spans: Vec<Span>,
+    counters: Counters,
+    params: Params,
+    jobs: u32,
+    /// How many jobs are in a list. Unless the mesh is prepared, job `k` is just cluster `k`.
+    listed_jobs: u32,
+}
+
+impl Download {
+    pub fn new(output: &DeviceOutput, chunk: &Chunk, report: &Report) -> Result<Self> {
+        let latest = output.latest()?;
+        let (counters, params) = (report.counters, latest.params);
+        let (jobs, listed_jobs) = match chunk.mesh.bounds {
+            Some(_) => (counters.jobs, counters.jobs),
+            None => (params.primitive_count.div_ceil(CLUSTER), 0),
+        };
+        let tallies = |first: u32, count: u32| {
+            let start = bytes::<Counters>(1u32) + bytes::<Tally>(first);
+            (latest.state.clone(), start..start + bytes::<Tally>(count))
+        };
+        let list_start = bytes::<u32>(params.jobs_start);
+        let mut spans = vec![
+            tallies(0, jobs),
+            tallies(params.job_capacity, jobs.div_ceil(WORKGROUP)),
+            (
+                latest.lists.clone(),
+                list_start..list_start + bytes::<Job>(listed_jobs),
+            ),
+        ];
+        spans.extend(output.spans(report.needed()));
+        Ok(Self {
+            spans,
+            counters,
+            params,
+            jobs,
+            listed_jobs,
+        })
+    }
+
+    /// What each volume left of the chunk, in the mesh's own numbering.
+    pub fn gather(
+        &self,
+        mut reader: Reader<'_>,
+        mesh: &Source<'_>,
+        chunk: &Chunk,
+        part: Part,
+    ) -> Vec<Gathered> {
+        let (
+            corners,
+            Counters {
+                primitives,
+                vertices,
+                ..
+            },
+        ) = (mesh.corners(), self.counters);
+        let tallies: &[Tally] = reader.take(self.jobs);
+        let blocks: &[Tally] = reader.take(self.jobs.div_ceil(WORKGROUP));
+        let list: &[Job] = reader.take(self.listed_jobs);
+        let indices: &[u32] = reader.take(primitives * corners as u32);
+        let sources: &[u32] = reader.take(primitives);
+        let new_vertices: &[NewVertex] = reader.take(vertices);
+
+        let volume_of = |job: usize| list.get(job).map_or(0, |job| job.volume as usize);
+        let cluster_of = |job: usize| list.get(job).map_or(job as u32, |job| job.cluster);
+        // A job's first piece and first new vertex.
+        let start_of = |job: usize| match (tallies.get(job), blocks.get(job / WORKGROUP as usize)) {
+            (Some(tally), Some(block)) => [
+                tally.primitives + block.primitives,
+                tally.vertices + block.vertices,
+            ],
+            _ => [primitives, vertices],
+        };
+
+        let mut gathered = vec![Gathered::default(); self.params.volume_count as usize];
+        // Every volume sees the same unsound primitives, since their boxes decide nothing.
+        let dropped = self.counters.dropped / self.params.volume_count;
+        gathered
+            .iter_mut()
+            .for_each(|volume| volume.dropped = dropped.into());
+
+        let mut first = 0;
+        while first < tallies.len() {
+            let same_volume = |&job: &usize| volume_of(job) == volume_of(first);
+            let end = first
+                + (first..tallies.len())
+                    .take(SECTION)
+                    .take_while(same_volume)
+                    .count();
+            let target = &mut gathered[volume_of(first)];
+            let mut section = Section::default();
+            for (job, tally) in (first..).zip(&tallies[first..end]) {
+                target.cut += u64::from(tally.crossing.count_ones());
+                if part != Part::Rim {
+                    section.keep_whole(
+                        chunk.first_primitive / CLUSTER + cluster_of(job),
+                        tally.whole,
+                    );
+                }
+            }
+
+            let ([first_piece, first_vertex], [end_piece, end_vertex]) =
+                (start_of(first), start_of(end));
+            let renumber = |vertex: u32| match vertex.checked_sub(self.params.vertex_count) {
+                Some(new) => (mesh.points.len as u32).wrapping_add(new - first_vertex),
+                None => chunk.source_vertex(mesh, vertex),
+            };
+            for piece in first_piece as usize..end_piece as usize {
+                let corner =
+                    |corner: usize| renumber(indices[piece * corners + corner.min(corners - 1)]);
+                section.add_piece(
+                    chunk.first_primitive + sources[piece],
+                    [0, 1, 2].map(corner),
+                );
+            }
+            section.vertices = new_vertices[first_vertex as usize..end_vertex as usize].to_vec();
+            for vertex in &mut section.vertices {
+                vertex.blend.vertices = vertex.blend.vertices.map(renumber);
+            }
+            target.sections.push(section);
+            first = end;
+        }
+        gathered
+    }
+}

@@ -1,0 +1,95 @@
+//! The twins of the shaders' structs and constants. The fields are explained there, and
+//! `tests.rs` holds each against its twin.
+
+use bytemuck::{Pod, Zeroable};
+
+pub(super) const WORKGROUP: u32 = 256;
+pub(super) const QUAD: u32 = 4;
+/// For a mesh that is not prepared.
+pub(super) const SHARE: u32 = 2;
+pub(super) const CLUSTER: u32 = crate::geometry::CLUSTER as u32;
+pub(super) const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Params {
+    pub vertex_count: u32,
+    pub position_offset: u32,
+    pub position_stride: u32,
+    pub primitive_count: u32,
+    pub index_offset: u32,
+    pub volume_count: u32,
+    pub part: u32,
+    pub row_width: u32,
+
+    pub primitive_capacity: u32,
+    pub vertex_capacity: u32,
+    pub job_capacity: u32,
+    pub item_capacity: u32,
+
+    pub jobs_start: u32,
+    pub next_jobs_start: u32,
+    pub items_start: u32,
+    pub sizes_start: u32,
+
+    pub level_start: u32,
+    pub level_size: u32,
+    pub children_start: u32,
+    pub children_size: u32,
+
+    pub counting: u32,
+    pub room_for_whole: u32,
+
+    pub attribute_width: u32,
+    pub attribute_position: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Counters {
+    pub primitives: u32,
+    pub vertices: u32,
+    pub items: u32,
+    pub jobs: u32,
+    pub most_jobs: u32,
+    pub accepted: u32,
+    pub dropped: u32,
+    pub bad_index: u32,
+
+    pub planned_jobs: u32,
+    pub planned_items: u32,
+    pub planned_primitives: u32,
+    pub planned_vertices: u32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Tally {
+    pub whole: u32,
+    pub crossing: u32,
+    pub primitives: u32,
+    pub vertices: u32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Job {
+    pub volume: u32,
+    pub cluster: u32,
+    pub planes: u32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Draw {
+    pub index_count: u32,
+    pub instance_count: u32,
+    pub first_index: u32,
+    pub base_vertex: i32,
+    pub first_instance: u32,
+}
+
+/// The size of `count` values of `T`, in bytes.
+pub(super) fn bytes<T>(count: impl Into<u64>) -> u64 {
+    count.into() * size_of::<T>() as u64
+}

@@ -1,0 +1,64 @@
+//! Clipping on the device: passes recorded into your encoder, on your buffers, with no readback.
+//!
+//! For slices in and a mesh out, use [`Clipper`](crate::Clipper) instead.
+//!
+//! ```
+//! use outcode::gpu::{Capacity, DeviceClipper, DeviceMesh, OutputOptions};
+//! use outcode::wgpu::{self, util::DeviceExt};
+//! use outcode::{Keep, Plane, Primitive};
+//!
+//! // A renderer passes its own device to `DeviceClipper::new`.
+//! let clipper = DeviceClipper::open()?;
+//! let (device, queue) = (clipper.device(), clipper.queue());
+//!
+//! let corners: [[f32; 3]; 3] = [[0., 0., 1.], [0., 0., -1.], [-1., 0., -1.]];
+//! let vertices = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+//!     label: None,
+//!     contents: bytemuck::cast_slice(&corners),
+//!     usage: wgpu::BufferUsages::STORAGE,
+//! });
+//! let mesh = DeviceMesh::new(Primitive::Triangles, &vertices, 3);
+//! let options = OutputOptions::new(Primitive::Triangles, Capacity::new(16, 16));
+//! let mut output = clipper.create_output(options)?;
+//!
+//! let mut encoder = device.create_command_encoder(&Default::default());
+//! let below = Plane::new(0.0, 0.0, -1.0, 0.0)?.into();
+//! clipper.clip(&mut encoder, &mesh, &below, Keep::Inside, &mut output)?;
+//! // … begin a render pass here, and call `output.draw(&mut pass, 0)` …
+//! let report = output.report(&mut encoder)?;
+//! queue.submit([encoder.finish()]);
+//!
+//! assert_eq!(report.wait()?.needed(), Capacity::new(2, 2));
+//! # Ok::<(), outcode::Error>(())
+//! ```
+
+mod adapter;
+mod batch;
+mod buffers;
+mod clipper;
+mod context;
+mod download;
+mod inspect;
+mod layout;
+mod mesh;
+mod output;
+mod passes;
+mod polygons;
+mod readback;
+mod recording;
+mod report;
+mod stage;
+#[cfg(test)]
+mod tests;
+mod upload;
+mod workspace;
+
+pub use adapter::{adapters, choose_adapter};
+pub use clipper::DeviceClipper;
+pub use mesh::DeviceMesh;
+pub use output::{DeviceOutput, OutputOptions};
+pub use report::{Capacity, PendingReport, Report};
+
+pub(crate) use batch::Batch;
+pub(crate) use polygons::PolygonBatch;
+pub(crate) use readback::Waiting;

@@ -1,0 +1,154 @@
+//! Batches of polygons, host to host, through `shaders/polygons.wgsl`.
+
+use std::ops::Range;
+
+use wgpu::BufferUsages as Usage;
+
+use super::DeviceClipper;
+use super::buffers::Reusable;
+use super::layout::{Counters, Params, bytes};
+use super::readback::STAGING;
+use super::recording::Recording;
+use super::stage::{Binding, Variant, stages};
+use super::upload::send;
+use crate::cpu::PolygonClipper;
+use crate::error::Result;
+use crate::geometry::{Outlines, PolygonFate, PolygonStore, Volume};
+
+/// The twins of the shader's constants.
+pub(super) const MAX_CORNERS: u32 = 32;
+pub(super) const KEPT_WHOLE: u32 = u32::MAX;
+pub(super) const NOT_FINITE: u32 = u32::MAX - 1;
+pub(super) const TOO_MANY_CORNERS: u32 = u32::MAX - 2;
+pub(super) const REJECTED: u32 = u32::MAX - 3;
+
+/// Polygons in a chunk, at most. Its output has room for the worst case, which is then 32 MiB.
+const CHUNK: u64 = 1 << 16;
+
+/// One caller's buffers on the device, kept from call to call.
+pub(crate) struct PolygonBatch {
+    clipper: DeviceClipper,
+    positions: Reusable,
+    starts: Reusable,
+    state: Reusable,
+    ranges: Reusable,
+    corners: Reusable,
+    staging: [Reusable; 2],
+}
+
+impl PolygonBatch {
+    pub fn new(clipper: &DeviceClipper) -> Self {
+        let storage =
+            |label| Reusable::new(label, Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST);
+        Self {
+            clipper: clipper.clone(),
+            positions: storage("corners"),
+            starts: storage("polygon starts"),
+            state: storage("counters"),
+            ranges: storage("polygon ranges"),
+            corners: storage("output corners"),
+            staging: [(); 2].map(|()| Reusable::new("readback", STAGING)),
+        }
+    }
+
+    pub fn clip(&mut self, input: &Outlines<'_>, volume: &Volume) -> Result<Vec<PolygonStore>> {
+        let fitting = self.clipper.context.largest_binding() / bytes::<[f32; 4]>(MAX_CORNERS);
+        let chunk = CHUNK.min(fitting).max(1) as usize;
+        let chunks = (0..input.len())
+            .step_by(chunk)
+            .map(|first| first..input.len().min(first + chunk));
+        chunks
+            .map(|polygons| self.clip_chunk(input, polygons, volume))
+            .collect()
+    }
+
+    fn clip_chunk(
+        &mut self,
+        input: &Outlines<'_>,
+        polygons: Range<usize>,
+        volume: &Volume,
+    ) -> Result<PolygonStore> {
+        let (clipper, count) = (self.clipper.clone(), polygons.len() as u32);
+        let context = &*clipper.context;
+        let is_small =
+            |polygon: usize| input.corners(polygon..polygon + 1).len() <= MAX_CORNERS as usize;
+
+        // A polygon that is too large goes up with no corners, and is clipped here afterwards.
+        let (mut corners, mut starts) = (Vec::new(), vec![0u32]);
+        for polygon in polygons.clone() {
+            corners.extend(
+                input
+                    .corners(polygon..polygon + 1)
+                    .filter(|_| is_small(polygon)),
+            );
+            starts.push(corners.len() as u32);
+        }
+        let positions = corners
+            .iter()
+            .map(|&corner| bytemuck::cast(input.points.at(corner)));
+        let positions = send::<16>(context, &mut self.positions, positions)?;
+        let starts = send(
+            context,
+            &mut self.starts,
+            starts.iter().map(|start| start.to_ne_bytes()),
+        )?;
+        let state = self.state.at_least(context, bytes::<Counters>(2u32))?;
+        let ranges = self.ranges.at_least(context, bytes::<[u32; 2]>(count))?;
+        let output = self
+            .corners
+            .at_least(context, bytes::<[f32; 4]>(count * MAX_CORNERS))?;
+
+        let params = Params {
+            position_stride: 4,
+            primitive_count: count,
+            ..Params::default()
+        };
+        let variant = Variant {
+            dimension: input.points.dimension as u32,
+            ..Variant::PLAIN
+        };
+        let mut recording = Recording::new(context, variant, params);
+        recording.bind_volumes(std::slice::from_ref(volume))?;
+        recording.bind(Binding::Positions, &positions);
+        recording.bind(Binding::Indices, &starts);
+        recording.bind(Binding::State, &state);
+        recording.bind(Binding::Lists, &ranges);
+        recording.bind(Binding::Corners, &output);
+        recording.dispatch(&stages::POLYGONS, count);
+        context.submit(|encoder| {
+            encoder.clear_buffer(&state, 0, None);
+            recording.encode(&recording.bind_kernels()?, encoder, None);
+            Ok(())
+        })?;
+
+        let spans = [
+            (state, 0..bytes::<Counters>(1u32)),
+            (ranges, 0..bytes::<[u32; 2]>(count)),
+        ];
+        let outcomes = context.fetch(&mut self.staging[0], &spans)?;
+        let mut reader = outcomes.reader();
+        let total = reader.take::<Counters>(1)[0].vertices;
+        let cut = context.fetch(
+            &mut self.staging[1],
+            &[(output, 0..bytes::<[f32; 4]>(total))],
+        )?;
+        let cut: &[[f32; 4]] = cut.reader().take(total);
+
+        let (mut store, mut native) = (PolygonStore::new(), PolygonClipper::default());
+        for (polygon, &[start, outcome]) in polygons.zip(reader.take::<[u32; 2]>(count)) {
+            let fate = match if is_small(polygon) {
+                outcome
+            } else {
+                TOO_MANY_CORNERS
+            } {
+                TOO_MANY_CORNERS => native.clip(input, polygon, &volume.walls),
+                KEPT_WHOLE => PolygonFate::Accepted,
+                REJECTED => PolygonFate::Rejected,
+                NOT_FINITE => PolygonFate::Dropped,
+                length => PolygonFate::Cut(&cut[start as usize..][..length as usize]),
+            };
+            store.add(input, polygon, fate);
+        }
+        Ok(store)
+    }
+}
