@@ -1,0 +1,80 @@
+//! The reference's answer for one source, with the room that f32 rounding leaves around it.
+
+use glam::{DVec4, Vec4};
+
+use crate::geometry::Walls;
+use crate::reference::{alpha_clip, sutherland_hodgman};
+
+/// How far a cut may be from its true place, as a share of its source's largest coordinate.
+/// `docs/guarantees.md` adds up the roundings.
+pub(super) const TOLERANCE: f64 = 32.0 * f32::EPSILON as f64;
+
+/// A volume's planes, as rounded for the engines.
+pub(super) struct Planes {
+    pub vectors: Vec<DVec4>,
+    /// Whether f32 gets each plane's sides exactly right.
+    exact: Vec<bool>,
+}
+
+impl Planes {
+    pub fn new(walls: &Walls, dimension: usize) -> Self {
+        let vectors: Vec<DVec4> = walls
+            .planes()
+            .iter()
+            .map(|&plane| Vec4::from(plane).as_dvec4())
+            .collect();
+        // An axis-aligned plane's distance is one rounded sum, unless `d·w` is rounded first.
+        let exact = |(index, plane): (usize, &DVec4)| {
+            let exact_product = |axis: usize| {
+                dimension == 3 || plane.w == 0.0 || plane.w.abs() == plane[axis].abs()
+            };
+            walls.axis_of(index).is_some_and(exact_product)
+        };
+        Self {
+            exact: vectors.iter().enumerate().map(exact).collect(),
+            vectors,
+        }
+    }
+
+    /// How far rounding can move plane `index`, for points whose coordinates reach `size`.
+    pub fn leeway(&self, index: usize, size: DVec4) -> f64 {
+        TOLERANCE * self.vectors[index].abs().dot(size)
+    }
+
+    /// As [`leeway`](Self::leeway), for deciding a source vertex's side.
+    pub fn doubt(&self, index: usize, size: DVec4) -> f64 {
+        if self.exact[index] {
+            0.0
+        } else {
+            self.leeway(index, size)
+        }
+    }
+
+    /// What is left of a primitive with every plane moved outwards by `sign` times its doubt.
+    ///
+    /// Moving a plane is not linear in homogeneous coordinates, so the clip is done on the weights
+    /// of the vertices, whose sum is one.
+    pub fn clip(&self, vertices: &[DVec4], size: DVec4, sign: f64) -> Vec<DVec4> {
+        let on_weights = |(index, plane): (usize, &DVec4)| {
+            let shift = sign * self.doubt(index, size);
+            let distance = |k: usize| {
+                vertices
+                    .get(k)
+                    .map_or(0.0, |&vertex| plane.dot(vertex) + shift)
+            };
+            DVec4::from_array([0, 1, 2, 3].map(distance))
+        };
+        let planes: Vec<DVec4> = self.vectors.iter().enumerate().map(on_weights).collect();
+        let weights = match vertices.len() {
+            2 => alpha_clip([DVec4::X, DVec4::Y], &planes).map_or(vec![], Vec::from),
+            _ => sutherland_hodgman(&DVec4::AXES[..3], &planes),
+        };
+        let point = |weights: DVec4| {
+            (0..)
+                .zip(vertices)
+                .map(|(k, &vertex)| weights[k] * vertex)
+                .sum()
+        };
+        weights.into_iter().map(point).collect()
+    }
+}
