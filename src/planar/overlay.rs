@@ -1,0 +1,113 @@
+//! Everything that Weiler–Atherton does not take, through `i_overlay`.
+
+use geo_types::{Coord, LineString, MultiPolygon, Polygon};
+use i_overlay::core::fill_rule::FillRule as Rule;
+use i_overlay::core::overlay::{IntOverlayOptions, Overlay, ShapeType};
+use i_overlay::core::overlay_rule::OverlayRule;
+use i_overlay::i_float::int::point::IntPoint;
+
+use super::FillRule;
+use super::predicates::Extent;
+use super::rings::{Ring, double_area};
+use crate::error::Result;
+use crate::geometry::Keep;
+
+/// Valid polygons that cover what some outlines fill, taken as they run: for an SVG path, say.
+///
+/// ```
+/// use outcode::planar::{FillRule, fill, geo_types::line_string};
+///
+/// let bow_tie = line_string![(x: 0., y: 0.), (x: 2., y: 2.), (x: 2., y: 0.), (x: 0., y: 2.)];
+/// assert_eq!(fill(&[bow_tie], FillRule::EvenOdd)?.0.len(), 2);
+/// # Ok::<(), outcode::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::BadCoordinate`](crate::Error::BadCoordinate).
+pub fn fill(outlines: &[LineString], rule: FillRule) -> Result<MultiPolygon> {
+    let outlines = Vec::from_iter(outlines.iter().map(|outline| outline.0.clone()));
+    run(&outlines, &[], OverlayRule::Subject, rule)
+}
+
+/// `window` is valid, and wound with its inside on the left.
+pub(super) fn clip(
+    subject: &[Ring<'_>],
+    window: &MultiPolygon,
+    keep: Keep,
+    rule: FillRule,
+) -> Result<MultiPolygon> {
+    let operation = match keep {
+        Keep::Inside => OverlayRule::Intersect,
+        Keep::Outside => OverlayRule::Difference,
+    };
+    let window = Vec::from_iter(Ring::all(&window.0).map(|ring| ring.to_closed()));
+    run(&outlines(subject), &window, operation, rule)
+}
+
+pub(super) fn mend(rings: &[Ring<'_>]) -> Result<MultiPolygon> {
+    run(
+        &outlines(rings),
+        &[],
+        OverlayRule::Subject,
+        FillRule::EvenOdd,
+    )
+}
+
+/// A ring that crosses itself runs both ways, so here its area says which is the main one.
+fn outlines(rings: &[Ring<'_>]) -> Vec<Vec<Coord>> {
+    let outline = |ring: &Ring<'_>| {
+        let mut closed = ring.to_closed();
+        if (double_area(&closed) < 0.0) != ring.is_hole {
+            closed.reverse();
+        }
+        closed
+    };
+    rings.iter().map(outline).collect()
+}
+
+fn run(
+    subject: &[Vec<Coord>],
+    window: &[Vec<Coord>],
+    operation: OverlayRule,
+    rule: FillRule,
+) -> Result<MultiPolygon> {
+    // It works on integers. On a grid that f64 holds exactly, what is valid there is valid here,
+    // and no coordinate moves by more than the last bit of the largest.
+    let Extent { low, high } = Extent::of(subject.iter().chain(window).flatten())?;
+    let largest = [-low.x, -low.y, high.x, high.y]
+        .into_iter()
+        .fold(1e-280, f64::max);
+    let scale = 2f64.powi(f64::MANTISSA_DIGITS as i32 - 1 - largest.log2().floor() as i32);
+
+    let mut overlay = Overlay::<i64>::new_custom(0, IntOverlayOptions::ogc(), Default::default());
+    for (outlines, kind) in [(subject, ShapeType::Subject), (window, ShapeType::Clip)] {
+        for outline in outlines {
+            let on_grid = |point: &Coord| {
+                IntPoint::new(
+                    (point.x * scale).round() as i64,
+                    (point.y * scale).round() as i64,
+                )
+            };
+            overlay.add_contour(&Vec::from_iter(outline.iter().map(on_grid)), kind);
+        }
+    }
+    let rule = match rule {
+        FillRule::EvenOdd => Rule::EvenOdd,
+        FillRule::NonZero => Rule::NonZero,
+    };
+    let polygon = |shape: Vec<Vec<IntPoint<i64>>>| {
+        let ring = |contour: Vec<IntPoint<i64>>| {
+            contour
+                .iter()
+                .map(|point| [point.x as f64 / scale, point.y as f64 / scale])
+                .collect::<LineString>()
+        };
+        let mut rings = shape.into_iter().map(ring);
+        Some(Polygon::new(rings.next()?, rings.collect()))
+    };
+    Ok(overlay
+        .overlay(operation, rule)
+        .into_iter()
+        .filter_map(polygon)
+        .collect())
+}

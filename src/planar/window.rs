@@ -1,0 +1,110 @@
+//! The region that 2D shapes are clipped to.
+
+use geo_types::{Coord, MultiPolygon, Rect};
+
+use super::convex::Convex;
+use super::overlay;
+use super::predicates::Extent;
+use super::region::Region;
+use super::rings::{Pieces, Ring};
+use super::simple::are_simple;
+use crate::error::{Error, Result};
+
+/// A region to clip to. Its border is inside.
+///
+/// A convex window of up to 64 corners takes the fast and exact way, Weiler–Atherton. Any other,
+/// and any subject that is not simple, goes through `i_overlay`, which may move a coordinate by the
+/// last bit of the largest one and leaves out collinear corners.
+#[derive(Clone, Debug)]
+pub struct Window {
+    pub(super) polygons: MultiPolygon,
+    pub(super) extent: Extent,
+    pub(super) shape: Shape,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Shape {
+    Convex(Convex),
+    Any(Region),
+}
+
+impl Window {
+    /// Any polygon or polygons, in either winding: convex or not, with holes, or crossing
+    /// themselves, when the even-odd rule applies.
+    ///
+    /// # Errors
+    /// [`Error::BadCoordinate`], or [`Error::BadVolume`] if they have no area.
+    pub fn new(polygons: impl Into<MultiPolygon>) -> Result<Self> {
+        let given = polygons.into();
+        let extent = extent_of(&given.0)?;
+        let rings = Vec::from_iter(Ring::all(&given.0));
+        let polygons = if are_simple(&rings) {
+            tidy(&rings)
+        } else {
+            overlay::mend(&rings)?
+        };
+
+        let rings = Vec::from_iter(Ring::all(&polygons.0));
+        let convex = match &rings[..] {
+            [] => return Err(Error::BadVolume("the window has no area".into())),
+            [ring] => Convex::new(ring),
+            _ => None,
+        };
+        let shape = convex.map_or_else(|| Shape::Any(Region::new(&polygons)), Shape::Convex);
+        Ok(Self {
+            polygons,
+            extent,
+            shape,
+        })
+    }
+
+    /// An upright rectangle. Cuts land exactly on its sides.
+    ///
+    /// # Errors
+    /// As [`Window::new`].
+    pub fn rect(rect: Rect) -> Result<Self> {
+        Self::new(rect.to_polygon())
+    }
+
+    /// The region, as valid polygons whose shells run anticlockwise.
+    pub fn polygons(&self) -> &MultiPolygon {
+        &self.polygons
+    }
+
+    /// Whether a point is inside or on the border. This is exact.
+    pub fn contains(&self, point: impl Into<Coord>) -> bool {
+        let point = point.into();
+        let near = Extent::of([&point]).is_ok_and(|extent| extent.meets(&self.extent));
+        near && match &self.shape {
+            Shape::Convex(convex) => convex.locate(point).outside == 0,
+            Shape::Any(region) => region.contains(point),
+        }
+    }
+}
+
+/// The box around every ring, with each coordinate checked.
+#[inline]
+pub(super) fn extent_of(polygons: &[geo_types::Polygon]) -> Result<Extent> {
+    match polygons {
+        [polygon] if polygon.interiors().is_empty() => Extent::of(polygon.exterior()),
+        _ => Extent::of(
+            polygons
+                .iter()
+                .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
+                .flatten(),
+        ),
+    }
+}
+
+/// Simple polygons as they are, but with their shells running anticlockwise and their holes not.
+pub(super) fn tidy(rings: &[Ring<'_>]) -> MultiPolygon {
+    let mut result = MultiPolygon(Vec::new());
+    for polygon in rings.chunk_by(|a, b| a.polygon == b.polygon) {
+        let mut pieces = Pieces::default();
+        polygon
+            .iter()
+            .for_each(|ring| pieces.add(ring.to_closed(), ring.is_hole));
+        pieces.finish(&mut result);
+    }
+    result
+}
