@@ -1,0 +1,118 @@
+//! Positions in single precision, without losing what a file held in double.
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::text::Print;
+
+/// A model this many times its own size from zero gets an origin of its own.
+/// Nearer than that, single precision wastes at most four of its 24 bits.
+const FAR: f64 = 16.0;
+
+/// From here on, singles are more than a hundredth apart: too coarse for a survey in metres.
+const COARSE: f64 = 131_072.0;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Coordinates {
+    /// Relative to `origin`.
+    pub local: Vec<[f32; 3]>,
+    pub origin: DVec3,
+    /// The same vertices in world space, if they were read as doubles or as text.
+    pub exact: Option<Vec<[f64; 3]>>,
+    /// Whether a binary file must store doubles.
+    pub double: bool,
+}
+
+impl Coordinates {
+    pub fn from_singles(local: Vec<[f32; 3]>) -> Self {
+        Self {
+            local,
+            ..Self::default()
+        }
+    }
+
+    /// From numbers of no declared type, which count as doubles only far from zero.
+    pub fn from_untyped(exact: Vec<[f64; 3]>) -> Self {
+        let origin = choose_origin(&exact);
+        // One stray vertex at zero leaves a survey with no origin, but it is still a survey.
+        let needs_double = |&x: &f64| x.abs() >= COARSE && f64::from(x as f32) != x;
+        let double = origin != DVec3::ZERO || exact.as_flattened().par_iter().any(needs_double);
+        let local = exact
+            .par_iter()
+            .map(|&p| (DVec3::from(p) - origin).as_vec3().into());
+        Self {
+            local: local.collect(),
+            origin,
+            exact: Some(exact),
+            double,
+        }
+    }
+
+    pub fn from_doubles(exact: Vec<[f64; 3]>) -> Self {
+        Self {
+            double: true,
+            ..Self::from_untyped(exact)
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.local.len()
+    }
+
+    pub fn to_world(&self, local: [f32; 3]) -> [f64; 3] {
+        (Vec3::from(local).as_dvec3() + self.origin).into()
+    }
+
+    #[inline]
+    pub fn world(&self, vertex: usize) -> [f64; 3] {
+        match &self.exact {
+            Some(exact) => exact[vertex],
+            None => self.local[vertex].map(f64::from),
+        }
+    }
+
+    /// Appends a vertex's world coordinates to a line of text.
+    #[inline]
+    pub fn print(&self, vertex: usize, line: &mut Vec<u8>) {
+        match &self.exact {
+            Some(exact) => line.floats(exact[vertex]),
+            None => line.floats(self.local[vertex]),
+        }
+    }
+
+    pub fn gather(&self, vertices: &[u32]) -> Self {
+        Self {
+            local: gather(&self.local, vertices),
+            exact: self.exact.as_ref().map(|exact| gather(exact, vertices)),
+            ..*self
+        }
+    }
+}
+
+pub(super) fn gather<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> Vec<T> {
+    indices
+        .par_iter()
+        .map(|&index| values[index as usize])
+        .collect()
+}
+
+fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
+    let finite = positions
+        .par_iter()
+        .map(|&p| DVec3::from(p))
+        .filter(|p| p.is_finite());
+    let (low, high) = finite.map(|p| (p, p)).reduce(
+        || (DVec3::INFINITY, DVec3::NEG_INFINITY),
+        |a, b| (a.0.min(b.0), a.1.max(b.1)),
+    );
+    let (centre, size) = (low.midpoint(high), (high - low).max_element());
+    // A multiple of a power of two, so that round coordinates and planes stay round once shifted.
+    let step = size.log2().floor().exp2();
+    let origin = if size > 0.0 {
+        (centre / step).round() * step
+    } else {
+        centre
+    };
+    let far = origin.is_finite() && centre.abs().max_element() > FAR * size;
+    if far { origin } else { DVec3::ZERO }
+}

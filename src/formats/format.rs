@@ -1,0 +1,54 @@
+//! The file formats, and the extensions that name them.
+
+use std::path::Path;
+
+use super::error::{Error, Fault};
+
+/// A mesh file format. Reading tells text from binary, and one byte order from the other, by itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Binary little-endian PLY: `.ply`.
+    Ply,
+    /// Binary big-endian PLY.
+    PlyBigEndian,
+    /// PLY as text.
+    PlyText,
+    /// Wavefront OBJ, with its materials in an MTL file beside it: `.obj`.
+    Obj,
+    /// Binary STL: `.stl`. A model that needs double precision is written as text instead.
+    Stl,
+    /// STL as text.
+    StlText,
+    /// Binary glTF 2.0: `.glb`.
+    Glb,
+    /// glTF 2.0 as JSON, written with its data embedded: `.gltf`.
+    Gltf,
+}
+
+impl Format {
+    /// The format that a path's extension names, in upper or lower case.
+    ///
+    /// ```
+    /// use outcode::formats::Format;
+    ///
+    /// assert_eq!(Format::from_path("Bracket.STL")?, Format::Stl);
+    /// assert!(Format::from_path("bracket.step").is_err());
+    /// # Ok::<(), outcode::formats::Error>(())
+    /// ```
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("ply") => Ok(Self::Ply),
+            Some("obj") => Ok(Self::Obj),
+            Some("stl") => Ok(Self::Stl),
+            Some("glb") => Ok(Self::Glb),
+            Some("gltf") => Ok(Self::Gltf),
+            _ => Err(Error::new(
+                path,
+                Fault::new("unknown format: the name must end in .ply, .obj, .stl, .glb or .gltf"),
+            )),
+        }
+    }
+}

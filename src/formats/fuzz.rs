@@ -1,0 +1,86 @@
+//! What the fuzz targets call. It is compiled only by `cargo fuzz`.
+
+use std::sync::LazyLock;
+
+use super::input::Input;
+use super::model::{KINDS, Part, first_bad_index};
+use super::{Format, Model, file, obj};
+use crate::geometry::Primitive;
+
+const OUTPUTS: [(Format, &str); 8] = [
+    (Format::Ply, "out.ply"),
+    (Format::PlyBigEndian, "out.ply"),
+    (Format::PlyText, "out.ply"),
+    (Format::Obj, "out.obj"),
+    (Format::Stl, "out.stl"),
+    (Format::StlText, "out.stl"),
+    (Format::Glb, "out.glb"),
+    (Format::Gltf, "out.gltf"),
+];
+
+/// Keeps rayon on the fuzzer's thread, so that an input always has the same coverage.
+static ONE_THREAD: LazyLock<()> = LazyLock::new(|| {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .use_current_thread();
+    pool.build_global().expect("rayon has not started");
+});
+
+/// Parses a model and, if it is accepted, checks that it survives being written.
+pub fn model(format: Format, bytes: &[u8]) {
+    LazyLock::force(&ONE_THREAD);
+    if let Ok(model) = file::parse(bytes, format, &mut Input::new(None, &mut |_| {})) {
+        check(&model, bytes.len());
+    }
+}
+
+/// Parses an MTL file, and checks that a model which uses it survives being written.
+pub fn materials(bytes: &[u8]) {
+    LazyLock::force(&ONE_THREAD);
+    let corners = vec![[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+    let mut model = Model::from_triangles(corners, vec![[0, 1, 2]]).expect("the indices are valid");
+    obj::mtl::parse(
+        bytes,
+        "",
+        &mut model.library,
+        &mut Input::new(None, &mut |_| {}),
+    );
+    if let Some(last) = model.library.materials.len().checked_sub(1) {
+        model.parts.push(Part {
+            material: Some(last),
+            ..Part::default()
+        });
+        model.of_mut(Primitive::Triangles).begin_run(0, Some(0));
+        check(&model, bytes.len());
+    }
+}
+
+fn check(model: &Model, choice: usize) {
+    let vertices = model.positions().len();
+    assert!(model.columns.iter().all(|column| column.len() == vertices));
+    for kind in KINDS {
+        assert!(first_bad_index(&model.of(kind).indices, vertices).is_none());
+        assert!(
+            model
+                .of(kind)
+                .columns
+                .iter()
+                .all(|column| column.len() == model.count(kind))
+        );
+    }
+
+    let (format, name) = OUTPUTS[choice % OUTPUTS.len()];
+    let folder = tempfile::tempdir().expect("there is a temporary folder");
+    let path = folder.path().join(name);
+    if model.write_as(&path, format, |_| {}).is_ok() {
+        let (again, _) = Model::read(&path, |_| {}).expect("we can read what we wrote");
+        if model
+            .positions()
+            .as_flattened()
+            .iter()
+            .all(|x| x.is_finite())
+        {
+            assert_eq!(again.triangles().len(), model.triangles().len());
+        }
+    }
+}

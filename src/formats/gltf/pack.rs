@@ -1,0 +1,77 @@
+//! Lays out the one buffer of a document that is being written.
+
+use serde_json::{Value, json};
+
+use super::schema::{ALIGNMENT, COMPONENT_TYPES, VECTOR_TYPES};
+use crate::formats::column::Column;
+use crate::formats::scalar::{Scalar, copy_each};
+
+/// OpenGL's codes for a buffer of vertices, and for one of indices.
+const ARRAY_BUFFER: u32 = 34962;
+const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+
+#[derive(Default)]
+pub struct Packer {
+    pub data: Vec<u8>,
+    pub views: Vec<Value>,
+    pub accessors: Vec<Value>,
+}
+
+impl Packer {
+    /// Completes `view` as a buffer view of `bytes`, and returns its index.
+    pub fn view(&mut self, bytes: &[u8], mut view: Value) -> usize {
+        view["buffer"] = 0.into();
+        view["byteOffset"] = self.data.len().into();
+        view["byteLength"] = bytes.len().into();
+        self.data.extend(bytes);
+        self.data
+            .resize(self.data.len().next_multiple_of(ALIGNMENT), 0);
+        self.views.push(view);
+        self.views.len() - 1
+    }
+
+    pub fn indices(&mut self, indices: &[u32]) -> usize {
+        let bytes: Vec<_> = indices.iter().map(|index| index.to_le_bytes()).collect();
+        let view = self.view(
+            bytes.as_flattened(),
+            json!({ "target": ELEMENT_ARRAY_BUFFER }),
+        );
+        self.accessor(view, Scalar::U32, 1, indices.len())
+    }
+
+    /// The column must be of one of glTF's component types.
+    pub fn attribute(&mut self, column: &Column) -> usize {
+        let size = column.row_size();
+        let stride = size.next_multiple_of(ALIGNMENT);
+        let view = if stride == size {
+            self.view(&column.bytes, json!({ "target": ARRAY_BUFFER }))
+        } else {
+            let mut padded = vec![0; column.len() * stride];
+            copy_each(
+                size,
+                column.bytes.chunks(size).zip(padded.chunks_mut(stride)),
+            );
+            self.view(
+                &padded,
+                json!({ "target": ARRAY_BUFFER, "byteStride": stride }),
+            )
+        };
+        let accessor = self.accessor(view, column.scalar, column.width, column.len());
+        if column.is_colour() && !column.scalar.is_float() {
+            self.accessors[accessor]["normalized"] = true.into();
+        }
+        accessor
+    }
+
+    fn accessor(&mut self, view: usize, scalar: Scalar, width: usize, count: usize) -> usize {
+        let code = COMPONENT_TYPES
+            .iter()
+            .find(|known| known.1 == scalar)
+            .map(|known| known.0);
+        let shape = VECTOR_TYPES[width - 1];
+        self.accessors.push(
+            json!({ "bufferView": view, "componentType": code, "type": shape, "count": count }),
+        );
+        self.accessors.len() - 1
+    }
+}

@@ -1,0 +1,107 @@
+//! Reads a glTF file, and says what of it a model cannot carry.
+
+use serde::de::DeserializeOwned;
+
+use super::accessor::Buffers;
+use super::flatten::flatten;
+use super::schema::{Document, Preamble};
+use super::{container, materials};
+use crate::formats::error::{Fault, Result, Warnings, quoted};
+use crate::formats::input::Input;
+use crate::formats::model::Model;
+use crate::formats::text;
+
+pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
+    let (json, chunk) = container::split(bytes)?;
+    let json = text::decode(json);
+    let json = text::name(&json);
+    let preamble: Preamble = parse(&json)?;
+    check_preamble(&preamble)?;
+    let document: Document = parse(&json)?;
+    warn_of_omissions(&document, &mut input.warnings);
+
+    let buffers = Buffers::load(&document, chunk, bytes.len(), input)?;
+    let geometry = flatten(&document, &buffers, input)?;
+    Ok(Model {
+        library: materials::import(&document, &buffers, input),
+        copyright: preamble.asset.copyright,
+        ..geometry
+    })
+}
+
+fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
+    // Some exporters pad the JSON chunk with zeros, where it should have spaces.
+    serde_json::from_str(json.trim_end_matches(|c| c <= ' '))
+        .map_err(|error| Fault::new(format!("not valid glTF: {error}")))
+}
+
+fn understands(extension: &str) -> bool {
+    materials::carries(extension)
+        || ["KHR_mesh_quantization", "EXT_mesh_gpu_instancing"].contains(&extension)
+}
+
+fn check_preamble(preamble: &Preamble) -> Result<()> {
+    let version = &preamble.asset.version;
+    if version.split('.').next() != Some("2") {
+        return Err(Fault::new(format!(
+            "this is glTF version {}, and only 2 can be read",
+            quoted(version)
+        )));
+    }
+    let harmless = |name: &str| understands(name) || name == "KHR_lights_punctual";
+    let Some(extension) = preamble
+        .extensions_required
+        .iter()
+        .find(|name| !harmless(name))
+    else {
+        return Ok(());
+    };
+    let what = match &**extension {
+        "KHR_draco_mesh_compression" => "Draco compression",
+        "EXT_meshopt_compression" | "KHR_meshopt_compression" => "meshopt compression",
+        _ => "an extension",
+    };
+    Err(Fault::new(format!(
+        "it needs {what} ({}), which cannot be read: export it without",
+        quoted(extension)
+    )))
+}
+
+fn warn_of_omissions(document: &Document, warnings: &mut Warnings) {
+    let mut primitives = document.meshes.iter().flat_map(|mesh| &mesh.primitives);
+    let extras = document
+        .nodes
+        .iter()
+        .map(|node| node.extras)
+        .chain(document.meshes.iter().map(|mesh| mesh.extras));
+    let omissions = [
+        (
+            !document.skins.is_empty(),
+            "skins are left out: meshes are taken unposed",
+        ),
+        (
+            primitives.any(|primitive| !primitive.targets.is_empty()),
+            "morph targets are left out",
+        ),
+        (!document.animations.is_empty(), "animations are left out"),
+        (!document.cameras.is_empty(), "cameras are left out"),
+        (
+            document.scenes.len() > 1,
+            "scenes other than the default one are left out",
+        ),
+        (
+            extras.flatten().count() > 0,
+            "the `extras` of nodes and meshes are left out",
+        ),
+    ];
+    for (_, warning) in omissions.into_iter().filter(|&(present, _)| present) {
+        warnings.add(warning);
+    }
+    for extension in document
+        .extensions_used
+        .iter()
+        .filter(|name| !understands(name))
+    {
+        warnings.add(format!("extension {} is left out", quoted(extension)));
+    }
+}

@@ -1,0 +1,247 @@
+//! The parts of glTF's JSON that describe geometry, and the codes that they use.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use crate::formats::column::Role;
+use crate::formats::error::{Fault, Result};
+use crate::formats::scalar::Scalar;
+use crate::geometry::Primitive;
+
+/// OpenGL's code for each component type.
+pub const COMPONENT_TYPES: [(u32, Scalar); 6] = [
+    (5120, Scalar::I8),
+    (5121, Scalar::U8),
+    (5122, Scalar::I16),
+    (5123, Scalar::U16),
+    (5125, Scalar::U32),
+    (5126, Scalar::F32),
+];
+
+/// The accessor types with one to four components.
+pub const VECTOR_TYPES: [&str; 4] = ["SCALAR", "VEC2", "VEC3", "VEC4"];
+
+/// Chunks, buffer views and vertex attributes start on a multiple of this many bytes.
+pub const ALIGNMENT: usize = 4;
+
+pub const POSITION: &str = "POSITION";
+
+/// How indices form primitives. The discriminants are OpenGL's codes.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(try_from = "usize")]
+pub enum Mode {
+    Points,
+    Lines,
+    LineLoop,
+    LineStrip,
+    #[default]
+    Triangles,
+    TriangleStrip,
+    TriangleFan,
+}
+
+impl Mode {
+    const ALL: [Self; 7] = [
+        Self::Points,
+        Self::Lines,
+        Self::LineLoop,
+        Self::LineStrip,
+        Self::Triangles,
+        Self::TriangleStrip,
+        Self::TriangleFan,
+    ];
+
+    pub fn listing(kind: Primitive) -> Self {
+        [Self::Points, Self::Lines, Self::Triangles][kind as usize]
+    }
+
+    pub fn kind(self) -> Primitive {
+        match self {
+            Self::Points => Primitive::Points,
+            Self::Lines | Self::LineLoop | Self::LineStrip => Primitive::Lines,
+            Self::Triangles | Self::TriangleStrip | Self::TriangleFan => Primitive::Triangles,
+        }
+    }
+}
+
+impl TryFrom<usize> for Mode {
+    type Error = String;
+
+    fn try_from(code: usize) -> Result<Self, String> {
+        Self::ALL
+            .get(code)
+            .copied()
+            .ok_or_else(|| format!("there is no primitive mode {code}"))
+    }
+}
+
+/// What an attribute means, if it is one that we carry.
+pub fn role(semantic: &str) -> Option<Role> {
+    match semantic.split_once('_') {
+        None if semantic == "NORMAL" => Some(Role::Normal),
+        None if semantic == "TANGENT" => Some(Role::Tangent),
+        Some(("COLOR", set)) => set.parse().ok().map(Role::Colour),
+        Some(("TEXCOORD", set)) => set.parse().ok().map(Role::Uv),
+        Some(("", name)) if !name.is_empty() => Some(Role::Custom(name.into())),
+        _ => None,
+    }
+}
+
+pub fn semantic(role: &Role) -> String {
+    match role {
+        Role::Normal => "NORMAL".into(),
+        Role::Tangent => "TANGENT".into(),
+        Role::Colour(set) => format!("COLOR_{set}"),
+        Role::Uv(set) => format!("TEXCOORD_{set}"),
+        other => format!("_{}", other.name()),
+    }
+}
+
+/// Follows an index into one of the document's lists.
+pub fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T> {
+    list.get(index)
+        .ok_or_else(|| Fault::new(format!("there is no {what} {index}")))
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Document {
+    pub extensions_used: Vec<String>,
+    pub scene: Option<usize>,
+    pub scenes: Vec<Scene>,
+    pub nodes: Vec<Node>,
+    pub meshes: Vec<Mesh>,
+    pub accessors: Vec<Accessor>,
+    pub buffer_views: Vec<View>,
+    pub buffers: Vec<Buffer>,
+    pub materials: Vec<Value>,
+    pub textures: Vec<Value>,
+    pub samplers: Vec<Value>,
+    pub images: Vec<Image>,
+    pub animations: Vec<IgnoredAny>,
+    pub cameras: Vec<IgnoredAny>,
+    pub skins: Vec<IgnoredAny>,
+}
+
+/// What must be known before the rest can be understood.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Preamble {
+    pub asset: Asset,
+    #[serde(default)]
+    pub extensions_required: Vec<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Asset {
+    pub version: String,
+    pub copyright: Option<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Scene {
+    pub nodes: Vec<usize>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Node {
+    pub name: Option<String>,
+    pub children: Vec<usize>,
+    pub mesh: Option<usize>,
+    pub matrix: Option<[f64; 16]>,
+    pub translation: Option<[f64; 3]>,
+    pub rotation: Option<[f64; 4]>,
+    pub scale: Option<[f64; 3]>,
+    pub extensions: NodeExtensions,
+    pub extras: Option<IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct NodeExtensions {
+    #[serde(rename = "EXT_mesh_gpu_instancing")]
+    pub instancing: Option<Instancing>,
+}
+
+#[derive(Deserialize)]
+pub struct Instancing {
+    pub attributes: BTreeMap<String, usize>,
+}
+
+#[derive(Deserialize)]
+pub struct Mesh {
+    pub name: Option<String>,
+    pub primitives: Vec<MeshPrimitive>,
+    pub extras: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+pub struct MeshPrimitive {
+    pub attributes: BTreeMap<String, usize>,
+    pub indices: Option<usize>,
+    pub material: Option<usize>,
+    #[serde(default)]
+    pub mode: Mode,
+    #[serde(default)]
+    pub targets: Vec<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Accessor {
+    pub buffer_view: Option<usize>,
+    #[serde(default)]
+    pub byte_offset: usize,
+    pub component_type: u32,
+    #[serde(default)]
+    pub normalized: bool,
+    pub count: usize,
+    #[serde(rename = "type")]
+    pub shape: String,
+    pub sparse: Option<Sparse>,
+}
+
+#[derive(Deserialize)]
+pub struct Sparse {
+    pub count: usize,
+    pub indices: SparseArray,
+    pub values: SparseArray,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct SparseArray {
+    pub buffer_view: usize,
+    #[serde(default)]
+    pub byte_offset: usize,
+    /// Of indices alone.
+    #[serde(default)]
+    pub component_type: u32,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct View {
+    pub buffer: usize,
+    #[serde(default)]
+    pub byte_offset: usize,
+    pub byte_length: usize,
+    pub byte_stride: Option<usize>,
+}
+
+#[derive(Deserialize)]
+pub struct Buffer {
+    pub uri: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Image {
+    pub name: Option<String>,
+    pub uri: Option<String>,
+    pub buffer_view: Option<usize>,
+}

@@ -1,0 +1,297 @@
+//! Writes a model as glTF: a node for each object, with a primitive for each of its materials.
+
+use std::ops::Range;
+
+use glam::{DVec3, Vec3};
+use serde_json::{Map, Value, json};
+
+use super::container::{self, Container};
+use super::materials::Exporter;
+use super::pack::Packer;
+use super::schema::{self, Mode, POSITION};
+use crate::formats::column::{self, Column, Role};
+use crate::formats::error::{Result, Warnings, quoted};
+use crate::formats::losses::Losses;
+use crate::formats::material::Original;
+use crate::formats::model::{KINDS, Model, Part};
+use crate::formats::output::Output;
+use crate::formats::scalar::Scalar;
+use crate::formats::weld::group;
+use crate::geometry::Primitive;
+
+/// Marks a vertex that the primitive in hand does not use.
+const UNUSED: u32 = u32::MAX;
+
+pub fn write(model: &Model, container: Container, output: &mut Output) -> Result<()> {
+    let mut losses = Losses {
+        format: "glTF",
+        model,
+        warnings: &mut output.warnings,
+    };
+    losses.of_primitive_columns(|_, _| false);
+    losses.of_material_extras(|material| matches!(material.original, Original::Gltf(_)));
+    if model.coordinates.double && model.origin() == DVec3::ZERO {
+        losses.of("double precision");
+    }
+
+    let mut writer = Writer {
+        model,
+        warnings: &mut output.warnings,
+        packer: Packer::default(),
+        exporter: Exporter::default(),
+        numbers: vec![UNUSED; model.coordinates.len()],
+    };
+    let stretches = KINDS.into_iter().flat_map(|kind| {
+        model
+            .stretches(kind)
+            .map(move |(rows, part)| Stretch { kind, rows, part })
+    });
+    let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
+    for object in group(stretches, |Stretch { part, .. }| {
+        (&part.name, &part.group, part.instance)
+    }) {
+        let name = object[0].part.label();
+        let by_material = group(object.into_iter(), |stretch| {
+            (stretch.kind, stretch.part.material)
+        });
+        let primitives: Vec<_> = by_material
+            .iter()
+            .filter_map(|stretches| writer.primitive(stretches))
+            .collect();
+        if !primitives.is_empty() {
+            let translation = (model.origin() != DVec3::ZERO).then(|| model.origin().to_array());
+            nodes.push(pruned(
+                json!({ "name": name, "mesh": meshes.len(), "translation": translation }),
+            ));
+            meshes.push(pruned(json!({ "name": name, "primitives": primitives })));
+        }
+    }
+
+    let Writer {
+        packer, exporter, ..
+    } = writer;
+    let document = pruned(json!({
+        "asset": pruned(json!({ "version": "2.0", "generator": "outcode", "copyright": model.copyright })),
+        "extensionsUsed": exporter.extensions_used,
+        "extensionsRequired": exporter.extensions_required,
+        "scene": 0,
+        "scenes": [pruned(json!({ "nodes": Vec::from_iter(0..nodes.len()) }))],
+        "nodes": nodes,
+        "meshes": meshes,
+        "materials": exporter.materials,
+        "textures": exporter.textures,
+        "samplers": exporter.samplers,
+        "images": exporter.images,
+        "accessors": packer.accessors,
+        "bufferViews": packer.views,
+    }));
+    container::write(container, document, &packer.data, output)
+}
+
+/// An object without its empty members, since glTF forbids nulls and empty arrays.
+fn pruned(mut object: Value) -> Value {
+    if let Some(members) = object.as_object_mut() {
+        members.retain(|_, member| {
+            !(member.is_null() || member == "" || member.as_array().is_some_and(Vec::is_empty))
+        });
+    }
+    object
+}
+
+struct Stretch<'a> {
+    kind: Primitive,
+    rows: Range<usize>,
+    part: &'a Part,
+}
+
+struct Writer<'a> {
+    model: &'a Model,
+    warnings: &'a mut Warnings,
+    packer: Packer,
+    exporter: Exporter,
+    /// Each vertex's number in the primitive in hand.
+    numbers: Vec<u32>,
+}
+
+impl Writer<'_> {
+    /// One glTF primitive, of stretches that share a kind and a material.
+    fn primitive(&mut self, stretches: &[Stretch]) -> Option<Value> {
+        let (model, Stretch { kind, part, .. }) = (self.model, &stretches[0]);
+        let (indices, vertices) = self.renumber(stretches);
+        if indices.is_empty() {
+            return None;
+        }
+        let positions: Vec<_> = vertices
+            .iter()
+            .map(|&vertex| Vec3::from(model.positions()[vertex as usize]))
+            .collect();
+        let material = part.material.map(|material| {
+            self.exporter
+                .material(&model.library, material, &mut self.packer, self.warnings)
+        });
+
+        let mut columns: Vec<_> = model
+            .columns
+            .iter()
+            .map(|column| column.gather(&vertices))
+            .collect();
+        let has_any = |role| {
+            column::find(&columns, &role)
+                .is_some_and(|column| column.bytes.iter().any(|&byte| byte != 0))
+        };
+        let (normals, tangents) = (has_any(Role::Normal), has_any(Role::Tangent));
+        columns.retain(|column| match column.role {
+            Role::Normal => normals,
+            Role::Tangent => normals && tangents,
+            _ => true,
+        });
+        let mut columns: Vec<_> = columns
+            .into_iter()
+            .map(|column| self.conform(column, *kind, &positions, &indices))
+            .collect();
+        if material.is_some_and(|(_, textured)| textured) && model.column(&Role::Uv(0)).is_none() {
+            columns.push(Column::new(Role::Uv(0), Scalar::F32, 2).zeroed(vertices.len()));
+        }
+
+        let mut attributes = Map::from_iter([(POSITION.into(), self.positions(&positions).into())]);
+        for column in &columns {
+            attributes.insert(
+                schema::semantic(&column.role),
+                self.packer.attribute(column).into(),
+            );
+        }
+        Some(pruned(json!({
+            "attributes": attributes,
+            "indices": self.packer.indices(&indices),
+            "material": material.map(|(index, _)| index),
+            "mode": Mode::listing(*kind) as u8,
+        })))
+    }
+
+    /// The stretches' indices into the vertices that they use, and those vertices, in the model's order.
+    fn renumber(&mut self, stretches: &[Stretch]) -> (Vec<u32>, Vec<u32>) {
+        let (mut indices, mut vertices) = (Vec::new(), Vec::new());
+        for Stretch { kind, rows, .. } in stretches {
+            let corners = kind.corners();
+            for primitive in self.model.of(*kind).indices[rows.start * corners..rows.end * corners]
+                .chunks(corners)
+            {
+                if primitive
+                    .iter()
+                    .all(|&vertex| Vec3::from(self.model.positions()[vertex as usize]).is_finite())
+                {
+                    indices.extend(primitive);
+                } else {
+                    self.warnings.add("glTF cannot hold positions that are not finite: their primitives are left out");
+                }
+            }
+        }
+        for &vertex in &indices {
+            if std::mem::replace(&mut self.numbers[vertex as usize], 0) == UNUSED {
+                vertices.push(vertex);
+            }
+        }
+        vertices.sort_unstable();
+        for (number, &vertex) in (0..).zip(&vertices) {
+            self.numbers[vertex as usize] = number;
+        }
+        indices
+            .iter_mut()
+            .for_each(|index| *index = self.numbers[*index as usize]);
+        vertices
+            .iter()
+            .for_each(|&vertex| self.numbers[vertex as usize] = UNUSED);
+        (indices, vertices)
+    }
+
+    fn positions(&mut self, positions: &[Vec3]) -> usize {
+        let column = Column::of_floats(
+            Role::Custom(POSITION.into()),
+            positions.iter().map(Vec3::to_array),
+        );
+        let accessor = self.packer.attribute(&column);
+        let bound = |pick: fn(Vec3, Vec3) -> Vec3| {
+            json!(positions.iter().copied().reduce(pick).map(|p| p.to_array()))
+        };
+        self.packer.accessors[accessor]["min"] = bound(Vec3::min);
+        self.packer.accessors[accessor]["max"] = bound(Vec3::max);
+        accessor
+    }
+
+    /// Puts a column in a type and a range that glTF allows for its role.
+    fn conform(
+        &mut self,
+        column: Column,
+        kind: Primitive,
+        positions: &[Vec3],
+        indices: &[u32],
+    ) -> Column {
+        let (role, rows) = (column.role.clone(), 0..column.len());
+        let finite = |value: f32| if value.is_finite() { value } else { 0.0 };
+        match (&role, column.scalar) {
+            (Role::Normal, _) => {
+                let mut normals: Vec<_> = rows.map(|row| unit(column.floats(row))).collect();
+                if kind == Primitive::Triangles {
+                    fill_normals(&mut normals, positions, indices);
+                }
+                Column::of_floats(
+                    role,
+                    normals
+                        .into_iter()
+                        .map(|normal| normal.unwrap_or(Vec3::Z).into()),
+                )
+            }
+            (Role::Tangent, _) => {
+                let tangent = |row| {
+                    unit(column.floats(row))
+                        .unwrap_or(Vec3::X)
+                        .extend(finite(column.get(row, 3) as f32).signum())
+                };
+                Column::of_floats(role, rows.map(|row| tangent(row).into()))
+            }
+            (Role::Uv(_), _) => Column::of_floats(
+                role,
+                rows.map(|row| self.model.top_down(column.floats(row)).map(finite)),
+            ),
+            (Role::Colour(_), Scalar::U8 | Scalar::U16) => column,
+            (Role::Colour(_), scalar) => column.converted(Scalar::F32, |value| {
+                finite((value / scalar.full()) as f32)
+                    .clamp(0.0, 1.0)
+                    .into()
+            }),
+            (_, Scalar::I8 | Scalar::U8 | Scalar::I16 | Scalar::U16) => column,
+            _ => {
+                let single = |value: f64| f64::from(finite(value as f32));
+                if column.values().any(|value| single(value) != value) {
+                    self.warnings.add(format!(
+                        "vertex property {} is rounded to finite 32-bit floats",
+                        quoted(&role.name())
+                    ));
+                }
+                column.converted(Scalar::F32, single)
+            }
+        }
+    }
+}
+
+/// The direction of a vector. One that is already of unit length keeps its bits.
+fn unit(vector: [f32; 3]) -> Option<Vec3> {
+    let vector = Vec3::from(vector);
+    if vector.is_normalized() {
+        Some(vector)
+    } else {
+        vector.try_normalize()
+    }
+}
+
+/// Gives a vertex without a normal that of a triangle which uses it.
+fn fill_normals(normals: &mut [Option<Vec3>], positions: &[Vec3], indices: &[u32]) {
+    for triangle in indices.as_chunks::<3>().0 {
+        for &vertex in triangle {
+            if normals[vertex as usize].is_none() {
+                let [a, b, c] = triangle.map(|corner| positions[corner as usize]);
+                normals[vertex as usize] = (b - a).cross(c - a).try_normalize();
+            }
+        }
+    }
+}

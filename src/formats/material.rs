@@ -1,0 +1,99 @@
+//! Materials: what every format understands of one, and the whole of it as its own format had it.
+
+use serde_json::Value;
+
+use super::error::{Fault, Result};
+use super::image::Image;
+use super::limits;
+use super::weld::intern;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Library {
+    pub materials: Vec<Material>,
+    pub textures: Vec<Texture>,
+    images: Vec<Image>,
+    image_bytes: usize,
+}
+
+impl Library {
+    pub fn add_image(&mut self, name: &str, bytes: &[u8]) -> Result<usize> {
+        let total = self.image_bytes.saturating_add(bytes.len());
+        limits::check(total, limits::IMAGE_BYTES, "bytes of images")?;
+        self.images
+            .push(Image::new(name, bytes).ok_or_else(|| Fault::new("it is not an image"))?);
+        self.image_bytes = total;
+        Ok(self.images.len() - 1)
+    }
+
+    /// The texture that shows an image with default sampling.
+    pub fn plain_texture(&mut self, image: usize) -> usize {
+        intern(
+            &mut self.textures,
+            Texture {
+                image,
+                sampler: None,
+            },
+        )
+    }
+
+    pub fn image_of(&self, texture: usize) -> &Image {
+        &self.images[self.textures[texture].image]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Texture {
+    pub image: usize,
+    /// As glTF describes it.
+    pub sampler: Option<Value>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Material {
+    pub name: String,
+    /// RGB and opacity.
+    pub colour: [f64; 4],
+    pub emission: [f64; 3],
+    pub metallic: f64,
+    pub roughness: f64,
+    pub colour_texture: Option<usize>,
+    pub normal_texture: Option<usize>,
+    pub emission_texture: Option<usize>,
+    pub original: Original,
+    /// The names of whatever `original` has beyond the fields above.
+    pub extras: Vec<String>,
+}
+
+impl Material {
+    /// Matt white.
+    pub fn named(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            colour: [1.0; 4],
+            emission: [0.0; 3],
+            metallic: 0.0,
+            roughness: 1.0,
+            colour_texture: None,
+            normal_texture: None,
+            emission_texture: None,
+            original: Original::None,
+            extras: Vec::new(),
+        }
+    }
+}
+
+/// A material as its file described it, to be written back to the same format.
+#[derive(Clone, Debug)]
+pub(super) enum Original {
+    None,
+    Mtl(Vec<Statement>),
+    /// Its texture indices point into [`Library::textures`].
+    Gltf(Value),
+}
+
+/// A line of an MTL file. The texture's file name, if there is one, follows the text.
+#[derive(Clone, Debug)]
+pub(super) struct Statement {
+    pub text: String,
+    pub texture: Option<usize>,
+}

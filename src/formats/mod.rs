@@ -1,0 +1,36 @@
+//! Mesh files: PLY, OBJ with MTL, STL and glTF 2.0, from any one to any other.
+//!
+//! [`Model::read`] flattens a file into one vertex array in world space, and [`Model::write`] keeps
+//! as much of it as the format can hold. Both return a warning for whatever they leave out.
+
+mod caps;
+mod clipping;
+mod column;
+mod coordinates;
+mod error;
+mod file;
+mod format;
+#[cfg(fuzzing)]
+pub mod fuzz;
+mod gltf;
+mod image;
+mod input;
+mod limits;
+mod losses;
+mod material;
+mod model;
+mod obj;
+mod output;
+mod ply;
+mod polygon;
+mod rebuild;
+mod scalar;
+mod stl;
+#[cfg(test)]
+mod tests;
+mod text;
+mod weld;
+
+pub use error::Error;
+pub use format::Format;
+pub use model::Model;

@@ -1,0 +1,298 @@
+//! Everything that a mesh file holds, flattened into one vertex array.
+
+use std::ops::Range;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::column::{self, Column, Role, TASK_ROWS};
+use super::coordinates::Coordinates;
+use super::error::{Error, Fault, Result};
+use super::limits;
+use super::material::Library;
+use crate::geometry::Primitive;
+
+/// The contents of a mesh file: triangles, lines and points over one vertex array in world space,
+/// with their attributes, groups, materials and textures.
+///
+/// Primitives are in the file's order, and every index is valid. Positions need not be finite.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub(super) coordinates: Coordinates,
+    pub(super) columns: Vec<Column>,
+    /// Indexed by [`Primitive`].
+    pub(super) primitives: [Primitives; 3],
+    pub(super) parts: Vec<Part>,
+    pub(super) library: Library,
+    /// Whether `v = 0` is the top of an image, as in glTF, or the bottom, as in OBJ and PLY.
+    pub(super) v_from_top: bool,
+    /// A PLY file's `comment` and `obj_info` lines, which often name a survey's reference system.
+    pub(super) comments: Vec<String>,
+    pub(super) copyright: Option<String>,
+}
+
+/// In the order that files list them.
+pub(super) const KINDS: [Primitive; 3] =
+    [Primitive::Triangles, Primitive::Lines, Primitive::Points];
+
+/// The primitives of one kind.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Primitives {
+    pub indices: Vec<u32>,
+    pub columns: Vec<Column>,
+    /// In order. Primitives before the first run are in no part.
+    pub runs: Vec<Run>,
+    /// Whether the file had a place for this kind, though it may now be empty.
+    pub declared: bool,
+}
+
+impl Primitives {
+    /// Puts the primitives from `start` onwards in `part`.
+    pub fn begin_run(&mut self, start: usize, part: Option<usize>) {
+        if self.runs.last().and_then(|run| run.part) != part {
+            self.runs.push(Run { start, part });
+        }
+    }
+
+    /// The extent and the part of the run that holds `primitive`. The last run has no end.
+    pub fn run_around(&self, primitive: usize) -> (Range<usize>, Option<usize>) {
+        let begun = self.runs.partition_point(|run| run.start <= primitive);
+        let run = self.runs[..begun].last().copied().unwrap_or_default();
+        let end = self.runs.get(begun).map_or(usize::MAX, |next| next.start);
+        (run.start..end, run.part)
+    }
+}
+
+/// Consecutive primitives in one part.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Run {
+    pub start: usize,
+    pub part: Option<usize>,
+}
+
+/// An object, or the share of one that has one group and one material. Empty names are no names.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Part {
+    pub name: String,
+    pub group: String,
+    pub material: Option<usize>,
+    /// Tells apart the objects of a scene that share a name.
+    pub instance: usize,
+    /// Caps are not the user's own, so a format without groups or materials loses nothing of them.
+    pub cap: bool,
+}
+
+impl Part {
+    /// The one name that it has in a format with no groups.
+    pub fn label(&self) -> String {
+        format!("{} {}", self.name, self.group).trim().into()
+    }
+}
+
+static NO_PART: Part = Part {
+    name: String::new(),
+    group: String::new(),
+    material: None,
+    instance: 0,
+    cap: false,
+};
+
+impl Model {
+    /// A model of bare triangles.
+    ///
+    /// # Errors
+    ///
+    /// If an index is past the last position.
+    ///
+    /// ```
+    /// use outcode::formats::Model;
+    ///
+    /// let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+    /// let model = Model::from_triangles(corners, vec![[0, 1, 2]])?;
+    /// assert_eq!(model.triangles(), [[0, 1, 2]]);
+    /// # Ok::<(), outcode::formats::Error>(())
+    /// ```
+    pub fn from_triangles(
+        positions: Vec<[f32; 3]>,
+        triangles: Vec<[u32; 3]>,
+    ) -> Result<Self, Error> {
+        let indices = triangles.into_flattened();
+        if let Some((at, fault)) = first_bad_index(&indices, positions.len()) {
+            return Err(Error::without_file(
+                fault.within(format_args!("triangle {}", at / 3)),
+            ));
+        }
+        let mut model = Self::new(Coordinates::from_singles(positions));
+        model.set_indices(Primitive::Triangles, indices);
+        Ok(model)
+    }
+
+    /// Every vertex, relative to [`origin`](Self::origin).
+    pub fn positions(&self) -> &[[f32; 3]] {
+        &self.coordinates.local
+    }
+
+    /// Where the positions' zero lies in the file's coordinates.
+    ///
+    /// It is zero unless the model is so far from there that single precision would harm it.
+    pub fn origin(&self) -> DVec3 {
+        self.coordinates.origin
+    }
+
+    /// The corners of each triangle. Faces with more corners have been triangulated.
+    pub fn triangles(&self) -> &[[u32; 3]] {
+        self.of(Primitive::Triangles).indices.as_chunks().0
+    }
+
+    /// The ends of each line segment.
+    pub fn lines(&self) -> &[[u32; 2]] {
+        self.of(Primitive::Lines).indices.as_chunks().0
+    }
+
+    /// The vertices that are points in their own right: all of them, in a point cloud.
+    pub fn points(&self) -> &[u32] {
+        &self.of(Primitive::Points).indices
+    }
+
+    /// A copy of each vertex's normal, which is zero where only other vertices have one.
+    pub fn normals(&self) -> Option<Vec<[f32; 3]>> {
+        let column = self.column(&Role::Normal)?;
+        Some(
+            (0..column.len())
+                .map(|vertex| column.floats(vertex))
+                .collect(),
+        )
+    }
+
+    /// A copy of each vertex's colour, as RGBA from 0 to 1.
+    pub fn colours(&self) -> Option<Vec<[f32; 4]>> {
+        let column = self.column(&Role::Colour(0))?;
+        Some(
+            (0..column.len())
+                .map(|vertex| column.floats(vertex))
+                .collect(),
+        )
+    }
+
+    /// A copy of each vertex's texture coordinates, with (0, 0) at the image's top left.
+    pub fn uvs(&self) -> Option<Vec<[f32; 2]>> {
+        let column = self.column(&Role::Uv(0))?;
+        Some(
+            (0..column.len())
+                .map(|vertex| self.top_down(column.floats(vertex)))
+                .collect(),
+        )
+    }
+
+    pub(super) fn new(coordinates: Coordinates) -> Self {
+        Self {
+            coordinates,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn column(&self, role: &Role) -> Option<&Column> {
+        column::find(&self.columns, role)
+    }
+
+    /// Converts between the stored texture coordinates and those with `v` from the top.
+    pub(super) fn top_down(&self, [u, v]: [f32; 2]) -> [f32; 2] {
+        [u, if self.v_from_top { v } else { 1.0 - v }]
+    }
+
+    /// Converts between the stored texture coordinates and those with `v` from the bottom.
+    pub(super) fn bottom_up(&self, [u, v]: [f32; 2]) -> [f32; 2] {
+        [u, if self.v_from_top { 1.0 - v } else { v }]
+    }
+
+    pub(super) fn of(&self, kind: Primitive) -> &Primitives {
+        &self.primitives[kind as usize]
+    }
+
+    pub(super) fn of_mut(&mut self, kind: Primitive) -> &mut Primitives {
+        &mut self.primitives[kind as usize]
+    }
+
+    pub(super) fn count(&self, kind: Primitive) -> usize {
+        self.of(kind).indices.len() / kind.corners()
+    }
+
+    pub(super) fn primitive_count(&self) -> usize {
+        KINDS.map(|kind| self.count(kind)).iter().sum()
+    }
+
+    pub(super) fn set_indices(&mut self, kind: Primitive, indices: Vec<u32>) {
+        let primitives = self.of_mut(kind);
+        (primitives.indices, primitives.declared) = (indices, true);
+    }
+
+    /// Makes a point cloud of vertices that come with no primitives at all.
+    pub(super) fn default_to_points(&mut self) {
+        if self.primitive_count() == 0 {
+            let indices = (0..self.coordinates.len() as u32).collect();
+            *self.of_mut(Primitive::Points) = Primitives {
+                indices,
+                ..Primitives::default()
+            };
+        }
+    }
+
+    /// Replaces the vertices by the listed ones. The caller sees to the indices.
+    pub(super) fn gather_vertices(&mut self, vertices: &[u32]) {
+        self.coordinates = self.coordinates.gather(vertices);
+        for column in &mut self.columns {
+            *column = column.gather(vertices);
+        }
+    }
+
+    pub(super) fn part(&self, part: Option<usize>) -> &Part {
+        part.map_or(&NO_PART, |part| &self.parts[part])
+    }
+
+    /// Each stretch of primitives that is in one part, in order.
+    pub(super) fn stretches(&self, kind: Primitive) -> impl Iterator<Item = (Range<usize>, &Part)> {
+        let runs = self.of(kind).runs.iter();
+        let starts = runs.clone().map(|run| (run.start, self.part(run.part)));
+        let ends = runs.map(|run| run.start).chain([self.count(kind)]);
+        let stretches = [(0, &NO_PART)].into_iter().chain(starts).zip(ends);
+        stretches
+            .map(|((start, part), end)| (start..end, part))
+            .filter(|(range, _)| !range.is_empty())
+    }
+
+    /// The part of every stretch of every kind.
+    pub(super) fn parts_in_use(&self) -> impl Iterator<Item = &Part> {
+        KINDS
+            .into_iter()
+            .flat_map(|kind| self.stretches(kind))
+            .map(|(_, part)| part)
+    }
+
+    pub(super) fn check_limits(&self) -> Result<()> {
+        limits::check(self.coordinates.len(), limits::ITEMS, "vertices")?;
+        let mut counts = KINDS.into_iter().map(|kind| self.count(kind));
+        counts.try_for_each(|count| limits::check(count, limits::ITEMS, "primitives"))
+    }
+}
+
+/// The place of the first index that names no vertex, and what to say of it.
+pub(super) fn first_bad_index(indices: &[u32], vertices: usize) -> Option<(usize, Fault)> {
+    // Taking a maximum vectorises, and searching does not.
+    let highest = indices
+        .par_chunks(TASK_ROWS)
+        .map(|task| task.iter().fold(0, |a, &b| b.max(a)));
+    if (highest.max()? as usize) < vertices {
+        return None;
+    }
+    let at = indices
+        .iter()
+        .position(|&index| index as usize >= vertices)?;
+    // Readers store a negative index as its two's complement, and no valid index is that high.
+    let index = indices[at].cast_signed();
+    Some((
+        at,
+        Fault::new(format!(
+            "index {index} is out of range: there are {vertices} vertices"
+        )),
+    ))
+}

@@ -1,0 +1,271 @@
+//! Makes a model of an OBJ file's statements.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::parse::{self, Chunk, Event};
+use super::{NO_GROUP, NO_MATERIAL, mtl};
+use crate::formats::column::{Column, Role};
+use crate::formats::coordinates::Coordinates;
+use crate::formats::error::{Result, quoted};
+use crate::formats::input::Input;
+use crate::formats::material::Material;
+use crate::formats::model::{Model, Part};
+use crate::formats::polygon::Triangulator;
+use crate::formats::scalar::Scalar;
+use crate::formats::text::{self, Scanner};
+use crate::formats::weld::Splitter;
+use crate::geometry::Primitive;
+
+pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
+    let text = &*text::decode(bytes);
+    let mut chunks = parse::parse(text, input).map_err(|fault| fault.on_line_of(text))?;
+    let mut model = Model::new(Coordinates::from_untyped(join(&chunks, |chunk| {
+        &chunk.positions
+    })));
+    if let Some(at) = chunks.iter().find_map(|chunk| chunk.unknown) {
+        let fault = Scanner::new(text, at)
+            .expected("a statement about a mesh")
+            .on_line_of(text);
+        if model.positions().is_empty() {
+            return Err(fault);
+        }
+        input
+            .warnings
+            .add(format!("{fault}; such lines are ignored"));
+    }
+    model.columns.extend(colours(&chunks));
+    split_vertices(&mut chunks, &mut model);
+
+    let mut libraries = FxHashSet::default();
+    for event in chunks.iter().flat_map(|chunk| &chunk.events) {
+        if let Event::Library(names) = event
+            && libraries.insert(names)
+        {
+            mtl::load(names, &mut model.library, input);
+        }
+    }
+    let mut builder = Builder::new(model);
+    for chunk in chunks {
+        builder.add(chunk, input);
+    }
+    Ok(builder.finish())
+}
+
+fn join<T: Copy>(chunks: &[Chunk], list: impl Fn(&Chunk) -> &[T]) -> Vec<T> {
+    chunks.iter().map(list).collect::<Vec<_>>().concat()
+}
+
+fn colours(chunks: &[Chunk]) -> Option<Column> {
+    let given = chunks.iter().flat_map(|chunk| &chunk.colours).flatten();
+    given.clone().next()?;
+    let width = if given.clone().all(|colour| colour[3].is_nan()) {
+        3
+    } else {
+        4
+    };
+    // Most exporters write fractions, and some write bytes.
+    let channels = given
+        .flatten()
+        .map(|&channel| f64::from(channel))
+        .filter(|channel| !channel.is_nan());
+    let bytes = channels.clone().any(|channel| channel > 1.0)
+        && channels.clone().all(|channel| Scalar::U8.holds(channel));
+    let scalar = if bytes { Scalar::U8 } else { Scalar::F32 };
+    let mut column = Column::new(Role::Colour(0), scalar, width);
+    for chunk in chunks {
+        let end = column.len() + chunk.positions.len();
+        for colour in &chunk.colours {
+            let channels = colour.unwrap_or([f32::NAN; 4]).into_iter().take(width);
+            column.extend(channels.map(|channel| {
+                if channel.is_nan() {
+                    scalar.full()
+                } else {
+                    channel.into()
+                }
+            }));
+        }
+        column.pad_to(end);
+    }
+    Some(column)
+}
+
+/// Moves UVs and normals from the corners to the vertices, copying a vertex where its corners differ.
+fn split_vertices(chunks: &mut [Chunk], model: &mut Model) {
+    let (uvs, normals) = (
+        join(chunks, |chunk| &chunk.uvs),
+        join(chunks, |chunk| &chunk.normals),
+    );
+    if chunks.iter().all(|chunk| chunk.corners.is_empty()) {
+        // A point cloud lists a normal for each vertex, and has no corners to pair them.
+        if !normals.is_empty() && normals.len() == model.coordinates.len() {
+            model
+                .columns
+                .push(Column::of_floats(Role::Normal, normals.into_iter()));
+        }
+        return;
+    }
+    if uvs.is_empty() && normals.is_empty() {
+        return;
+    }
+    let mut splitter = Splitter::new(model.coordinates.len());
+    for chunk in chunks {
+        for (corner, &attributes) in chunk.corners.iter_mut().zip(&chunk.attributes) {
+            *corner = splitter.vertex_for(*corner, attributes);
+        }
+    }
+    if splitter.originals.len() > model.coordinates.len() {
+        model.gather_vertices(&splitter.originals);
+    }
+    let indices = |list: usize| {
+        splitter
+            .attributes
+            .iter()
+            .map(move |indices| indices.map_or(parse::ABSENT, |indices| indices[list]))
+    };
+    model
+        .columns
+        .extend(look_up(Role::Normal, &normals, indices(1)));
+    model.columns.extend(look_up(Role::Uv(0), &uvs, indices(0)));
+}
+
+fn look_up<const N: usize>(
+    role: Role,
+    list: &[[f32; N]],
+    indices: impl Iterator<Item = u32> + Clone,
+) -> Option<Column> {
+    let rows = indices.map(|index| list.get(index as usize).copied());
+    rows.clone().flatten().next()?;
+    Some(Column::of_floats(
+        role,
+        rows.map(|row| row.unwrap_or([0.0; N])),
+    ))
+}
+
+/// Follows the statements in order, keeping the state that they set.
+struct Builder {
+    model: Model,
+    part: Part,
+    /// The number of `part`, once a shape has used it.
+    part_number: Option<usize>,
+    parts: FxHashMap<Part, usize>,
+    materials: FxHashMap<String, usize>,
+    smoothing_group: u32,
+    smoothing: Column,
+    triangulator: Triangulator,
+}
+
+impl Builder {
+    fn new(model: Model) -> Self {
+        let names = model
+            .library
+            .materials
+            .iter()
+            .map(|material| material.name.clone());
+        Self {
+            materials: names.zip(0..).collect(),
+            model,
+            part: Part::default(),
+            part_number: None,
+            parts: FxHashMap::default(),
+            smoothing_group: 0,
+            smoothing: Column::new(Role::Smoothing, Scalar::U32, 1),
+            triangulator: Triangulator::default(),
+        }
+    }
+
+    fn add(&mut self, chunk: Chunk, input: &mut Input) {
+        let mut rest = &chunk.corners[..];
+        for event in chunk.events {
+            match event {
+                Event::Shapes {
+                    kind,
+                    corners,
+                    count,
+                } => {
+                    let shapes;
+                    (shapes, rest) = rest.split_at(corners * count);
+                    self.add_shapes(kind, corners, shapes);
+                    continue;
+                }
+                Event::Object(name) => self.part.name = name,
+                Event::Group(name) => {
+                    self.part.group = if name == NO_GROUP {
+                        String::new()
+                    } else {
+                        name
+                    }
+                }
+                Event::Material(name) => self.part.material = self.material(name, input),
+                Event::Smoothing(group) => self.smoothing_group = group,
+                Event::Library(_) => {}
+            }
+            self.part_number = None;
+        }
+    }
+
+    /// A material that no library defines keeps its name.
+    fn material(&mut self, name: String, input: &mut Input) -> Option<usize> {
+        if name.is_empty() || name == NO_MATERIAL {
+            return None;
+        }
+        let materials = &mut self.model.library.materials;
+        Some(*self.materials.entry(name).or_insert_with_key(|name| {
+            input.warnings.add(format!(
+                "material {} is not defined: only its name is kept",
+                quoted(name)
+            ));
+            materials.push(Material::named(name));
+            materials.len() - 1
+        }))
+    }
+
+    fn add_shapes(&mut self, kind: Primitive, corners: usize, shapes: &[u32]) {
+        let part = *self.part_number.get_or_insert_with(|| {
+            *self
+                .parts
+                .entry(self.part.clone())
+                .or_insert_with_key(|part| {
+                    self.model.parts.push(part.clone());
+                    self.model.parts.len() - 1
+                })
+        });
+        let start = self.model.count(kind);
+        let primitives = &mut self.model.primitives[kind as usize];
+        primitives.begin_run(start, Some(part));
+        primitives.declared = true;
+        let indices = &mut primitives.indices;
+        if kind == Primitive::Points || corners == kind.corners() {
+            indices.extend(shapes);
+        } else if kind == Primitive::Lines {
+            indices.extend(
+                shapes
+                    .chunks(corners)
+                    .flat_map(|line| line.windows(2))
+                    .flatten(),
+            );
+        } else {
+            for face in shapes.chunks(corners) {
+                self.triangulator
+                    .triangulate(&self.model.coordinates.local, face, indices);
+            }
+        }
+        if kind == Primitive::Triangles && self.smoothing_group != 0 {
+            self.smoothing.pad_to(start);
+            self.smoothing
+                .fill_to(indices.len() / 3, self.smoothing_group.into());
+        }
+    }
+
+    fn finish(mut self) -> Model {
+        if !self.smoothing.bytes.is_empty() {
+            self.smoothing
+                .pad_to(self.model.count(Primitive::Triangles));
+            self.model
+                .of_mut(Primitive::Triangles)
+                .columns
+                .push(self.smoothing);
+        }
+        self.model.default_to_points();
+        self.model
+    }
+}

@@ -1,0 +1,202 @@
+//! The file being written, and its companions. None has its real name until all are complete.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use tempfile::NamedTempFile;
+
+use super::column::TASK_ROWS;
+use super::error::{Fault, Result, Warnings};
+use super::image::Image;
+
+/// Tasks for each thread between two writes, so that a thread which finishes early finds more.
+const TASKS_PER_THREAD: usize = 4;
+
+/// Characters kept of a companion's name: at four bytes each, within the usual limit of 255 bytes.
+const LONGEST_STEM: usize = 56;
+
+pub(super) struct Output<'a> {
+    path: &'a Path,
+    file: BufWriter<NamedTempFile>,
+    companions: Vec<(NamedTempFile, PathBuf)>,
+    progress: &'a mut dyn FnMut(f64),
+    rows_done: usize,
+    /// How many rows the writer will pass to [`rows`](Self::rows) in all, for the progress bar.
+    pub rows_expected: usize,
+    pub warnings: Warnings,
+}
+
+impl<'a> Output<'a> {
+    pub fn create(path: &'a Path, progress: &'a mut dyn FnMut(f64)) -> Result<Self> {
+        Ok(Self {
+            path,
+            file: BufWriter::new(draft_of(path)?),
+            companions: Vec::new(),
+            progress,
+            rows_done: 0,
+            rows_expected: 0,
+            warnings: Warnings::default(),
+        })
+    }
+
+    pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
+        Ok(self.file.write_all(bytes.as_ref())?)
+    }
+
+    /// Encodes rows on all threads, and writes them in order. `encode` is given an empty buffer.
+    pub fn rows(
+        &mut self,
+        rows: Range<usize>,
+        encode: impl Fn(Range<usize>, &mut Vec<u8>) + Sync,
+    ) -> Result<()> {
+        let batch = rayon::current_num_threads() * TASKS_PER_THREAD;
+        let mut ready = vec![Vec::new(); batch.min(rows.len().div_ceil(TASK_ROWS))];
+        let mut next = ready.clone();
+        for first in rows.clone().step_by(batch * TASK_ROWS) {
+            let mut encode_batch = || {
+                next.par_iter_mut().enumerate().for_each(|(task, buffer)| {
+                    buffer.clear();
+                    let start = first + task * TASK_ROWS;
+                    if start < rows.end {
+                        encode(start..rows.end.min(start + TASK_ROWS), buffer);
+                    }
+                });
+            };
+            if first == rows.start {
+                encode_batch();
+            } else {
+                // One batch is written while the next is encoded.
+                let write = || {
+                    ready
+                        .iter()
+                        .try_for_each(|buffer| self.file.write_all(buffer))
+                };
+                rayon::join(write, encode_batch).0?;
+            }
+            std::mem::swap(&mut ready, &mut next);
+            self.rows_done += (rows.end - first).min(batch * TASK_ROWS);
+            (self.progress)((self.rows_done as f64 / self.rows_expected as f64).min(1.0));
+        }
+        ready.iter().try_for_each(|buffer| self.write(buffer))
+    }
+
+    /// Writes a file named like the output, with another extension. Returns its name.
+    pub fn companion(&mut self, extension: &str, bytes: &[u8]) -> Result<String> {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        // Another model's name may come out the same once cleaned, and its file must not be replaced.
+        if safe_stem(&stem) != stem {
+            return self.fresh_companion(&stem, extension, bytes);
+        }
+        self.add_companion(format!("{stem}.{extension}"), bytes)
+    }
+
+    /// Puts an image beside the output, unless it is already there. Returns its name.
+    pub fn image(&mut self, image: &Image) -> Result<String> {
+        self.fresh_companion(&image.name, image.extension, &image.bytes)
+    }
+
+    /// Numbers the name until it is free, or belongs to a file that already holds `bytes`.
+    fn fresh_companion(&mut self, stem: &str, extension: &str, bytes: &[u8]) -> Result<String> {
+        let stem = safe_stem(stem);
+        let (mut name, mut number) = (format!("{stem}.{extension}"), 1);
+        loop {
+            let path = self.path.with_file_name(&name);
+            // Some file systems ignore case.
+            let draft = self
+                .companions
+                .iter()
+                .find(|(_, taken)| taken.as_os_str().eq_ignore_ascii_case(&path));
+            let holder = draft.map_or(&*path, |(draft, _)| draft.path());
+            match fs::symlink_metadata(holder) {
+                Err(_) => return self.add_companion(name, bytes),
+                Ok(held) => {
+                    let same_name = draft.is_none_or(|(_, taken)| *taken == path);
+                    if same_name
+                        && held.is_file()
+                        && held.len() == bytes.len() as u64
+                        && fs::read(holder)? == bytes
+                    {
+                        return Ok(name);
+                    }
+                }
+            }
+            number += 1;
+            name = format!("{stem}_{number}.{extension}");
+        }
+    }
+
+    fn add_companion(&mut self, name: String, bytes: &[u8]) -> Result<String> {
+        let path = self.path.with_file_name(&name);
+        let mut draft = draft_of(&path).map_err(|fault| fault.within(&name))?;
+        draft.write_all(bytes)?;
+        self.companions.push((draft, path));
+        Ok(name)
+    }
+
+    /// Gives every file its real name, the model last.
+    pub fn finish(self) -> Result<Warnings> {
+        let file = self.file.into_inner().map_err(|error| error.into_error())?;
+        for (draft, path) in self
+            .companions
+            .into_iter()
+            .chain([(file, self.path.into())])
+        {
+            draft.persist(path).map_err(|failure| failure.error)?;
+        }
+        (self.progress)(1.0);
+        Ok(self.warnings)
+    }
+}
+
+/// A temporary file that can be renamed to `path`, with the permissions of any file now there.
+fn draft_of(path: &Path) -> Result<NamedTempFile> {
+    let existing = fs::metadata(path).ok();
+    match &existing {
+        Some(existing) if !existing.is_file() => {
+            return Err(Fault::new("it is not a regular file"));
+        }
+        Some(existing) if existing.permissions().readonly() => {
+            return Err(Fault::new("the file is read-only"));
+        }
+        _ => {}
+    }
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let draft = tempfile::Builder::new()
+        .prefix(".outcode-")
+        .make_in(folder, |path| File::create_new(path));
+    let draft = draft.map_err(|error| {
+        Fault::new(format!(
+            "cannot create a file in its folder: {}",
+            error.kind()
+        ))
+    })?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    Ok(draft)
+}
+
+/// A file name that stays in its folder, and that other programs will read as one word.
+fn safe_stem(name: &str) -> String {
+    let clean = |c: char| {
+        if c.is_alphanumeric() || "-.".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
+    let stem: String = name
+        .trim_start_matches(['.', '-'])
+        .chars()
+        .take(LONGEST_STEM)
+        .map(clean)
+        .collect();
+    if stem.is_empty() {
+        "texture".into()
+    } else {
+        stem
+    }
+}

@@ -1,0 +1,274 @@
+//! Finds the values of each property in the body of a PLY file.
+//!
+//! Little-endian rows of one size, which is nearly every large file, are used where they lie.
+//! Anything else is unpacked a value at a time.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::header::{Element, Encoding, Property};
+use super::names;
+use crate::formats::column::TASK_ROWS;
+use crate::formats::error::{Fault, Result, quoted};
+use crate::formats::input::Input;
+use crate::formats::scalar::{Scalar, copy_each};
+use crate::formats::text::Scanner;
+
+/// One property's values in every row, little-endian.
+pub struct Field<'a> {
+    pub property: &'a Property,
+    /// `groups` groups of `width` adjacent values, `stride` bytes apart.
+    bytes: Cow<'a, [u8]>,
+    groups: usize,
+    width: usize,
+    stride: usize,
+    /// Of each row's list. Empty if every row is one group.
+    lengths: Vec<u32>,
+}
+
+impl Field<'_> {
+    /// The number of values in a row.
+    pub fn length(&self, row: usize) -> usize {
+        self.lengths
+            .get(row)
+            .map_or(self.width, |&length| length as usize)
+    }
+
+    pub fn all_have_length(&self, wanted: usize) -> bool {
+        match &self.lengths[..] {
+            [] => self.width == wanted,
+            lengths => lengths.iter().all(|&length| length as usize == wanted),
+        }
+    }
+
+    /// Copies each group to `offset` in a row of `target`.
+    fn copy_to(&self, target: &mut [u8], row_size: usize, offset: usize) {
+        let size = self.width * self.property.scalar.size();
+        if size == 0 {
+            return;
+        }
+        let tasks = self.bytes.par_chunks(TASK_ROWS * self.stride);
+        tasks
+            .zip(target.par_chunks_mut(TASK_ROWS * row_size))
+            .for_each(|(source, target)| {
+                copy_each(
+                    size,
+                    source
+                        .chunks(self.stride)
+                        .zip(target[offset..].chunks_mut(row_size)),
+                );
+            });
+    }
+
+    /// Every value of every row.
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        let scalar = self.property.scalar;
+        (0..self.groups).flat_map(move |group| {
+            (0..self.width)
+                .map(move |i| scalar.get(&self.bytes[group * self.stride + i * scalar.size()..]))
+        })
+    }
+
+    /// Every value as an index. A negative one wraps, and a fraction becomes -1.
+    pub fn indices(&self) -> Vec<u32> {
+        if matches!(self.property.scalar, Scalar::I32 | Scalar::U32)
+            && cfg!(target_endian = "little")
+        {
+            let mut indices = vec![0_u32; self.groups * self.width];
+            self.copy_to(
+                bytemuck::cast_slice_mut(&mut indices),
+                self.width * size_of::<u32>(),
+                0,
+            );
+            return indices;
+        }
+        let index = |value: f64| {
+            if value.fract() == 0.0 {
+                (value as i32).cast_unsigned()
+            } else {
+                u32::MAX
+            }
+        };
+        self.values().map(index).collect()
+    }
+}
+
+/// Packs scalar fields side by side into the rows of `target`, as values of type `scalar`.
+pub fn interleave(fields: &[Field], scalar: Scalar, target: &mut [u8]) {
+    let row_size = fields.len() * scalar.size();
+    for (component, field) in fields.iter().enumerate() {
+        let offset = component * scalar.size();
+        if field.property.scalar == scalar {
+            field.copy_to(target, row_size, offset);
+        } else {
+            for (value, row) in field.values().zip(target.chunks_exact_mut(row_size)) {
+                scalar.put(value, &mut row[offset..]);
+            }
+        }
+    }
+}
+
+pub struct Body<'a> {
+    bytes: &'a [u8],
+    encoding: Encoding,
+    cursor: Scanner<'a>,
+}
+
+impl<'a> Body<'a> {
+    pub fn new(bytes: &'a [u8], start: usize, encoding: Encoding) -> Self {
+        Self {
+            bytes,
+            encoding,
+            cursor: Scanner::new(bytes, start),
+        }
+    }
+
+    /// The fields of the element that comes next.
+    pub fn read(&mut self, element: &'a Element, input: &mut Input) -> Result<Vec<Field<'a>>> {
+        let least_size = |property: &Property| match self.encoding {
+            Encoding::Text => 1,
+            _ => property.length.unwrap_or(property.scalar).size(),
+        };
+        let least_row: usize = element.properties.iter().map(least_size).sum();
+        let left = self.bytes.len() - self.cursor.at;
+        if element.count.saturating_mul(least_row) > left {
+            let (count, name) = (element.count, quoted(&element.name));
+            let cause =
+                format!("the header promises {count} of {name}, but only {left} bytes are left");
+            return Err(self.cursor.fault(cause));
+        }
+        if least_row == 0 {
+            return Ok(Vec::new());
+        }
+        self.borrow(element)
+            .map_or_else(|| self.unpack(element, input), Ok)
+    }
+
+    /// Whether anything but blanks follows the last element.
+    pub fn has_more(&mut self) -> bool {
+        self.cursor.find_word()
+    }
+
+    /// Guesses that every row has the shape of the first, and checks the guess.
+    fn borrow(&mut self, element: &'a Element) -> Option<Vec<Field<'a>>> {
+        if self.encoding != Encoding::LittleEndian || element.count == 0 {
+            return None;
+        }
+        let rest = &self.bytes[self.cursor.at..];
+        let (mut stride, mut places, mut lengths) = (0_usize, Vec::new(), Vec::new());
+        for property in &element.properties {
+            let mut width = 1;
+            if let Some(length) = property.length {
+                let bytes = rest.get(stride..)?.get(..length.size())?;
+                width = list_length(length.get(bytes))? as usize;
+                lengths.push((stride, bytes));
+                stride += length.size();
+            }
+            places.push((property, stride, width));
+            stride = stride.checked_add(width.checked_mul(property.scalar.size())?)?;
+        }
+        let rows = rest.get(..element.count.checked_mul(stride)?)?;
+        let same_in_every_row = |&(offset, first): &(usize, &[u8])| {
+            rows.par_chunks(TASK_ROWS * stride).all(|task| {
+                let matches = |(i, byte)| {
+                    task[offset + i..]
+                        .iter()
+                        .step_by(stride)
+                        .all(|other| other == byte)
+                };
+                first.iter().enumerate().all(matches)
+            })
+        };
+        if !lengths.iter().all(same_in_every_row) {
+            return None;
+        }
+        self.cursor.at += rows.len();
+        let field = |(property, offset, width): (_, usize, _)| Field {
+            property,
+            bytes: Cow::Borrowed(&rows[offset..]),
+            groups: element.count,
+            width,
+            stride,
+            lengths: Vec::new(),
+        };
+        Some(places.into_iter().map(field).collect())
+    }
+
+    fn unpack(&mut self, element: &'a Element, input: &mut Input) -> Result<Vec<Field<'a>>> {
+        let mut unpacked = vec![(Vec::new(), Vec::new()); element.properties.len()];
+        for row in 0..element.count {
+            self.unpack_row(element, &mut unpacked)
+                .map_err(|fault| fault.within(format_args!("{} {row}", element.name)))?;
+            if row % TASK_ROWS == 0 {
+                input.parsed(self.cursor.at, self.bytes.len());
+            }
+        }
+        let field = |(property, (bytes, lengths)): (&'a Property, (Vec<u8>, _))| Field {
+            property,
+            groups: bytes.len() / property.scalar.size(),
+            bytes: Cow::Owned(bytes),
+            width: 1,
+            stride: property.scalar.size(),
+            lengths,
+        };
+        Ok(element.properties.iter().zip(unpacked).map(field).collect())
+    }
+
+    fn unpack_row(
+        &mut self,
+        element: &Element,
+        unpacked: &mut [(Vec<u8>, Vec<u32>)],
+    ) -> Result<()> {
+        let text = self.encoding == Encoding::Text;
+        if text {
+            self.cursor.find_word();
+        }
+        for (property, (bytes, lengths)) in element.properties.iter().zip(unpacked) {
+            let mut length = 1;
+            if let Some(scalar) = property.length {
+                let value = self.value(scalar)?;
+                length = list_length(value).ok_or_else(|| {
+                    self.cursor
+                        .fault(format!("a list cannot have {value} items"))
+                })?;
+                lengths.push(length);
+            }
+            for _ in 0..length {
+                property.scalar.push(self.value(property.scalar)?, bytes);
+            }
+        }
+        if text && self.cursor.peek().is_some() {
+            return Err(self.cursor.expected("the end of the line"));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn value(&mut self, scalar: Scalar) -> Result<f64> {
+        if self.encoding == Encoding::Text {
+            let value = self.cursor.number()?;
+            if !scalar.holds(value) {
+                return Err(self.cursor.fault(format!(
+                    "{value} is not of type `{}`",
+                    names::of_type(scalar)
+                )));
+            }
+            return Ok(value);
+        }
+        let bytes = self.bytes[self.cursor.at..].get(..scalar.size());
+        let bytes = bytes.ok_or_else(|| Fault::at(self.bytes.len(), "the file is cut short"))?;
+        self.cursor.at += bytes.len();
+        if self.encoding == Encoding::LittleEndian {
+            return Ok(scalar.get(bytes));
+        }
+        let swapped = bytes
+            .iter()
+            .fold(0, |word, &byte| word << u8::BITS | u64::from(byte));
+        Ok(scalar.get(&swapped.to_le_bytes()))
+    }
+}
+
+fn list_length(value: f64) -> Option<u32> {
+    Scalar::U32.holds(value).then_some(value as u32)
+}

@@ -1,0 +1,182 @@
+//! Carries a model's attributes over to its clipped primitives.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use super::column::{Column, Role, TASK_ROWS};
+use super::coordinates::Coordinates;
+use super::model::{Model, Primitives};
+use crate::geometry::Blend;
+use crate::geometry::Primitive;
+
+/// What clipping left of one kind of primitive.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pieces<'a> {
+    /// The kind of the pieces and of their sources.
+    pub kind: Primitive,
+    /// Every vertex: first those in `kept`, then those in `blends`.
+    pub positions: &'a [[f32; 3]],
+    /// The source of each untouched vertex.
+    pub kept: &'a [u32],
+    /// The sources of each new vertex.
+    pub blends: &'a [Blend],
+    /// Into `positions`.
+    pub indices: &'a [u32],
+    /// The source primitive of each piece.
+    pub sources: &'a [u32],
+}
+
+impl Model {
+    /// The model made of `pieces`, which must have been cut from this one.
+    pub(super) fn rebuild(&self, pieces: &[Pieces]) -> Model {
+        Model {
+            coordinates: rebuild_coordinates(&self.coordinates, pieces),
+            columns: self
+                .columns
+                .iter()
+                .map(|column| rebuild_column(column, pieces))
+                .collect(),
+            primitives: std::array::from_fn(|kind| {
+                rebuild_primitives(&self.primitives[kind], kind, pieces)
+            }),
+            parts: self.parts.clone(),
+            library: self.library.clone(),
+            v_from_top: self.v_from_top,
+            comments: self.comments.clone(),
+            copyright: self.copyright.clone(),
+        }
+    }
+}
+
+fn rebuild_coordinates(source: &Coordinates, all: &[Pieces]) -> Coordinates {
+    let mut local = Vec::new();
+    for pieces in all {
+        local.par_extend(pieces.positions);
+    }
+    let exact = source.exact.as_ref().map(|old| {
+        let mut exact = Vec::with_capacity(local.len());
+        for pieces in all {
+            exact.par_extend(pieces.kept.par_iter().map(|&vertex| old[vertex as usize]));
+            let cuts = pieces.positions[pieces.kept.len()..]
+                .par_iter()
+                .zip(pieces.blends);
+            exact.par_extend(cuts.map(|(&position, blend)| widen(source, position, blend)));
+        }
+        exact
+    });
+    Coordinates {
+        local,
+        exact,
+        ..*source
+    }
+}
+
+/// A new vertex in doubles. A coordinate that it shares with a source becomes that source's double,
+/// so that a level face stays level. Taking the least makes the sources' order immaterial.
+fn widen(source: &Coordinates, position: [f32; 3], blend: &Blend) -> [f64; 3] {
+    let shifted = source.to_world(position);
+    std::array::from_fn(|axis| {
+        let level =
+            terms(blend).filter(|&(vertex, _)| source.local[vertex][axis] == position[axis]);
+        level
+            .map(|(vertex, _)| source.world(vertex)[axis])
+            .reduce(f64::min)
+            .unwrap_or(shifted[axis])
+    })
+}
+
+/// The sources that count. An unused one may hold NaN, which a weight of zero would not cancel.
+fn terms(blend: &Blend) -> impl Iterator<Item = (usize, f64)> {
+    let terms = blend.vertices.into_iter().zip(blend.weights);
+    terms
+        .filter(|&(_, weight)| weight != 0.0)
+        .map(|(vertex, weight)| (vertex as usize, weight.into()))
+}
+
+fn rebuild_column(source: &Column, all: &[Pieces]) -> Column {
+    let mut column = source.zeroed(all.iter().map(|pieces| pieces.positions.len()).sum());
+    let (size, mut start) = (source.row_size(), 0);
+    for pieces in all {
+        let (kept, cuts) = column.bytes[start * size..].split_at_mut(pieces.kept.len() * size);
+        source.gather_into(pieces.kept, kept);
+        let cuts = pieces
+            .blends
+            .par_iter()
+            .zip(cuts.par_chunks_mut(size))
+            .with_min_len(TASK_ROWS);
+        cuts.for_each(|(blend, row)| interpolate(source, blend, row));
+        start += pieces.positions.len();
+    }
+    column
+}
+
+fn interpolate(source: &Column, blend: &Blend, row: &mut [u8]) {
+    let heaviest = terms(blend).max_by(|a, b| a.1.total_cmp(&b.1));
+    let nearest = heaviest.map_or(blend.vertices[0] as usize, |(vertex, _)| vertex);
+    // Offsets from the nearest source keep a constant exact, though the weights' sum is rounded.
+    let mixed = |component| {
+        let base = source.get(nearest, component);
+        let others = terms(blend).map(|(vertex, weight)| (source.get(vertex, component), weight));
+        let offsets = others
+            .filter(|&(value, _)| value != base)
+            .map(|(value, weight)| weight * (value - base));
+        base + offsets.sum::<f64>()
+    };
+    let direction = matches!(source.role, Role::Normal | Role::Tangent).then(|| {
+        let fallback = DVec3::from(std::array::from_fn(|axis| source.get(nearest, axis)));
+        DVec3::from(std::array::from_fn(mixed)).normalize_or(fallback)
+    });
+    for (component, bytes) in row.chunks_exact_mut(source.scalar.size()).enumerate() {
+        let value = match direction {
+            Some(direction) if component < 3 => direction[component],
+            None if source.scalar.is_float() || source.is_colour() => mixed(component),
+            _ => source.get(nearest, component),
+        };
+        source.scalar.put(value, bytes);
+    }
+}
+
+fn rebuild_primitives(source: &Primitives, kind: usize, all: &[Pieces]) -> Primitives {
+    let of_kind = |pieces: &&Pieces| pieces.kind as usize == kind;
+    let count = all
+        .iter()
+        .filter(of_kind)
+        .map(|pieces| pieces.sources.len())
+        .sum();
+    let mut result = Primitives {
+        columns: source
+            .columns
+            .iter()
+            .map(|column| column.zeroed(count))
+            .collect(),
+        declared: source.declared,
+        ..Primitives::default()
+    };
+    let (mut first_vertex, mut first) = (0, 0);
+    for pieces in all {
+        if of_kind(&pieces) {
+            result
+                .indices
+                .par_extend(pieces.indices.par_iter().map(|index| index + first_vertex));
+            for (old, new) in source.columns.iter().zip(&mut result.columns) {
+                old.gather_into(pieces.sources, &mut new.bytes[first * old.row_size()..]);
+            }
+            copy_runs(source, pieces.sources, first, &mut result);
+            first += pieces.sources.len();
+        }
+        first_vertex += pieces.positions.len() as u32;
+    }
+    result
+}
+
+fn copy_runs(source: &Primitives, sources: &[u32], first: usize, result: &mut Primitives) {
+    let mut at = 0;
+    while let Some(&primitive) = sources.get(at) {
+        let (run, part) = source.run_around(primitive as usize);
+        result.begin_run(first + at, part);
+        at += sources[at..]
+            .iter()
+            .take_while(|&&next| run.contains(&(next as usize)))
+            .count();
+    }
+}

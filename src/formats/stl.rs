@@ -1,0 +1,292 @@
+//! STL, as text and binary. Corners at exactly the same position are welded on reading.
+
+use glam::DVec3;
+
+use super::column::{self, Column, Role};
+use super::coordinates::{Coordinates, gather};
+use super::error::{Fault, Result};
+use super::input::Input;
+use super::limits;
+use super::losses::Losses;
+use super::model::{Model, Part};
+use super::output::Output;
+use super::scalar::Scalar;
+use super::text::{self, Print, Scanner};
+use super::weld::weld;
+use crate::geometry::Primitive;
+
+/// Free text, before the 32-bit count of facets.
+const TITLE_SIZE: usize = 80;
+const HEADER_SIZE: usize = TITLE_SIZE + 4;
+/// Three floats.
+const VECTOR_SIZE: usize = 12;
+/// A normal, three corners and a 16-bit attribute.
+const FACET_SIZE: usize = 4 * VECTOR_SIZE + 2;
+
+/// The attribute may be a colour of five bits a channel. Its top bit says whether it is.
+const CHANNEL_BITS: usize = 5;
+const CHANNEL_FULL: u16 = (1 << CHANNEL_BITS) - 1;
+const COLOUR_FLAG: u16 = 1 << 15;
+
+pub(super) fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
+    let count = bytes
+        .get(TITLE_SIZE..HEADER_SIZE)
+        .map(|count| Scalar::U32.get(count) as usize);
+    // A binary file may begin with "solid" too, so its size is asked first.
+    if count.and_then(|count| count.checked_mul(FACET_SIZE)?.checked_add(HEADER_SIZE))
+        != Some(bytes.len())
+    {
+        let text = text::decode(bytes);
+        if is_text(&text) {
+            return read_text(&text, input).map_err(|fault| fault.on_line_of(&text));
+        }
+    }
+    let count = count.ok_or_else(|| {
+        Fault::at(
+            0,
+            "not STL: too short to be binary, and text starts with `solid`",
+        )
+    })?;
+    read_binary(bytes, count, input)
+}
+
+fn is_text(text: &[u8]) -> bool {
+    const KEYWORD: &[u8] = b"solid";
+    let start = text.trim_ascii_start().get(..KEYWORD.len());
+    // A binary file has a zero byte by the end of its first facet, if only in the attribute.
+    start.is_some_and(|word| word.eq_ignore_ascii_case(KEYWORD))
+        && !text
+            .iter()
+            .take(HEADER_SIZE + FACET_SIZE)
+            .any(|&byte| byte == 0)
+}
+
+fn read_binary(bytes: &[u8], count: usize, input: &mut Input) -> Result<Model> {
+    let facets = bytes[HEADER_SIZE..].as_chunks::<FACET_SIZE>().0;
+    if count > facets.len() || count == 0 && !facets.is_empty() {
+        let cause = format!(
+            "a binary STL header promises {count} triangles, but the file holds {}",
+            facets.len()
+        );
+        return Err(Fault::at(TITLE_SIZE, cause));
+    }
+    if count < facets.len() {
+        let spare = bytes.len() - HEADER_SIZE - count * FACET_SIZE;
+        input
+            .warnings
+            .add(format!("{spare} bytes after the last triangle are ignored"));
+    }
+    limits::check(count, limits::ITEMS / 3, "STL triangles")?;
+
+    let facets = &facets[..count];
+    let bits = |corner: usize| -> [u32; 3] {
+        let words = facets[corner / 3][VECTOR_SIZE * (corner % 3 + 1)..]
+            .as_chunks()
+            .0;
+        [0, 1, 2].map(|axis| u32::from_le_bytes(words[axis]))
+    };
+    let (indices, firsts) = weld((0..3 * count).map(bits));
+    let positions = firsts
+        .iter()
+        .map(|&corner| bits(corner as usize).map(f32::from_bits));
+    let mut model = Model::new(Coordinates::from_singles(positions.collect()));
+    model.set_indices(Primitive::Triangles, indices);
+    model
+        .of_mut(Primitive::Triangles)
+        .columns
+        .extend(read_colours(&bytes[..TITLE_SIZE], facets));
+    Ok(model)
+}
+
+/// VisCAM sets the flag on a colour and puts blue lowest. Materialise, which names a default colour
+/// in the title, clears it and puts red lowest.
+fn read_colours(title: &[u8], facets: &[[u8; FACET_SIZE]]) -> Option<Column> {
+    const MARK: &[u8] = b"COLOR=";
+    let default = memchr::memmem::find(title, MARK)
+        .and_then(|at| title[at + MARK.len()..].first_chunk::<3>());
+    let attributes = facets
+        .iter()
+        .map(|&[.., low, high]| u16::from_le_bytes([low, high]));
+    if default.is_none()
+        && attributes
+            .clone()
+            .all(|attribute| attribute & COLOUR_FLAG == 0)
+    {
+        return None;
+    }
+    let mut column = Column::new(Role::Colour(0), Scalar::U8, 3);
+    for attribute in attributes {
+        let channel = |place: usize| {
+            let level = attribute >> (place * CHANNEL_BITS) & CHANNEL_FULL;
+            f64::from(level) / f64::from(CHANNEL_FULL) * Scalar::U8.full()
+        };
+        column.extend(match (default, attribute & COLOUR_FLAG != 0) {
+            (Some(default), true) => default.map(f64::from),
+            (Some(_), false) => [0, 1, 2].map(channel),
+            (None, true) => [2, 1, 0].map(channel),
+            (None, false) => [Scalar::U8.full(); 3],
+        });
+    }
+    Some(column)
+}
+
+fn read_text(text: &[u8], input: &mut Input) -> Result<Model> {
+    let (mut model, mut corners) = (Model::default(), Vec::new());
+    let mut scanner = Scanner::new(text, 0);
+    let mut open = false;
+    while scanner.find_word() {
+        let before = scanner.clone();
+        let word = scanner.word();
+        if word.eq_ignore_ascii_case(b"facet") {
+            read_facet(&mut scanner, &mut corners)?;
+            if corners.len() % column::TASK_ROWS == 0 {
+                input.parsed(scanner.at, text.len());
+            }
+        } else if word.eq_ignore_ascii_case(b"solid") {
+            open = true;
+            model.parts.push(Part {
+                name: scanner.rest_of_line(),
+                ..Part::default()
+            });
+            let part = model.parts.len() - 1;
+            model
+                .of_mut(Primitive::Triangles)
+                .begin_run(corners.len() / 3, Some(part));
+        } else if word.eq_ignore_ascii_case(b"endsolid") || word.eq_ignore_ascii_case(b"end") {
+            open = false;
+            scanner.skip_line();
+        } else if word.eq_ignore_ascii_case(b"color") {
+            input.warnings.add("the colour of a solid is ignored");
+            scanner.skip_line();
+        } else {
+            return Err(before.expected("`facet` or `endsolid`"));
+        }
+    }
+    if open {
+        input
+            .warnings
+            .add("there is no `endsolid`: the file may be cut short");
+    }
+    limits::check(corners.len() / 3, limits::ITEMS / 3, "STL triangles")?;
+    let (indices, firsts) = weld(corners.iter().map(|corner| corner.map(f64::to_bits)));
+    model.coordinates = Coordinates::from_untyped(gather(&corners, &firsts));
+    model.set_indices(Primitive::Triangles, indices);
+    Ok(model)
+}
+
+fn read_facet(scanner: &mut Scanner, corners: &mut Vec<[f64; 3]>) -> Result<()> {
+    // The normal follows from the winding, and exporters print all sorts of things for a sliver's.
+    let starts_loop =
+        |word: &[u8]| word.eq_ignore_ascii_case(b"outer") || word.eq_ignore_ascii_case(b"vertex");
+    while scanner.find_word() && !starts_loop(scanner.clone().word()) {
+        scanner.word();
+    }
+    expect(scanner, "outer")?;
+    expect(scanner, "loop")?;
+    for _ in 0..3 {
+        expect(scanner, "vertex")?;
+        corners.push(scanner.vector()?);
+    }
+    expect(scanner, "endloop")?;
+    expect(scanner, "endfacet")
+}
+
+fn expect(scanner: &mut Scanner, keyword: &str) -> Result<()> {
+    scanner.find_word();
+    let before = scanner.clone();
+    if scanner.word().eq_ignore_ascii_case(keyword.as_bytes()) {
+        return Ok(());
+    }
+    Err(before.expected(&format!("`{keyword}`")))
+}
+
+pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
+    if model.origin() != DVec3::ZERO {
+        output
+            .warnings
+            .add("written as text, because binary STL cannot hold double precision");
+        return write_text(model, output);
+    }
+    let mut losses = report_losses(model, output, |role| *role == Role::Colour(0));
+    losses.of_names();
+    if model.coordinates.double {
+        losses.of("double precision");
+    }
+
+    let triangles = model.triangles();
+    let colours = column::find(&model.of(Primitive::Triangles).columns, &Role::Colour(0));
+    output.write(format!("{:TITLE_SIZE$}", "Binary STL from outcode"))?;
+    output.write((triangles.len() as u32).to_le_bytes())?;
+    output.rows(0..triangles.len(), |rows, bytes| {
+        for row in rows {
+            let [a, b, c] = triangles[row].map(|vertex| model.positions()[vertex as usize]);
+            let vectors =
+                [normal(model, triangles[row]), a, b, c].map(|vector| vector.map(f32::to_le_bytes));
+            bytes.extend_from_slice(vectors.as_flattened().as_flattened());
+            bytes.extend(
+                colours
+                    .map_or(0, |colours| pack_colour(colours.floats(row)))
+                    .to_le_bytes(),
+            );
+        }
+    })
+}
+
+fn pack_colour(colour: [f32; 3]) -> u16 {
+    let level = |channel: f32| (channel.clamp(0.0, 1.0) * f32::from(CHANNEL_FULL)).round() as u16;
+    COLOUR_FLAG
+        | colour
+            .into_iter()
+            .fold(0, |bits, channel| bits << CHANNEL_BITS | level(channel))
+}
+
+pub(super) fn write_text(model: &Model, output: &mut Output) -> Result<()> {
+    report_losses(model, output, |_| false);
+    if model.triangles().is_empty() {
+        return output.write("solid\nendsolid\n");
+    }
+    for (rows, part) in model.stretches(Primitive::Triangles) {
+        let name = text::safe_name(&part.label());
+        output.write(format!("solid {name}\n"))?;
+        output.rows(rows, |rows, line| {
+            for &triangle in &model.triangles()[rows] {
+                line.extend(b"facet normal");
+                line.floats(normal(model, triangle));
+                line.extend(b"\n outer loop");
+                for vertex in triangle {
+                    line.extend(b"\n  vertex");
+                    model.coordinates.print(vertex as usize, line);
+                }
+                line.extend(b"\n endloop\nendfacet\n");
+            }
+        })?;
+        output.write(format!("endsolid {name}\n"))?;
+    }
+    Ok(())
+}
+
+fn normal(model: &Model, triangle: [u32; 3]) -> [f32; 3] {
+    let [a, b, c] = triangle.map(|vertex| DVec3::from(model.coordinates.world(vertex as usize)));
+    (b - a).cross(c - a).normalize_or_zero().as_vec3().into()
+}
+
+/// Warns of what neither encoding holds.
+fn report_losses<'a>(
+    model: &'a Model,
+    output: &'a mut Output,
+    held: impl Fn(&Role) -> bool,
+) -> Losses<'a> {
+    let mut losses = Losses {
+        format: "STL",
+        model,
+        warnings: &mut output.warnings,
+    };
+    if model.primitive_count() > model.triangles().len() {
+        losses.of("lines or points");
+    }
+    losses.of_vertex_columns(|_| false);
+    losses.of_primitive_columns(|kind, role| kind == Primitive::Triangles && held(role));
+    losses.of_materials("materials or textures", |_| false);
+    output.rows_expected = model.triangles().len();
+    losses
+}
