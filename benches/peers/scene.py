@@ -1,0 +1,41 @@
+"""A scene as `benches/triangles.rs` exports it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+
+@dataclass
+class Scene:
+    name: str
+    positions: NDArray[np.float32]
+    # Three columns for triangles, two for lines.
+    cells: Indices
+    # For each volume, its planes.
+    volumes: Floats
+    # The area or length that each volume keeps.
+    sizes: Floats
+
+
+def load(folder: Path) -> Scene:
+    indices = next(folder.glob("indices?.u32"))
+    sizes = np.fromfile(folder / "sizes.f64", np.float64)
+    return Scene(
+        name=folder.name,
+        positions=np.fromfile(folder / "positions.f32", np.float32).reshape(-1, 3),
+        cells=np.fromfile(indices, np.uint32).reshape(-1, int(indices.stem[-1])).astype(np.int64),
+        volumes=np.fromfile(folder / "planes.f64", np.float64).reshape(len(sizes), -1, 4),
+        sizes=sizes,
+    )
+
+
+def measure(positions: Floats, cells: Indices) -> float:
+    """The total area of triangles, or the total length of lines."""
+    sides = positions[cells[:, 1:]] - positions[cells[:, :1]]
+    vectors = sides[:, 0] if cells.shape[1] == 2 else np.cross(sides[:, 0], sides[:, 1]) / 2
+    return float(np.linalg.norm(vectors, axis=1).sum())

@@ -1,0 +1,140 @@
+//! The benchmark scenes. `docs/performance.md` describes them.
+
+use outcode::glam::{DVec3, Vec3, dcamera::rh, dvec3};
+use outcode::{Frustum, Mesh, Plane, Primitive, Volume};
+
+use crate::samples::{self, Sample};
+
+pub struct Scene {
+    pub primitive: Primitive,
+    pub positions: Vec<[f32; 3]>,
+    pub indices: Vec<u32>,
+    pub volumes: Vec<Volume>,
+}
+
+type Maker = fn() -> Scene;
+
+pub const SCENES: [(&str, Maker); 9] = [
+    ("torus-plane", torus_plane),
+    ("torus-box", || torus_box(1000)),
+    ("torus-frustum", torus_frustum),
+    ("shuffled-box", shuffled_box),
+    ("all-crossing", all_crossing),
+    ("many-boxes", many_boxes),
+    ("torus-lines", torus_lines),
+    ("small", || {
+        Scene::new(samples::torus(25, 20), vec![cuboid()])
+    }),
+    // Ten times `torus-box`.
+    ("large-box", || torus_box(3163)),
+];
+
+impl Scene {
+    fn new(sample: Sample, volumes: Vec<Volume>) -> Self {
+        Self {
+            primitive: Primitive::Triangles,
+            positions: sample.positions,
+            indices: sample.triangles.into_flattened(),
+            volumes,
+        }
+    }
+
+    pub fn mesh(&self) -> Mesh<'_> {
+        Mesh::new(self.primitive, &self.positions, &self.indices).unwrap()
+    }
+}
+
+fn cuboid() -> Volume {
+    Volume::from_box([-1.0, -1.0, 0.0], [1.0, 1.0, 1.0]).unwrap()
+}
+
+fn torus(volumes: Vec<Volume>) -> Scene {
+    Scene::new(samples::torus(1000, 1000), volumes)
+}
+
+fn torus_plane() -> Scene {
+    torus(vec![Plane::new(0.8, 0.5, 0.3, -0.255).unwrap().into()])
+}
+
+fn torus_box(side: u32) -> Scene {
+    Scene::new(samples::torus(side, side), vec![cuboid()])
+}
+
+fn torus_frustum() -> Scene {
+    let view_from_world =
+        rh::view::look_at_mat4(dvec3(-0.3, 0.0, 0.6), dvec3(1.0, 0.3, 0.5), DVec3::Z);
+    let clip_from_view = rh::proj::directx::perspective(60f64.to_radians(), 16.0 / 9.0, 0.1, 1.5);
+    let frustum = Frustum::from_f64(clip_from_view * view_from_world);
+    torus(vec![Volume::from_frustum(frustum).unwrap()])
+}
+
+fn shuffled_box() -> Scene {
+    let (mut random, tidy) = (fastrand::Rng::with_seed(1), samples::torus(1000, 1000));
+    let mut places = Vec::from_iter(0..tidy.positions.len() as u32);
+    random.shuffle(&mut places);
+    let mut positions = tidy.positions.clone();
+    for (&place, &position) in places.iter().zip(&tidy.positions) {
+        positions[place as usize] = position;
+    }
+    let moved = |triangle: &[u32; 3]| triangle.map(|vertex| places[vertex as usize]);
+    let mut triangles = Vec::from_iter(tidy.triangles.iter().map(moved));
+    random.shuffle(&mut triangles);
+    Scene::new(
+        Sample {
+            positions,
+            triangles,
+        },
+        vec![cuboid()],
+    )
+}
+
+/// Each triangle has a corner within the box, one past its high x and one past its high y.
+fn all_crossing() -> Scene {
+    const TRIANGLES: u32 = 500_000;
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut near =
+        |centre: Vec3| (centre + Vec3::from([(); 3].map(|()| 0.8 * random.f32() - 0.4))).to_array();
+    let centres = [[0.0, 0.0, 0.5], [1.6, 0.0, 0.5], [0.0, 1.6, 0.5]].map(Vec3::from);
+    let sample = Sample {
+        positions: (0..TRIANGLES)
+            .flat_map(|_| centres.map(&mut near))
+            .collect(),
+        triangles: (0..TRIANGLES)
+            .map(|k| [3 * k, 3 * k + 1, 3 * k + 2])
+            .collect(),
+    };
+    Scene::new(sample, vec![cuboid()])
+}
+
+fn many_boxes() -> Scene {
+    let (mut random, mut scene) = (fastrand::Rng::with_seed(3), torus(Vec::new()));
+    for _ in 0..1000 {
+        let centre = Vec3::from(scene.positions[random.usize(..scene.positions.len())]).as_dvec3();
+        scene
+            .volumes
+            .push(Volume::from_box(centre - 0.015, centre + 0.015).unwrap());
+    }
+    scene
+}
+
+/// The two sides of each cell that meet at its first corner.
+fn torus_lines() -> Scene {
+    let mut scene = torus_box(1000);
+    let cells = scene.indices.as_chunks().0.iter();
+    scene.indices = cells
+        .flat_map(|&[first, down, _, _, _, right]| [first, down, first, right])
+        .collect();
+    scene.primitive = Primitive::Lines;
+    scene
+}
+
+/// The total area of some triangles, or the total length of some lines.
+pub fn measure(primitive: Primitive, positions: &[[f32; 3]], indices: &[u32]) -> f64 {
+    let at = |vertex: u32| Vec3::from(positions[vertex as usize]).as_dvec3();
+    let size = |corners: &[u32]| match *corners {
+        [a, b, c] => (at(b) - at(a)).cross(at(c) - at(a)).length() / 2.0,
+        [a, b] => at(a).distance(at(b)),
+        _ => 0.0,
+    };
+    indices.chunks(primitive.corners()).map(size).sum()
+}

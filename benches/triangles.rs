@@ -1,0 +1,222 @@
+//! Every engine on every scene, as `SCENE/CASE`. Before a case is timed, the area that it keeps is
+//! held against the reference's. `benches/compare` adds the peers in Python and prints the ratios.
+
+#[allow(dead_code, reason = "the scenes use only the torus")]
+#[path = "../src/bin/outcode/samples.rs"]
+mod samples;
+mod support {
+    pub mod device;
+    pub mod export;
+    pub mod parry;
+    pub mod scenes;
+}
+
+use std::cell::{LazyCell, OnceCell};
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use criterion::measurement::WallTime;
+use criterion::{BenchmarkGroup, Criterion, SamplingMode, criterion_group, criterion_main};
+use outcode::gpu::{DeviceClipper, OutputOptions};
+use outcode::{Clipped, Clipper, Engine, Keep, Mesh, Solid};
+use support::device::{Baseline, Resident};
+use support::scenes::{SCENES, Scene, measure};
+use support::{export, parry};
+
+static GPU: LazyLock<DeviceClipper> = LazyLock::new(|| {
+    let gpu = DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
+    let adapter = gpu.device().adapter_info();
+    println!(
+        "adapter: {} ({:?}, {:?})",
+        adapter.name, adapter.backend, adapter.device_type
+    );
+    gpu
+});
+
+/// A clipper that takes one volume at a time is timed on this many of a scene's, and no more.
+const VOLUMES_FOR_PEERS: usize = 2;
+
+/// One timed call.
+type Run<'a> = Box<dyn FnMut() + 'a>;
+
+/// A scene, and the right answer for each of its volumes.
+struct Checked {
+    scene: Scene,
+    sizes: Vec<f64>,
+}
+
+impl Checked {
+    fn new(name: &str, scene: Scene) -> Self {
+        // The reference would take a minute on a thousand volumes.
+        let engine = if scene.volumes.len() > 1 {
+            Engine::Cpu
+        } else {
+            Engine::Reference
+        };
+        let parts = clip(&Clipper::new(engine).unwrap(), &scene.mesh(), &scene);
+        let sizes = Vec::from_iter(parts.iter().map(size));
+        if let Some(folder) = std::env::var_os("OUTCODE_EXPORT_SCENES") {
+            export::export(&std::path::Path::new(&folder).join(name), &scene, &sizes).unwrap();
+        }
+        Self { scene, sizes }
+    }
+
+    fn check(&self, volumes: usize, kept: f64) {
+        let right: f64 = self.sizes.iter().take(volumes).sum();
+        assert!(
+            (kept - right).abs() <= 1e-4 * right,
+            "it keeps {kept}, and not {right}"
+        );
+    }
+
+    fn resident(&self, prepared: bool, options: fn(OutputOptions) -> OutputOptions) -> Run<'_> {
+        let checked = |options: OutputOptions| options.with_sources().timed();
+        let mut trial = Resident::new(&GPU, &self.scene, prepared, checked);
+        self.check(usize::MAX, trial.measure());
+        println!("passes: {:.2?}", trial.report().pass_times());
+        let mut resident = Resident::new(&GPU, &self.scene, prepared, options);
+        Box::new(move || resident.clip())
+    }
+
+    fn fresh(&self, clipper: Clipper) -> Run<'_> {
+        let mesh = self.scene.mesh();
+        self.check(
+            usize::MAX,
+            clip(&clipper, &mesh, &self.scene).iter().map(size).sum(),
+        );
+        Box::new(move || drop(clip(&clipper, &mesh, &self.scene)))
+    }
+
+    fn reusing<'a>(&'a self, mesh: Mesh<'a>) -> Run<'a> {
+        let (clipper, mut result) = (Clipper::cpu(), Clipped::default());
+        self.check(
+            usize::MAX,
+            clip(&clipper, &mesh, &self.scene).iter().map(size).sum(),
+        );
+        Box::new(move || match &self.scene.volumes[..] {
+            [volume] => clipper
+                .clip_into(&mesh, volume, Keep::Inside, &mut result)
+                .unwrap(),
+            _ => drop(clip(&clipper, &mesh, &self.scene)),
+        })
+    }
+
+    fn capped(&self) -> Run<'_> {
+        let (clipper, mesh, volume) = (Clipper::cpu(), self.scene.mesh(), &self.scene.volumes[0]);
+        let mut solid: Solid = clipper.clip_solid(&mesh, volume, Keep::Inside).unwrap();
+        self.check(1, size(solid.surface()));
+        let caps = solid.caps();
+        println!(
+            "cap area: {}",
+            measure(
+                mesh.primitive(),
+                caps.positions(),
+                caps.triangles().as_flattened()
+            )
+        );
+        Box::new(move || {
+            clipper
+                .clip_solid_into(&mesh, volume, Keep::Inside, &mut solid)
+                .unwrap()
+        })
+    }
+
+    fn baseline(baseline: Baseline<'_>) -> Run<'_> {
+        Box::new(move || baseline.run())
+    }
+
+    fn naive(&self) -> Run<'_> {
+        let naive = Baseline::naive(&GPU, &self.scene);
+        self.check(1, naive.measure());
+        Self::baseline(naive)
+    }
+
+    fn parry(&self) -> Run<'_> {
+        let (mesh, volumes) = (
+            parry::mesh(&self.scene),
+            self.scene.volumes.iter().take(VOLUMES_FOR_PEERS),
+        );
+        let clip_all = move || {
+            Vec::from_iter(
+                volumes
+                    .clone()
+                    .filter_map(|volume| parry::clip(&mesh, volume)),
+            )
+        };
+        self.check(
+            VOLUMES_FOR_PEERS,
+            clip_all().iter().map(parry::measure).sum(),
+        );
+        Box::new(move || drop(clip_all()))
+    }
+
+    fn case(&self, case: &str) -> Run<'_> {
+        match case {
+            "copy" => Self::baseline(Baseline::copy(&GPU, &self.scene)),
+            "naive" => self.naive(),
+            "gpu" => self.resident(false, |options| options),
+            "gpu-ordered" => self.resident(false, OutputOptions::ordered),
+            "gpu-prepared" => self.resident(true, |options| options),
+            "gpu-batch" => self.fresh(Clipper::gpu(&GPU)),
+            "cpu" => self.reusing(self.scene.mesh()),
+            "cpu-prepared" => self.reusing(self.scene.mesh().prepared()),
+            "cpu-fresh" => self.fresh(Clipper::cpu()),
+            "cpu-cap" => self.capped(),
+            "reference" => self.fresh(Clipper::new(Engine::Reference).unwrap()),
+            "parry3d" => self.parry(),
+            _ => unreachable!("there is no case {case}"),
+        }
+    }
+}
+
+fn clip(clipper: &Clipper, mesh: &Mesh<'_>, scene: &Scene) -> Vec<Clipped> {
+    match &scene.volumes[..] {
+        [volume] => vec![clipper.clip(mesh, volume, Keep::Inside).unwrap()],
+        volumes => clipper.clip_many(mesh, volumes, Keep::Inside).unwrap(),
+    }
+}
+
+fn size(clipped: &Clipped) -> f64 {
+    measure(clipped.primitive(), clipped.positions(), clipped.indices())
+}
+
+fn cases(scene: &str) -> &'static str {
+    match scene {
+        "torus-box" => {
+            "copy naive gpu gpu-ordered gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh cpu-cap reference parry3d"
+        }
+        "torus-plane" => {
+            "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh cpu-cap reference parry3d"
+        }
+        "many-boxes" => "gpu-prepared gpu-batch cpu-prepared cpu-fresh parry3d",
+        "torus-lines" => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference",
+        "large-box" => "gpu-batch cpu-fresh",
+        _ => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference parry3d",
+    }
+}
+
+fn configure(group: &mut BenchmarkGroup<'_, WallTime>) {
+    group.sampling_mode(SamplingMode::Flat).sample_size(10);
+    group.warm_up_time(Duration::from_millis(300));
+    group.measurement_time(Duration::from_millis(1500));
+}
+
+fn scenes(criterion: &mut Criterion) {
+    for (name, make) in SCENES {
+        // Nothing is built for a case that the command line leaves out.
+        let checked = LazyCell::new(|| Checked::new(name, make()));
+        let mut group = criterion.benchmark_group(name);
+        configure(&mut group);
+        for case in cases(name).split(' ') {
+            let mut run = OnceCell::new();
+            group.bench_function(case, |bencher| {
+                run.get_or_init(|| checked.case(case));
+                bencher.iter(run.get_mut().unwrap());
+            });
+        }
+        group.finish();
+    }
+}
+
+criterion_group!(benches, scenes);
+criterion_main!(benches);

@@ -1,0 +1,217 @@
+//! GeoJSON (RFC 7946). All but the geometry is passed on as the text that it was, so that no long
+//! number is rounded and no member is lost.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use anyhow::{Context, Result, bail};
+use outcode::planar::geo_types::{
+    Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon,
+    Point, Polygon,
+};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use super::drawing::{Drawing, FLATTENED, Feature, is_empty, simplest};
+
+pub type Members = BTreeMap<String, Box<RawValue>>;
+
+type Position = Vec<f64>;
+
+#[derive(Deserialize)]
+#[serde(tag = "type")]
+enum Shape {
+    Point {
+        coordinates: Position,
+    },
+    MultiPoint {
+        coordinates: Vec<Position>,
+    },
+    LineString {
+        coordinates: Vec<Position>,
+    },
+    MultiLineString {
+        coordinates: Vec<Vec<Position>>,
+    },
+    Polygon {
+        coordinates: Vec<Vec<Position>>,
+    },
+    MultiPolygon {
+        coordinates: Vec<Vec<Vec<Position>>>,
+    },
+    GeometryCollection {
+        geometries: Vec<Shape>,
+    },
+}
+
+pub fn read(text: &str) -> Result<Drawing> {
+    let mut top: Members = serde_json::from_str(text).context("this is not a GeoJSON object")?;
+    let mut drawing = Drawing::default();
+    match take::<String>(&mut top, "type")?.as_str() {
+        "FeatureCollection" => {
+            for (members, number) in take::<Vec<Members>>(&mut top, "features")?
+                .into_iter()
+                .zip(1..)
+            {
+                add_feature(&mut drawing, members, format!("feature {number}"))?;
+            }
+            top.remove("bbox");
+            drawing.members = top;
+        }
+        "Feature" => add_feature(&mut drawing, top, "the feature".into())?,
+        _ => {
+            let geometry = Reader(&mut drawing).geometry(&serde_json::from_str(text)?)?;
+            let place = "the geometry".into();
+            drawing.add(
+                geometry,
+                Feature {
+                    place,
+                    ..Feature::default()
+                },
+            );
+        }
+    }
+    Ok(drawing)
+}
+
+fn take<T: for<'a> Deserialize<'a>>(members: &mut Members, name: &str) -> Result<T> {
+    let member = members
+        .remove(name)
+        .with_context(|| format!("there is no {name:?}"))?;
+    serde_json::from_str(member.get()).with_context(|| format!("within its {name:?}"))
+}
+
+fn add_feature(drawing: &mut Drawing, mut members: Members, place: String) -> Result<()> {
+    let shape: Result<Option<Shape>> = take(&mut members, "geometry");
+    let nothing = Geometry::GeometryCollection(GeometryCollection::default());
+    let geometry =
+        shape.and_then(|shape| shape.map_or(Ok(nothing), |shape| Reader(drawing).geometry(&shape)));
+    // A box would no longer be true.
+    members.retain(|name, _| name != "type" && name != "bbox");
+    drawing.add(
+        geometry.with_context(|| place.clone())?,
+        Feature {
+            place,
+            members,
+            ..Feature::default()
+        },
+    );
+    Ok(())
+}
+
+struct Reader<'a>(&'a mut Drawing);
+
+impl Reader<'_> {
+    fn geometry(&mut self, shape: &Shape) -> Result<Geometry> {
+        Ok(match shape {
+            Shape::Point { coordinates } if coordinates.is_empty() => MultiPoint(Vec::new()).into(),
+            Shape::Point { coordinates } => Point(self.point(coordinates)?).into(),
+            Shape::MultiPoint { coordinates } => {
+                MultiPoint(self.line(coordinates)?.into_points()).into()
+            }
+            Shape::LineString { coordinates } => self.line(coordinates)?.into(),
+            Shape::MultiLineString { coordinates } => {
+                MultiLineString(self.each(coordinates, |reader, line| reader.line(line))?).into()
+            }
+            Shape::Polygon { coordinates } => self.polygon(coordinates)?.into(),
+            Shape::MultiPolygon { coordinates } => {
+                MultiPolygon(self.each(coordinates, |reader, rings| reader.polygon(rings))?).into()
+            }
+            Shape::GeometryCollection { geometries } => Geometry::GeometryCollection(
+                GeometryCollection(self.each(geometries, Self::geometry)?),
+            ),
+        })
+    }
+
+    fn each<T, U>(
+        &mut self,
+        items: &[T],
+        read: impl Fn(&mut Self, &T) -> Result<U>,
+    ) -> Result<Vec<U>> {
+        items.iter().map(|item| read(self, item)).collect()
+    }
+
+    fn point(&mut self, position: &[f64]) -> Result<Coord> {
+        let &[x, y, ref rest @ ..] = position else {
+            bail!("the position {position:?} needs an x and a y");
+        };
+        self.0.warnings.extend(rest.first().map(|_| FLATTENED));
+        Ok(Coord { x, y })
+    }
+
+    fn line(&mut self, positions: &[Position]) -> Result<LineString> {
+        self.each(positions, |reader, position| reader.point(position))
+            .map(LineString)
+    }
+
+    fn polygon(&mut self, rings: &[Vec<Position>]) -> Result<Polygon> {
+        let mut rings = self
+            .each(rings, |reader, ring| reader.line(ring))?
+            .into_iter();
+        Ok(Polygon::new(
+            rings.next().unwrap_or(LineString(Vec::new())),
+            rings.collect(),
+        ))
+    }
+}
+
+/// Always a collection. A feature with nothing left stays, with a null geometry.
+pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
+    let members = |file: &mut dyn Write, members: &Members| {
+        members
+            .iter()
+            .try_for_each(|(name, value)| write!(file, "{}:{value},", json!(name)))
+    };
+    write!(file, r#"{{"type":"FeatureCollection","#)?;
+    members(file, &drawing.members)?;
+    write!(file, r#""features":["#)?;
+    for (index, (geometry, feature)) in drawing.geometries.iter().zip(&drawing.features).enumerate()
+    {
+        write!(
+            file,
+            "{}\n{{\"type\":\"Feature\",",
+            if index == 0 { "" } else { "," }
+        )?;
+        members(file, &feature.members)?;
+        if !feature.members.contains_key("properties") {
+            write!(file, r#""properties":null,"#)?;
+        }
+        let geometry = if is_empty(geometry) {
+            Value::Null
+        } else {
+            to_json(&simplest(geometry))
+        };
+        write!(file, r#""geometry":{geometry}}}"#)?;
+    }
+    writeln!(file, "\n]}}")
+}
+
+fn to_json(geometry: &Geometry) -> Value {
+    let point = |point: &Coord| json!([point.x, point.y]);
+    let line = |line: &LineString| line.coords().map(point).collect::<Value>();
+    let polygon = |polygon: &Polygon| {
+        [polygon.exterior()]
+            .into_iter()
+            .chain(polygon.interiors())
+            .map(line)
+            .collect::<Value>()
+    };
+    let (kind, coordinates) = match geometry {
+        Geometry::Point(one) => ("Point", point(&one.0)),
+        Geometry::MultiPoint(many) => {
+            ("MultiPoint", many.iter().map(|one| point(&one.0)).collect())
+        }
+        Geometry::Line(one) => ("LineString", line(&one.into())),
+        Geometry::LineString(one) => ("LineString", line(one)),
+        Geometry::MultiLineString(many) => ("MultiLineString", many.iter().map(line).collect()),
+        Geometry::Rect(one) => ("Polygon", polygon(&one.to_polygon())),
+        Geometry::Triangle(one) => ("Polygon", polygon(&one.to_polygon())),
+        Geometry::Polygon(one) => ("Polygon", polygon(one)),
+        Geometry::MultiPolygon(many) => ("MultiPolygon", many.iter().map(polygon).collect()),
+        Geometry::GeometryCollection(members) => {
+            return json!({ "type": "GeometryCollection", "geometries": Value::from_iter(members.iter().map(to_json)) });
+        }
+    };
+    json!({ "type": kind, "coordinates": coordinates })
+}

@@ -1,0 +1,368 @@
+//! Reads SVG through usvg, and flattens it, in the units of its `viewBox`.
+//!
+//! A path's fill becomes polygons and its stroke becomes lines. So a stroke stops at the window and
+//! never runs along the cut, which a plotter or a laser would draw.
+
+use anyhow::{Context, Result, ensure};
+use kurbo::{Affine, BezPath, PathEl};
+use outcode::planar::geo_types::{Geometry, LineString, MultiLineString, Rect};
+use outcode::planar::{self, FillRule};
+use usvg::roxmltree::{Document, ParsingOptions};
+use usvg::tiny_skia_path::{self, PathSegment};
+
+use super::drawing::{Drawing, Feature, Group, Page};
+
+const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
+
+/// Of the page's longer side: 0.015 mm on A4, which is finer than a pen or a laser's kerf.
+const TOLERANCE: f64 = 1.0 / 20_000.0;
+
+/// Of a path's own size. usvg works in f32, so anything finer adds points and no accuracy.
+const FINEST: f64 = 1e-7;
+
+pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
+    let document = Document::parse_with_options(
+        text,
+        ParsingOptions {
+            allow_dtd: true,
+            ..Default::default()
+        },
+    )?;
+    ensure!(
+        document.root_element().has_tag_name("svg"),
+        "this is not SVG"
+    );
+    let fonts = usvg::FontdbResolver::new(system_fonts);
+    // No image is opened, so a drawing cannot make us read another file.
+    let image_href = usvg::ImageHrefResolver {
+        resolve_data: Box::new(|_, _, _, _| None),
+        resolve_string: Box::new(|_, _, _| None),
+    };
+    let resolvers = usvg::Resolvers {
+        image_href,
+        font: &fonts,
+    };
+    let tree = usvg::Tree::from_xmltree(&document, &usvg::Options::default(), &resolvers)?;
+
+    let (page, pixels_from_page) = page(&document, tree.size())?;
+    let mut reader = Reader {
+        tolerance: tolerance
+            .unwrap_or(TOLERANCE * page.view_box.width().max(page.view_box.height())),
+        drawing: Drawing {
+            page: Some(page),
+            ..Drawing::default()
+        },
+        document: &document,
+        groups: Vec::new(),
+        group_count: 0,
+        has_glyphs: false,
+    };
+    reader.group(tree.root(), pixels_from_page.inverse())?;
+
+    let has = |name: &str| document.descendants().any(|node| node.has_tag_name(name));
+    for (is_there, warning) in [
+        (has("image"), "images are left out"),
+        (
+            has("foreignObject") || has("flowRoot"),
+            "foreign objects and flowed text are left out",
+        ),
+        (
+            has("animate") || has("animateTransform") || has("script"),
+            "animations and scripts are left out",
+        ),
+        (
+            has("text") && !reader.has_glyphs,
+            "text is left out, because no font was found for it",
+        ),
+    ] {
+        reader.drawing.warnings.extend(is_there.then_some(warning));
+    }
+    Ok(reader.drawing)
+}
+
+/// Where a generic family's usual font is missing, any other is better than no text.
+fn system_fonts() -> usvg::fontdb::Database {
+    use usvg::fontdb::{Database, Family, Query};
+    let mut fonts = Database::new();
+    fonts.load_system_fonts();
+    let any = fonts
+        .faces()
+        .find_map(|face| Some(face.families.first()?.0.clone()));
+    if let (None, Some(any)) = (
+        fonts.query(&Query {
+            families: &[Family::Serif],
+            ..Query::default()
+        }),
+        any,
+    ) {
+        fonts.set_serif_family(any);
+    }
+    fonts
+}
+
+/// The page, and the transform from its units to usvg's pixels.
+fn page(document: &Document<'_>, size: usvg::Size) -> Result<(Page, Affine)> {
+    let root = document.root_element();
+    let kept = |name: &'static str| Some((name, root.attribute(name)?.to_owned()));
+    let attributes = ["width", "height", "preserveAspectRatio"]
+        .into_iter()
+        .filter_map(kept)
+        .collect();
+    let pixels = [size.width(), size.height()].map(f64::from);
+    let [x, y, width, height] = match root.attribute("viewBox") {
+        None => [0.0, 0.0, pixels[0], pixels[1]],
+        Some(text) => {
+            let words = text
+                .split(|letter: char| letter == ',' || letter.is_whitespace())
+                .filter(|word| !word.is_empty());
+            let numbers =
+                words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite()));
+            let numbers = numbers
+                .collect::<Option<Vec<f64>>>()
+                .and_then(|numbers| <[f64; 4]>::try_from(numbers).ok());
+            numbers
+                .filter(|numbers| numbers[2] > 0.0 && numbers[3] > 0.0)
+                .with_context(|| format!("the viewBox {text:?} is not a corner and a size"))?
+        }
+    };
+
+    // SVG 2, section 8.2: "Computing the equivalent transform of an SVG viewport".
+    let fit = root.attribute("preserveAspectRatio").unwrap_or_default();
+    let stretch = [pixels[0] / width, pixels[1] / height];
+    let scale = match (fit.contains("none"), fit.contains("slice")) {
+        (true, _) => stretch,
+        (_, true) => [stretch[0].max(stretch[1]); 2],
+        _ => [stretch[0].min(stretch[1]); 2],
+    };
+    let share =
+        |min, max| 0.5 - f64::from(fit.contains(min)) / 2.0 + f64::from(fit.contains(max)) / 2.0;
+    let left = share("xMin", "xMax") * (pixels[0] - width * scale[0]) - x * scale[0];
+    let top = share("YMin", "YMax") * (pixels[1] - height * scale[1]) - y * scale[1];
+    let view_box = Rect::new((x, y), (x + width, y + height));
+    Ok((
+        Page {
+            view_box,
+            attributes,
+        },
+        Affine::new([scale[0], 0.0, 0.0, scale[1], left, top]),
+    ))
+}
+
+struct Reader<'a> {
+    document: &'a Document<'a>,
+    tolerance: f64,
+    drawing: Drawing,
+    groups: Vec<Group>,
+    group_count: usize,
+    has_glyphs: bool,
+}
+
+impl Reader<'_> {
+    fn group(&mut self, group: &usvg::Group, page_from_parent: Affine) -> Result<()> {
+        let usvg::Transform {
+            sx,
+            kx,
+            ky,
+            sy,
+            tx,
+            ty,
+        } = group.transform();
+        let page_from_group =
+            page_from_parent * Affine::new([sx, ky, kx, sy, tx, ty].map(f64::from));
+        for (is_there, warning) in [
+            (
+                group.clip_path().is_some(),
+                "clip paths are ignored, so what they hid is shown",
+            ),
+            (
+                group.mask().is_some(),
+                "masks are ignored, so what they hid is shown",
+            ),
+            (!group.filters().is_empty(), "filters are ignored"),
+            (
+                group.blend_mode() != usvg::BlendMode::Normal,
+                "blend modes are ignored",
+            ),
+        ] {
+            self.drawing.warnings.extend(is_there.then_some(warning));
+        }
+
+        let (depth, attributes) = (self.groups.len(), self.group_attributes(group));
+        if !attributes.is_empty() {
+            self.group_count += 1;
+            self.groups.push(Group {
+                number: self.group_count,
+                attributes,
+            });
+        }
+        for child in group.children() {
+            match child {
+                usvg::Node::Group(inner) => self.group(inner, page_from_group)?,
+                usvg::Node::Path(path) if path.is_visible() => self.path(path, page_from_group)?,
+                usvg::Node::Text(text) => {
+                    self.has_glyphs |= text.flattened().has_children();
+                    self.group(text.flattened(), page_from_group)?;
+                }
+                usvg::Node::Path(_) | usvg::Node::Image(_) => {}
+            }
+        }
+        self.groups.truncate(depth);
+        Ok(())
+    }
+
+    /// Plotters' tools take pens from layers, so those are kept.
+    fn group_attributes(&self, group: &usvg::Group) -> Vec<(&'static str, String)> {
+        let mut attributes = Vec::from_iter(
+            (group.opacity().get() < 1.0).then(|| ("opacity", group.opacity().get().to_string())),
+        );
+        if !group.id().is_empty() {
+            attributes.push(("id", group.id().into()));
+            let mut layers = self.document.root_element().children();
+            let layer = layers.find(|node| node.attribute("id") == Some(group.id()));
+            for (name, qualified) in [
+                ("groupmode", "inkscape:groupmode"),
+                ("label", "inkscape:label"),
+            ] {
+                attributes.extend(
+                    layer
+                        .and_then(|layer| layer.attribute((INKSCAPE, name)))
+                        .map(|value| (qualified, value.into())),
+                );
+            }
+        }
+        attributes
+    }
+
+    fn path(&mut self, path: &usvg::Path, page_from_path: Affine) -> Result<()> {
+        let place = format!("shape {}", self.drawing.features.len() + 1);
+        let mut parts: Vec<(Geometry, Vec<_>)> = Vec::new();
+        if let Some(fill) = path.fill() {
+            let rule = if fill.rule() == usvg::FillRule::EvenOdd {
+                FillRule::EvenOdd
+            } else {
+                FillRule::NonZero
+            };
+            let polygons = planar::fill(&self.flatten(path.data(), page_from_path), rule)
+                .with_context(|| place.clone())?;
+            let mut attributes = vec![("fill", self.colour(fill.paint()))];
+            attributes.extend(
+                (fill.opacity().get() < 1.0)
+                    .then(|| ("fill-opacity", fill.opacity().get().to_string())),
+            );
+            parts.extend((!polygons.0.is_empty()).then(|| (polygons.into(), attributes)));
+        }
+        if let Some(stroke) = path.stroke() {
+            // Dashes are drawn out first, so that a cut does not shift them.
+            let dashed = stroke
+                .to_tiny_skia()
+                .dash
+                .and_then(|dash| path.data().dash(&dash, 1.0));
+            let lines = MultiLineString(
+                self.flatten(dashed.as_ref().unwrap_or(path.data()), page_from_path),
+            );
+            parts.push((lines.into(), self.stroke_attributes(stroke, page_from_path)));
+        }
+        if path.paint_order() == usvg::PaintOrder::StrokeAndFill {
+            parts.reverse();
+        }
+        let mut id = Some(("id", path.id().to_owned())).filter(|(_, id)| !id.is_empty());
+        for (geometry, mut attributes) in parts {
+            attributes.extend(id.take());
+            let feature = Feature {
+                place: place.clone(),
+                attributes,
+                groups: self.groups.clone(),
+                ..Feature::default()
+            };
+            self.drawing.add(geometry, feature);
+        }
+        Ok(())
+    }
+
+    fn stroke_attributes(
+        &mut self,
+        stroke: &usvg::Stroke,
+        page_from_path: Affine,
+    ) -> Vec<(&'static str, String)> {
+        let width = f64::from(stroke.width().get()) * page_from_path.determinant().abs().sqrt();
+        let mut attributes = vec![
+            ("fill", "none".into()),
+            ("stroke", self.colour(stroke.paint())),
+            ("stroke-width", (width as f32).to_string()),
+        ];
+        let optional = [
+            ("stroke-opacity", stroke.opacity().get().to_string(), "1"),
+            (
+                "stroke-linecap",
+                format!("{:?}", stroke.linecap()).to_lowercase(),
+                "butt",
+            ),
+            (
+                "stroke-linejoin",
+                format!("{:?}", stroke.linejoin())
+                    .to_lowercase()
+                    .replace("clip", "-clip"),
+                "miter",
+            ),
+            (
+                "stroke-miterlimit",
+                stroke.miterlimit().get().to_string(),
+                "4",
+            ),
+        ];
+        attributes.extend(
+            optional
+                .into_iter()
+                .filter(|(_, value, usual)| value != usual)
+                .map(|(name, value, _)| (name, value)),
+        );
+        attributes
+    }
+
+    fn colour(&mut self, paint: &usvg::Paint) -> String {
+        let first = |stops: &[usvg::Stop]| stops.first().map(usvg::Stop::color);
+        let colour = match paint {
+            usvg::Paint::Color(colour) => Some(*colour),
+            usvg::Paint::LinearGradient(gradient) => first(gradient.stops()),
+            usvg::Paint::RadialGradient(gradient) => first(gradient.stops()),
+            usvg::Paint::Pattern(_) => None,
+        };
+        if !matches!(paint, usvg::Paint::Color(_)) {
+            self.drawing
+                .warnings
+                .insert("gradients become their first colour, and patterns become grey");
+        }
+        colour.map_or("#808080".into(), |colour| {
+            format!("#{:02x}{:02x}{:02x}", colour.red, colour.green, colour.blue)
+        })
+    }
+
+    fn flatten(&self, path: &tiny_skia_path::Path, page_from_path: Affine) -> Vec<LineString> {
+        let point = |point: tiny_skia_path::Point| {
+            page_from_path * kurbo::Point::new(point.x.into(), point.y.into())
+        };
+        let element = |segment| match segment {
+            PathSegment::MoveTo(to) => PathEl::MoveTo(point(to)),
+            PathSegment::LineTo(to) => PathEl::LineTo(point(to)),
+            PathSegment::QuadTo(control, to) => PathEl::QuadTo(point(control), point(to)),
+            PathSegment::CubicTo(first, second, to) => {
+                PathEl::CurveTo(point(first), point(second), point(to))
+            }
+            PathSegment::Close => PathEl::ClosePath,
+        };
+        let curves: BezPath = path.segments().map(element).collect();
+        let tolerance = self
+            .tolerance
+            .max(FINEST * curves.control_box().size().max_side());
+        let mut lines: Vec<LineString> = Vec::new();
+        kurbo::flatten(&curves, tolerance, |element| {
+            match (element, lines.last_mut()) {
+                (PathEl::MoveTo(to), _) => lines.push(vec![(to.x, to.y)].into()),
+                (PathEl::LineTo(to), Some(line)) => line.0.push((to.x, to.y).into()),
+                (PathEl::ClosePath, Some(line)) => line.close(),
+                _ => {}
+            }
+        });
+        lines
+    }
+}

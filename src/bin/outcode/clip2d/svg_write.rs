@@ -1,0 +1,159 @@
+//! Writes SVG: on the input's own page, or on one made to fit, with y up.
+
+use std::io::{self, Write};
+
+use outcode::planar::Viewport;
+use outcode::planar::geo_types::{Coord, Geometry, LineString, Rect};
+
+use super::drawing::{Drawing, Feature, Group, is_empty, leaves};
+
+/// The longer side of a page made to fit, and the margin around it, in pixels.
+const SIDE: f64 = 1000.0;
+const MARGIN: f64 = 10.0;
+
+const AREA: &str =
+    r##" fill="#56b4e9" fill-opacity="0.6" stroke="#0072b2" stroke-linejoin="round""##;
+const LINE: &str = r##" fill="none" stroke="#d55e00" stroke-width="1.5" stroke-linejoin="round""##;
+const DOT: &str = r##" fill="none" stroke="#24292f" stroke-width="5" stroke-linecap="round""##;
+
+pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
+    let (view_box, viewport) = match &drawing.page {
+        Some(page) => (page.view_box, None),
+        None => fit(drawing),
+    };
+    let attributes = drawing
+        .page
+        .as_ref()
+        .map_or(String::new(), |page| quoted(&page.attributes));
+    let (Coord { x, y }, [width, height]) = (
+        view_box.min(),
+        [view_box.width(), view_box.height()].map(|side| side as f32),
+    );
+    let namespaces = r#"xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape""#;
+    writeln!(
+        file,
+        r#"<svg {namespaces}{attributes} viewBox="{x} {y} {width} {height}">"#
+    )?;
+
+    let mut open: &[Group] = &[];
+    for (geometry, feature) in drawing
+        .geometries
+        .iter()
+        .zip(&drawing.features)
+        .filter(|(geometry, _)| !is_empty(geometry))
+    {
+        let shared = open
+            .iter()
+            .zip(&feature.groups)
+            .take_while(|(a, b)| a == b)
+            .count();
+        write!(file, "{}", "</g>\n".repeat(open.len() - shared))?;
+        feature.groups[shared..]
+            .iter()
+            .try_for_each(|group| writeln!(file, "<g{}>", quoted(&group.attributes)))?;
+        open = &feature.groups;
+        leaves(geometry)
+            .into_iter()
+            .filter(|leaf| !is_empty(leaf))
+            .try_for_each(|leaf| path(leaf, feature, viewport, file))?;
+    }
+    writeln!(file, "{}</svg>", "</g>\n".repeat(open.len()))
+}
+
+/// A clipped geometry's rings and lines, with each point as a line of no length.
+fn strokes(leaf: &Geometry) -> Vec<LineString> {
+    match leaf {
+        Geometry::MultiPoint(points) => points
+            .iter()
+            .map(|point| LineString(vec![point.0; 2]))
+            .collect(),
+        Geometry::MultiLineString(lines) => lines.0.clone(),
+        Geometry::MultiPolygon(polygons) => polygons
+            .iter()
+            .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
+            .cloned()
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn path(
+    leaf: &Geometry,
+    feature: &Feature,
+    viewport: Option<Viewport>,
+    file: &mut dyn Write,
+) -> io::Result<()> {
+    let style = match leaf {
+        _ if !feature.attributes.is_empty() => quoted(&feature.attributes),
+        Geometry::MultiPolygon(_) => AREA.into(),
+        Geometry::MultiLineString(_) => LINE.into(),
+        _ => DOT.into(),
+    };
+    write!(file, r#"<path{style} d=""#)?;
+    for line in strokes(leaf) {
+        let drawn = line.0.len() - usize::from(line.is_closed());
+        for (index, &point) in line.0[..drawn].iter().enumerate() {
+            let Coord { x, y } = viewport.map_or(point, |viewport| viewport.map(point));
+            // SVG's readers work in f32, and so did ours.
+            write!(
+                file,
+                "{}{} {}",
+                if index == 0 { 'M' } else { 'L' },
+                x as f32,
+                y as f32
+            )?;
+        }
+        write!(file, "{}", if line.is_closed() { "Z" } else { "" })?;
+    }
+    writeln!(file, r#""/>"#)
+}
+
+/// A page for a drawing that has none, and the map onto it. Map coordinates would not fit in f32.
+fn fit(drawing: &Drawing) -> (Rect, Option<Viewport>) {
+    let points = drawing
+        .geometries
+        .iter()
+        .flat_map(leaves)
+        .flat_map(strokes)
+        .flatten();
+    let widen = |rect: Rect, point: Rect| {
+        let (low, high, Coord { x, y }) = (rect.min(), rect.max(), point.min());
+        Rect::new((low.x.min(x), low.y.min(y)), (high.x.max(x), high.y.max(y)))
+    };
+    let extent = points
+        .map(|point| Rect::new(point, point))
+        .reduce(widen)
+        .unwrap_or(Rect::new((0.0, 0.0), (1.0, 1.0)));
+    let longer = Some(extent.width().max(extent.height()))
+        .filter(|&side| side > 0.0)
+        .unwrap_or(1.0);
+    let size =
+        [extent.width(), extent.height()].map(|side| (side / longer * SIDE).ceil() + 2.0 * MARGIN);
+
+    let square = Rect::new(extent.min(), extent.min() + Coord::from([longer; 2]));
+    let bottom = size[1] - MARGIN;
+    let viewport = Viewport::new(
+        square,
+        Rect::new((MARGIN, bottom - SIDE), (MARGIN + SIDE, bottom)),
+    );
+    (
+        Rect::new([0.0; 2], size),
+        viewport.ok().map(Viewport::flip_y),
+    )
+}
+
+fn quoted(attributes: &[(&str, String)]) -> String {
+    let escape = |letter: char| match letter {
+        '&' | '<' | '>' | '"' | '\n' | '\r' | '\t' => format!("&#{};", u32::from(letter)),
+        _ => letter.into(),
+    };
+    attributes
+        .iter()
+        .map(|(name, value)| {
+            format!(
+                r#" {name}="{}""#,
+                String::from_iter(value.chars().map(escape))
+            )
+        })
+        .collect()
+}

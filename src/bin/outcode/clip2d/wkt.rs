@@ -1,0 +1,83 @@
+//! Well-known text: one geometry on each line.
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use outcode::planar::geo_types::{Geometry, GeometryCollection};
+use rayon::prelude::*;
+use wkt::types::Dimension;
+use wkt::{ToWkt, Wkt};
+
+use super::drawing::{Drawing, FLATTENED, Feature, simplest};
+
+/// Brackets within brackets, at most. The parser recurses, and a multipolygon has three.
+const DEEPEST: usize = 64;
+
+pub fn read(text: &str) -> Result<Drawing> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let lines = Vec::from_iter(text.trim_end().lines());
+    let parsed: Vec<_> = lines.par_iter().map(|line| parse(line)).collect();
+    let mut drawing = Drawing::default();
+    for (parsed, number) in parsed.into_iter().zip(1..) {
+        let place = format!("line {number}");
+        let (geometry, is_flat) = parsed.with_context(|| place.clone())?;
+        drawing.warnings.extend((!is_flat).then_some(FLATTENED));
+        drawing.add(
+            geometry,
+            Feature {
+                place,
+                ..Feature::default()
+            },
+        );
+    }
+    Ok(drawing)
+}
+
+/// The geometry, and whether it had only x and y.
+fn parse(line: &str) -> Result<(Geometry, bool)> {
+    // Spreadsheets quote a cell that has commas.
+    let line = line.replace(char::is_whitespace, " ");
+    let line = line.trim().trim_matches('"');
+    // A blank line is an empty geometry, so that the output's lines still match.
+    if line.is_empty() {
+        return Ok((
+            Geometry::GeometryCollection(GeometryCollection::default()),
+            true,
+        ));
+    }
+    let mut depth = 0;
+    for (at, letter) in line.char_indices() {
+        depth += usize::from(letter == '(');
+        ensure!(
+            depth <= DEEPEST,
+            "brackets are nested more than {DEEPEST} deep"
+        );
+        if letter == ')' {
+            depth = depth.saturating_sub(1);
+            // The parser would stop here, and say nothing of the rest.
+            ensure!(
+                depth > 0 || at + 1 == line.len(),
+                "there is more after the geometry: put each on a line of its own"
+            );
+        }
+    }
+    let hint =
+        "numbers take a decimal point, with a space between x and y and a comma between points";
+    let parsed: Wkt = line
+        .parse()
+        .map_err(|cause| anyhow!("this is not WKT: {cause} ({hint})"))?;
+    let is_flat = parsed.dimension() == Dimension::XY;
+    Ok((
+        Geometry::try_from(parsed).map_err(|cause| anyhow!("{cause}"))?,
+        is_flat,
+    ))
+}
+
+pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
+    let lines: Vec<String> = drawing
+        .geometries
+        .par_iter()
+        .map(|geometry| simplest(geometry).wkt_string())
+        .collect();
+    lines.iter().try_for_each(|line| writeln!(file, "{line}"))
+}

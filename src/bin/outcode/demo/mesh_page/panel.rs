@@ -1,0 +1,184 @@
+//! The main page's controls and figures.
+
+use egui::{Key, RichText, Ui};
+
+use super::MeshPage;
+use super::style::{self, Look};
+use crate::console::grouped;
+use crate::demo::palette::{self, swatch};
+use crate::demo::widgets::{choice, heading, pressed, toggle};
+
+const LOOKS: [(Look, &str, Key); 4] = [
+    (Look::Fates, "Fates", Key::Num1),
+    (Look::Shaded, "Shaded", Key::Num2),
+    (Look::Wireframe, "Wireframe", Key::Num3),
+    (Look::Outcodes, "Outcodes", Key::Num4),
+];
+
+impl MeshPage {
+    pub(super) fn controls(&mut self, ui: &mut Ui) {
+        self.mesh_controls(ui);
+
+        heading(ui, "Volume");
+        self.cutter.panel(ui);
+        ui.horizontal(|ui| {
+            toggle(ui, &mut self.cut_away, "Cut it away", Key::O);
+            toggle(ui, &mut self.capped, "Caps", Key::C);
+            toggle(ui, &mut self.ghost, "Ghost", Key::G);
+        });
+
+        heading(ui, "View");
+        choice(ui, &mut self.look, &LOOKS);
+        self.figures(ui);
+        self.selection.panel(ui);
+
+        heading(ui, "Check and keep");
+        if ui
+            .button("Verify this frame against the reference")
+            .on_hover_text("Key: Y")
+            .clicked()
+            || pressed(ui, Key::Y)
+        {
+            self.note(self.verify());
+        }
+        ui.horizontal(|ui| {
+            if ui
+                .button("Export")
+                .on_hover_text("To .glb, .gltf, .obj, .ply or .stl. Key: E")
+                .clicked()
+                || pressed(ui, Key::E)
+            {
+                self.note(self.export());
+            }
+            ui.text_edit_singleline(&mut self.export_path);
+        });
+    }
+
+    fn mesh_controls(&mut self, ui: &mut Ui) {
+        heading(ui, "Mesh");
+        let name = self.input.file_name().unwrap_or_default().to_string_lossy();
+        let triangles = grouped(self.scene.model.triangles().len() as u64);
+        ui.add(egui::Label::new(format!("{name}, {triangles} triangles")).truncate());
+        ui.horizontal(|ui| {
+            for (name, _) in crate::samples::ALL {
+                if ui.button(name).clicked() {
+                    self.open(format!("sample:{name}").as_ref());
+                }
+            }
+            if ui.checkbox(&mut self.z_is_up, "z is up").changed() {
+                let outcome = self.stand_up();
+                self.note(outcome);
+            }
+        });
+    }
+
+    fn figures(&self, ui: &mut Ui) {
+        let Some(report) = &self.scene.sides[0].report else {
+            return;
+        };
+        let figure = |ui: &mut Ui, text: String| {
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                ui.monospace(text)
+            });
+        };
+        let counts = report.counts();
+        let rows = [
+            (style::ACCEPTED, "accepted", counts.accepted),
+            (style::CUT, "cut", counts.cut),
+            (palette::GHOST, "rejected", counts.rejected),
+            (
+                egui::Color32::TRANSPARENT,
+                "dropped: not finite",
+                counts.dropped,
+            ),
+        ];
+        for (colour, label, count) in rows
+            .into_iter()
+            .take(if counts.dropped > 0 { 4 } else { 3 })
+        {
+            ui.horizontal(|ui| {
+                match self.look {
+                    Look::Fates | Look::Wireframe => swatch(ui, colour, label),
+                    Look::Shaded | Look::Outcodes => _ = ui.label(label),
+                }
+                figure(ui, grouped(count));
+            });
+        }
+        if self.look == Look::Outcodes || self.capped {
+            self.plane_legend(ui);
+        }
+
+        heading(ui, "On the GPU");
+        ui.label(
+            RichText::new(crate::adapters::describe(&self.gpu.device().adapter_info())).size(11.5),
+        );
+        if report.pass_times().is_empty() {
+            ui.weak("This adapter cannot time its passes.");
+        }
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 0.0;
+            for (pass, time) in report.pass_times() {
+                ui.horizontal(|ui| {
+                    ui.label(*pass);
+                    figure(ui, format!("{:.3} ms", time.as_secs_f64() * 1e3));
+                });
+            }
+        });
+    }
+
+    fn plane_legend(&self, ui: &mut Ui) {
+        ui.weak(if self.look == Look::Outcodes {
+            "Vertices outside of these planes:"
+        } else {
+            "Caps made by these planes:"
+        });
+        egui::Grid::new("legend")
+            .min_col_width(78.0)
+            .show(ui, |ui| {
+                for (number, name) in self.cutter.plane_names().iter().enumerate() {
+                    swatch(ui, palette::PLANES[number], name);
+                    if number % 3 == 2 {
+                        ui.end_row();
+                    }
+                }
+            });
+        let unclosed = self.solid.caps().unclosed();
+        if self.capped && unclosed > 0 {
+            ui.colored_label(
+                palette::ORANGE,
+                format!("The mesh is open. Outlines with no cap: {unclosed}"),
+            );
+        }
+    }
+
+    /// The latest action's outcome, over the picture until it is clicked away.
+    pub(super) fn notice(&mut self, ui: &Ui) {
+        let Some(notice) = &self.notice else {
+            return;
+        };
+        let (text, colour) = match notice {
+            Ok(text) => (text, palette::GREEN),
+            Err(text) => (text, palette::VERMILION),
+        };
+        let corner = ui.max_rect().left_top() + egui::Vec2::splat(12.0);
+        let area = egui::Area::new(ui.scope_id().with("notice"))
+            .fixed_pos(corner)
+            .fade_in(false);
+        let shown = area.show(ui.ctx(), |inner| {
+            inner.set_max_width(0.6 * ui.max_rect().width());
+            let frame = egui::Frame::popup(inner.style())
+                .fill(palette::PANEL)
+                .stroke((2.0, colour))
+                .inner_margin(10);
+            frame.show(inner, |ui| ui.colored_label(egui::Color32::WHITE, text));
+        });
+        if shown
+            .response
+            .interact(egui::Sense::click())
+            .on_hover_text("Click to close")
+            .clicked()
+        {
+            self.notice = None;
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! A model on the device, clipped into its two sides every frame.
+
+use anyhow::{Result, ensure};
+use outcode::formats::Model;
+use outcode::glam::{DMat4, DVec3, Vec3};
+use outcode::gpu::{
+    Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, PendingReport, Report,
+};
+use outcode::wgpu::{self, BufferUsages as Usage, util::DeviceExt};
+use outcode::{Keep, Mesh, Primitive, Volume};
+
+use crate::demo::canvas::Painter;
+use crate::demo::palette;
+
+/// A position, a normal and a colour, as `draw.wgsl` reads them.
+type Vertex = [[f32; 3]; 3];
+const VERTEX_FLOATS: u32 = 9;
+
+pub struct Scene {
+    pub model: Model,
+    /// Fits the model into the unit ball, with z up.
+    pub world_from_object: DMat4,
+    /// The kept side, then the other.
+    pub sides: [Side; 2],
+    /// A bit for each triangle.
+    pub selection: wgpu::Buffer,
+}
+
+/// One side's result. Each has its own vertex buffer, since its new vertices go at the end.
+pub struct Side {
+    gpu: DeviceClipper,
+    pub output: DeviceOutput,
+    source_vertices: wgpu::Buffer,
+    source_indices: wgpu::Buffer,
+    /// The vertex buffer and its mesh, made at the next clip if the capacity has changed.
+    resident: Option<(wgpu::Buffer, DeviceMesh)>,
+    pending: Option<PendingReport>,
+    /// What the latest report that was asked for is about.
+    reported: Option<(Volume, Keep)>,
+    pub report: Option<Report>,
+}
+
+impl Scene {
+    pub fn new(gpu: &DeviceClipper, model: Model, z_is_up: bool) -> Result<Self> {
+        ensure!(
+            !model.triangles().is_empty(),
+            "it has no triangles, and the demo shows nothing else"
+        );
+        let world_from_object = framing(&model, z_is_up);
+        let vertices = vertices(&model, world_from_object);
+        let upload = |contents: &[u8], usage| {
+            let (limit, label) = (gpu.device().limits().max_storage_buffer_binding_size, None);
+            // With a quarter to spare, for the cuts.
+            ensure!(
+                contents.len() as u64 <= limit / 4 * 3,
+                "it is too large to draw on this adapter, though `outcode clip` can take it"
+            );
+            Ok(gpu
+                .device()
+                .create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                    label,
+                    contents,
+                    usage,
+                }))
+        };
+        let source_vertices = upload(bytemuck::cast_slice(&vertices), Usage::COPY_SRC)?;
+        let source_indices = upload(bytemuck::cast_slice(model.triangles()), Usage::STORAGE)?;
+
+        let triangles = model.triangles().len() as u32;
+        let capacity = Capacity::new(triangles + triangles / 16 + 1024, triangles / 16 + 1024);
+        let side = || {
+            let options = OutputOptions::new(Primitive::Triangles, capacity)
+                .with_sources()
+                .timed();
+            anyhow::Ok(Side {
+                gpu: gpu.clone(),
+                output: gpu.create_output(options)?,
+                source_vertices: source_vertices.clone(),
+                source_indices: source_indices.clone(),
+                resident: None,
+                pending: None,
+                reported: None,
+                report: None,
+            })
+        };
+        Ok(Self {
+            sides: [side()?, side()?],
+            selection: upload(
+                &vec![0; 4 * triangles.div_ceil(32) as usize],
+                Usage::STORAGE | Usage::COPY_DST,
+            )?,
+            world_from_object,
+            model,
+        })
+    }
+
+    pub fn mesh(&self) -> Mesh<'_> {
+        self.model.mesh(Primitive::Triangles)
+    }
+
+    /// Draws a side straight from the clipper's buffers.
+    pub fn draw(
+        &self,
+        side: &Side,
+        painter: &Painter,
+        style: &[u8],
+        pass: &mut wgpu::RenderPass<'_>,
+    ) {
+        if let (Some((vertices, _)), Some(sources)) = (&side.resident, side.output.sources()) {
+            let storage = [vertices, side.output.indices(), sources, &self.selection];
+            pass.set_bind_group(
+                1,
+                &painter.group(&painter.mesh_layout, style, &storage),
+                &[],
+            );
+            // The first four words of an indexed draw's arguments serve a plain draw too.
+            pass.draw_indirect(side.output.draws(), 0);
+        }
+    }
+}
+
+impl Side {
+    /// Whether a report is still to come, so that another frame is needed.
+    pub fn is_waiting(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    /// Records this frame's clip. Nothing here waits: a report is taken when it has arrived.
+    pub fn clip(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        volume: &Volume,
+        keep: Keep,
+    ) -> Result<()> {
+        if let Some(report) = self.pending.as_mut().and_then(PendingReport::poll) {
+            self.pending = None;
+            let report = self.report.insert(report?);
+            if report.overflowed() {
+                self.output.grow(report)?;
+                (self.resident, self.reported) = (None, None);
+            }
+        }
+        let (vertices, mesh) = match self.resident.take() {
+            Some(resident) => resident,
+            None => self.make_resident(encoder)?,
+        };
+        self.gpu
+            .clip(encoder, &mesh, volume, keep, &mut self.output)?;
+        self.gpu
+            .interpolate(encoder, &mut self.output, &vertices, VERTEX_FLOATS)?;
+        self.resident = Some((vertices, mesh));
+
+        let subject = Some((volume.clone(), keep));
+        if self.pending.is_none() && self.reported != subject {
+            (self.pending, self.reported) = (Some(self.output.report(encoder)?), subject);
+        }
+        Ok(())
+    }
+
+    fn make_resident(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+    ) -> Result<(wgpu::Buffer, DeviceMesh)> {
+        let (device, own_bytes) = (self.gpu.device(), self.source_vertices.size());
+        let size =
+            own_bytes + u64::from(self.output.capacity().vertices) * size_of::<Vertex>() as u64;
+        ensure!(
+            size <= device.limits().max_buffer_size,
+            "the cut is too large to draw on this adapter"
+        );
+        let vertices = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("vertices"),
+            size,
+            usage: Usage::STORAGE | Usage::COPY_DST,
+            mapped_at_creation: false,
+        });
+        let vertex_count = (own_bytes / size_of::<Vertex>() as u64) as u32;
+        let mut mesh = DeviceMesh::new(Primitive::Triangles, &vertices, vertex_count)
+            .interleaved(VERTEX_FLOATS, 0)
+            .indexed(
+                &self.source_indices,
+                wgpu::IndexFormat::Uint32,
+                0..(self.source_indices.size() / 4) as u32,
+            );
+        encoder.copy_buffer_to_buffer(&self.source_vertices, 0, &vertices, 0, own_bytes);
+        self.gpu.prepare(encoder, &mut mesh)?;
+        Ok((vertices, mesh))
+    }
+}
+
+fn framing(model: &Model, z_is_up: bool) -> DMat4 {
+    let corners = model.triangles().as_flattened().iter();
+    let points = corners
+        .map(|&vertex| Vec3::from(model.positions()[vertex as usize]).as_dvec3())
+        .filter(|point| point.is_finite());
+    let (low, high) = points
+        .clone()
+        .fold((DVec3::MAX, DVec3::MIN), |(low, high), point| {
+            (low.min(point), high.max(point))
+        });
+    let centre = low.midpoint(high);
+    let radius = points
+        .map(|point| point.distance(centre))
+        .fold(0.0, f64::max);
+    let scale = if radius > 0.0 { 1.0 / radius } else { 1.0 };
+    let upright = DMat4::from_rotation_x(if z_is_up {
+        0.0
+    } else {
+        std::f64::consts::FRAC_PI_2
+    });
+    upright * DMat4::from_scale(DVec3::splat(scale)) * DMat4::from_translation(-centre)
+}
+
+/// Normals are in the world's space. Where the file has none, they are the mean of the faces'.
+fn vertices(model: &Model, world_from_object: DMat4) -> Vec<Vertex> {
+    let at = |vertex: u32| Vec3::from(model.positions()[vertex as usize]).as_dvec3();
+    let mut face_normals = vec![DVec3::ZERO; model.positions().len()];
+    for &[a, b, c] in model.triangles() {
+        let normal = (at(b) - at(a)).cross(at(c) - at(a));
+        if normal.is_finite() {
+            [a, b, c]
+                .into_iter()
+                .for_each(|vertex| face_normals[vertex as usize] += normal);
+        }
+    }
+    let (normals, colours) = (model.normals(), model.colours());
+    let vertex = |(index, &position): (usize, &[f32; 3])| {
+        let own = normals
+            .as_ref()
+            .and_then(|normals| Vec3::from(normals[index]).as_dvec3().try_normalize());
+        let normal = own.unwrap_or(face_normals[index].normalize_or_zero());
+        let [red, green, blue, _] = colours
+            .as_ref()
+            .map_or(palette::floats(palette::GREY, 1.0), |colours| {
+                colours[index]
+            });
+        [
+            position,
+            world_from_object
+                .transform_vector3(normal)
+                .normalize_or_zero()
+                .as_vec3()
+                .into(),
+            [red, green, blue],
+        ]
+    };
+    model.positions().iter().enumerate().map(vertex).collect()
+}

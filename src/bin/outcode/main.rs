@@ -1,0 +1,65 @@
+//! The `outcode` command.
+
+mod adapters;
+mod clip;
+mod clip2d;
+mod console;
+#[cfg(feature = "demo")]
+mod demo;
+mod files;
+mod models;
+mod samples;
+mod volume_flags;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Fast, watertight clipping of meshes, on the GPU or the CPU.
+#[derive(Parser)]
+#[command(name = "outcode", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  outcode clip sample:knot -o cut.ply --plane 1,0,0,0 --verify
+  outcode clip part.stl -o half.stl --plane 0,0,-1,12.5 --cap
+  outcode clip2d parcels.geojson -o tile.svg --rect 4.8,52.3,5.0,52.4
+  outcode demo";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Clip a mesh, lines or a point cloud by planes, a box or a camera's frustum
+    Clip(Box<clip::Arguments>),
+    /// Clip 2D polygons, lines and points by a rectangle or any other window
+    Clip2d(clip2d::Arguments),
+    /// Watch a volume sweep through a mesh, in a window
+    #[cfg(feature = "demo")]
+    Demo(demo::Arguments),
+    /// List the GPU adapters that can be used
+    Adapters,
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  outcode completions bash > ~/.local/share/bash-completion/completions/outcode"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Clip(arguments) => clip::run(&arguments),
+        Command::Clip2d(arguments) => clip2d::run(&arguments),
+        #[cfg(feature = "demo")]
+        Command::Demo(arguments) => demo::run(&arguments),
+        Command::Adapters => adapters::run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "outcode", &mut script);
+            console::print(String::from_utf8_lossy(&script).trim_end())
+        }
+    };
+    result.map_or_else(|error| console::fail(&error), |()| ExitCode::SUCCESS)
+}
