@@ -1,0 +1,239 @@
+//! `outcode clip`, `adapters` and `completions`.
+
+use outcode::formats::Model;
+use serde_json::Value;
+
+use crate::{Folder, expect};
+
+const HALF_A_KNOT: &str = "clip sample:knot -o cut.ply --plane 1,0,0,0";
+
+#[test]
+fn every_engine_clips_a_sample_and_verifies_it() {
+    let folder = Folder::new();
+    for engine in ["gpu", "cpu", "reference"] {
+        let (summary, _) = folder.run(&format!("{HALF_A_KNOT} --engine {engine} --verify --json"));
+        let summary: Value = serde_json::from_str(&summary).unwrap();
+        assert!(summary["engine"] == engine && summary["verified"] == true);
+        let (model, _) = Model::read(folder.path("cut.ply"), |_| {}).unwrap();
+        assert_eq!(summary["triangles"]["output"], model.triangles().len());
+        assert_eq!(
+            model
+                .positions()
+                .iter()
+                .map(|position| position[0])
+                .reduce(f32::min),
+            Some(0.0)
+        );
+    }
+}
+
+#[test]
+fn the_examples_in_the_help_work() {
+    let folder = Folder::new();
+    let (help, _) = folder.run("clip --help");
+    let examples = Vec::from_iter(
+        help.lines()
+            .filter_map(|line| line.strip_prefix("  outcode ")),
+    );
+    assert_eq!(examples.len(), 3);
+    examples
+        .iter()
+        .for_each(|example| assert!(!folder.run(example).1.contains("warning")));
+}
+
+#[test]
+fn each_volume_flag_keeps_its_region() {
+    let folder = Folder::new();
+    folder.write(
+        "cloud.obj",
+        "v 0 0 -2\nv 1.2 0 -2\nv 0.9 0.9 -2\nv 0 0 2\nv 0 0 -9\n",
+    );
+    for (flags, kept) in [
+        ("--box -1,-1,-3,1,1,0", [0, 2].as_slice()),
+        ("--box -1,-1,-3,1,1,0 --rotate 0,0,45", &[0, 1]),
+        (
+            "--box -1,-1,-3,1,1,0 --plane -1,0,0,0.5 --keep outside",
+            &[1, 2, 3, 4],
+        ),
+        ("--eye 0,0,0 --target 0,0,-1 --fov 53.2", &[0, 2, 4]),
+        (
+            "--eye 0,0,0 --target 0,0,-1 --fov 40 --aspect 2 --far 5",
+            &[0, 1],
+        ),
+        ("--frustum 1,0,0,0,0,1,0,0,0,0,0.4,0,0,0,0,1", &[3]),
+        (
+            "--frustum 1,0,0,0,0,1,0,0,0,0,0.4,0,0,0,0,1 --depth minus-one-to-one",
+            &[0, 2, 3],
+        ),
+    ] {
+        folder.run(&format!("clip cloud.obj -o kept.ply --engine cpu {flags}"));
+        let [all, found] =
+            ["cloud.obj", "kept.ply"].map(|name| Model::read(folder.path(name), |_| {}).unwrap().0);
+        assert_eq!(
+            found.positions(),
+            Vec::from_iter(kept.iter().map(|&vertex: &usize| all.positions()[vertex])),
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn faces_lines_and_points_are_clipped_together() {
+    let folder = Folder::new();
+    folder.write(
+        "mixed.obj",
+        "v -1 0 0\nv 1 0 0\nv 1 2 0\nv -1 2 0\nf 1 2 3\nl 3 4\np 1 2\n",
+    );
+    folder.run("clip mixed.obj -o out.obj --plane 1,0,0,0 --engine gpu --verify");
+    let (model, _) = Model::read(folder.path("out.obj"), |_| {}).unwrap();
+    assert_eq!(
+        [
+            model.triangles().len(),
+            model.lines().len(),
+            model.points().len()
+        ],
+        [2, 1, 1]
+    );
+}
+
+#[test]
+fn a_capped_file_is_closed_by_index_and_an_open_one_is_warned_of() {
+    let folder = Folder::new();
+    folder.run("clip sample:torus -o solid.ply --box 0,-2,0.5,2,1,2 --keep outside --cap --verify");
+    let (model, _) = Model::read(folder.path("solid.ply"), |_| {}).unwrap();
+    let edges = std::collections::HashSet::<_>::from_iter(
+        model
+            .triangles()
+            .iter()
+            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
+    );
+    assert!(edges.iter().all(|&(from, to)| edges.contains(&(to, from))));
+
+    let (_, warnings) = folder.run("clip sample:terrain -o sheet.ply --plane 1,0,0,0.01 --cap");
+    assert!(warnings.contains("not closed there: 1"), "{warnings}");
+}
+
+#[test]
+fn an_empty_result_is_a_valid_file_and_a_warning() {
+    let folder = Folder::new();
+    assert!(
+        folder
+            .run("clip sample:torus -o none.glb --plane 1,0,0,-9")
+            .1
+            .contains("empty")
+    );
+    assert!(
+        Model::read(folder.path("none.glb"), |_| {})
+            .unwrap()
+            .0
+            .triangles()
+            .is_empty()
+    );
+}
+
+#[test]
+fn wrong_usage_exits_with_two_and_a_failure_with_one() {
+    let folder = Folder::new();
+    folder.refuse("clip sample:knot -o a.ply", 2, "--plane");
+    folder.refuse(
+        "clip sample:knot -o a.ply --plane 0,0,0,0",
+        2,
+        "not all zero",
+    );
+    folder.refuse(
+        "clip sample:knot -o a.ply --box 1,1,1,0,0,0",
+        2,
+        "lower one first",
+    );
+    folder.refuse(
+        "clip sample:knot -o a.ply --eye 0,0,0 --target 0,0,0 --fov 9",
+        2,
+        "same point",
+    );
+    folder.refuse(
+        "clip sample:knot -o a.step --plane 1,0,0,0",
+        2,
+        "unknown format",
+    );
+    folder.refuse(
+        "clip sample:teapot -o a.ply --plane 1,0,0,0",
+        2,
+        "knot, torus, terrain",
+    );
+    folder.refuse(
+        &format!(
+            "clip sample:knot -o a.ply {}",
+            "--plane 1,0,0,0 ".repeat(33)
+        ),
+        2,
+        "32 planes",
+    );
+    folder.refuse("clip gone.obj -o a.ply --plane 1,0,0,0", 1, "gone.obj");
+    assert!(!folder.path("a.ply").exists());
+}
+
+#[test]
+fn with_no_adapter_auto_goes_on_and_gpu_gives_advice() {
+    let folder = Folder::new();
+    let run = |code, arguments: &str| {
+        expect(
+            code,
+            folder
+                .command(arguments)
+                .env("WGPU_BACKEND", "noop")
+                .output()
+                .unwrap(),
+        )
+    };
+    assert!(run(0, HALF_A_KNOT).0.starts_with("engine     cpu"));
+    assert!(
+        run(1, &format!("{HALF_A_KNOT} --engine gpu"))
+            .1
+            .contains("mesa-vulkan-drivers")
+    );
+    assert!(run(0, "adapters").1.contains("no GPU adapter"));
+
+    let misnamed = folder
+        .command(&format!("{HALF_A_KNOT} --engine gpu"))
+        .env("WGPU_ADAPTER_NAME", "abacus")
+        .output();
+    assert!(expect(1, misnamed.unwrap()).1.contains("abacus"));
+    assert!(folder.run("adapters").0.contains("driver"));
+}
+
+#[test]
+fn a_closed_pipe_is_a_message_and_not_a_panic() {
+    let folder = Folder::new();
+    assert!(folder.run("completions bash").0.contains("--plane"));
+    for arguments in [HALF_A_KNOT, "completions zsh"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let (_, message) = expect(
+            1,
+            folder.command(arguments).stdout(writer).output().unwrap(),
+        );
+        assert!(message.contains("cannot write to standard output"));
+    }
+}
+
+/// A limit on a file's size fails a write partway, as a full disk does.
+#[test]
+#[cfg(unix)]
+fn a_full_disk_leaves_the_earlier_file_as_it_was() {
+    let folder = Folder::new();
+    folder.write("many.wkt", "POINT(0.5 0.5)\n".repeat(9999));
+    for (arguments, name) in [
+        (&*format!("{HALF_A_KNOT} --engine cpu"), "cut.ply"),
+        ("clip2d many.wkt -o cut.wkt --rect 0,0,1,1", "cut.wkt"),
+    ] {
+        folder.write(name, "earlier work");
+        let script = format!("trap '' XFSZ; ulimit -f 16; exec \"$0\" {arguments}");
+        let mut shell = std::process::Command::new("sh");
+        shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_outcode")])
+            .current_dir(folder.path(""));
+        assert!(expect(1, shell.output().unwrap()).1.contains(name));
+        assert_eq!(folder.read(name), "earlier work");
+    }
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 3);
+}

@@ -1,0 +1,252 @@
+//! `outcode demo`: its screenshots, and its real window on a virtual display.
+
+use std::io::{BufRead, BufReader};
+use std::ops::Range;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use crate::{Folder, expect};
+
+#[derive(PartialEq)]
+struct Picture {
+    width: usize,
+    pixels: Vec<[u8; 3]>,
+}
+
+/// The 3D view at the first size, without the panel, the inset, a notice or the hint.
+const VIEW: [Range<usize>; 2] = [310..990, 120..740];
+
+impl Picture {
+    fn within(&self, [columns, rows]: [Range<usize>; 2]) -> impl Iterator<Item = [i32; 3]> {
+        rows.flat_map(move |row| {
+            columns
+                .clone()
+                .map(move |column| self.pixels[row * self.width + column].map(i32::from))
+        })
+    }
+
+    /// How many pixels of the view are the blue of accepted triangles, and the orange of cut ones.
+    fn blue_and_orange(&self) -> (usize, usize) {
+        let blue = self
+            .within(VIEW)
+            .filter(|&[red, _, blue]| blue > red + 60)
+            .count();
+        (
+            blue,
+            self.within(VIEW)
+                .filter(|&[red, _, blue]| red > blue + 90)
+                .count(),
+        )
+    }
+
+    fn differs_from(&self, other: &Self) -> bool {
+        self.within(VIEW)
+            .zip(other.within(VIEW))
+            .filter(|(a, b)| a != b)
+            .count()
+            > 10_000
+    }
+
+    fn has_notice(&self, border: [i32; 3]) -> bool {
+        self.within([300..400, 10..30])
+            .any(|pixel| (0..3).all(|k| (pixel[k] - border[k]).abs() < 4))
+    }
+}
+
+fn screenshot(folder: &Folder, arguments: &str) -> Picture {
+    let mut command = folder.command(&format!(
+        "demo --screenshot shot.png --frames 3 {arguments}"
+    ));
+    expect(
+        0,
+        command
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY")
+            .output()
+            .unwrap(),
+    );
+    let file = BufReader::new(std::fs::File::open(folder.path("shot.png")).unwrap());
+    let mut reader = png::Decoder::new(file).read_info().unwrap();
+    let mut pixels = vec![[0; 3]; 1280 * 800];
+    reader.next_frame(pixels.as_flattened_mut()).unwrap();
+    Picture {
+        width: 1280,
+        pixels,
+    }
+}
+
+#[test]
+fn a_screenshot_shows_both_fates_and_a_bad_file_keeps_the_scene() {
+    let folder = Folder::new();
+    folder.write("broken.obj", "f 1 2 3\n");
+    let picture = screenshot(&folder, "broken.obj");
+    let (blue, orange) = picture.blue_and_orange();
+    assert!(blue > 20_000 && orange > 500, "{blue} and {orange}");
+    assert!(picture.has_notice([213, 94, 0]));
+}
+
+#[test]
+fn a_mesh_of_any_scale_is_framed_verified_and_exported() {
+    let folder = Folder::new();
+    folder.write(
+        "speck.obj",
+        "v 1e-9 0 0\nv -1e-9 0 0\nv 0 1e-9 0\nv 0 0 1e-9\nf 1 3 4\nf 3 2 4\nf 2 1 4\nf 1 2 3\n",
+    );
+    let picture = screenshot(&folder, "speck.obj --keys cey");
+    assert!(picture.blue_and_orange().1 > 5000 && picture.has_notice([0, 158, 115]));
+    assert!(
+        !outcode::formats::Model::read(folder.path("clipped.glb"), |_| {})
+            .unwrap()
+            .0
+            .triangles()
+            .is_empty()
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_no_display_it_says_what_to_do() {
+    let output = Folder::new()
+        .command("demo")
+        .env_remove("DISPLAY")
+        .env_remove("WAYLAND_DISPLAY")
+        .output();
+    assert!(expect(1, output.unwrap()).1.contains("--screenshot"));
+}
+
+/// A process that does not outlive the test.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).ok();
+    }
+}
+
+struct Display<'a> {
+    name: String,
+    folder: &'a Folder,
+    _server: Running,
+}
+
+impl<'a> Display<'a> {
+    const WIDTH: usize = 1500;
+
+    fn start(folder: &'a Folder) -> Self {
+        let mut command = Command::new("Xvfb");
+        command
+            .args(
+                "-displayfd 1 -nolisten tcp -noreset -nocursor -screen 0 1500x900x24 -fbdir"
+                    .split(' '),
+            )
+            .arg(folder.path(""));
+        let mut server = Running(
+            command
+                .stdout(Stdio::piped())
+                .spawn()
+                .expect("Xvfb, which tests/run installs"),
+        );
+        let number = BufReader::new(server.0.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap();
+        Self {
+            name: format!(":{number}"),
+            folder,
+            _server: server,
+        }
+    }
+
+    fn demo(&self, arguments: &str) -> Command {
+        let mut command = self.folder.command(&format!("demo {arguments}"));
+        command
+            .env("DISPLAY", &self.name)
+            .env_remove("WAYLAND_DISPLAY")
+            .env("WINIT_X11_SCALE_FACTOR", "1");
+        command
+    }
+
+    fn send(&self, actions: &str) {
+        expect(
+            0,
+            Command::new("xdotool")
+                .args(actions.split(' '))
+                .env("DISPLAY", &self.name)
+                .output()
+                .unwrap(),
+        );
+    }
+
+    /// The server keeps its screen in a file, whose last bytes are the pixels as BGRX.
+    fn picture(&self) -> Picture {
+        let file = std::fs::read(self.folder.path("Xvfb_screen0")).unwrap();
+        let pixels = file[file.len() - 4 * Self::WIDTH * 900..].chunks(4);
+        Picture {
+            width: Self::WIDTH,
+            pixels: pixels.map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect(),
+        }
+    }
+
+    /// Waits for a picture that is `wanted` and has come to rest.
+    #[track_caller]
+    fn wait_for(&self, what: &str, wanted: impl Fn(&Picture) -> bool) -> Picture {
+        let (start, mut before) = (Instant::now(), self.picture());
+        while start.elapsed() < Duration::from_secs(120) {
+            std::thread::sleep(Duration::from_millis(700));
+            let now = self.picture();
+            if now == before && wanted(&now) {
+                return now;
+            }
+            before = now;
+        }
+        panic!("the window never showed {what}");
+    }
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool: tests/run installs them"]
+fn the_window_follows_keys_drags_and_a_resize() {
+    let folder = Folder::new();
+    let display = Display::start(&folder);
+    expect(0, display.demo("--frames 2").output().unwrap());
+
+    let mut demo = Running(display.demo("--keys _").spawn().unwrap());
+    let fates = display.wait_for("the clipped knot", |picture| {
+        picture.blue_and_orange().0 > 20_000
+    });
+    display.send("search --name ^outcode$ windowfocus --sync");
+
+    display.send("key 2");
+    display.wait_for("plain shading", |picture| {
+        picture.blue_and_orange() == (0, 0)
+    });
+    display.send("key 1");
+    display.wait_for("the fates again", |picture| {
+        picture.blue_and_orange().0 > 20_000 && !picture.differs_from(&fates)
+    });
+
+    let drag = |from: &str, to: &str| {
+        display.send(&format!("mousemove {from} sleep 0.7 mousedown 1 sleep 0.7 mousemove {to} sleep 0.7 mousemove_relative 4 0 sleep 0.7 mouseup 1"))
+    };
+    drag("400 720", "520 700");
+    let turned = display.wait_for("another angle", |picture| picture.differs_from(&fates));
+
+    display.send("keydown shift");
+    drag("400 130", "1100 720");
+    display.send("keyup shift");
+    let selected = display.wait_for("a selection", |picture| {
+        picture.blue_and_orange().0 < turned.blue_and_orange().0 / 2
+    });
+
+    display.send("key v");
+    display.wait_for("the other camera's view", |picture| {
+        picture.differs_from(&selected)
+    });
+
+    let corner = |picture: &Picture| picture.pixels[890 * Display::WIDTH + 1490];
+    assert_eq!(corner(&selected), [0; 3]);
+    display.send("search --name ^outcode$ windowsize 200 100 sleep 1 windowsize 1500 900");
+    display.wait_for("a larger picture", |picture| corner(picture) != [0; 3]);
+    assert!(demo.0.try_wait().unwrap().is_none());
+}

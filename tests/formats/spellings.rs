@@ -1,0 +1,243 @@
+//! Files as people and their tools really save them.
+
+use super::*;
+
+#[track_caller]
+fn assert_is_the_triangle(name: &str, bytes: impl AsRef<[u8]>) {
+    assert_eq!(
+        corners(&read(name, bytes)),
+        [[DVec3::ZERO, DVec3::X, DVec3::Y]],
+        "{name}"
+    );
+}
+
+#[test]
+fn encodings_line_ends_and_blanks_make_no_difference() {
+    for (name, text) in [
+        ("a b.OBJ", TRIANGLE_OBJ),
+        ("a b.Ply", TRIANGLE_PLY),
+        ("a b.STL", TRIANGLE_STL),
+    ] {
+        let marked = format!("\u{feff}{text}");
+        for text in [text, &marked] {
+            assert_is_the_triangle(name, text);
+            assert_is_the_triangle(
+                name,
+                Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes)),
+            );
+            assert_is_the_triangle(
+                name,
+                Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes)),
+            );
+        }
+        for line_end in ["\r\n", "\r", " \n\n  "] {
+            assert_is_the_triangle(name, text.replace('\n', line_end));
+        }
+        assert_is_the_triangle(name, text.replace(' ', " \t").trim_end());
+        assert_is_the_triangle(name, text.to_uppercase());
+        assert_is_the_triangle(name, format!("{text}\x1a"));
+    }
+}
+
+#[test]
+fn obj_indices_and_lines_take_many_forms() {
+    let vertices =
+        "v 0 0 0 1\nv +1. 0 0#a comment\nv 0 1e0 \\\n 0\nvt 0.5\nvn 0 0 1\n# C:\\models\\\n";
+    for face in [
+        "f -3 -2 -1",
+        "f 1/1 2/1 3/1",
+        "f 1//1 2//1 3//1 # top",
+        "f 1/1/1 2\\\r\n3/-1/-1",
+        "f 1/ 2// 3",
+    ] {
+        assert_is_the_triangle("a.obj", format!("{vertices}{face}"));
+    }
+    assert_is_the_triangle("faces-first.obj", "f 1 2 3\nv 0 0 0\nv 1 0 0\nv 0 1 0\n");
+}
+
+#[test]
+fn relative_indices_and_continued_lines_work_across_a_large_obj() {
+    let count = 60_000;
+    let text: String = (0..count)
+        .map(|i| format!("v {i} 0 0\nv {i} 1 0\nv {i} 0 1\nf -3 \\\n-2 \\\n-1\n"))
+        .collect();
+    assert!(
+        read("a.obj", &text)
+            .triangles()
+            .as_flattened()
+            .iter()
+            .copied()
+            .eq(0..3 * count)
+    );
+    assert_refused(
+        "a.obj",
+        text + "f 1 2 x\n",
+        &format!("line {}: expected an index", 6 * count + 1),
+    );
+}
+
+#[test]
+fn latin_1_names_are_decoded() {
+    let model = read(
+        "a.obj",
+        [b"o W\xfcrfel\n", TRIANGLE_OBJ.as_bytes()].concat(),
+    );
+    assert_contains(&as_text(&model, Format::Obj), &["o Würfel\n"]);
+}
+
+#[test]
+fn a_binary_stl_may_begin_with_solid() {
+    assert_is_the_triangle("a.stl", binary_stl(b"solid wedge", 1, 0));
+    assert_is_the_triangle(
+        "padded.stl",
+        [binary_stl(b"solid wedge", 1, 0), vec![0; 2]].concat(),
+    );
+}
+
+#[test]
+fn stl_corners_are_welded_and_solids_keep_their_names() {
+    let model = read(
+        "a.stl",
+        TRIANGLE_STL.to_owned() + &TRIANGLE_STL.replace("wedge", "other"),
+    );
+    assert_eq!(model.triangles(), [[0, 1, 2]; 2]);
+    assert_contains(
+        &as_text(&model, Format::Obj),
+        &["o wedge\nf 1 2 3\no other\nf 1 2 3\n"],
+    );
+}
+
+#[test]
+fn stl_colours_are_read_in_both_conventions() {
+    let colour = |title, attribute| {
+        let model = read("a.stl", binary_stl(title, 1, attribute));
+        as_text(
+            &Folder::new().round_trip(&model, (Format::Stl, "b.stl")),
+            Format::PlyText,
+        )
+    };
+    assert!(colour(b"", 0x801f).ends_with(" 0 0 255\n"));
+    assert!(colour(b"COLOR=\0\xff\0\xff", 0x001f).ends_with(" 255 0 0\n"));
+    assert!(colour(b"COLOR=\0\xff\0\xff", 0x8000).ends_with(" 0 255 0\n"));
+}
+
+#[test]
+fn concave_faces_are_covered_once_from_any_first_corner() {
+    // A U of area 5, with a corner in the middle of its base.
+    let u = "v 0 0 0\nv 1.5 0 0\nv 3 0 0\nv 3 2 0\nv 2 2 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nf";
+    for (first, sign) in (0..9).flat_map(|first| [(first, 1), (first, -1)]) {
+        let face: String = (0..9)
+            .map(|i: i32| format!(" {}", (first + sign * i).rem_euclid(9) + 1))
+            .collect();
+        let areas = areas(&read("a.obj", format!("{u}{face}")));
+        assert_eq!(areas.len(), 7, "every edge of the face is kept");
+        assert!(
+            areas.iter().all(|area| area * f64::from(sign) >= 0.0),
+            "{areas:?}"
+        );
+        assert_eq!(areas.iter().sum::<f64>(), f64::from(5 * sign));
+    }
+}
+
+const SQUARE_VERTICES: &str = "ply\nformat ascii 1.0\nelement vertex 4\nproperty float32 x\nproperty float32 y\nproperty uint8 z\n";
+const SQUARE_ROWS: &str = "end_header\n0 0 0\n1 0 0\n0 1 0\n1 1 0\n";
+
+#[test]
+fn a_ply_polygon_gives_its_properties_to_each_triangle() {
+    let faces = "element face 2\nproperty short label\nproperty list uint8 uint16 vertex_index\n";
+    let model = read(
+        "a.ply",
+        format!("{SQUARE_VERTICES}{faces}{SQUARE_ROWS}7 3 0 1 2\n-9 4 0 1 3 2\n"),
+    );
+    assert!(as_text(&model, Format::PlyText).ends_with("3 0 1 2 7\n3 0 1 3 -9\n3 0 3 2 -9\n"));
+}
+
+#[test]
+fn binary_ply_faces_may_differ_in_size() {
+    let faces = "element face 2\nproperty list uchar uchar vertex_indices\nend_header\n";
+    let mut bytes = format!("{SQUARE_VERTICES}{faces}")
+        .replace("ascii", "binary_little_endian")
+        .into_bytes();
+    for [x, y] in [[0.0_f32, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]] {
+        bytes.extend([&x.to_le_bytes()[..], &y.to_le_bytes(), &[0]].concat());
+    }
+    bytes.extend([3, 0, 1, 2, 4, 0, 1, 3, 2]);
+    assert_eq!(areas(&read("a.ply", bytes)), [0.5; 3]);
+}
+
+#[test]
+fn ply_strips_keep_their_winding() {
+    let strips = "element tristrips 1\nproperty list int int vertex_indices\n";
+    let model = read(
+        "a.ply",
+        format!("{SQUARE_VERTICES}{strips}{SQUARE_ROWS}8 0 1 2 3 -1 2 1 0\n"),
+    );
+    assert_eq!(areas(&model), [0.5, 0.5, -0.5]);
+}
+
+#[test]
+fn ply_corner_uvs_split_only_the_vertices_on_a_seam() {
+    let faces = "element face 2\nproperty list uchar int vertex_indices\nproperty list uchar float texcoord\n";
+    let rows = "3 0 1 2 6 0 0 1 0 0 1\n3 2 1 3 6 0 1 0.5 0.25 1 1\n";
+    let model = read(
+        "a.ply",
+        format!("{SQUARE_VERTICES}{faces}{SQUARE_ROWS}{rows}"),
+    );
+    assert_eq!(model.triangles(), [[0, 1, 2], [2, 4, 3]]);
+    assert_eq!(model.uvs().unwrap()[4], [0.5, 0.75]);
+}
+
+#[test]
+fn vertices_alone_are_a_point_cloud() {
+    let no_faces = "element face 0\nproperty list uchar int vertex_indices\n";
+    assert_eq!(
+        read("a.ply", format!("{SQUARE_VERTICES}{no_faces}{SQUARE_ROWS}")).points(),
+        [0, 1, 2, 3]
+    );
+    let cloud = read("a.obj", "vn 0 0 1\nv 0 0 0 255 0 51\nvn 1 0 0\nv 1 0 0\n");
+    assert_eq!(cloud.points(), [0, 1]);
+    assert_eq!(cloud.normals().unwrap(), [[0.0, 0.0, 1.0], [1.0, 0.0, 0.0]]);
+    assert_eq!(cloud.colours().unwrap(), [[1.0, 0.0, 0.2, 1.0], [1.0; 4]]);
+}
+
+#[test]
+fn an_empty_point_element_lends_no_properties_to_a_cloud() {
+    let no_points = "element point 0\nproperty int vertex1\nproperty short label\n";
+    let cloud = read(
+        "a.ply",
+        format!("{SQUARE_VERTICES}{no_points}{SQUARE_ROWS}"),
+    );
+    assert_eq!(
+        Folder::new()
+            .round_trip(&cloud, (Format::Ply, "b.ply"))
+            .points(),
+        [0, 1, 2, 3]
+    );
+}
+
+#[test]
+fn positions_that_are_not_finite_are_passed_on() {
+    let model = read("a.obj", "v nan -inf -1.#IND00\n");
+    let [x, y, z] = model.positions()[0];
+    assert!(x.is_nan() && y == f32::NEG_INFINITY && z.is_nan());
+}
+
+#[test]
+fn what_is_skipped_is_named() {
+    assert_contains(
+        &read_with_warnings("a.obj", format!("{TRIANGLE_OBJ}curv 0 1 1 2\n")).1,
+        &["line 5", "`curv`"],
+    );
+    let camera = TRIANGLE_PLY.replace(
+        "end_header",
+        "element camera 1\nproperty float zoom\nend_header",
+    );
+    assert_contains(
+        &read_with_warnings("a.ply", camera + "2\n3\n").1,
+        &["`camera`", "more data"],
+    );
+    assert_contains(
+        &read_with_warnings("a.stl", TRIANGLE_STL.replace("endsolid wedge", "")).1,
+        &["cut short"],
+    );
+}

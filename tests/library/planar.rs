@@ -1,0 +1,269 @@
+//! 2D clipping. Weiler–Atherton is held against `i_overlay`, which a concave window selects.
+
+use fastrand::Rng;
+use outcode::planar::geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect, wkt};
+use outcode::planar::{FillRule, Options, Viewport, Window, fill};
+use outcode::{Error, Keep};
+
+use crate::support::SIDES;
+
+fn rect(x0: f64, y0: f64, x1: f64, y1: f64) -> Window {
+    Window::rect(Rect::new((x0, y0), (x1, y1))).unwrap()
+}
+
+fn ring_area(ring: &LineString) -> f64 {
+    ring.lines().map(|line| line.determinant() / 2.0).sum()
+}
+
+/// Each piece's area and number of holes, in order of size. It checks each ring's direction too.
+fn pieces(polygons: &MultiPolygon) -> Vec<(i64, usize)> {
+    let piece = |polygon: &Polygon| {
+        assert!(
+            ring_area(polygon.exterior()) > 0.0
+                && polygon.interiors().iter().all(|hole| ring_area(hole) < 0.0)
+        );
+        let area =
+            ring_area(polygon.exterior()) + polygon.interiors().iter().map(ring_area).sum::<f64>();
+        // The offset keeps areas with few decimals away from where rounding turns.
+        (
+            (area * 1000.0 + 0.123).floor() as i64,
+            polygon.interiors().len(),
+        )
+    };
+    let mut pieces = Vec::from_iter(polygons.iter().map(piece).filter(|&(area, _)| area > 0));
+    pieces.sort_unstable();
+    pieces
+}
+
+fn clip(polygon: &Polygon, window: &Window, keep: Keep) -> Vec<(i64, usize)> {
+    pieces(
+        &window
+            .clip_polygon(polygon, Options::new().keep(keep))
+            .unwrap(),
+    )
+}
+
+#[test]
+fn a_hole_becomes_a_notch_or_touches_or_stays() {
+    let ring = wkt!(POLYGON((0. 0., 10. 0., 10. 10., 0. 10.), (3. 5., 5. 3., 7. 5., 5. 7.)));
+    for (window, inside, outside) in [
+        (
+            rect(5.0, -1.0, 11.0, 11.0),
+            vec![(46_000, 0)],
+            vec![(46_000, 0)],
+        ),
+        (
+            rect(3.0, 0.0, 10.0, 10.0),
+            vec![(62_000, 1)],
+            vec![(30_000, 0)],
+        ),
+        (
+            rect(3.0, 0.0, 7.0, 10.0),
+            vec![(16_000, 0); 2],
+            vec![(30_000, 0); 2],
+        ),
+        (rect(4.5, 4.5, 5.5, 5.5), vec![], vec![(92_000, 1)]),
+        (rect(1.0, 1.0, 2.0, 2.0), vec![(1000, 0)], vec![(91_000, 2)]),
+        (rect(0.0, 0.0, 10.0, 10.0), vec![(92_000, 1)], vec![]),
+        (rect(10.0, 0.0, 12.0, 10.0), vec![], vec![(92_000, 1)]),
+    ] {
+        assert_eq!(
+            SIDES.map(|keep| clip(&ring, &window, keep)),
+            [inside, outside],
+            "{:?}",
+            window.polygons()
+        );
+    }
+}
+
+#[test]
+fn lattice_polygons_give_the_pieces_that_the_overlay_gives() {
+    let mut random = Rng::with_seed(1);
+    let mut corner =
+        |reach: i8| Coord::from([(); 2].map(|()| f64::from(random.i8(-reach..=reach))));
+    let far_away = Rect::new((90.0, 90.0), (91.0, 91.0)).to_polygon();
+    let windows = [
+        wkt!(POLYGON((-2. -2., 2. -2., 2. 2., -2. 2.))),
+        wkt!(POLYGON((3. 0., 0. -3., -3. 0., 0. 3.))),
+        wkt!(POLYGON((-2. -1., 0. -1., 3. -1., -1. 3.))),
+    ];
+    let windows = windows.map(|window| {
+        (
+            Window::new(window.clone()).unwrap(),
+            Window::new(vec![window, far_away.clone()]).unwrap(),
+        )
+    });
+
+    // Small rings are often simple by chance. Unions of cells are large, holed and full of right angles.
+    let mut subjects = Vec::from_iter(
+        (0..3000).map(|k| Polygon::new((0..3 + k % 4).map(|_| corner(4)).collect(), vec![])),
+    );
+    subjects.extend((0..1000).map(|_| {
+        Polygon::new(
+            Rect::new((-5.0, -5.0), (5.0, 5.0))
+                .to_polygon()
+                .exterior()
+                .clone(),
+            vec![(0..3).map(|_| corner(4)).collect()],
+        )
+    }));
+    for _ in 0..150 {
+        let cell = |low: Coord| {
+            Rect::new(low, low + Coord::from([1.0; 2]))
+                .to_polygon()
+                .exterior()
+                .clone()
+        };
+        subjects.extend(
+            fill(
+                &Vec::from_iter((0..110).map(|_| cell(corner(4)))),
+                FillRule::NonZero,
+            )
+            .unwrap(),
+        );
+    }
+    for subject in &subjects {
+        for (convex, general) in &windows {
+            for keep in SIDES {
+                let (found, expected) = (clip(subject, convex, keep), clip(subject, general, keep));
+                let area =
+                    |pieces: &[(i64, usize)]| pieces.iter().map(|piece| piece.0).sum::<i64>();
+                // The overlay rounds a crossing, which can join or part pieces that touch exactly.
+                let is_exact = subject
+                    .exterior()
+                    .lines()
+                    .chain(subject.interiors().iter().flat_map(|hole| hole.lines()))
+                    .all(|line| line.dx() * line.dy() == 0.0);
+                let agree = if is_exact {
+                    found == expected
+                } else {
+                    (area(&found) - area(&expected)).abs() <= 4
+                };
+                assert!(
+                    agree,
+                    "{subject:?}, {keep:?}, {:?}: {found:?}, not {expected:?}",
+                    convex.polygons()
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_fill_rule_decides_a_subject_that_crosses_itself() {
+    let twice_round = wkt!(POLYGON((0. 0., 4. 0., 4. 3., 1. 3., 1. 1., 3. 1., 3. 4., 0. 4.)));
+    // Once wholly inside the window, and once across it.
+    for (window, lost) in [
+        (rect(-1.0, -1.0, 5.0, 5.0), 0),
+        (rect(0.5, -1.0, 5.0, 5.0), 2000),
+    ] {
+        for (rule, area) in [(FillRule::EvenOdd, 11_000), (FillRule::NonZero, 15_000)] {
+            let found = pieces(
+                &window
+                    .clip_polygon(&twice_round, Options::new().fill_rule(rule))
+                    .unwrap(),
+            );
+            assert_eq!(found.iter().map(|piece| piece.0).sum::<i64>(), area - lost);
+        }
+    }
+}
+
+#[test]
+fn the_sweep_finds_one_crossing_in_a_large_ring() {
+    let mut random = Rng::with_seed(2);
+    let corner = |k: i32| {
+        let ((sin, cos), radius) = (
+            (f64::from(k) / 500.0 * std::f64::consts::TAU).sin_cos(),
+            1.0 + random.f64(),
+        );
+        Coord::from([radius * cos, radius * sin])
+    };
+    let (star, window) = (
+        Vec::from_iter((0..500).map(corner)),
+        rect(-9.0, -9.0, 9.0, 9.0),
+    );
+    let clip = |corners: &[Coord]| {
+        window
+            .clip_polygon(
+                &Polygon::new(corners.to_vec().into(), vec![]),
+                Options::new(),
+            )
+            .unwrap()
+    };
+    assert_eq!(clip(&star).0[0].exterior().0[..500], star);
+    for first in (0..490).step_by(7) {
+        let mut crossed = star.clone();
+        crossed.swap(first, first + 9);
+        let found = clip(&crossed);
+        assert!(found.0.len() + found.0[0].interiors().len() > 1, "{first}");
+    }
+}
+
+#[test]
+fn a_false_promise_of_simplicity_neither_panics_nor_hangs() {
+    let mut random = Rng::with_seed(3);
+    let window = rect(-1.0, -1.0, 1.0, 2.0);
+    for _ in 0..3000 {
+        let mut ring = || {
+            (0..random.usize(..12))
+                .map(|_| [(); 2].map(|()| f64::from(random.i8(-3..=3))))
+                .collect()
+        };
+        let subject = Polygon::new(ring(), vec![ring()]);
+        let found = window
+            .clip_polygon(&subject, Options::new().assume_simple())
+            .unwrap();
+        assert!(
+            found
+                .iter()
+                .flat_map(|piece| piece.exterior())
+                .all(|&corner| window.contains(corner))
+        );
+        window
+            .clip_polygon(&subject, Options::new().assume_simple().keep(Keep::Outside))
+            .unwrap();
+    }
+}
+
+#[test]
+fn a_line_along_the_border_is_inside_and_appears_once() {
+    let line = wkt!(LINESTRING(-2. 0., 2. 0., 2. 0., 2. 6., 4. 4., 6. 6.));
+    let notched =
+        Window::new(wkt!(POLYGON((0. 0., 1. 0., 4. 0., 4. 1., 3. 2., 4. 3., 4. 4., 0. 4.))))
+            .unwrap();
+    for window in [rect(0.0, 0.0, 4.0, 4.0), notched] {
+        let [inside, outside] =
+            SIDES.map(|keep| window.clip_line(&line, Options::new().keep(keep)).unwrap());
+        assert_eq!(inside, wkt!(MULTILINESTRING((0. 0., 2. 0., 2. 4.))));
+        assert_eq!(
+            outside,
+            wkt!(MULTILINESTRING((-2. 0., 0. 0.), (2. 4., 2. 6., 4. 4., 6. 6.)))
+        );
+    }
+}
+
+#[test]
+fn a_closed_line_is_not_broken_where_it_starts() {
+    let runs = rect(-1.0, -1.0, 1.0, 1.0).clip_line(
+        &wkt!(LINESTRING(0. 0., 3. 0., 0. 3., 0. 0.)),
+        Options::new(),
+    );
+    assert_eq!(runs.unwrap(), wkt!(MULTILINESTRING((0. 1., 0. 0., 1. 0.))));
+}
+
+#[test]
+fn one_bad_feature_does_not_stop_the_rest() {
+    let features = [[0.5, 1.0], [f64::NAN, 0.0], [2.0, 0.0]]
+        .map(|point| outcode::planar::geo_types::Point::from(point).into());
+    let found = rect(0.0, 0.0, 1.0, 1.0).clip_all(&features, Options::new());
+    assert_eq!(found[0], Ok(wkt!(MULTIPOINT(0.5 1.)).into()));
+    assert!(matches!(found[1], Err(Error::BadCoordinate(..))));
+    assert_eq!(found[2], Ok(wkt!(MULTIPOINT EMPTY).into()));
+
+    let flat = Rect::new((0.0, 0.0), (0.0, 1.0));
+    assert!(matches!(Window::rect(flat), Err(Error::BadVolume(_))));
+    assert!(matches!(
+        Viewport::new(flat, flat),
+        Err(Error::BadVolume(_))
+    ));
+}

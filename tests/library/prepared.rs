@@ -1,0 +1,88 @@
+//! Bounds and many volumes change the cost of a clip, and nothing else.
+
+use fastrand::Rng;
+use outcode::glam::Vec3;
+use outcode::{Clipper, Keep, Mesh, Primitive, Volume};
+
+use crate::support::*;
+
+pub fn small_boxes(random: &mut Rng, sample: &Sample, count: usize) -> Vec<Volume> {
+    let around_a_vertex = |_| {
+        let centre =
+            Vec3::from(sample.positions[random.usize(..sample.positions.len())]).as_dvec3();
+        Volume::from_box(centre - 0.08, centre + 0.05).unwrap()
+    };
+    (0..count).map(around_a_vertex).collect()
+}
+
+#[test]
+fn a_prepared_mesh_gives_the_same_result() {
+    let mut random = Rng::with_seed(1);
+    // Three levels of boxes.
+    let mut torus = lumpy_torus(&mut random, 190);
+    torus.positions[777] = [f32::NAN; 3];
+    let mut volumes = small_boxes(&mut random, &torus, 3);
+    volumes.extend([
+        cube(9.0),
+        cube(0.0),
+        cube(0.7),
+        random_volume(&mut random, 1, 0.5),
+        random_volume(&mut random, 32, 1.0),
+    ]);
+    for primitive in [Primitive::Triangles, Primitive::Lines, Primitive::Points] {
+        let plain = Mesh::new(primitive, &torus.positions, &torus.triangles).unwrap();
+        let prepared = plain.clone().prepared();
+        for volume in &volumes {
+            let [with, without] =
+                [&prepared, &plain].map(|mesh| Clipper::cpu().split(mesh, volume).unwrap());
+            assert!(with == without, "{primitive:?}, {volume:?}");
+        }
+    }
+}
+
+#[test]
+fn many_volumes_give_what_each_gives_alone() {
+    let mut random = Rng::with_seed(2);
+    let mut torus = lumpy_torus(&mut random, 70);
+    torus.positions[5] = [f32::INFINITY; 3];
+    let mut volumes = small_boxes(&mut random, &torus, 12);
+    volumes.insert(0, Volume::from_box([8.0; 3], [9.0; 3]).unwrap());
+    volumes.extend([
+        cube(9.0),
+        random_volume(&mut random, 9, 1.0),
+        volumes[0].clone(),
+    ]);
+    for clipper in engines() {
+        for keep in SIDES {
+            let together = clipper.clip_many(&torus.mesh(), &volumes, keep).unwrap();
+            let alone = volumes
+                .iter()
+                .map(|volume| checked_clip(&clipper, &torus.mesh(), volume, keep));
+            assert!(together == Vec::from_iter(alone), "{clipper:?}, {keep:?}");
+        }
+        assert_eq!(
+            clipper.clip_many(&torus.mesh(), &[], Keep::Inside).unwrap(),
+            []
+        );
+    }
+}
+
+#[test]
+fn spatial_order_makes_a_scattered_mesh_compact() {
+    let mut random = Rng::with_seed(3);
+    let mut torus = lumpy_torus(&mut random, 100);
+    random.shuffle(&mut torus.triangles);
+    let mut order = torus.mesh().spatial_order();
+    let corner =
+        |triangle: u32| Vec3::from(torus.positions[torus.triangles[triangle as usize][0] as usize]);
+    let walk = |order: &[u32]| {
+        order
+            .windows(2)
+            .map(|pair| corner(pair[0]).distance(corner(pair[1])))
+            .sum::<f32>()
+    };
+    let sorted_walk = walk(&order);
+    order.sort_unstable();
+    assert!(order.iter().copied().eq(0..torus.triangles.len() as u32));
+    assert!(sorted_walk < walk(&order) / 20.0);
+}
