@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::predicates::Extent;
 use super::rings::Ring;
 use super::simple::are_simple;
-use super::weiler_atherton::Chains;
+use super::weiler_atherton::Tracer;
 use super::window::{Shape, Window, extent_of, tidy};
 use super::{Options, overlay, polyline};
 use crate::error::{Error, Result};
@@ -25,11 +25,7 @@ impl Window {
     /// # Errors
     /// [`Error::BadCoordinate`].
     pub fn clip_polygon(&self, polygon: &Polygon, options: Options) -> Result<MultiPolygon> {
-        self.polygons_with(
-            std::slice::from_ref(polygon),
-            options,
-            &mut Chains::default(),
-        )
+        self.polygons_with(std::slice::from_ref(polygon), options, &mut Tracer::new())
     }
 
     /// The connected runs of a polyline, in its own order and direction. A stretch along the border
@@ -57,28 +53,25 @@ impl Window {
     /// # Errors
     /// [`Error::BadCoordinate`], or [`Error::TooLarge`] for collections nested more than 64 deep.
     pub fn clip(&self, geometry: &Geometry, options: Options) -> Result<Geometry> {
-        self.geometry(geometry, options, &mut Chains::default(), 0)
+        self.geometry(geometry, options, &mut Tracer::new(), 0)
     }
 
     /// [`clip`](Self::clip) for each feature, on all threads. One that fails does not stop the rest.
     pub fn clip_all(&self, features: &[Geometry], options: Options) -> Vec<Result<Geometry>> {
-        let clip = |chains: &mut Chains, feature| self.geometry(feature, options, chains, 0);
-        features
-            .par_iter()
-            .map_init(Chains::default, clip)
-            .collect()
+        let clip = |tracer: &mut Tracer, feature| self.geometry(feature, options, tracer, 0);
+        features.par_iter().map_init(Tracer::new, clip).collect()
     }
 
     fn geometry(
         &self,
         geometry: &Geometry,
         options: Options,
-        chains: &mut Chains,
+        tracer: &mut Tracer,
         depth: usize,
     ) -> Result<Geometry> {
         use std::slice::from_ref as one;
         let mut areas = |polygons: &[Polygon]| {
-            self.polygons_with(polygons, options, chains)
+            self.polygons_with(polygons, options, tracer)
                 .map(Geometry::from)
         };
         let lines = |lines: &[LineString]| self.lines(lines, options.keep).map(Geometry::from);
@@ -98,7 +91,7 @@ impl Window {
             Geometry::GeometryCollection(members) => {
                 let members = members
                     .iter()
-                    .map(|member| self.geometry(member, options, chains, depth + 1));
+                    .map(|member| self.geometry(member, options, tracer, depth + 1));
                 Ok(Geometry::GeometryCollection(GeometryCollection(
                     members.collect::<Result<_>>()?,
                 )))
@@ -128,7 +121,7 @@ impl Window {
         &self,
         polygons: &[Polygon],
         options: Options,
-        chains: &mut Chains,
+        tracer: &mut Tracer,
     ) -> Result<MultiPolygon> {
         // The bounding box first: most features of a map are wholly on one side.
         let extent = extent_of(polygons)?;
@@ -165,7 +158,7 @@ impl Window {
             Shape::Convex(convex) if is_simple() => {
                 let mut each = rings.chunk_by(|a, b| a.polygon == b.polygon);
                 each.try_fold(MultiPolygon(Vec::new()), |mut result, polygon| {
-                    chains
+                    tracer
                         .clip(polygon, convex, options.keep)?
                         .finish(&mut result);
                     Some(result)

@@ -135,11 +135,14 @@ impl Convex {
         // The segment's line comes in where the border passes from its left to its right.
         let count = self.corners.len();
         let sides = |edge| {
-            self.edge(edge)
-                .map(|corner| side(start.point, end.point, corner))
+            let [from, to] = self.edge(edge);
+            (
+                side(start.point, end.point, from),
+                side(start.point, end.point, to),
+            )
         };
         let mut outside_edges = (0..count).filter(|edge| start.outside >> edge & 1 == 1);
-        let place = outside_edges.find_map(|edge| match sides(edge).into() {
+        let place = outside_edges.find_map(|edge| match sides(edge) {
             (Greater, Less) => Some(2 * edge + 1),
             (Equal, Less) => Some(2 * edge),
             (Greater, Equal) => Some((2 * edge + 2) % (2 * count)),
@@ -154,6 +157,34 @@ impl Convex {
             point,
             place: Some(place),
         })
+    }
+
+    /// A coordinate that grows along the edge that `place` is on, or begins.
+    #[inline]
+    pub fn along(&self, place: Place, point: Coord) -> f64 {
+        let [from, to] = self.edge(place / 2);
+        let span = to - from;
+        let is_level = span.x.abs() > span.y.abs();
+        // Adding zero turns −0 into 0.
+        0.0 + if is_level {
+            point.x * span.x.signum()
+        } else {
+            point.y * span.y.signum()
+        }
+    }
+
+    /// Whether a point of the border is so near a corner that rounding may put it on another edge too.
+    #[inline]
+    pub fn is_near_corner(&self, place: Place, point: Coord) -> bool {
+        /// As a share of the edge: far more than rounding, since a false alarm costs only a search.
+        const NEAR: f64 = 1e-6;
+        let [from, to] = self.edge(place / 2);
+        let [from, at, to] = [
+            self.along(place, from),
+            self.along(place, point),
+            self.along(place, to),
+        ];
+        (at - from).min(to - at) <= NEAR * (to - from)
     }
 
     /// The place of a point of the border that is on these edges: one, or two neighbours.

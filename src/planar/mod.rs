@@ -14,15 +14,18 @@
 //! # Ok::<(), outcode::Error>(())
 //! ```
 
+mod chains;
 mod clip;
 mod convex;
 mod options;
+mod outline;
 mod overlay;
 mod polyline;
 mod predicates;
 mod region;
 mod rings;
 mod simple;
+mod sweep_line;
 mod viewport;
 mod weiler_atherton;
 mod window;

@@ -8,7 +8,7 @@ use i_overlay::i_float::int::point::IntPoint;
 
 use super::FillRule;
 use super::predicates::Extent;
-use super::rings::{Ring, double_area};
+use super::rings::Ring;
 use crate::error::Result;
 use crate::geometry::Keep;
 
@@ -53,16 +53,8 @@ pub(super) fn mend(rings: &[Ring<'_>]) -> Result<MultiPolygon> {
     )
 }
 
-/// A ring that crosses itself runs both ways, so here its area says which is the main one.
 fn outlines(rings: &[Ring<'_>]) -> Vec<Vec<Coord>> {
-    let outline = |ring: &Ring<'_>| {
-        let mut closed = ring.to_closed();
-        if (double_area(&closed) < 0.0) != ring.is_hole {
-            closed.reverse();
-        }
-        closed
-    };
-    rings.iter().map(outline).collect()
+    rings.iter().map(Ring::to_closed).collect()
 }
 
 fn run(

@@ -12,8 +12,8 @@ const LARGEST: f64 = 1e150;
 /// Twice the area of a triangle, positive if it runs anticlockwise. Its sign is exact.
 #[inline]
 pub(super) fn orient(a: Coord, b: Coord, c: Coord) -> f64 {
-    let [a, b, c] = [a, b, c].map(|Coord { x, y }| robust::Coord { x, y });
-    robust::orient2d(a, b, c)
+    let point = |Coord { x, y }| robust::Coord { x, y };
+    robust::orient2d(point(a), point(b), point(c))
 }
 
 /// Greater if `c` is on the left of the line from `a` to `b`.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use geo_types::{Coord, LineString, MultiPolygon, Polygon};
 
-use super::predicates::{Extent, encloses, side};
+use super::predicates::{Extent, compare, encloses, side};
 
 /// One outline of a subject, with no repeated neighbours and its first corner not repeated.
 pub(super) struct Ring<'a> {
@@ -50,14 +50,17 @@ impl<'a> Ring<'a> {
         self.corners.len()
     }
 
-    /// With the polygon on the left. `index` may be up to one lap past the end.
+    /// The corners in the input's direction, whichever that is.
+    pub fn as_given(&self) -> &[Coord] {
+        &self.corners
+    }
+
+    /// With the polygon on the left. `index` may be a lap or two past the end.
     #[inline]
-    pub fn at(&self, index: usize) -> Coord {
-        let index = if index < self.len() {
-            index
-        } else {
-            index - self.len()
-        };
+    pub fn at(&self, mut index: usize) -> Coord {
+        while index >= self.len() {
+            index -= self.len();
+        }
         let flipped = if index == 0 { 0 } else { self.len() - index };
         self.corners[if self.backwards { flipped } else { index }]
     }
@@ -73,7 +76,9 @@ impl<'a> Ring<'a> {
 
     /// Closed, as a `LineString` is.
     pub fn to_closed(&self) -> Vec<Coord> {
-        let mut closed = [&self.corners, &self.corners[..1]].concat();
+        let mut closed = Vec::with_capacity(self.len() + 1);
+        closed.extend_from_slice(&self.corners);
+        closed.push(self.corners[0]);
         if self.backwards {
             closed.reverse();
         }
@@ -81,15 +86,23 @@ impl<'a> Ring<'a> {
     }
 }
 
-/// Exact for a simple ring, which turns the way that it runs at its least corner.
+/// By its area, or where rounding hides that, by the turn at its least corner. So it is exact for a
+/// simple ring, and gives the main direction of one that crosses itself.
 fn is_anticlockwise(corners: &[Coord]) -> bool {
     let count = corners.len();
-    let (mut least, mut at) = (0, corners[0]);
-    for (index, &corner) in corners.iter().enumerate() {
-        // No short cuts, which would be branches that cannot be predicted.
-        let is_less = (corner.x < at.x) | (corner.x == at.x) & (corner.y < at.y);
-        (least, at) = std::hint::select_unpredictable(is_less, (index, corner), (least, at));
+    let (mut area, mut terms) = (0.0, 0.0);
+    for pair in corners[1..].windows(2) {
+        let (a, b) = (pair[0] - corners[0], pair[1] - corners[0]);
+        area += a.x * b.y - a.y * b.x;
+        terms += (a.x * b.y).abs() + (a.y * b.x).abs();
     }
+    // A term has four roundings of half an ε, and the sum one more for each term.
+    if f64::abs(area) > (count + 4) as f64 * f64::EPSILON * terms + f64::MIN_POSITIVE {
+        return area > 0.0;
+    }
+    let least = (0..count)
+        .min_by(|&a, &b| compare(corners[a], corners[b]))
+        .unwrap_or(0);
     side(
         corners[(least + count - 1) % count],
         corners[least],
@@ -99,7 +112,7 @@ fn is_anticlockwise(corners: &[Coord]) -> bool {
 }
 
 /// Twice the signed area of a closed ring.
-pub(super) fn double_area(closed: &[Coord]) -> f64 {
+fn double_area(closed: &[Coord]) -> f64 {
     let spokes = closed
         .windows(2)
         .map(|pair| (pair[0] - closed[0], pair[1] - closed[0]));
@@ -127,10 +140,11 @@ impl Pieces {
     }
 
     /// Adds a ring as a shell or a hole by its direction, unless rounding has left it no area.
-    pub fn add_by_direction(&mut self, closed: Vec<Coord>) {
-        if closed.len() > 3 && double_area(&closed) != 0.0 {
-            let is_hole = !is_anticlockwise(&closed[1..]);
-            self.add(closed, is_hole);
+    pub fn add_by_direction(&mut self, closed: impl AsRef<[Coord]> + Into<Vec<Coord>>) {
+        let corners = closed.as_ref();
+        if corners.len() > 3 && double_area(corners) != 0.0 {
+            let is_hole = !is_anticlockwise(&corners[1..]);
+            self.add(closed.into(), is_hole);
         }
     }
 

@@ -1,21 +1,24 @@
 //! Whether polygons are simple: no ring crosses or touches itself or another, each hole is in its
 //! own shell, and no shell is in another polygon. The sweep is Shamos and Hoey's (1976).
 
-use std::cmp::Ordering;
-use std::collections::BTreeSet;
-use std::ops::Bound::{Excluded, Unbounded};
-
 use geo_types::Coord;
 use rayon::prelude::*;
 
-use super::predicates::{Extent, compare, segments_meet, side, sorted};
+use super::predicates::{Extent, compare, segments_meet, side};
 use super::rings::Ring;
+use super::sweep_line::{Edge, SweepLine};
 use crate::geometry::set_bits;
 
 /// Up to this many edges, trying every pair is quicker than a sweep.
 const FEW: usize = 32;
 
 pub(super) fn are_simple(rings: &[Ring<'_>]) -> bool {
+    if let [ring] = rings
+        && !ring.is_hole
+        && surrounds_its_middle(ring)
+    {
+        return true;
+    }
     if rings.iter().any(doubles_back) {
         return false;
     }
@@ -25,10 +28,31 @@ pub(super) fn are_simple(rings: &[Ring<'_>]) -> bool {
     }
 }
 
+/// Whether a ring goes once around the mean of its corners and never turns back, which proves it
+/// simple in one pass. Every convex ring does, and many that are not.
+fn surrounds_its_middle(ring: &Ring<'_>) -> bool {
+    let corners = ring.as_given();
+    let sum = corners
+        .iter()
+        .fold(Coord::zero(), |sum, &corner| sum + corner);
+    let middle = sum / corners.len() as f64;
+    let mut from = corners[corners.len() - 1];
+    let (mut turn, mut laps) = (None, 0);
+    for &to in corners {
+        let side = side(middle, from, to);
+        if side.is_eq() || *turn.get_or_insert(side) != side {
+            return false;
+        }
+        laps += usize::from((from.y <= middle.y) & (to.y > middle.y));
+        from = to;
+    }
+    laps == 1
+}
+
 /// Whether two edges in a row overlap, which is the only way that they can meet past their corner.
 fn doubles_back(ring: &Ring<'_>) -> bool {
     (0..ring.len()).any(|index| {
-        let [a, b, c] = [0, 1, 2].map(|step| ring.at(index + step));
+        let (a, b, c) = (ring.at(index), ring.at(index + 1), ring.at(index + 2));
         side(a, b, c).is_eq() && compare(a, b) == compare(c, b)
     })
 }
@@ -47,109 +71,123 @@ fn no_pair_meets(ring: &Ring<'_>) -> bool {
     })
 }
 
-/// An edge under the sweep line, ordered from the bottom up.
+/// A ring's corner, as the sweep meets it.
 #[derive(Clone, Copy)]
-struct Edge {
-    /// The left one first.
-    ends: [Coord; 2],
-    ring: u32,
-    index: u32,
+struct Corner {
+    point: Coord,
+    /// Its neighbours, which would be far away in memory by then.
+    before: Coord,
+    after: Coord,
+    ring: usize,
 }
-
-impl Ord for Edge {
-    fn cmp(&self, other: &Self) -> Ordering {
-        // Where the one that starts later is, against the other.
-        let against = |[from, to]: [Coord; 2], [start, end]: [Coord; 2]| {
-            side(from, to, start).then_with(|| side(from, to, end))
-        };
-        if self.ends == other.ends {
-            Ordering::Equal
-        } else if compare(self.ends[0], other.ends[0]).is_ge() {
-            against(other.ends, self.ends)
-        } else {
-            against(self.ends, other.ends).reverse()
-        }
-    }
-}
-
-impl PartialOrd for Edge {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Edge {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Edge {}
 
 /// None at the first fault. Until then no two edges under the sweep line meet, so their order holds.
 fn sweep(rings: &[Ring<'_>]) -> Option<()> {
-    let corners = rings.iter().zip(0u32..).flat_map(|(ring, number)| {
-        (0..ring.len()).map(move |index| (ring.at(index), number, index as u32))
-    });
-    let mut corners = Vec::from_iter(corners);
-    corners.par_sort_unstable_by(|a, b| compare(a.0, b.0));
-    if corners.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+    let mut corners = Vec::with_capacity(rings.iter().map(Ring::len).sum());
+    for (ring, number) in rings.iter().zip(0..) {
+        corners.extend((0..ring.len()).map(|index| Corner {
+            point: ring.at(index),
+            before: ring.at(index + ring.len() - 1),
+            after: ring.at(index + 1),
+            ring: number,
+        }));
+    }
+    corners.par_sort_unstable_by(|a, b| compare(a.point, b.point));
+    if corners
+        .windows(2)
+        .any(|pair| pair[0].point == pair[1].point)
+    {
         return None;
     }
 
+    // No two corners are at one point, so edges with an end in common are neighbours in a ring.
     let are_apart = |a: Option<&Edge>, b: Option<&Edge>| match (a, b) {
-        (Some(a), Some(b)) => {
-            let steps = a.index.abs_diff(b.index) as usize;
-            let neighbours =
-                a.ring == b.ring && (steps == 1 || steps + 1 == rings[a.ring as usize].len());
-            (neighbours || !segments_meet(a.ends, b.ends)).then_some(())
+        (Some(a), Some(b)) if !a.ends.iter().any(|end| b.ends.contains(end)) => {
+            (!segments_meet(a.ends, b.ends)).then_some(())
         }
         _ => Some(()),
     };
-    let (mut active, mut seen) = (BTreeSet::<Edge>::new(), vec![false; rings.len()]);
-    for (corner, number, index) in corners {
-        let ring = &rings[number as usize];
-        let edges =
-            [index.checked_sub(1).unwrap_or(ring.len() as u32 - 1), index].map(|index| Edge {
-                ends: sorted(ring.edge(index as usize)),
-                ring: number,
-                index,
-            });
-        for edge in edges.iter().filter(|edge| edge.ends[1] == corner) {
-            active.remove(edge).then_some(())?;
+    let (mut line, mut seen) = (SweepLine::new(), vec![false; rings.len()]);
+    let mut starting = Vec::new();
+    for Corner {
+        point,
+        before,
+        after,
+        ring: number,
+    } in corners
+    {
+        let ring = &rings[number];
+        // An edge that runs rightwards has its polygon above it.
+        let neighbours = [(before, None), (after, Some(ring.polygon as u32))];
+        starting.clear();
+        for (end, polygon_above) in neighbours {
+            if compare(point, end).is_lt() {
+                starting.push(Edge {
+                    ends: [point, end],
+                    polygon_above,
+                });
+            }
+        }
+        if let [lower, upper] = &mut starting[..]
+            && upper.is_below(lower.ends[1])
+        {
+            std::mem::swap(lower, upper);
         }
 
-        // What is below and above the corner, and between them the edges that start there.
-        let probe = Edge {
-            ends: [corner; 2],
-            ..edges[0]
-        };
-        let below = active.range(..=probe).next_back().copied();
-        let above = active.range((Excluded(probe), Unbounded)).next().copied();
-        if below.is_some_and(|below| below == probe) {
-            return None;
-        }
-        if !std::mem::replace(&mut seen[number as usize], true) {
-            // An edge that runs rightwards has its polygon above it.
-            let filled =
-                |edge: &Edge| rings[edge.ring as usize].at(edge.index as usize) == edge.ends[0];
-            let within = below
-                .filter(filled)
-                .map(|edge| rings[edge.ring as usize].polygon);
-            (within == ring.is_hole.then_some(ring.polygon)).then_some(())?;
-        }
-        let mut starting = edges
-            .iter()
-            .filter(|edge| edge.ends[0] == corner)
-            .peekable();
-        if starting.peek().is_none() {
-            are_apart(below.as_ref(), above.as_ref())?;
-        }
-        for edge in starting {
-            are_apart(below.as_ref(), Some(edge))?;
-            are_apart(Some(edge), above.as_ref())?;
-            active.insert(*edge).then_some(())?;
+        let [below, above] = line.pass(point, &starting)?;
+        are_apart(below.as_ref(), starting.first().or(above.as_ref()))?;
+        are_apart(starting.last(), above.as_ref())?;
+        if !std::mem::replace(&mut seen[number], true) {
+            let within = below.and_then(|edge| edge.polygon_above);
+            (within == ring.is_hole.then_some(ring.polygon as u32)).then_some(())?;
         }
     }
     Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use geo_types::{LineString, Polygon};
+
+    use super::*;
+
+    /// Small lattice rings touch and overlap in every way, and long ones fill many blocks.
+    #[test]
+    fn each_short_cut_agrees_with_trying_every_pair() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut tally = [0; 2];
+        for round in 0..40_000 {
+            let line: LineString = if round % 200 == 0 {
+                let mut teeth = Vec::from_iter((0..400).map(|k| {
+                    let reach = f64::from(random.u8(1..40));
+                    [if k % 2 == 0 { -reach } else { reach }, f64::from(k)]
+                }));
+                teeth[random.usize(..400)][1] += f64::from(random.i8(-2..=2));
+                teeth.extend([[99.0, 410.0], [99.0, -9.0], [-50.0, -9.0]]);
+                teeth.into()
+            } else {
+                let corner = |_| [(); 2].map(|()| f64::from(random.i8(-3..=3)));
+                (0..3 + round % 6).map(corner).collect()
+            };
+            let polygon = Polygon::new(line, Vec::new());
+            let Some(ring) = Ring::new(polygon.exterior(), 0, false) else {
+                continue;
+            };
+            let count = ring.len();
+            let meets_earlier = |later: usize| {
+                (usize::from(later == count - 1)..later - 1)
+                    .any(|earlier| segments_meet(ring.edge(earlier), ring.edge(later)))
+            };
+            let expected = !doubles_back(&ring) && !(2..count).any(meets_earlier);
+            let rings = std::slice::from_ref(&ring);
+            assert_eq!(are_simple(rings), expected, "{polygon:?}");
+            assert_eq!(
+                !doubles_back(&ring) && sweep(rings).is_some(),
+                expected,
+                "{polygon:?}"
+            );
+            tally[usize::from(expected)] += usize::from(count > FEW);
+        }
+        assert!(tally.iter().all(|&long_rings| long_rings > 20), "{tally:?}");
+    }
 }

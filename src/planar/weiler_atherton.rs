@@ -1,52 +1,50 @@
 //! Weiler and Atherton, "Hidden Surface Removal Using Polygon Area Sorting" (1977), for a simple
 //! polygon with holes and a convex window.
 //!
-//! The subject's outline is broken into *chains* wherever it meets the window's border, even at one
-//! point, and what runs along the border is dropped. So the usual special cases are not special.
-//! The chains' ends are put in order around the border by exact predicates alone, and each piece
-//! follows a chain, then the border to the next chain, and so on until it closes.
+//! The subject's outline is broken into chains that only end on the window's border, so the usual
+//! special cases are not special. Their ends are put in order around the border by exact predicates
+//! alone, and each piece follows a chain, then the border to the next chain, and so on until it closes.
 
 use std::cmp::Ordering;
-use std::ops::Range;
 
 use geo_types::Coord;
-use rustc_hash::FxHashMap;
 
-use super::convex::{Contact, Convex, Place, Stop};
+use super::chains::{Event, add_chains};
+use super::convex::{Convex, Place};
+use super::outline::Outline;
 use super::predicates::{encloses, side};
 use super::rings::{Pieces, Ring};
 use crate::geometry::Keep;
 
-/// A chain's end on the border.
-#[derive(Clone, Copy)]
-struct Event {
-    place: Place,
-    point: Coord,
-    /// The subject's whole edge there, pointing away from the border into the kept side.
-    edge: [Coord; 2],
-    chain: usize,
-    is_start: bool,
-}
+/// Events that there is room for at first: a page of memory. Asking for that much also makes glibc
+/// merge the small blocks that earlier results left, without which a batch takes twice as long.
+const USUAL_EVENTS: usize = 128;
 
-/// The chains of one polygon. It can be used again, to save its memory.
-#[derive(Default)]
-pub(super) struct Chains {
-    points: Vec<Coord>,
-    spans: Vec<Range<usize>>,
+/// Working memory. With one that is used again, a polygon allocates nothing but its pieces.
+pub(super) struct Tracer {
     events: Vec<Event>,
+    /// For each chain that is still to be followed, the number of the event at its end.
+    ends: Vec<Option<u32>>,
+    outline: Outline,
 }
 
-impl Chains {
+impl Tracer {
+    pub fn new() -> Self {
+        Self {
+            events: Vec::with_capacity(USUAL_EVENTS),
+            ends: Vec::new(),
+            outline: Outline::default(),
+        }
+    }
+
     /// The pieces of one polygon's rings. None if those prove not to be simple.
     pub fn clip(&mut self, rings: &[Ring<'_>], window: &Convex, keep: Keep) -> Option<Pieces> {
-        self.points.clear();
-        self.spans.clear();
         self.events.clear();
         let mut pieces = Pieces::default();
         // Whether the subject covers the border, should no chain tell.
         let mut around_window = Vec::new();
-        for ring in rings {
-            let is_kept_whole = self.add_ring(ring, window, keep);
+        for (ring, number) in rings.iter().zip(0..) {
+            let is_kept_whole = add_chains(ring, number, window, keep, &mut self.events);
             if is_kept_whole {
                 pieces.add(ring.to_closed(), ring.is_hole);
             }
@@ -56,8 +54,8 @@ impl Chains {
         }
 
         if !self.events.is_empty() {
-            self.sort_events(window, keep);
-            self.trace(window, keep, &mut pieces)?;
+            let may_touch = sort_events(&mut self.events, rings, window, keep);
+            self.trace(rings, window, keep, may_touch, &mut pieces)?;
             return Some(pieces);
         }
         let corners = window.corners();
@@ -75,175 +73,113 @@ impl Chains {
         Some(pieces)
     }
 
-    /// Adds a ring's chains. Returns true instead if all of it is strictly on the kept side.
-    fn add_ring(&mut self, ring: &Ring<'_>, window: &Convex, keep: Keep) -> bool {
-        let contacts = |first: usize| {
-            let mut start = window.locate(ring.at(first));
-            (first..first + ring.len()).map(move |index| {
-                let end = window.locate(ring.at(index + 1));
-                let edge = [std::mem::replace(&mut start, end), end];
-                (edge, window.contact(edge[0], edge[1]))
-            })
-        };
-        // Begin at an edge that meets the border, so that no chain is split by the ring's start.
-        let meets_border = |contact: &Contact| contact.entry.place.or(contact.exit.place).is_some();
-        let Some(first) =
-            contacts(0).position(|(_, contact)| contact.as_ref().is_some_and(meets_border))
-        else {
-            return (window.locate(ring.at(0)).outside == 0) == (keep == Keep::Inside);
-        };
-
-        // That edge comes round again, for a chain that ends on it.
-        let lap = contacts(first).chain(contacts(first).take(1)).enumerate();
-        let mut open = None;
-        for (step, ([start, end], contact)) in lap {
-            let edge = [start.point, end.point];
-            let (begins, ends) = match (keep, contact) {
-                (Keep::Inside, Some(contact)) if contact.passes_through => {
-                    (Some(contact.entry), Some(contact.exit))
-                }
-                (Keep::Outside, Some(contact)) => {
-                    if start.outside != 0 {
-                        self.end_chain(&mut open, contact.entry, edge);
-                    }
-                    ((end.outside != 0).then_some(contact.exit), None)
-                }
-                _ => (None, None),
-            };
-            if let Some(Stop {
-                point,
-                place: Some(place),
-            }) = begins.filter(|_| step < ring.len())
-            {
-                open = Some(self.points.len());
-                self.points.push(point);
-                self.events.push(Event {
-                    place,
-                    point,
-                    edge,
-                    chain: self.spans.len(),
-                    is_start: true,
-                });
-            }
-            match ends.filter(|stop| stop.place.is_some()) {
-                Some(stop) => self.end_chain(&mut open, stop, edge),
-                None if open.is_some() => self.points.push(end.point),
-                None => {}
-            }
-        }
-        false
-    }
-
-    fn end_chain(&mut self, open: &mut Option<usize>, stop: Stop, [from, to]: [Coord; 2]) {
-        if let (
-            Some(first),
-            Stop {
-                point,
-                place: Some(place),
-            },
-        ) = (open.take(), stop)
-        {
-            self.points.push(point);
-            self.events.push(Event {
-                place,
-                point,
-                edge: [to, from],
-                chain: self.spans.len(),
-                is_start: false,
-            });
-            self.spans.push(first..self.points.len());
-        }
-    }
-
-    /// Puts the events in the order that the border is walked: with the kept side on the left.
-    fn sort_events(&mut self, window: &Convex, keep: Keep) {
-        let along = |event: &Event| {
-            let [from, to] = window.edge(event.place / 2);
-            let (span, offset) = (to - from, event.point - from);
-            if span.x.abs() > span.y.abs() {
-                offset.x / span.x
+    fn trace(
+        &mut self,
+        rings: &[Ring<'_>],
+        window: &Convex,
+        keep: Keep,
+        may_touch: bool,
+        pieces: &mut Pieces,
+    ) -> Option<()> {
+        let Self {
+            events,
+            ends,
+            outline,
+        } = self;
+        let after = |event: usize| {
+            if event + 1 < events.len() {
+                event + 1
             } else {
-                offset.y / span.y
+                0
             }
         };
-        // The bits of a float that is not negative are in its order.
-        self.events
-            .sort_by_cached_key(|event| (event.place, along(event).abs().to_bits()));
-        if keep == Keep::Outside {
-            self.events.reverse();
-        }
-        // That is right but for rounding and ties. An insertion sort mends those, and unlike the
-        // library's sorts it does not panic if a subject that is not simple has no true order.
-        for sorted in 1..self.events.len() {
-            let mut index = sorted;
-            while index > 0
-                && comes_before(&self.events[index], &self.events[index - 1], window, keep)
-            {
-                self.events.swap(index, index - 1);
-                index -= 1;
-            }
-        }
-    }
 
-    fn trace(&self, window: &Convex, keep: Keep, pieces: &mut Pieces) -> Option<()> {
-        // For each chain, its end and the start that follows it on the border.
-        let mut links = vec![None; self.spans.len()];
-        let following = self.events.iter().enumerate().cycle().skip(1);
-        for (end, (index, start)) in self.events.iter().zip(following) {
-            if end.is_start == start.is_start {
+        // Around the border, ends and starts take turns.
+        ends.clear();
+        ends.resize(events.len() / 2, None);
+        for (number, event) in events.iter().enumerate() {
+            if event.is_start == events[after(number)].is_start {
                 return None;
             }
-            if start.is_start {
-                *links.get_mut(end.chain)? = Some((end, start, index == 0));
+            if !event.is_start {
+                *ends.get_mut(event.chain as usize)? = Some(number as u32);
             }
         }
 
-        for first in 0..links.len() {
-            let (mut outline, mut chain) = (Outline::default(), first);
-            while let Some((end, start, wraps)) = links.get_mut(chain)?.take() {
-                let points = &self.points[self.spans[chain].clone()];
-                outline.points.reserve(points.len() + 3);
-                outline.visit(points[0], pieces);
-                outline.pass(&points[1..points.len() - 1]);
+        for mut start in events.iter().filter(|event| event.is_start) {
+            outline.begin(may_touch);
+            while let Some(number) = ends.get_mut(start.chain as usize)?.take() {
+                let (end, ring) = (&events[number as usize], &rings[start.ring as usize]);
+                outline.visit(start.point, pieces);
+                (start.step..end.step).for_each(|step| outline.pass(ring.at(step as usize + 1)));
                 outline.visit(end.point, pieces);
-                corners_between(window, keep, end.place, start.place, wraps)
+
+                let next = after(number as usize);
+                start = &events[next];
+                corners_between(window, keep, end.place(), start.place(), next == 0)
                     .for_each(|corner| outline.visit(corner, pieces));
-                chain = start.chain;
             }
-            if let Some(&start) = outline.points.first() {
-                outline.visit(start, pieces);
-            }
+            outline.close(pieces);
         }
         Some(())
     }
+}
+
+/// Puts the events in the order that the border is walked: with the kept side on the left.
+/// Returns whether two of them, or one and a corner, may be at one point.
+fn sort_events(events: &mut [Event], rings: &[Ring<'_>], window: &Convex, keep: Keep) -> bool {
+    let key = |event: &Event| (event.place(), window.along(event.place(), event.point));
+    events.sort_by(|a, b| {
+        let (a, b) = (key(a), key(b));
+        a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))
+    });
+    let may_touch = events
+        .iter()
+        .any(|event| window.is_near_corner(event.place(), event.point))
+        || events.windows(2).any(|pair| key(&pair[0]) == key(&pair[1]));
+    if keep == Keep::Outside {
+        events.reverse();
+    }
+    // That is right but for rounding and ties. An insertion sort mends those, and unlike the
+    // library's sorts it does not panic if a subject that is not simple has no true order.
+    for sorted in 1..events.len() {
+        let mut index = sorted;
+        while index > 0 && comes_before(&events[index], &events[index - 1], rings, window, keep) {
+            events.swap(index, index - 1);
+            index -= 1;
+        }
+    }
+    may_touch
 }
 
 /// Whether `a` is met before `b` at the same place, with the kept side on the left.
 ///
 /// Edges of a simple polygon do not cross, so one of the two is wholly on one side of the other's
 /// line, and meets the border on that side of it.
-fn comes_before(a: &Event, b: &Event, window: &Convex, keep: Keep) -> bool {
-    if a.place != b.place {
+fn comes_before(a: &Event, b: &Event, rings: &[Ring<'_>], window: &Convex, keep: Keep) -> bool {
+    let place = a.place();
+    if place != b.place() {
         return false;
     }
-    if a.place.is_multiple_of(2) {
+    let (a, b) = (a.edge(rings), b.edge(rings));
+    if place.is_multiple_of(2) {
         // Around the outside of a corner is more than half a turn: first, which half.
-        let [from, to] = window.edge(a.place / 2);
+        let [corner, next] = window.edge(place / 2);
         let is_late =
-            |event: &Event| keep == Keep::Outside && side(from, to, event.edge[1]).is_ge();
+            |edge: [Coord; 2]| keep == Keep::Outside && side(corner, next, edge[1]).is_ge();
         return is_late(a)
             .cmp(&is_late(b))
-            .then(side(a.point, a.edge[1], b.edge[1]))
+            .then(side(corner, a[1], b[1]))
             .is_lt();
     }
-    let beside =
-        |[from, to]: [Coord; 2], other: [Coord; 2]| match other.map(|end| side(from, to, end)) {
-            [first, second] if first == second.reverse() => Ordering::Equal,
-            [first, second] => first.then(second),
-        };
-    beside(a.edge, b.edge)
-        .then_with(|| beside(b.edge, a.edge).reverse())
-        .is_lt()
+    let beside = |[from, to]: [Coord; 2], [start, end]: [Coord; 2]| match (
+        side(from, to, start),
+        side(from, to, end),
+    ) {
+        (first, second) if first == second.reverse() => Ordering::Equal,
+        (first, second) => first.then(second),
+    };
+    beside(a, b).then_with(|| beside(b, a).reverse()).is_lt()
 }
 
 /// The corners that the border passes on its way from one place to another.
@@ -255,62 +191,18 @@ fn corners_between(
     wraps: bool,
 ) -> impl Iterator<Item = Coord> {
     let places = 2 * window.corners().len();
-    let ahead = if keep == Keep::Inside {
-        to + places - from
-    } else {
-        from + places - to
-    } % places;
+    let wrapped = move |place: usize| place.checked_sub(places).unwrap_or(place);
+    let ahead = wrapped(match keep {
+        Keep::Inside => to + places - from,
+        Keep::Outside => from + places - to,
+    });
     let steps = if ahead == 0 && wraps { places } else { ahead };
-    let place = move |step| if keep == Keep::Inside { from + step } else { from + places - step } % places;
+    let place = move |step| match keep {
+        Keep::Inside => wrapped(from + step),
+        Keep::Outside => wrapped(from + places - step),
+    };
     (1..steps)
         .map(place)
         .filter(|place| place % 2 == 0)
         .map(|place| window.corners()[place / 2])
-}
-
-/// A piece's outline as it is traced. Where it comes back to a point of the border, the loop that
-/// it has made is a ring of its own: that is how a hole touches its shell.
-#[derive(Default)]
-struct Outline {
-    points: Vec<Coord>,
-    /// The place in `points` of each point of the border, once there are too many to search.
-    visited: FxHashMap<[u64; 2], usize>,
-}
-
-impl Outline {
-    fn pass(&mut self, points: &[Coord]) {
-        // A cut can round to the corner beside it.
-        let repeats = !points.is_empty() && points.first() == self.points.last();
-        self.points.extend(&points[usize::from(repeats)..]);
-    }
-
-    fn visit(&mut self, point: Coord, pieces: &mut Pieces) {
-        /// A search through this many points costs less than a hash table does.
-        const FEW: usize = 32;
-        if self.points.last() == Some(&point) {
-            return;
-        }
-        let key = [point.x, point.y].map(|coordinate| (coordinate + 0.0).to_bits());
-        let early = self
-            .points
-            .iter()
-            .take(FEW)
-            .position(|&earlier| earlier == point);
-        let late = || {
-            self.visited
-                .get(&key)
-                .copied()
-                .filter(|&at| self.points.get(at) == Some(&point))
-        };
-        let earlier = early.or_else(late);
-        self.points.push(point);
-        match earlier {
-            Some(at) => {
-                pieces.add_by_direction(self.points.split_off(at));
-                self.points.push(point);
-            }
-            None if self.points.len() > FEW => _ = self.visited.insert(key, self.points.len() - 1),
-            None => {}
-        }
-    }
 }
