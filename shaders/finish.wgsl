@@ -45,4 +45,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         range = vec2(0u);
     }
     draws[volume] = Draw(CORNERS * (range.y - range.x), 1u, CORNERS * range.x, 0, 0u);
+    if volume == 0u {
+        state.counters.finished = 1u;
+    }
 }

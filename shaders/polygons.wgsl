@@ -5,10 +5,12 @@
 const MAX_CORNERS = 32u;
 
 // In `lists`, each polygon gets its first output corner, and then its count or one of these.
+// None is zero, which tells the host that the work was never done.
 const KEPT_WHOLE = 0xffffffffu;
 const NOT_FINITE = 0xfffffffeu;
 const TOO_MANY_CORNERS = 0xfffffffdu;
 const REJECTED = 0xfffffffcu;
+const NOTHING_LEFT = 0xfffffffbu;
 
 @group(0) @binding(15) var<storage, read_write> output_corners: array<vec4<f32>>;
 
@@ -53,13 +55,15 @@ fn clip_by(index: u32, source: vec2<u32>) -> bool {
     var kept = 0u;
     var any_inside = false;
     var any_outside = false;
+    // A corner's side is decided once, for the sides before it and after it.
+    let first_distance = plane_distance(plane, corners[side].position);
+    var distances = vec2(first_distance);
     for (var corner = 0u; corner < count; corner++) {
         let here = corners[side + corner];
         let next = corners[side + (corner + 1u) % count];
-        let distances = vec2(
-            plane_distance(plane, here.position),
-            plane_distance(plane, next.position),
-        );
+        let is_last = corner + 1u == count;
+        let next_distance = select(plane_distance(plane, next.position), first_distance, is_last);
+        distances = vec2(distances.y, next_distance);
         let stays = distances.x >= 0.0;
         let leaves = distances.y < 0.0;
         let crosses = min(distances.x, distances.y) < 0.0 && max(distances.x, distances.y) > 0.0;
@@ -117,7 +121,7 @@ fn clip_polygon(source: vec2<u32>) -> u32 {
             return TOO_MANY_CORNERS;
         }
     }
-    return count;
+    return select(count, NOTHING_LEFT, count == 0u);
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -1,22 +1,16 @@
 //! The front door: slices in, a clipped mesh out, on the engine of your choice.
 
-use std::sync::{Mutex, PoisonError};
-
-use rayon::prelude::*;
-
+use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{
-    Clipped, ClippedPolygons, Draft, Keep, Mesh, Outlines, Part, PolygonStore, Polygons, Source,
-    Store, Volume,
-};
-use crate::gpu::{Batch, DeviceClipper, PolygonBatch, Waiting};
-use crate::{cpu, reference};
+use crate::geometry::{Clipped, ClippedPolygons, Keep, Mesh, Part, Polygons, Volume};
+use crate::gpu::{DeviceClipper, Waiting};
 
 /// What does the clipping.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// A hardware GPU if there is one, or else [`Engine::Cpu`].
+    /// A hardware GPU if there is one, or else [`Engine::Cpu`]. Should the GPU fail, that clip and
+    /// all later ones go to the CPU.
     #[default]
     Auto,
     /// The compute shaders, on any adapter, be it a software one.
@@ -42,19 +36,7 @@ pub enum Engine {
 /// assert_eq!(clipped.positions()[2..], [[0.0, 0.0, 0.0], [-0.5, 0.0, 0.0]]);
 /// # Ok::<(), outcode::Error>(())
 /// ```
-pub struct Clipper {
-    backend: Backend,
-    scratches: Pool<cpu::Scratch>,
-    batches: Pool<Batch>,
-    polygon_batches: Pool<PolygonBatch>,
-}
-
-#[derive(Debug)]
-enum Backend {
-    Gpu(DeviceClipper),
-    Cpu,
-    Reference,
-}
+pub struct Clipper(pub(crate) Engines);
 
 impl Clipper {
     /// A clipper on this engine. For the GPU, wgpu's environment variables choose the adapter.
@@ -62,52 +44,40 @@ impl Clipper {
     /// # Errors
     /// Only for [`Engine::Gpu`], as [`DeviceClipper::open`].
     pub fn new(engine: Engine) -> Result<Self> {
-        Ok(Self::on(match engine {
-            Engine::Auto => DeviceClipper::open_hardware().map_or(Backend::Cpu, Backend::Gpu),
-            Engine::Gpu => Backend::Gpu(DeviceClipper::open()?),
-            Engine::Cpu => Backend::Cpu,
-            Engine::Reference => Backend::Reference,
+        Ok(Self(match engine {
+            Engine::Auto => {
+                DeviceClipper::open_hardware().map_or_else(Engines::cpu, Engines::gpu_or_cpu)
+            }
+            Engine::Gpu => Engines::gpu(DeviceClipper::open()?),
+            Engine::Cpu => Engines::cpu(),
+            Engine::Reference => Engines::reference(),
         }))
     }
 
     /// A clipper on the native engine, which needs no driver and cannot fail to start.
     pub fn cpu() -> Self {
-        Self::on(Backend::Cpu)
+        Self(Engines::cpu())
     }
 
     /// A clipper on a device that is open already.
     pub fn gpu(device: &DeviceClipper) -> Self {
-        Self::on(Backend::Gpu(device.clone()))
-    }
-
-    fn on(backend: Backend) -> Self {
-        Self {
-            backend,
-            scratches: Pool(Mutex::default()),
-            batches: Pool(Mutex::default()),
-            polygon_batches: Pool(Mutex::default()),
-        }
+        Self(Engines::gpu(device.clone()))
     }
 
     /// The engine in use, which is never [`Engine::Auto`].
     pub fn engine(&self) -> Engine {
-        match self.backend {
-            Backend::Gpu(_) => Engine::Gpu,
-            Backend::Cpu => Engine::Cpu,
-            Backend::Reference => Engine::Reference,
+        match self.0.device() {
+            Some(_) => Engine::Gpu,
+            None if self.0.is_reference => Engine::Reference,
+            None => Engine::Cpu,
         }
     }
 
     /// The adapter in use, if the engine is the GPU.
     pub fn adapter(&self) -> Option<wgpu::AdapterInfo> {
-        self.device().map(|clipper| clipper.device().adapter_info())
-    }
-
-    pub(crate) fn device(&self) -> Option<&DeviceClipper> {
-        match &self.backend {
-            Backend::Gpu(device) => Some(device),
-            _ => None,
-        }
+        self.0
+            .device()
+            .map(|clipper| clipper.device().adapter_info())
     }
 
     /// Clips a mesh of any size, and keeps one side of the volume.
@@ -139,7 +109,8 @@ impl Clipper {
         keep: Keep,
         result: &mut Clipped<D>,
     ) -> Result<()> {
-        self.clip_parts(&mesh.0, volume, &[keep.into()], &mut [&mut result.0])
+        self.0
+            .clip_parts(&mesh.0, volume, &[keep.into()], &mut [&mut result.0])
     }
 
     /// As [`clip`](Self::clip), but yields while the GPU works, on any executor. The host's share
@@ -154,10 +125,11 @@ impl Clipper {
         keep: Keep,
     ) -> Result<Clipped<D>> {
         let drafts = self
+            .0
             .drafts_async(&mesh.0, volume, &[keep.into()], Waiting::Yield)
             .await?;
         let mut clipped = Clipped::default();
-        self.assemble(&mesh.0, &drafts[0], &mut clipped.0)?;
+        self.0.assemble(&mesh.0, &drafts[0], &mut clipped.0)?;
         Ok(clipped)
     }
 
@@ -172,7 +144,7 @@ impl Clipper {
     ) -> Result<(Clipped<D>, Clipped<D>)> {
         let (mut inside, mut outside) = (Clipped::default(), Clipped::default());
         let parts = [Part::Inside, Part::Outside];
-        self.clip_parts(
+        self.0.clip_parts(
             &mesh.0,
             volume,
             &parts,
@@ -204,7 +176,7 @@ impl Clipper {
         volumes: &[Volume],
         keep: Keep,
     ) -> Result<Vec<Clipped<D>>> {
-        let stores = self.clip_each(&mesh.0, volumes, keep.into())?;
+        let stores = self.0.clip_each(&mesh.0, volumes, keep.into())?;
         Ok(stores.into_iter().map(Clipped).collect())
     }
 
@@ -231,124 +203,9 @@ impl Clipper {
         polygons: &Polygons<'_, D>,
         volume: &Volume,
     ) -> Result<ClippedPolygons<D>> {
-        self.clip_outlines(&polygons.0, volume).map(ClippedPolygons)
-    }
-
-    fn clip_outlines(&self, input: &Outlines<'_>, volume: &Volume) -> Result<PolygonStore> {
-        let parts = match &self.backend {
-            Backend::Gpu(device) => {
-                let mut batch = self
-                    .polygon_batches
-                    .take()
-                    .unwrap_or_else(|| PolygonBatch::new(device));
-                let parts = batch.clip(input, volume)?;
-                self.polygon_batches.put_back(batch);
-                parts
-            }
-            Backend::Cpu => cpu::clip_polygons(input, &volume.walls),
-            Backend::Reference => vec![reference::clip_polygons(input, &volume.walls)],
-        };
-        PolygonStore::join(parts, input.points.dimension)
-    }
-
-    fn clip_each(&self, mesh: &Source<'_>, volumes: &[Volume], part: Part) -> Result<Vec<Store>> {
-        let tidy = |draft: &Draft| {
-            let mut store = Store::default();
-            self.assemble(mesh, draft, &mut store).map(|()| store)
-        };
-        let stores: Vec<Result<Store>> = if let Backend::Gpu(device) = &self.backend {
-            let drafts =
-                pollster::block_on(self.on_device(device, mesh, volumes, &[part], Waiting::Block))?;
-            drafts.par_iter().map(|drafts| tidy(&drafts[0])).collect()
-        } else {
-            let mesh = mesh.clone().prepared();
-            let clip = |volume| tidy(&self.drafts(&mesh, volume, &[part])?[0]);
-            volumes.par_iter().map(clip).collect()
-        };
-        stores.into_iter().collect()
-    }
-
-    fn clip_parts(
-        &self,
-        mesh: &Source<'_>,
-        volume: &Volume,
-        parts: &[Part],
-        results: &mut [&mut Store],
-    ) -> Result<()> {
-        let drafts = self.drafts(mesh, volume, parts)?;
-        drafts
-            .iter()
-            .zip(results)
-            .try_for_each(|(draft, result)| self.assemble(mesh, draft, result))
-    }
-
-    /// A draft of each part.
-    pub(crate) fn drafts(
-        &self,
-        mesh: &Source<'_>,
-        volume: &Volume,
-        parts: &[Part],
-    ) -> Result<Vec<Draft>> {
-        match &self.backend {
-            Backend::Gpu(_) => {
-                pollster::block_on(self.drafts_async(mesh, volume, parts, Waiting::Block))
-            }
-            Backend::Cpu => {
-                self.with_scratch(|scratch| cpu::drafts(mesh, &volume.walls, parts, scratch))
-            }
-            Backend::Reference => parts
-                .iter()
-                .map(|&part| reference::draft(mesh, &volume.walls, part))
-                .collect(),
-        }
-    }
-
-    async fn drafts_async(
-        &self,
-        mesh: &Source<'_>,
-        volume: &Volume,
-        parts: &[Part],
-        waiting: Waiting,
-    ) -> Result<Vec<Draft>> {
-        let Backend::Gpu(device) = &self.backend else {
-            return self.drafts(mesh, volume, parts);
-        };
-        let volumes = std::slice::from_ref(volume);
-        Ok(self
-            .on_device(device, mesh, volumes, parts, waiting)
-            .await?
-            .swap_remove(0))
-    }
-
-    async fn on_device(
-        &self,
-        device: &DeviceClipper,
-        mesh: &Source<'_>,
-        volumes: &[Volume],
-        parts: &[Part],
-        waiting: Waiting,
-    ) -> Result<Vec<Vec<Draft>>> {
-        let mut batch = self.batches.take().unwrap_or_else(|| Batch::new(device));
-        // After an error or a cancellation a buffer may be left mapped, so the batch is dropped.
-        let drafts = batch.drafts(mesh, volumes, parts, waiting).await?;
-        self.batches.put_back(batch);
-        Ok(drafts)
-    }
-
-    pub(crate) fn assemble(
-        &self,
-        mesh: &Source<'_>,
-        draft: &Draft,
-        result: &mut Store,
-    ) -> Result<()> {
-        self.with_scratch(|scratch| cpu::assemble(mesh, draft, scratch, result))
-    }
-
-    fn with_scratch<T>(&self, work: impl FnOnce(&mut cpu::Scratch) -> T) -> T {
-        let mut scratch = self.scratches.take().unwrap_or_default();
-        let result = work(&mut scratch);
-        self.scratches.put_back(scratch);
-        result
+        self.0
+            .clip_outlines(&polygons.0, volume)
+            .map(ClippedPolygons)
     }
 }
 
@@ -358,21 +215,5 @@ impl std::fmt::Debug for Clipper {
             .debug_tuple("Clipper")
             .field(&self.engine())
             .finish()
-    }
-}
-
-/// Working memory that no call is using. Each call takes its own, so none waits for another.
-struct Pool<T>(Mutex<Vec<T>>);
-
-impl<T> Pool<T> {
-    fn take(&self) -> Option<T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop()
-    }
-
-    fn put_back(&self, item: T) {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(item);
     }
 }

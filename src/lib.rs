@@ -30,6 +30,7 @@
 
 mod clipper;
 mod cpu;
+mod engines;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;

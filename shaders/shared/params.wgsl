@@ -15,7 +15,6 @@ const PART_INSIDE = 0u;
 const PART_OUTSIDE = 1u;
 const PART_RIM = 2u;
 const PART_MEETING = 3u;
-const PART_WITHIN = 4u;
 
 // Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
 const CLUSTER = 32u;

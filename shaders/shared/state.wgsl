@@ -20,6 +20,9 @@ struct Counters {
     planned_items: u32,
     planned_primitives: u32,
     planned_vertices: u32,
+
+    // Set by the last stage. Metal ends work that takes too long, and wgpu does not say so.
+    finished: u32,
 }
 
 // For ordered output: one job's results.

@@ -18,7 +18,7 @@ pub(crate) enum Part {
     Rim = 2,
     /// As if whole, each primitive that has a part inside.
     Meeting = 3,
-    /// The primitives that are wholly inside, and no pieces.
+    /// The primitives that are wholly inside. Nothing is cut, so the shaders have no name for it.
     Within = 4,
 }
 

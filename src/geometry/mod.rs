@@ -33,5 +33,5 @@ pub(crate) use draft::{Draft, Gathered, NewVertex, Part, SECTION, Section, set_b
 pub(crate) use indices::IndexData;
 pub(crate) use mesh::Source;
 pub(crate) use polygons::{Outlines, PolygonFate, PolygonStore};
-pub(crate) use positions::Points;
+pub(crate) use positions::{Points, check_stride};
 pub(crate) use walls::Walls;

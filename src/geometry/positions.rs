@@ -27,11 +27,7 @@ impl<'a, const D: usize> Positions<'a, D> {
     /// # Errors
     /// [`Error::BadLayout`] if a position does not fit in a vertex, or the last vertex is cut short.
     pub fn interleaved(floats: &'a [f32], stride: usize, offset: usize) -> Result<Self> {
-        if offset.saturating_add(D) > stride {
-            return Err(Error::BadLayout(format!(
-                "{D} coordinates at offset {offset} do not fit in a stride of {stride} floats"
-            )));
-        }
+        check_stride(D, stride, offset)?;
         if !floats.len().is_multiple_of(stride) {
             return Err(Error::BadLayout(format!(
                 "{} floats are not a whole number of vertices of {stride}",
@@ -50,6 +46,16 @@ impl<'a, const D: usize> Positions<'a, D> {
             dimension: D,
         })
     }
+}
+
+/// That a position fits in a vertex. All three are in floats.
+pub(crate) fn check_stride(dimension: usize, stride: usize, offset: usize) -> Result<()> {
+    if offset.saturating_add(dimension) <= stride {
+        return Ok(());
+    }
+    Err(Error::BadLayout(format!(
+        "{dimension} coordinates at offset {offset} do not fit in a stride of {stride} floats"
+    )))
 }
 
 /// Lets a slice, an array or a `Vec` of `$position` be passed by reference.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::buffers::Reusable;
 use super::download::Download;
 use super::layout::{Counters, bytes};
-use super::readback::{Readback, STAGING, Span, Waiting, total_bytes};
+use super::readback::{Readback, STAGING, Span, Waiting, staging_bytes};
 use super::upload::{Chunk, Uploader};
 use super::{Capacity, DeviceClipper, DeviceOutput, OutputOptions, Report};
 use crate::error::{Error, Result};
@@ -228,13 +228,13 @@ impl Batch {
 
     fn read(&mut self, encoder: &mut wgpu::CommandEncoder, spans: &[Span]) -> Result<Readback> {
         let context = &self.clipper.context;
-        if total_bytes(spans) > context.limits.max_buffer_size {
+        if staging_bytes(spans) > context.limits.max_buffer_size {
             return Err(Error::TooLarge(
                 "the result is larger than a buffer may be".into(),
             ));
         }
-        let staging = self.staging.at_least(context, total_bytes(spans))?;
-        Ok(Readback::start(&context.device, encoder, staging, spans))
+        let staging = self.staging.at_least(context, staging_bytes(spans))?;
+        Readback::start(context, encoder, staging, spans)
     }
 
     fn submit<T>(

@@ -6,7 +6,7 @@ use super::context::Context;
 use crate::error::{Error, Result};
 
 /// A binding may not be empty, and must hold one element of its array. None is larger than this.
-const SMALLEST: u64 = 64;
+const SMALLEST: u64 = 80;
 
 impl Context {
     pub fn buffer(&self, label: &str, bytes: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {

@@ -11,8 +11,9 @@ use crate::error::{Error, Result};
 /// Word offsets in the shaders are u32, and some back ends turn them into signed byte offsets.
 const LARGEST_BINDING: u64 = i32::MAX as u64;
 
-/// Rows this wide waste little in the last one, and 65,535 of them outnumber any buffer's words.
-const ROW_WIDTH: u32 = 4096;
+/// An indirect dispatch fills its last row with idle workgroups, so rows are as short as they can be
+/// while 65,535 of them cover the largest binding.
+const ROW_WIDTH: u32 = 512;
 
 #[derive(Clone, Debug)]
 pub(super) struct Kernel {

@@ -60,6 +60,8 @@ pub(super) struct Counters {
     pub planned_items: u32,
     pub planned_primitives: u32,
     pub planned_vertices: u32,
+
+    pub finished: u32,
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -8,7 +8,7 @@ use super::layout::{Params, bytes};
 use super::recording::Recording;
 use super::stage::{Binding, Variant};
 use crate::error::{Error, Result};
-use crate::geometry::Primitive;
+use crate::geometry::{Primitive, check_stride};
 
 /// Describes a mesh that is on the device already. Its buffers need the `STORAGE` usage.
 ///
@@ -83,12 +83,7 @@ impl DeviceMesh {
     /// Checks the description, and starts a recording that has the mesh bound.
     pub(super) fn record<'a>(&self, context: &'a Context) -> Result<Recording<'a>> {
         let (stride, offset) = self.stride_and_offset();
-        if offset.saturating_add(self.dimension) > stride {
-            return Err(Error::BadLayout(format!(
-                "{} coordinates at offset {offset} do not fit in a stride of {stride} floats",
-                self.dimension
-            )));
-        }
+        check_stride(self.dimension as usize, stride as usize, offset as usize)?;
         let floats = u64::from(self.vertex_count) * u64::from(stride);
         let positions = context.borrow("positions", &self.positions, floats.saturating_mul(4))?;
         let (indices, index_bits, range) = match &self.indices {

@@ -6,7 +6,7 @@ use wgpu::BufferUsages as Usage;
 
 use super::context::Context;
 use super::layout::{Counters, Draw, Params, bytes};
-use super::readback::{Readback, STAGING, Span, total_bytes};
+use super::readback::{Readback, STAGING, Span, staging_bytes};
 use super::recording::{MAX_PASSES, Recording};
 use super::report::{Capacity, Contents, PendingReport, Report};
 use super::stage::Binding;
@@ -193,7 +193,8 @@ impl DeviceOutput {
     /// Asks for the latest clip's report, without stalling. Record it after that clip.
     ///
     /// # Errors
-    /// [`Error::BadLayout`] if no clip has been recorded since the output was made or grown.
+    /// [`Error::BadLayout`] if no clip has been recorded since the output was made or grown, and
+    /// [`Error::Device`] if the device is lost.
     pub fn report(&self, encoder: &mut wgpu::CommandEncoder) -> Result<PendingReport> {
         let (context, latest) = (&self.context, self.latest()?);
         let queries = 2 * latest.passes.len() as u32;
@@ -203,12 +204,12 @@ impl DeviceOutput {
                 .as_ref()
                 .map(|(_, ticks)| (ticks.clone(), 0..bytes::<u64>(queries))),
         );
-        let staging = context.buffer("report", total_bytes(&spans), STAGING)?;
+        let staging = context.buffer("report", staging_bytes(&spans), STAGING)?;
         if let Some((query_set, ticks)) = &self.timer {
             encoder.resolve_query_set(query_set, 0..queries, ticks, 0);
         }
         Ok(PendingReport {
-            readback: Readback::start(&context.device, encoder, staging, &spans),
+            readback: Readback::start(context, encoder, staging, &spans)?,
             contents: Contents {
                 params: latest.params,
                 passes: latest.passes.clone(),

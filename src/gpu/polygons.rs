@@ -7,7 +7,7 @@ use wgpu::BufferUsages as Usage;
 use super::DeviceClipper;
 use super::buffers::Reusable;
 use super::layout::{Counters, Params, bytes};
-use super::readback::STAGING;
+use super::readback::{STAGING, unfinished};
 use super::recording::Recording;
 use super::stage::{Binding, Variant, stages};
 use super::upload::send;
@@ -21,6 +21,7 @@ pub(super) const KEPT_WHOLE: u32 = u32::MAX;
 pub(super) const NOT_FINITE: u32 = u32::MAX - 1;
 pub(super) const TOO_MANY_CORNERS: u32 = u32::MAX - 2;
 pub(super) const REJECTED: u32 = u32::MAX - 3;
+pub(super) const NOTHING_LEFT: u32 = u32::MAX - 4;
 
 /// Polygons in a chunk, at most. Its output has room for the worst case, which is then 32 MiB.
 const CHUNK: u64 = 1 << 16;
@@ -117,6 +118,7 @@ impl PolygonBatch {
         recording.dispatch(&stages::POLYGONS, count);
         context.submit(|encoder| {
             encoder.clear_buffer(&state, 0, None);
+            encoder.clear_buffer(&ranges, 0, None);
             recording.encode(&recording.bind_kernels()?, encoder, None);
             Ok(())
         })?;
@@ -145,6 +147,8 @@ impl PolygonBatch {
                 KEPT_WHOLE => PolygonFate::Accepted,
                 REJECTED => PolygonFate::Rejected,
                 NOT_FINITE => PolygonFate::Dropped,
+                NOTHING_LEFT => PolygonFate::Cut(&[]),
+                0 => return Err(unfinished()),
                 length => PolygonFate::Cut(&cut[start as usize..][..length as usize]),
             };
             store.add(input, polygon, fate);

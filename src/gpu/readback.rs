@@ -1,6 +1,7 @@
 //! Getting bytes back from the device.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, channel};
 use std::time::Duration;
 
@@ -29,15 +30,19 @@ pub(crate) enum Waiting {
 /// A range of bytes in a buffer.
 pub(super) type Span = (wgpu::Buffer, std::ops::Range<u64>);
 
-pub(super) fn total_bytes(spans: &[Span]) -> u64 {
-    spans.iter().map(|(_, range)| range.end - range.start).sum()
+/// The size of the staging buffer for `spans`, which has a serial number after them.
+pub(super) fn staging_bytes(spans: &[Span]) -> u64 {
+    let lengths = spans.iter().map(|(_, range)| range.end - range.start);
+    lengths.sum::<u64>() + SERIAL_BYTES
 }
+
+const SERIAL_BYTES: u64 = size_of::<u64>() as u64;
 
 impl Context {
     /// Copies `spans` end to end into `staging`, and waits for them.
     pub fn fetch(&self, staging: &mut Reusable, spans: &[Span]) -> Result<Arrived> {
-        let staging = staging.at_least(self, total_bytes(spans))?;
-        self.submit(|encoder| Ok(Readback::start(&self.device, encoder, staging, spans)))?
+        let staging = staging.at_least(self, staging_bytes(spans))?;
+        self.submit(|encoder| Readback::start(self, encoder, staging, spans))?
             .block()
     }
 }
@@ -48,32 +53,45 @@ pub(super) struct Readback {
     device: wgpu::Device,
     staging: wgpu::Buffer,
     mapped: Receiver<Result<(), wgpu::BufferAsyncError>>,
+    /// The last thing copied, and its offset. On Metal a buffer maps even if its copies were aborted.
+    serial: (u64, usize),
 }
 
 impl Readback {
     /// Copies `spans` end to end into `staging`, which is mapped once the encoder is submitted.
+    /// If it fails, it has recorded nothing.
     pub fn start(
-        device: &wgpu::Device,
+        context: &Context,
         encoder: &mut wgpu::CommandEncoder,
         staging: wgpu::Buffer,
         spans: &[Span],
-    ) -> Self {
+    ) -> Result<Self> {
+        static SERIAL: AtomicU64 = AtomicU64::new(1);
+        let serial = SERIAL.fetch_add(1, Relaxed);
+        let seal = context.filled_buffer(
+            "serial number",
+            &serial.to_ne_bytes(),
+            wgpu::BufferUsages::COPY_SRC,
+        )?;
+
         let mut offset = 0;
         for (buffer, range) in spans.iter().filter(|(_, range)| !range.is_empty()) {
             let size = range.end - range.start;
             encoder.copy_buffer_to_buffer(buffer, range.start, &staging, offset, size);
             offset += size;
         }
+        encoder.copy_buffer_to_buffer(&seal, 0, &staging, offset, SERIAL_BYTES);
         let (sender, mapped) = channel();
         encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
             // Nobody may be waiting any more.
             sender.send(result).ok();
         });
-        Self {
-            device: device.clone(),
+        Ok(Self {
+            device: context.device.clone(),
             staging,
             mapped,
-        }
+            serial: (serial, offset as usize),
+        })
     }
 
     /// The bytes if they have come, without waiting.
@@ -119,11 +137,20 @@ impl Readback {
 
     fn arrived(&self, result: Result<(), wgpu::BufferAsyncError>) -> Result<Arrived> {
         result.map_err(|_| lost())?;
-        Ok(Arrived {
+        let arrived = Arrived {
             view: self.staging.get_mapped_range(..).map_err(|_| lost())?,
-            _unmap: Unmap(self.staging.clone()),
-        })
+            _unmap: Unmap(self.device.clone(), self.staging.clone()),
+        };
+        let (serial, offset) = self.serial;
+        let is_fresh = arrived.view[offset..].starts_with(&serial.to_ne_bytes());
+        is_fresh.then_some(arrived).ok_or_else(unfinished)
     }
+}
+
+pub(super) fn unfinished() -> Error {
+    Error::Device(
+        "the work did not run to its end: it was never submitted, or the driver stopped it".into(),
+    )
 }
 
 fn never_submitted() -> Error {
@@ -137,11 +164,13 @@ pub(super) struct Arrived {
     _unmap: Unmap,
 }
 
-struct Unmap(wgpu::Buffer);
+struct Unmap(wgpu::Device, wgpu::Buffer);
 
 impl Drop for Unmap {
     fn drop(&mut self) {
-        self.0.unmap();
+        // A lost device has destroyed its buffers, and wgpu would panic at this.
+        let _scope = self.0.push_error_scope(wgpu::ErrorFilter::Validation);
+        self.1.unmap();
     }
 }
 

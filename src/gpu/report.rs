@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::layout::{Counters, Params};
-use super::readback::{Readback, Reader};
+use super::readback::{Readback, Reader, unfinished};
 use crate::error::{Error, Result};
 use crate::geometry::Counts;
 
@@ -37,6 +37,9 @@ pub struct Report {
 
 impl Report {
     pub(super) fn new(counters: Counters, params: Params) -> Result<Self> {
+        if counters.finished == 0 && params.volume_count > 0 {
+            return Err(unfinished());
+        }
         let report = Self {
             counters,
             params,
@@ -83,7 +86,8 @@ impl Report {
     }
 
     /// Each pass's name and its time on the device, in order. Empty unless the output is
-    /// [timed](super::OutputOptions::timed) and the device has `TIMESTAMP_QUERY`.
+    /// [timed](super::OutputOptions::timed) and the device has `TIMESTAMP_QUERY`. Some drivers
+    /// give zeros.
     pub fn pass_times(&self) -> &[(&'static str, Duration)] {
         &self.pass_times
     }
@@ -111,7 +115,8 @@ impl PendingReport {
     ///
     /// # Errors
     /// [`Error::BadIndex`] if the index buffer names a vertex past the end. Such primitives were
-    /// left out, and the rest of the output is sound. [`Error::Device`] if the device is lost.
+    /// left out, and the rest of the output is sound. [`Error::Device`] if the device is lost, or
+    /// the clip never ran.
     pub fn poll(&mut self) -> Option<Result<Report>> {
         if self.result.is_none() {
             let arrived = self.readback.try_take()?;

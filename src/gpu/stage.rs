@@ -183,6 +183,14 @@ fn primitives(variant: Variant) -> Variant {
     }
 }
 
+/// For stages that look at no volume, and are the same whether or not the mesh has bounds already.
+fn bare_mesh(variant: Variant) -> Variant {
+    Variant {
+        prepared: false,
+        ..primitives(variant)
+    }
+}
+
 /// For stages that look at no mesh.
 fn lists(variant: Variant) -> Variant {
     Variant {
@@ -203,7 +211,7 @@ fn boxes(variant: Variant) -> Variant {
 
 pub(super) mod stages {
     use super::Binding::*;
-    use super::{Stage, boxes, lists, primitives, vertices};
+    use super::{Stage, bare_mesh, boxes, lists, primitives, vertices};
 
     pub const OUTCODES: Stage = Stage::new(
         "outcodes",
@@ -283,7 +291,7 @@ pub(super) mod stages {
     .reading(vertices);
 
     const FIT: Stage =
-        Stage::new("fit", wgsl!("fit"), &[Positions, Indices, Bounds]).reading(primitives);
+        Stage::new("fit", wgsl!("fit"), &[Positions, Indices, Bounds]).reading(bare_mesh);
     pub const FIT_CLUSTERS: Stage = FIT.at("fit_clusters");
     pub const FIT_PARENTS: Stage = FIT.at("fit_parents");
 

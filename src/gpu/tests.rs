@@ -196,7 +196,8 @@ fn every_struct_has_its_twins_layout() {
             planned_jobs,
             planned_items,
             planned_primitives,
-            planned_vertices
+            planned_vertices,
+            finished
         }
     );
     assert_twins!(
@@ -277,7 +278,7 @@ fn every_constant_has_its_twins_value() {
         ("REJECTED", polygons::REJECTED),
         ("SHARE", SHARE),
         ("PART_MEETING", Part::Meeting as u32),
-        ("PART_WITHIN", Part::Within as u32),
+        ("NOTHING_LEFT", polygons::NOTHING_LEFT),
         ("CLUSTER", CLUSTER),
         ("NONE", NONE),
         ("PART_INSIDE", Part::Inside as u32),

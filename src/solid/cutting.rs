@@ -148,7 +148,7 @@ impl Clipper {
             };
             draft
                 .iter()
-                .try_for_each(|draft| self.assemble(mesh, draft, &mut result.surface.0))
+                .try_for_each(|draft| self.0.assemble(mesh, draft, &mut result.surface.0))
         };
         // One cap is work for one thread, so the others get on with the surface.
         let (lids, assembled) = rayon::join(
@@ -182,7 +182,7 @@ impl Clipper {
             .filter(|(_, wanted)| *wanted)
             .map(|(part, _)| *part)
             .collect();
-        let mut drafts = self.drafts(mesh, volume, &parts)?.into_iter();
+        let mut drafts = self.0.drafts(mesh, volume, &parts)?.into_iter();
         let [rim, mut inside, mut outside] =
             wanted.map(|(_, wanted)| wanted.then(|| drafts.next()).flatten());
 

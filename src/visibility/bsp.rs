@@ -28,6 +28,7 @@ impl BspOptions {
 
 /// Where a scene is seen from, in the mesh's space.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Viewer {
     /// A perspective camera at this point.
     At(Vec3),

@@ -47,7 +47,7 @@ impl Clipper {
             Pick::Meeting => Part::Meeting,
             Pick::Within => Part::Within,
         };
-        let drafts = self.drafts(&mesh.0, volume, &[part])?;
+        let drafts = self.0.drafts(&mesh.0, volume, &[part])?;
         let picked = drafts[0].sections.iter().flat_map(Section::whole_sources);
         Ok(picked.map(|source| source as u32).collect())
     }

@@ -156,12 +156,16 @@ fn a_destroyed_device_is_an_error() {
     let mesh = resident(&doomed, &torus, Primitive::Triangles);
     let mut output = doomed.create_output(roomy(Primitive::Triangles)).unwrap();
     let mut encoder = doomed.device().create_command_encoder(&Default::default());
+    doomed
+        .clip(&mut encoder, &mesh, &cube(0.7), Keep::Inside, &mut output)
+        .unwrap();
 
     doomed.device().destroy();
     for result in [
         used.clip(&torus.mesh(), &cube(0.7), Keep::Inside).map(drop),
         pollster::block_on(unused.clip_async(&torus.mesh(), &cube(0.7), Keep::Inside)).map(drop),
         doomed.clip(&mut encoder, &mesh, &cube(0.7), Keep::Inside, &mut output),
+        output.report(&mut encoder).map(drop),
     ] {
         assert!(matches!(result, Err(Error::Device(_))), "{result:?}");
     }
@@ -183,6 +187,30 @@ fn a_report_whose_encoder_is_dropped_is_an_error() {
     assert!(pending.poll().is_none());
     drop(encoder);
     assert!(matches!(pending.wait(), Err(Error::Device(_))));
+}
+
+#[test]
+fn a_clip_that_never_ran_is_an_error_and_not_an_empty_result() {
+    let mesh = resident(
+        gpu(),
+        &lumpy_torus(&mut Rng::with_seed(3), 10),
+        Primitive::Triangles,
+    );
+    let mut output = gpu().create_output(roomy(Primitive::Triangles)).unwrap();
+    let mut never_submitted = gpu().device().create_command_encoder(&Default::default());
+    gpu()
+        .clip(
+            &mut never_submitted,
+            &mesh,
+            &cube(0.7),
+            Keep::Inside,
+            &mut output,
+        )
+        .unwrap();
+    let report = submit(gpu(), |encoder| output.report(encoder))
+        .unwrap()
+        .wait();
+    assert!(matches!(report, Err(Error::Device(_))), "{report:?}");
 }
 
 #[test]
