@@ -10,8 +10,9 @@ use outcode::{Clipper, Error, Indices, Keep, Mesh, Primitive, Volume, wgpu};
 static TURN: Mutex<()> = Mutex::new(());
 
 /// Without the drivers' debug layers, which a debug build would load, and whose own memory grows.
-fn instance() -> wgpu::Instance {
+fn instance(backends: wgpu::Backends) -> wgpu::Instance {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    descriptor.backends = backends;
     descriptor.flags -= wgpu::InstanceFlags::debugging();
     wgpu::Instance::new(descriptor)
 }
@@ -33,8 +34,11 @@ fn ten_thousand_clips_do_not_grow_memory() {
         Mesh::triangles(&corners, Indices::SOUP).unwrap(),
         Volume::from_box([-2.0; 3], [2.0; 3]).unwrap(),
     );
-    let adapter =
-        outcode::gpu::choose_adapter(&instance(), None).unwrap_or_else(|error| panic!("{error}"));
+    let adapter = outcode::gpu::choose_adapter(
+        &instance(wgpu::Backends::from_env().unwrap_or_default()),
+        None,
+    )
+    .unwrap_or_else(|error| panic!("{error}"));
     let gpu = DeviceClipper::open_on(&adapter).unwrap();
     for clipper in [Clipper::cpu(), Clipper::gpu(&gpu)] {
         let resident_after = |clips| {
@@ -63,8 +67,10 @@ fn a_failed_allocation_is_an_error() {
         force_fallback_adapter: true,
         ..Default::default()
     };
+    // wgpu's OpenGL back end does not notice a failed allocation.
+    let instance = instance(wgpu::Backends::PRIMARY);
     let gpu =
-        DeviceClipper::open_on(&pollster::block_on(instance().request_adapter(&software)).unwrap())
+        DeviceClipper::open_on(&pollster::block_on(instance.request_adapter(&software)).unwrap())
             .unwrap();
     let limit = |bytes: &str| {
         let arguments = [

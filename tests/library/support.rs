@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use fastrand::Rng;
 use outcode::glam::{DVec3, Vec3};
-use outcode::gpu::DeviceClipper;
+use outcode::gpu::{DeviceClipper, choose_adapter};
 use outcode::verify::{Candidate, verify};
 use outcode::wgpu::{self, util::DeviceExt};
 use outcode::{Clipped, Clipper, Engine, Keep, Mesh, Plane, Volume};
@@ -16,23 +16,18 @@ pub const SIDES: [Keep; 2] = [Keep::Inside, Keep::Outside];
 
 /// A device with WebGPU's default limits and no feature, as changed by `lower`.
 pub fn open_device(lower: impl FnOnce(&mut wgpu::Limits)) -> (wgpu::Device, wgpu::Queue) {
-    static ADAPTER: LazyLock<wgpu::Adapter> = LazyLock::new(|| {
-        // Its error gives the advice.
-        DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
-        let instance =
-            wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-        pollster::block_on(wgpu::util::initialize_adapter_from_env_or_default(
-            &instance, None,
-        ))
-        .unwrap()
-    });
-    let mut required_limits = wgpu::Limits::default().or_worse_values_from(&ADAPTER.limits());
+    // Each has an instance of its own: on OpenGL, one adapter's devices spoil each other's drawing.
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    // Its error gives the advice.
+    let adapter = choose_adapter(&instance, None).unwrap_or_else(|error| panic!("{error}"));
+    let mut required_limits = wgpu::Limits::default().or_worse_values_from(&adapter.limits());
     lower(&mut required_limits);
     let descriptor = wgpu::DeviceDescriptor {
         required_limits,
         ..Default::default()
     };
-    pollster::block_on(ADAPTER.request_device(&descriptor)).unwrap()
+    pollster::block_on(adapter.request_device(&descriptor)).unwrap()
 }
 
 pub fn limited_gpu(lower: impl FnOnce(&mut wgpu::Limits)) -> DeviceClipper {
