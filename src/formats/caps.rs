@@ -7,7 +7,7 @@ use super::coordinates::Coordinates;
 use super::material::Material;
 use super::model::{Model, Part};
 use super::scalar::Scalar;
-use super::weld::intern;
+use super::weld::{intern, place_key};
 use crate::geometry::Primitive;
 use crate::solid::Caps;
 
@@ -100,8 +100,7 @@ impl Model {
 /// A cap's corner takes the doubles of the vertex that it meets, or the written mesh would have cracks.
 fn append_positions(coordinates: &mut Coordinates, positions: &[[f32; 3]]) {
     if let Some(mut exact) = coordinates.exact.take() {
-        // Adding zero turns -0 into 0.
-        let key = |position: &[f32; 3]| position.map(|x| (x + 0.0).to_bits());
+        let key = |&position: &[f32; 3]| place_key(position);
         let mut doubles: FxHashMap<_, _> = positions
             .iter()
             .map(|p| (key(p), coordinates.to_world(*p)))

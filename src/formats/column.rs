@@ -7,6 +7,9 @@ use super::scalar::{Scalar, copy_each};
 /// Rows in one parallel task: enough to hide its cost, and few enough to stay in the L2 cache.
 pub(super) const TASK_ROWS: usize = 1 << 14;
 
+pub(super) const TOO_BRIGHT: &str =
+    "colour channels above 1 become 1: in PLY, those from 0 to 255 should be `uchar`";
+
 /// What a column means, which decides how it is interpolated and where a file puts it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -131,6 +134,11 @@ impl Column {
 
     pub fn is_colour(&self) -> bool {
         matches!(self.role, Role::Colour(_))
+    }
+
+    /// Whether it has colours that a format which ends at white would lose.
+    pub fn is_too_bright(&self) -> bool {
+        self.is_colour() && self.values().any(|value| value > self.scalar.full())
     }
 
     pub fn extend(&mut self, values: impl IntoIterator<Item = f64>) {

@@ -34,7 +34,7 @@ impl Coordinates {
     /// From numbers of no declared type, which count as doubles only far from zero.
     pub fn from_untyped(exact: Vec<[f64; 3]>) -> Self {
         let origin = choose_origin(&exact);
-        // One stray vertex at zero leaves a survey with no origin, but it is still a survey.
+        // A survey that reaches from zero has no origin, but it is still a survey.
         let needs_double = |&x: &f64| x.abs() >= COARSE && f64::from(x as f32) != x;
         let double = origin != DVec3::ZERO || exact.as_flattened().par_iter().any(needs_double);
         let local = exact
@@ -105,6 +105,16 @@ fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
         || (DVec3::INFINITY, DVec3::NEG_INFINITY),
         |a, b| (a.0.min(b.0), a.1.max(b.1)),
     );
+    let of_bulk = || {
+        // A stray vertex at zero must not leave a survey's clip on a grid half a metre wide.
+        let [low, high] = quartiles(positions)?;
+        origin_of(low, high).filter(|origin| origin.abs().max_element() >= COARSE)
+    };
+    origin_of(low, high).or_else(of_bulk).unwrap_or_default()
+}
+
+/// An origin for what is in this box, if it is far from zero.
+fn origin_of(low: DVec3, high: DVec3) -> Option<DVec3> {
     let (centre, size) = (low.midpoint(high), (high - low).max_element());
     // A multiple of a power of two, so that round coordinates and planes stay round once shifted.
     let step = size.log2().floor().exp2();
@@ -113,6 +123,21 @@ fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
     } else {
         centre
     };
-    let far = origin.is_finite() && centre.abs().max_element() > FAR * size;
-    if far { origin } else { DVec3::ZERO }
+    (origin.is_finite() && centre.abs().max_element() > FAR * size).then_some(origin)
+}
+
+/// The box that holds the middle half of a sample, on each axis.
+fn quartiles(positions: &[[f64; 3]]) -> Option<[DVec3; 2]> {
+    /// Enough to place a quartile within a few per cent.
+    const SAMPLES: usize = 1000;
+    let sample = positions.iter().step_by(positions.len() / SAMPLES + 1);
+    let sample = Vec::from_iter(sample.filter(|&&p| DVec3::from(p).is_finite()));
+    let (last, mut ends) = (sample.len().checked_sub(1)?, [DVec3::ZERO; 2]);
+    for axis in 0..3 {
+        let mut values = Vec::from_iter(sample.iter().map(|p| p[axis]));
+        values.sort_by(f64::total_cmp);
+        let quarter = values.len() / 4;
+        (ends[0][axis], ends[1][axis]) = (values[quarter], values[last - quarter]);
+    }
+    Some(ends)
 }

@@ -7,6 +7,7 @@ mod caps;
 mod clipping;
 mod column;
 mod coordinates;
+mod encoding;
 mod error;
 mod file;
 mod format;
@@ -26,6 +27,7 @@ mod polygon;
 mod rebuild;
 mod scalar;
 mod stl;
+mod temporary;
 #[cfg(test)]
 mod tests;
 mod text;

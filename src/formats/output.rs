@@ -1,6 +1,6 @@
 //! The file being written, and its companions. None has its real name until all are complete.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -11,6 +11,7 @@ use tempfile::NamedTempFile;
 use super::column::TASK_ROWS;
 use super::error::{Fault, Result, Warnings};
 use super::image::Image;
+use super::temporary;
 
 /// Tasks for each thread between two writes, so that a thread which finishes early finds more.
 const TASKS_PER_THREAD: usize = 4;
@@ -33,7 +34,7 @@ impl<'a> Output<'a> {
     pub fn create(path: &'a Path, progress: &'a mut dyn FnMut(f64)) -> Result<Self> {
         Ok(Self {
             path,
-            file: BufWriter::new(draft_of(path)?),
+            file: BufWriter::new(temporary::beside(path)?),
             companions: Vec::new(),
             progress,
             rows_done: 0,
@@ -130,7 +131,8 @@ impl<'a> Output<'a> {
 
     fn add_companion(&mut self, name: String, bytes: &[u8]) -> Result<String> {
         let path = self.path.with_file_name(&name);
-        let mut draft = draft_of(&path).map_err(|fault| fault.within(&name))?;
+        let mut draft =
+            temporary::beside(&path).map_err(|error| Fault::from(error).within(&name))?;
         draft.write_all(bytes)?;
         self.companions.push((draft, path));
         Ok(name)
@@ -149,34 +151,6 @@ impl<'a> Output<'a> {
         (self.progress)(1.0);
         Ok(self.warnings)
     }
-}
-
-/// A temporary file that can be renamed to `path`, with the permissions of any file now there.
-fn draft_of(path: &Path) -> Result<NamedTempFile> {
-    let existing = fs::metadata(path).ok();
-    match &existing {
-        Some(existing) if !existing.is_file() => {
-            return Err(Fault::new("it is not a regular file"));
-        }
-        Some(existing) if existing.permissions().readonly() => {
-            return Err(Fault::new("the file is read-only"));
-        }
-        _ => {}
-    }
-    let folder = path.parent().unwrap_or(Path::new(""));
-    let draft = tempfile::Builder::new()
-        .prefix(".outcode-")
-        .make_in(folder, |path| File::create_new(path));
-    let draft = draft.map_err(|error| {
-        Fault::new(format!(
-            "cannot create a file in its folder: {}",
-            error.kind()
-        ))
-    })?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    Ok(draft)
 }
 
 /// A file name that stays in its folder, and that other programs will read as one word.

@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 
-use super::column::{self, Column, Role};
+use super::column::{self, Column, Role, TOO_BRIGHT};
 use super::coordinates::{Coordinates, gather};
+use super::encoding;
 use super::error::{Fault, Result};
 use super::input::Input;
 use super::limits;
@@ -12,7 +13,7 @@ use super::model::{Model, Part};
 use super::output::Output;
 use super::scalar::Scalar;
 use super::text::{self, Print, Scanner};
-use super::weld::weld;
+use super::weld::{place_key, weld};
 use crate::geometry::Primitive;
 
 /// Free text, before the 32-bit count of facets.
@@ -36,7 +37,7 @@ pub(super) fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     if count.and_then(|count| count.checked_mul(FACET_SIZE)?.checked_add(HEADER_SIZE))
         != Some(bytes.len())
     {
-        let text = text::decode(bytes);
+        let text = encoding::decode(bytes);
         if is_text(&text) {
             return read_text(&text, input).map_err(|fault| fault.on_line_of(&text));
         }
@@ -79,16 +80,14 @@ fn read_binary(bytes: &[u8], count: usize, input: &mut Input) -> Result<Model> {
     limits::check(count, limits::ITEMS / 3, "STL triangles")?;
 
     let facets = &facets[..count];
-    let bits = |corner: usize| -> [u32; 3] {
+    let position = |corner: usize| {
         let words = facets[corner / 3][VECTOR_SIZE * (corner % 3 + 1)..]
             .as_chunks()
             .0;
-        [0, 1, 2].map(|axis| u32::from_le_bytes(words[axis]))
+        [0, 1, 2].map(|axis| f32::from_le_bytes(words[axis]))
     };
-    let (indices, firsts) = weld((0..3 * count).map(bits));
-    let positions = firsts
-        .iter()
-        .map(|&corner| bits(corner as usize).map(f32::from_bits));
+    let (indices, firsts) = weld((0..3 * count).map(position).map(place_key));
+    let positions = firsts.iter().map(|&corner| position(corner as usize));
     let mut model = Model::new(Coordinates::from_singles(positions.collect()));
     model.set_indices(Primitive::Triangles, indices);
     model
@@ -168,7 +167,7 @@ fn read_text(text: &[u8], input: &mut Input) -> Result<Model> {
             .add("there is no `endsolid`: the file may be cut short");
     }
     limits::check(corners.len() / 3, limits::ITEMS / 3, "STL triangles")?;
-    let (indices, firsts) = weld(corners.iter().map(|corner| corner.map(f64::to_bits)));
+    let (indices, firsts) = weld(corners.iter().copied().map(place_key));
     model.coordinates = Coordinates::from_untyped(gather(&corners, &firsts));
     model.set_indices(Primitive::Triangles, indices);
     Ok(model)
@@ -215,6 +214,9 @@ pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
 
     let triangles = model.triangles();
     let colours = column::find(&model.of(Primitive::Triangles).columns, &Role::Colour(0));
+    if colours.is_some_and(Column::is_too_bright) {
+        output.warnings.add(TOO_BRIGHT);
+    }
     output.write(format!("{:TITLE_SIZE$}", "Binary STL from outcode"))?;
     output.write((triangles.len() as u32).to_le_bytes())?;
     output.rows(0..triangles.len(), |rows, bytes| {

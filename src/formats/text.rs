@@ -1,32 +1,7 @@
-//! Words and numbers in text files, however they were saved.
+//! Words and numbers in text files.
 
-use std::borrow::Cow;
-
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use super::encoding::to_text;
 use super::error::{Fault, Result, one_line, quoted};
-
-/// Drops a byte-order mark and turns UTF-16 into UTF-8. Anything else, binary data too, is left alone.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [1..128, 0, 1..128, 0, ..] => (UTF_16LE, 0),
-        [0, 1..128, 0, 1..128, ..] => (UTF_16BE, 0),
-        _ => (UTF_8, 0),
-    });
-    if encoding == UTF_8 {
-        return Cow::Borrowed(&bytes[mark..]);
-    }
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    Cow::Owned(text.into_owned().into_bytes())
-}
-
-/// A name in UTF-8 or, failing that, in Latin-1 as Windows extends it.
-pub(super) fn name(bytes: &[u8]) -> String {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0.into(),
-    }
-}
 
 /// A name that cannot end its line, or continue it.
 pub(super) fn safe_name(name: &str) -> String {
@@ -122,7 +97,7 @@ impl<'a> Scanner<'a> {
         let rest = self.rest();
         let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         self.at += length;
-        name(&rest[..length]).trim_matches(|c| c <= ' ').into()
+        to_text(&rest[..length]).trim_matches(|c| c <= ' ').into()
     }
 
     /// Takes `byte` if it comes next, with no blank before it.
@@ -177,7 +152,7 @@ impl<'a> Scanner<'a> {
 
     #[cold]
     fn unusual_number(&mut self) -> Result<f64> {
-        let word = name(self.clone().word());
+        let word = to_text(self.clone().word());
         // How Microsoft's C library prints what is not finite.
         if ["#IND", "#INF", "#QNAN", "nan("]
             .iter()
@@ -218,7 +193,7 @@ impl<'a> Scanner<'a> {
         let found = match ahead.word() {
             [] if ahead.find_word() => "the end of the line".into(),
             [] => "the end of the file".into(),
-            word => quoted(&name(word)),
+            word => quoted(&to_text(word)),
         };
         self.fault(format!("expected {what}, found {found}"))
     }

@@ -114,6 +114,20 @@ fn a_capped_file_is_closed_by_index_and_an_open_one_is_warned_of() {
 }
 
 #[test]
+fn a_solid_with_a_face_in_the_plane_verifies_and_its_json_has_the_warnings() {
+    let folder = Folder::new();
+    folder.write(
+        "tip.obj",
+        "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n",
+    );
+    let (summary, _) = folder.run("clip tip.obj -o a.ply --plane 0,0,-1,0 --cap --verify --json");
+    let summary: Value = serde_json::from_str(&summary).unwrap();
+    assert!(summary["verified"] == true && summary["file"] == "a.ply");
+    assert!(summary["triangles"]["output"] == 0 && summary["lines"]["input"] == 0);
+    assert!(summary["warnings"][0].as_str().unwrap().contains("empty"));
+}
+
+#[test]
 fn an_empty_result_is_a_valid_file_and_a_warning() {
     let folder = Folder::new();
     assert!(
@@ -135,6 +149,11 @@ fn an_empty_result_is_a_valid_file_and_a_warning() {
 fn wrong_usage_exits_with_two_and_a_failure_with_one() {
     let folder = Folder::new();
     folder.refuse("clip sample:knot -o a.ply", 2, "--plane");
+    folder.refuse(
+        &format!("{HALF_A_KNOT} --engine reference --cap"),
+        2,
+        "no caps",
+    );
     folder.refuse(
         "clip sample:knot -o a.ply --plane 0,0,0,0",
         2,

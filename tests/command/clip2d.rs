@@ -165,3 +165,59 @@ fn latin_1_is_read_with_a_warning() {
     );
     assert!(folder.read("out.json").contains("Größe"));
 }
+
+#[test]
+fn a_reference_system_stays_at_the_top_and_empty_features_can_go() {
+    let folder = Folder::new();
+    let point = r#""type":"Point","coordinates":[9,9]"#;
+    for contents in [
+        format!(r#"{{"crs":"EPSG:28992",{point}}}"#),
+        format!(r#"{{"crs":"EPSG:28992","type":"Feature","geometry":{{{point}}}}}"#),
+    ] {
+        folder.write("in.json", contents);
+        folder.run("clip2d in.json -o out.json --rect 0,0,1,1 --drop-empty");
+        let found: Value = serde_json::from_str(&folder.read("out.json")).unwrap();
+        assert_eq!(
+            found,
+            json!({ "type": "FeatureCollection", "crs": "EPSG:28992", "features": [] })
+        );
+    }
+}
+
+#[test]
+fn sublayers_keep_their_labels_and_what_is_left_out_is_named() {
+    let folder = Folder::new();
+    folder.write("in.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:i="http://www.inkscape.org/namespaces/inkscape" width="9" height="9">
+        <g id="a"><g id="b" i:label="red pen"><rect width="5" height="5"/></g></g>
+        <g style="display: none"><rect width="5" height="5"/></g></svg>"#);
+    assert!(
+        folder
+            .run("clip2d in.svg -o out.svg --rect 0,0,2,2")
+            .1
+            .contains("hidden layers")
+    );
+    assert!(
+        folder
+            .read("out.svg")
+            .contains(r#"inkscape:label="red pen""#)
+    );
+
+    folder.write("in.wkt", "GEOMETRYCOLLECTION(POINT Z(1 1 3))");
+    assert!(
+        folder
+            .run("clip2d in.wkt -o out.wkt --rect 0,0,2,2")
+            .1
+            .contains("z and m")
+    );
+}
+
+#[test]
+fn a_read_only_output_is_left_as_it_was() {
+    let folder = Folder::new();
+    folder.write("in.wkt", LINES);
+    let mut permissions = folder.path("in.wkt").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(folder.path("in.wkt"), permissions).unwrap();
+    folder.refuse("clip2d in.wkt -o in.wkt --rect 0,0,2,2", 1, "read-only");
+    assert_eq!(folder.read("in.wkt"), LINES);
+}

@@ -166,3 +166,43 @@ fn obj_keeps_its_structure_and_its_seams_stay_closed() {
     let text = as_text(&read("a.obj", format!("{lists}{shapes}")), Format::Obj);
     assert_contains(&text, &["v 1.0 1.0 0.123456789012\nvt", shapes]);
 }
+
+#[test]
+fn a_survey_with_a_stray_vertex_is_clipped_from_an_origin_of_its_own() {
+    let model = read(
+        "a.obj",
+        "v 0 0 0\nv 400000 5400000.2 7\nv 400003 5400001 7\nv 400009 5400004 8\n",
+    );
+    let local = f64::from(model.positions()[1][1]);
+    assert!((local + model.origin().y - 5_400_000.2).abs() < 1e-5);
+}
+
+#[test]
+fn points_and_lines_keep_their_normals_through_obj() {
+    for shapes in ["", "p 1 2 3\n", "l 1 2 3\n", "f 1 2 3\n"] {
+        let vertices = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvn 1 0 0\nvn 0 1 0\nvn 0 0 1\n";
+        let model =
+            Folder::new().round_trip(&read("a.obj", [vertices, shapes].concat()), FORMATS[3]);
+        assert_eq!(
+            model.normals().unwrap(),
+            Vec3::AXES.map(|axis| axis.to_array()),
+            "{shapes}"
+        );
+    }
+    let (_, warnings) = read_with_warnings("a.obj", format!("{TRIANGLE_OBJ}vn 0 0 1\n"));
+    assert_contains(&warnings, &["`vn` lines are left out"]);
+}
+
+#[test]
+fn float_colours_past_white_are_warned_of() {
+    let properties =
+        ["x", "y", "z", "red", "green", "blue"].map(|name| format!("property float {name}\n"));
+    let model = read(
+        "a.ply",
+        format!(
+            "ply\nformat ascii 1.0\nelement vertex 1\n{}end_header\n0 0 0 200 9 9\n",
+            properties.concat()
+        ),
+    );
+    assert_contains(&Folder::new().write(&model, "a.glb"), &["above 1"]);
+}

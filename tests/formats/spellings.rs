@@ -41,13 +41,12 @@ fn encodings_line_ends_and_blanks_make_no_difference() {
 
 #[test]
 fn obj_indices_and_lines_take_many_forms() {
-    let vertices =
-        "v 0 0 0 1\nv +1. 0 0#a comment\nv 0 1e0 \\\n 0\nvt 0.5\nvn 0 0 1\n# C:\\models\\\n";
+    let vertices = "v 0 0 0 1\nv +1. 0 0#a comment\nv 0 1e0 \\\n 0\n# C:\\models\\\n";
     for face in [
         "f -3 -2 -1",
-        "f 1/1 2/1 3/1",
-        "f 1//1 2//1 3//1 # top",
-        "f 1/1/1 2\\\r\n3/-1/-1",
+        "vt 0.5\nf 1/1 2/1 3/1",
+        "vn 0 0 1\nf 1//1 2//1 3//1 # top",
+        "vt 0.5\nvn 0 0 1\nf 1/1/1 2\\\r\n3/-1/-1",
         "f 1/ 2// 3",
     ] {
         assert_is_the_triangle("a.obj", format!("{vertices}{face}"));
@@ -240,4 +239,13 @@ fn what_is_skipped_is_named() {
         &read_with_warnings("a.stl", TRIANGLE_STL.replace("endsolid wedge", "")).1,
         &["cut short"],
     );
+}
+
+#[test]
+fn stl_welds_minus_zero_to_zero() {
+    let mirrored = TRIANGLE_STL
+        .replace("vertex 0", "vertex -0")
+        .replace("vertex 1", "vertex -1");
+    let model = read("a.stl", [TRIANGLE_STL, &mirrored].concat());
+    assert_eq!(model.triangles(), [[0, 1, 2], [0, 3, 2]]);
 }

@@ -1,6 +1,8 @@
 //! `outcode clip`.
 
+mod check;
 mod summary;
+mod volume_flags;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -9,13 +11,13 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 use outcode::formats::{Format, Model};
 use outcode::glam::DMat4;
-use outcode::verify::{Candidate, verify};
-use outcode::{Clipped, Clipper, Engine, Keep, Mesh, Primitive, Volume};
+use outcode::{Clipper, Engine, Keep, Primitive, Volume};
 
 use self::summary::Summary;
+use self::volume_flags::VolumeFlags;
 use crate::console::{self, WrongUsage};
+use crate::flags::KeepFlag;
 use crate::models;
-use crate::volume_flags::VolumeFlags;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -54,21 +56,6 @@ Examples:
   outcode clip sample:terrain -o seen.glb --eye 0,-2,1 --target 0,0,0 --up 0,0,1 --fov 40";
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum KeepFlag {
-    Inside,
-    Outside,
-}
-
-impl From<KeepFlag> for Keep {
-    fn from(flag: KeepFlag) -> Self {
-        match flag {
-            KeepFlag::Inside => Self::Inside,
-            KeepFlag::Outside => Self::Outside,
-        }
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 enum EngineFlag {
     /// A hardware GPU if there is one, or else cpu
     Auto,
@@ -93,6 +80,11 @@ impl From<EngineFlag> for Engine {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (format, volume) = (arguments.format()?, arguments.volume.volume()?);
+    let needs_an_engine = arguments.cap || Keep::from(arguments.keep) == Keep::Outside;
+    ensure!(
+        !(needs_an_engine && matches!(arguments.engine, EngineFlag::Reference)),
+        WrongUsage("--engine reference keeps the inside only, and makes no caps".into())
+    );
     // Starting a driver can take as long as reading the file.
     let (clipper, opened) = std::thread::scope(|scope| {
         let clipper = scope.spawn(|| Clipper::new(arguments.engine.into()));
@@ -101,21 +93,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     });
     let (model, warnings) = opened?;
     let clipper = clipper.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-    warnings.iter().for_each(console::warn);
+    let mut summary = Summary::new(&arguments.output);
+    summary.warn(warnings);
 
-    let job = Job {
-        arguments,
-        clipper: &clipper,
-        volume: volume.pulled_back(DMat4::from_translation(model.origin()))?,
-    };
-    let mut summary = Summary::new(&clipper, &arguments.output);
-    let clipped = job.clip(&model, &mut summary)?;
+    let volume = volume.pulled_back(DMat4::from_translation(model.origin()))?;
+    let clipped = arguments.clip(&clipper, &model, &volume, &mut summary)?;
     drop(model);
-
-    summary.warnings().iter().for_each(console::warn);
-    models::save(&clipped, &arguments.output, format)?
-        .iter()
-        .for_each(console::warn);
+    summary.conclude(&clipper);
+    summary.warn(models::save(&clipped, &arguments.output, format)?);
     console::print(if arguments.json {
         summary.json()
     } else {
@@ -136,61 +121,43 @@ impl Arguments {
             _ => Ok(format),
         }
     }
-}
 
-struct Job<'a> {
-    arguments: &'a Arguments,
-    clipper: &'a Clipper,
-    /// In the model's own space.
-    volume: Volume,
-}
-
-impl Job<'_> {
-    fn clip(&self, model: &Model, summary: &mut Summary) -> Result<Model> {
-        let keep = self.arguments.keep.into();
+    /// `volume` is in the model's own space.
+    fn clip(
+        &self,
+        clipper: &Clipper,
+        model: &Model,
+        volume: &Volume,
+        summary: &mut Summary,
+    ) -> Result<Model> {
+        let keep = self.keep.into();
         let (mut solid, mut parts) = (None, Vec::new());
         for primitive in [Primitive::Triangles, Primitive::Lines, Primitive::Points] {
             let (mesh, start) = (model.mesh(primitive), Instant::now());
             if mesh.is_empty() {
                 continue;
             }
-            if self.arguments.cap && primitive == Primitive::Triangles {
-                let solid = solid.insert(self.clipper.clip_solid(&mesh, &self.volume, keep)?);
-                summary.add(solid.surface(), start.elapsed());
+            let is_solid = self.cap && primitive == Primitive::Triangles;
+            let clipped = if is_solid {
+                let solid = solid.insert(clipper.clip_solid(&mesh, volume, keep)?);
                 summary.add_caps(solid.caps());
-                if self.arguments.verify {
-                    // The reference knows no solids, so it cannot say where a face in a plane goes.
-                    self.verify(
-                        &mesh,
-                        &self.clipper.clip(&mesh, &self.volume, keep)?,
-                        summary,
-                    )?;
-                }
-                continue;
+                solid.surface()
+            } else {
+                parts.push_mut(clipper.clip(&mesh, volume, keep)?)
+            };
+            summary.add(clipped, start.elapsed());
+            if self.verify {
+                check::against_reference(model, volume, keep, clipped, is_solid)?;
             }
-            let clipped = self.clipper.clip(&mesh, &self.volume, keep)?;
-            summary.add(&clipped, start.elapsed());
-            if self.arguments.verify {
-                self.verify(&mesh, &clipped, summary)?;
-            }
-            parts.push(clipped);
+        }
+        summary.verified = self.verify;
+        if self.cap && solid.is_none() {
+            summary.warn(["there are no faces, so nothing is capped".into()]);
         }
 
         let surface = solid.as_ref().map(outcode::Solid::surface);
         let mut result = model.with_clipped(surface.into_iter().chain(&parts))?;
         solid.inspect(|solid| result.add_caps(solid.caps()));
         Ok(result)
-    }
-
-    fn verify(&self, mesh: &Mesh<'_>, clipped: &Clipped, summary: &mut Summary) -> Result<()> {
-        let found = verify(
-            mesh,
-            &self.volume,
-            self.arguments.keep.into(),
-            &Candidate::from(clipped),
-        )?;
-        ensure!(found.passed(), "verification failed: {found}");
-        summary.verified = true;
-        Ok(())
     }
 }

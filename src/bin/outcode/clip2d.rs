@@ -4,6 +4,7 @@ mod drawing;
 mod geojson;
 mod svg_read;
 mod svg_write;
+mod text;
 mod wkt;
 
 use std::path::{Path, PathBuf};
@@ -14,10 +15,9 @@ use outcode::planar::geo_types::{Geometry, MultiPolygon, Rect};
 use outcode::planar::{FillRule, Options, Window};
 
 use self::drawing::{Drawing, is_empty, leaves};
-use crate::clip::KeepFlag;
 use crate::console::{self, WrongUsage, grouped};
 use crate::files;
-use crate::volume_flags::{numbers, positive};
+use crate::flags::{KeepFlag, numbers, positive};
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("region").required(true)))]
@@ -36,7 +36,10 @@ pub struct Arguments {
     /// Which side of the window to keep. Its border is inside
     #[arg(long, default_value = "inside")]
     keep: KeepFlag,
-    /// What a polygon that crosses itself fills. SVG has its own rule for each path
+    /// Leave out the features that have nothing left
+    #[arg(long)]
+    drop_empty: bool,
+    /// What an input polygon that crosses itself fills. SVG has its own rule for each path
     #[arg(long, default_value = "even-odd")]
     fill_rule: FillFlag,
     /// Skip the check that no ring crosses or touches itself or another
@@ -49,7 +52,7 @@ pub struct Arguments {
 
 const EXAMPLES: &str = "\
 Examples:
-  outcode clip2d parcels.geojson -o tile.geojson --rect 4.8,52.3,5.0,52.4
+  outcode clip2d parcels.geojson -o tile.geojson --rect 4.8,52.3,5.0,52.4 --drop-empty
   outcode clip2d hatching.svg -o plot.svg --window stencil.svg --keep outside";
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -85,17 +88,17 @@ impl Format {
                 Some("wkt") => Self::Wkt,
                 Some("geojson" | "json") => Self::GeoJson,
                 Some("svg") => Self::Svg,
-                _ => bail!(WrongUsage(format!(
+                _ => bail!(
                     "{}: the name must end in .wkt, .geojson, .json or .svg",
                     path.display()
-                ))),
+                ),
             },
         )
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let format = Format::of(&arguments.output)?;
+    let format = Format::of(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
     let window = arguments.window()?;
     let mut drawing = arguments.read(&arguments.input)?;
 
@@ -116,6 +119,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .count();
     if left == 0 {
         console::warn("the result is empty: nothing is on the kept side of the window");
+    }
+    if arguments.drop_empty {
+        drawing.drop_empty();
     }
     let from = Format::of(&arguments.input)?;
     match (from, format) {
@@ -157,7 +163,7 @@ impl Arguments {
     fn read(&self, path: &Path) -> Result<Drawing> {
         let format = Format::of(path)?;
         let read = || {
-            let text = files::read_text(path)?;
+            let text = text::read(path)?;
             match format {
                 Format::Wkt => wkt::read(&text),
                 Format::GeoJson => geojson::read(&text),

@@ -7,9 +7,9 @@ mod console;
 #[cfg(feature = "demo")]
 mod demo;
 mod files;
+mod flags;
 mod models;
 mod samples;
-mod volume_flags;
 
 use std::process::ExitCode;
 

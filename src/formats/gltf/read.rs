@@ -4,21 +4,21 @@ use serde::de::DeserializeOwned;
 
 use super::accessor::Buffers;
 use super::flatten::flatten;
-use super::schema::{Document, Preamble};
+use super::schema::{Asset, Document, Preamble};
 use super::{container, materials};
+use crate::formats::encoding;
 use crate::formats::error::{Fault, Result, Warnings, quoted};
 use crate::formats::input::Input;
 use crate::formats::model::Model;
-use crate::formats::text;
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let (json, chunk) = container::split(bytes)?;
-    let json = text::decode(json);
-    let json = text::name(&json);
+    let json = encoding::decode(json);
+    let json = encoding::to_text(&json);
     let preamble: Preamble = parse(&json)?;
     check_preamble(&preamble)?;
     let document: Document = parse(&json)?;
-    warn_of_omissions(&document, &mut input.warnings);
+    warn_of_omissions(&document, &preamble.asset, &mut input.warnings);
 
     let buffers = Buffers::load(&document, chunk, bytes.len(), input)?;
     let geometry = flatten(&document, &buffers, input)?;
@@ -67,13 +67,15 @@ fn check_preamble(preamble: &Preamble) -> Result<()> {
     )))
 }
 
-fn warn_of_omissions(document: &Document, warnings: &mut Warnings) {
+fn warn_of_omissions(document: &Document, asset: &Asset, warnings: &mut Warnings) {
     let mut primitives = document.meshes.iter().flat_map(|mesh| &mesh.primitives);
     let extras = document
         .nodes
         .iter()
         .map(|node| node.extras)
-        .chain(document.meshes.iter().map(|mesh| mesh.extras));
+        .chain(document.meshes.iter().map(|mesh| mesh.extras))
+        .chain(primitives.clone().map(|primitive| primitive.extras))
+        .chain(document.scenes.iter().map(|scene| scene.extras));
     let omissions = [
         (
             !document.skins.is_empty(),
@@ -91,7 +93,11 @@ fn warn_of_omissions(document: &Document, warnings: &mut Warnings) {
         ),
         (
             extras.flatten().count() > 0,
-            "the `extras` of nodes and meshes are left out",
+            "the `extras` of scenes, nodes and meshes are left out",
+        ),
+        (
+            asset.extras.is_some(),
+            "the asset's `extras`, which may name its author and licence, are left out",
         ),
     ];
     for (_, warning) in omissions.into_iter().filter(|&(present, _)| present) {

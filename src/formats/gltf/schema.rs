@@ -139,12 +139,14 @@ pub struct Preamble {
 pub struct Asset {
     pub version: String,
     pub copyright: Option<String>,
+    pub extras: Option<IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Scene {
     pub nodes: Vec<usize>,
+    pub extras: Option<IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]
@@ -188,6 +190,7 @@ pub struct MeshPrimitive {
     pub mode: Mode,
     #[serde(default)]
     pub targets: Vec<IgnoredAny>,
+    pub extras: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]

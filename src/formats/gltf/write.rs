@@ -9,7 +9,7 @@ use super::container::{self, Container};
 use super::materials::Exporter;
 use super::pack::Packer;
 use super::schema::{self, Mode, POSITION};
-use crate::formats::column::{self, Column, Role};
+use crate::formats::column::{self, Column, Role, TOO_BRIGHT};
 use crate::formats::error::{Result, Warnings, quoted};
 use crate::formats::losses::Losses;
 use crate::formats::material::Original;
@@ -254,11 +254,16 @@ impl Writer<'_> {
                 rows.map(|row| self.model.top_down(column.floats(row)).map(finite)),
             ),
             (Role::Colour(_), Scalar::U8 | Scalar::U16) => column,
-            (Role::Colour(_), scalar) => column.converted(Scalar::F32, |value| {
-                finite((value / scalar.full()) as f32)
-                    .clamp(0.0, 1.0)
-                    .into()
-            }),
+            (Role::Colour(_), scalar) => {
+                if column.is_too_bright() {
+                    self.warnings.add(TOO_BRIGHT);
+                }
+                column.converted(Scalar::F32, |value| {
+                    finite((value / scalar.full()) as f32)
+                        .clamp(0.0, 1.0)
+                        .into()
+                })
+            }
             (_, Scalar::I8 | Scalar::U8 | Scalar::I16 | Scalar::U16) => column,
             _ => {
                 let single = |value: f64| f64::from(finite(value as f32));

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::NO_MATERIAL;
+use crate::formats::encoding;
 use crate::formats::error::{Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::material::{Library, Material, Original, Statement};
@@ -48,13 +49,13 @@ pub fn load(names: &str, library: &mut Library, input: &mut Input) {
 
 /// Reads the library at `path`. A line that makes no sense is a warning, since the mesh is still good.
 pub fn parse(bytes: &[u8], path: &str, library: &mut Library, input: &mut Input) {
-    let text = &*text::decode(bytes);
+    let text = &*encoding::decode(bytes);
     let folder = &path[..path.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
     let (mut scanner, mut entries) = (Scanner::new(text, 0), Vec::new());
     let mut first_fault = None;
     while scanner.find_word() {
         let line = scanner.clone();
-        let keyword = text::name(scanner.word()).to_ascii_lowercase();
+        let keyword = encoding::to_text(scanner.word()).to_ascii_lowercase();
         if keyword == "newmtl" {
             entries.push((Material::named(scanner.rest_of_line()), Vec::new()));
         } else if let Some((material, statements)) =
@@ -129,17 +130,17 @@ fn parse_texture(
     library: &mut Library,
     input: &mut Input,
 ) -> Option<Statement> {
-    let mut words = vec![text::name(line.word())];
+    let mut words = vec![encoding::to_text(line.word())];
     let keyword = words[0].to_ascii_lowercase();
     while let Some(&(option, most)) = OPTIONS
         .iter()
         .find(|(option, _)| line.clone().word() == option.as_bytes())
     {
         material.extras.push(format!("{keyword} {option}"));
-        words.extend([line.word(), line.word()].map(text::name));
+        words.extend([line.word(), line.word()].map(encoding::to_text));
         for _ in 1..most {
             if line.clone().number().is_ok() {
-                words.push(text::name(line.word()));
+                words.push(encoding::to_text(line.word()));
             }
         }
     }

@@ -6,18 +6,19 @@ use super::parse::{self, Chunk, Event};
 use super::{NO_GROUP, NO_MATERIAL, mtl};
 use crate::formats::column::{Column, Role};
 use crate::formats::coordinates::Coordinates;
+use crate::formats::encoding;
 use crate::formats::error::{Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::material::Material;
 use crate::formats::model::{Model, Part};
 use crate::formats::polygon::Triangulator;
 use crate::formats::scalar::Scalar;
-use crate::formats::text::{self, Scanner};
+use crate::formats::text::Scanner;
 use crate::formats::weld::Splitter;
 use crate::geometry::Primitive;
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
-    let text = &*text::decode(bytes);
+    let text = &*encoding::decode(bytes);
     let mut chunks = parse::parse(text, input).map_err(|fault| fault.on_line_of(text))?;
     let mut model = Model::new(Coordinates::from_untyped(join(&chunks, |chunk| {
         &chunk.positions
@@ -34,7 +35,7 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
             .add(format!("{fault}; such lines are ignored"));
     }
     model.columns.extend(colours(&chunks));
-    split_vertices(&mut chunks, &mut model);
+    split_vertices(&mut chunks, &mut model, input);
 
     let mut libraries = FxHashSet::default();
     for event in chunks.iter().flat_map(|chunk| &chunk.events) {
@@ -90,23 +91,29 @@ fn colours(chunks: &[Chunk]) -> Option<Column> {
 }
 
 /// Moves UVs and normals from the corners to the vertices, copying a vertex where its corners differ.
-fn split_vertices(chunks: &mut [Chunk], model: &mut Model) {
+fn split_vertices(chunks: &mut [Chunk], model: &mut Model, input: &mut Input) {
     let (uvs, normals) = (
         join(chunks, |chunk| &chunk.uvs),
         join(chunks, |chunk| &chunk.normals),
     );
-    if chunks.iter().all(|chunk| chunk.corners.is_empty()) {
-        // A point cloud lists a normal for each vertex, and has no corners to pair them.
-        if !normals.is_empty() && normals.len() == model.coordinates.len() {
-            model
-                .columns
-                .push(Column::of_floats(Role::Normal, normals.into_iter()));
-        }
+    // A list may just have an entry for each vertex. Points and lines cannot name theirs.
+    let runs_alongside = |list: usize, length: usize| {
+        let mut corners = chunks
+            .iter()
+            .flat_map(|chunk| chunk.corners.iter().zip(&chunk.attributes));
+        length == 0
+            || length == model.coordinates.len()
+                && corners.all(|(&vertex, named)| [vertex, parse::ABSENT].contains(&named[list]))
+    };
+    if runs_alongside(0, uvs.len()) && runs_alongside(1, normals.len()) {
+        let each = 0..model.coordinates.len() as u32;
+        model
+            .columns
+            .extend(look_up(Role::Normal, &normals, each.clone()));
+        model.columns.extend(look_up(Role::Uv(0), &uvs, each));
         return;
     }
-    if uvs.is_empty() && normals.is_empty() {
-        return;
-    }
+
     let mut splitter = Splitter::new(model.coordinates.len());
     for chunk in chunks {
         for (corner, &attributes) in chunk.corners.iter_mut().zip(&chunk.attributes) {
@@ -126,6 +133,16 @@ fn split_vertices(chunks: &mut [Chunk], model: &mut Model) {
         .columns
         .extend(look_up(Role::Normal, &normals, indices(1)));
     model.columns.extend(look_up(Role::Uv(0), &uvs, indices(0)));
+    for (keyword, role, length) in [
+        ("vt", Role::Uv(0), uvs.len()),
+        ("vn", Role::Normal, normals.len()),
+    ] {
+        if length > 0 && model.column(&role).is_none() {
+            input.warnings.add(format!(
+                "the `{keyword}` lines are left out: no face or line uses them"
+            ));
+        }
+    }
 }
 
 fn look_up<const N: usize>(

@@ -10,7 +10,7 @@ use crate::formats::material::Original;
 use crate::formats::model::{KINDS, Model, Part};
 use crate::formats::output::Output;
 use crate::formats::text::{Print, safe_name};
-use crate::formats::weld::weld;
+use crate::formats::weld::{place_key, weld};
 use crate::geometry::Primitive;
 
 pub fn write(model: &Model, output: &mut Output) -> Result<()> {
@@ -90,10 +90,13 @@ impl<'a> Vertices<'a> {
         let [colours, uvs, normals] =
             [Role::Colour(0), Role::Uv(0), Role::Normal].map(|role| model.column(&role));
         // Vertices that differ only in UV or normal share a `v` line, so seams do not open the mesh.
-        let seams = (uvs.is_some() || normals.is_some()) && model.points().is_empty();
+        // Points and lines cannot name a normal, so they need the lists to run side by side.
+        let only_faces =
+            model.points().is_empty() && (normals.is_none() || model.lines().is_empty());
+        let seams = (uvs.is_some() || normals.is_some()) && only_faces;
         let key = |vertex| {
             let colour = colours.map(|colours| colours.floats::<4>(vertex).map(f32::to_bits));
-            (model.coordinates.world(vertex).map(f64::to_bits), colour)
+            (place_key(model.coordinates.world(vertex)), colour)
         };
         let welded = seams.then(|| weld((0..model.coordinates.len()).map(key)));
         Self {

@@ -1,10 +1,11 @@
 //! The text at the top of a PLY file, which declares its elements.
 
 use super::names;
+use crate::formats::encoding;
 use crate::formats::error::{Result, quoted};
 use crate::formats::limits;
 use crate::formats::scalar::Scalar;
-use crate::formats::text::{self, Scanner};
+use crate::formats::text::Scanner;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -116,9 +117,9 @@ fn parse_encoding(scanner: &mut Scanner) -> Result<Encoding> {
 }
 
 fn parse_element(scanner: &mut Scanner) -> Result<Element> {
-    let name = text::name(scanner.word()).to_ascii_lowercase();
+    let name = encoding::to_text(scanner.word()).to_ascii_lowercase();
     let before = scanner.clone();
-    let count = text::name(scanner.word())
+    let count = encoding::to_text(scanner.word())
         .parse()
         .map_err(|_| before.expected("a count"))?;
     if count > limits::ITEMS {
@@ -153,7 +154,7 @@ fn parse_property(scanner: &mut Scanner) -> Result<Property> {
 
 fn parse_type(scanner: &mut Scanner) -> Result<Scalar> {
     let before = scanner.clone();
-    let word = text::name(scanner.word()).to_ascii_lowercase();
+    let word = encoding::to_text(scanner.word()).to_ascii_lowercase();
     let known = names::TYPES
         .iter()
         .find(|(_, name, synonym)| word == *name || word == *synonym);

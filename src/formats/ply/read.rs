@@ -5,6 +5,7 @@ use super::header::{self, Element, Encoding, Header};
 use super::names;
 use crate::formats::column::{self, Column, Role};
 use crate::formats::coordinates::Coordinates;
+use crate::formats::encoding;
 use crate::formats::error::{Fault, Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::limits;
@@ -12,12 +13,11 @@ use crate::formats::material::Material;
 use crate::formats::model::{Model, Part, first_bad_index};
 use crate::formats::polygon::{self, Triangulator};
 use crate::formats::scalar::Scalar;
-use crate::formats::text;
 use crate::formats::weld::Splitter;
 use crate::geometry::Primitive;
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
-    let bytes = &*text::decode(bytes);
+    let bytes = &*encoding::decode(bytes);
     let header = header::parse(bytes).map_err(|fault| fault.on_line_of(bytes))?;
     let mut tables = read_tables(bytes, &header, input).map_err(|fault| match header.encoding {
         Encoding::Text => fault.on_line_of(bytes),
@@ -244,7 +244,14 @@ fn read_faces(mut table: Table, model: &mut Model, input: &mut Input) -> Result<
     };
     let mut corners = list.indices();
     table.check(&corners, model, |face| list.length(face))?;
-    if let Ok(uvs) = table.take("texcoord", true) {
+    if let Ok(uvs) = table.take("texcoord", true)
+        && uvs.values().next().is_some()
+    {
+        if model.column(&Role::Uv(0)).is_some() {
+            input
+                .warnings
+                .add("the vertices' texture coordinates are left out: the faces have their own");
+        }
         split_by_uv(
             &mut corners,
             (0..count).map(|face| (list.length(face), uvs.length(face))),

@@ -4,20 +4,21 @@ use std::fmt::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use outcode::{Caps, Clipped, Clipper, Counts, Primitive};
+use outcode::{Caps, Clipped, Clipper, Counts, Engine, Primitive};
 use serde_json::json;
 
 use crate::adapters;
-use crate::console::grouped;
+use crate::console::{self, grouped};
 
 pub struct Summary {
-    engine: String,
+    engine: &'static str,
     adapter: Option<String>,
     output: String,
     rows: Vec<Row>,
     /// Cap triangles, and outlines left open.
     caps: Option<(usize, usize)>,
     time: Duration,
+    warnings: Vec<String>,
     pub verified: bool,
 }
 
@@ -34,10 +35,11 @@ impl Row {
 }
 
 impl Summary {
-    pub fn new(clipper: &Clipper, output: &Path) -> Self {
+    pub fn new(output: &Path) -> Self {
         Self {
-            engine: format!("{:?}", clipper.engine()).to_lowercase(),
-            adapter: clipper.adapter().as_ref().map(adapters::describe),
+            engine: "",
+            adapter: None,
+            warnings: Vec::new(),
             output: output.display().to_string(),
             rows: Vec::new(),
             caps: None,
@@ -64,7 +66,24 @@ impl Summary {
         self.caps = Some((caps.triangles().len(), caps.unclosed()));
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    /// Says these now, and keeps them for the JSON.
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        self.warnings.extend(
+            warnings
+                .into_iter()
+                .inspect(|warning| console::warn(warning)),
+        );
+    }
+
+    /// After the clip, when it is known which engine did it and what is amiss with the result.
+    pub fn conclude(&mut self, clipper: &Clipper) {
+        self.engine = match clipper.engine() {
+            Engine::Gpu => "gpu",
+            Engine::Reference => "reference",
+            _ => "cpu",
+        };
+        self.adapter = clipper.adapter().as_ref().map(adapters::describe);
+
         let dropped = self.rows.iter().filter(|row| row.counts.dropped > 0);
         let dropped = dropped.map(|row| {
             format!(
@@ -82,7 +101,7 @@ impl Summary {
         if cap_triangles == 0 && self.rows.iter().all(|row| row.output == 0) {
             warnings.push("the result is empty: nothing is on the kept side of the volume".into());
         }
-        warnings
+        self.warn(warnings);
     }
 
     pub fn text(&self) -> String {
@@ -134,9 +153,16 @@ impl Summary {
             "adapter": self.adapter,
             "milliseconds": self.time.as_secs_f64() * 1e3,
             "verified": self.verified,
-            "output": self.output,
+            "file": self.output,
+            "warnings": self.warnings,
+            "caps": self.caps.map(|(triangles, unclosed)| json!({ "triangles": triangles, "unclosed": unclosed })),
         });
-        for row in &self.rows {
+        let empty = ["triangles", "lines", "points"].map(|name| Row {
+            name,
+            counts: Counts::default(),
+            output: 0,
+        });
+        for row in empty.iter().chain(&self.rows) {
             summary[row.name] = json!({
                 "input": row.input(),
                 "output": row.output,
@@ -145,9 +171,6 @@ impl Summary {
                 "cut": row.counts.cut,
                 "dropped": row.counts.dropped,
             });
-        }
-        if let Some((triangles, unclosed)) = self.caps {
-            summary["caps"] = json!({ "triangles": triangles, "unclosed": unclosed });
         }
         summary.to_string()
     }

@@ -1,10 +1,12 @@
 //! The contents of a 2D file, in any of its formats.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use outcode::planar::geo_types::{Geometry, Rect};
+use serde_json::value::RawValue;
 
-use super::geojson::Members;
+/// The members of a JSON object, as the text that they were.
+pub type Members = BTreeMap<String, Box<RawValue>>;
 
 #[derive(Default)]
 pub struct Drawing {
@@ -49,6 +51,23 @@ impl Drawing {
     pub fn add(&mut self, geometry: Geometry, feature: Feature) {
         self.geometries.push(geometry);
         self.features.push(feature);
+    }
+
+    /// For a geometry that came with nothing else.
+    pub fn add_bare(&mut self, geometry: Geometry, place: String) {
+        self.add(
+            geometry,
+            Feature {
+                place,
+                ..Feature::default()
+            },
+        );
+    }
+
+    /// Once it is clipped.
+    pub fn drop_empty(&mut self) {
+        let all = self.geometries.drain(..).zip(self.features.drain(..));
+        (self.geometries, self.features) = all.filter(|(geometry, _)| !is_empty(geometry)).unzip();
     }
 }
 

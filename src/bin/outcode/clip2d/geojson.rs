@@ -1,7 +1,6 @@
 //! GeoJSON (RFC 7946). All but the geometry is passed on as the text that it was, so that no long
 //! number is rounded and no member is lost.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anyhow::{Context, Result, bail};
@@ -10,12 +9,9 @@ use outcode::planar::geo_types::{
     Point, Polygon,
 };
 use serde::Deserialize;
-use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
-use super::drawing::{Drawing, FLATTENED, Feature, is_empty, simplest};
-
-pub type Members = BTreeMap<String, Box<RawValue>>;
+use super::drawing::{Drawing, FLATTENED, Feature, Members, is_empty, simplest};
 
 type Position = Vec<f64>;
 
@@ -59,20 +55,23 @@ pub fn read(text: &str) -> Result<Drawing> {
             top.remove("bbox");
             drawing.members = top;
         }
-        "Feature" => add_feature(&mut drawing, top, "the feature".into())?,
+        "Feature" => {
+            // Readers look for a reference system at the top only.
+            drawing.members.extend(top.remove_entry("crs"));
+            add_feature(&mut drawing, top, "the feature".into())?;
+        }
         _ => {
             let geometry = Reader(&mut drawing).geometry(&serde_json::from_str(text)?)?;
-            let place = "the geometry".into();
-            drawing.add(
-                geometry,
-                Feature {
-                    place,
-                    ..Feature::default()
-                },
-            );
+            drawing.add_bare(geometry, "the geometry".into());
+            top.retain(|name, _| !is_part_of_shape(name) && name != "features");
+            drawing.members = top;
         }
     }
     Ok(drawing)
+}
+
+fn is_part_of_shape(name: &str) -> bool {
+    ["type", "coordinates", "geometries", "bbox"].contains(&name)
 }
 
 fn take<T: for<'a> Deserialize<'a>>(members: &mut Members, name: &str) -> Result<T> {
@@ -83,6 +82,16 @@ fn take<T: for<'a> Deserialize<'a>>(members: &mut Members, name: &str) -> Result
 }
 
 fn add_feature(drawing: &mut Drawing, mut members: Members, place: String) -> Result<()> {
+    let of_geometry = members
+        .get("geometry")
+        .map(|text| serde_json::from_str::<Members>(text.get()));
+    if let Some(Ok(of_geometry)) = of_geometry
+        && !of_geometry.keys().all(|name| is_part_of_shape(name))
+    {
+        drawing
+            .warnings
+            .insert("foreign members within a geometry are left out");
+    }
     let shape: Result<Option<Shape>> = take(&mut members, "geometry");
     let nothing = Geometry::GeometryCollection(GeometryCollection::default());
     let geometry =

@@ -3,11 +3,13 @@
 //! A path's fill becomes polygons and its stroke becomes lines. So a stroke stops at the window and
 //! never runs along the cut, which a plotter or a laser would draw.
 
+use std::collections::HashMap;
+
 use anyhow::{Context, Result, ensure};
 use kurbo::{Affine, BezPath, PathEl};
 use outcode::planar::geo_types::{Geometry, LineString, MultiLineString, Rect};
 use outcode::planar::{self, FillRule};
-use usvg::roxmltree::{Document, ParsingOptions};
+use usvg::roxmltree::{Document, Node, ParsingOptions};
 use usvg::tiny_skia_path::{self, PathSegment};
 
 use super::drawing::{Drawing, Feature, Group, Page};
@@ -19,6 +21,8 @@ const TOLERANCE: f64 = 1.0 / 20_000.0;
 
 /// Of a path's own size. usvg works in f32, so anything finer adds points and no accuracy.
 const FINEST: f64 = 1e-7;
+
+const UNSEEN: &str = "hidden layers, and shapes that draw nothing, are left out";
 
 pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
     let document = Document::parse_with_options(
@@ -52,7 +56,10 @@ pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
             page: Some(page),
             ..Drawing::default()
         },
-        document: &document,
+        by_id: document
+            .descendants()
+            .filter_map(|node| Some((node.attribute("id")?, node)))
+            .collect(),
         groups: Vec::new(),
         group_count: 0,
         has_glyphs: false,
@@ -62,6 +69,7 @@ pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
     let has = |name: &str| document.descendants().any(|node| node.has_tag_name(name));
     for (is_there, warning) in [
         (has("image"), "images are left out"),
+        (document.descendants().any(is_hidden), UNSEEN),
         (
             has("foreignObject") || has("flowRoot"),
             "foreign objects and flowed text are left out",
@@ -78,6 +86,18 @@ pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
         reader.drawing.warnings.extend(is_there.then_some(warning));
     }
     Ok(reader.drawing)
+}
+
+/// usvg drops these with no trace. They may be in an attribute, a `style` or a style sheet.
+fn is_hidden(node: Node<'_, '_>) -> bool {
+    let sheet = node.text().filter(|_| node.has_tag_name("style"));
+    let mut styles = node.attribute("style").into_iter().chain(sheet);
+    node.attribute("display") == Some("none")
+        || styles.any(|style| {
+            style
+                .replace(char::is_whitespace, "")
+                .contains("display:none")
+        })
 }
 
 /// Where a generic family's usual font is missing, any other is better than no text.
@@ -149,7 +169,7 @@ fn page(document: &Document<'_>, size: usvg::Size) -> Result<(Page, Affine)> {
 }
 
 struct Reader<'a> {
-    document: &'a Document<'a>,
+    by_id: HashMap<&'a str, Node<'a, 'a>>,
     tolerance: f64,
     drawing: Drawing,
     groups: Vec<Group>,
@@ -203,7 +223,8 @@ impl Reader<'_> {
                     self.has_glyphs |= text.flattened().has_children();
                     self.group(text.flattened(), page_from_group)?;
                 }
-                usvg::Node::Path(_) | usvg::Node::Image(_) => {}
+                usvg::Node::Path(_) => _ = self.drawing.warnings.insert(UNSEEN),
+                usvg::Node::Image(_) => {}
             }
         }
         self.groups.truncate(depth);
@@ -217,8 +238,7 @@ impl Reader<'_> {
         );
         if !group.id().is_empty() {
             attributes.push(("id", group.id().into()));
-            let mut layers = self.document.root_element().children();
-            let layer = layers.find(|node| node.attribute("id") == Some(group.id()));
+            let layer = self.by_id.get(group.id());
             for (name, qualified) in [
                 ("groupmode", "inkscape:groupmode"),
                 ("label", "inkscape:label"),

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use wkt::types::Dimension;
 use wkt::{ToWkt, Wkt};
 
-use super::drawing::{Drawing, FLATTENED, Feature, simplest};
+use super::drawing::{Drawing, FLATTENED, simplest};
 
 /// Brackets within brackets, at most. The parser recurses, and a multipolygon has three.
 const DEEPEST: usize = 64;
@@ -22,13 +22,7 @@ pub fn read(text: &str) -> Result<Drawing> {
         let place = format!("line {number}");
         let (geometry, is_flat) = parsed.with_context(|| place.clone())?;
         drawing.warnings.extend((!is_flat).then_some(FLATTENED));
-        drawing.add(
-            geometry,
-            Feature {
-                place,
-                ..Feature::default()
-            },
-        );
+        drawing.add_bare(geometry, place);
     }
     Ok(drawing)
 }
@@ -61,16 +55,22 @@ fn parse(line: &str) -> Result<(Geometry, bool)> {
             );
         }
     }
-    let hint =
-        "numbers take a decimal point, with a space between x and y and a comma between points";
+    let hint = "numbers take a decimal point, with a space between x and y and a comma between points; heights need a Z after the type";
     let parsed: Wkt = line
         .parse()
         .map_err(|cause| anyhow!("this is not WKT: {cause} ({hint})"))?;
-    let is_flat = parsed.dimension() == Dimension::XY;
+    let is_flat = is_flat(&parsed);
     Ok((
         Geometry::try_from(parsed).map_err(|cause| anyhow!("{cause}"))?,
         is_flat,
     ))
+}
+
+fn is_flat(geometry: &Wkt) -> bool {
+    match geometry {
+        Wkt::GeometryCollection(members) => members.geometries().iter().all(is_flat),
+        _ => geometry.dimension() == Dimension::XY,
+    }
 }
 
 pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {

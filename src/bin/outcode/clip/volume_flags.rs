@@ -7,6 +7,7 @@ use outcode::glam::{DMat4, DQuat, DVec3, EulerRot};
 use outcode::{Depth, Frustum, Plane, Volume};
 
 use crate::console::WrongUsage;
+use crate::flags::{numbers, positive};
 
 #[derive(Args)]
 #[command(next_help_heading = "Volume (what all of these keep, in the input's coordinates)")]
@@ -162,33 +163,6 @@ impl VolumeFlags {
                 .pulled_back(view_from_world)?,
         )
     }
-}
-
-/// `N` finite numbers with commas between them.
-pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let number = |word: &str| {
-        let number = word
-            .trim()
-            .parse()
-            .ok()
-            .filter(|number: &f64| number.is_finite());
-        number.ok_or_else(|| format!("{:?} is not a finite number", word.trim()))
-    };
-    let numbers = text
-        .split(',')
-        .map(number)
-        .collect::<Result<Vec<f64>, _>>()?;
-    let count = numbers.len();
-    numbers
-        .try_into()
-        .map_err(|_| format!("it takes {N} numbers with commas between them, and has {count}"))
-}
-
-pub fn positive(text: &str) -> Result<f64, String> {
-    let [number] = numbers(text)?;
-    (number > 0.0)
-        .then_some(number)
-        .ok_or_else(|| "it must be above zero".into())
 }
 
 fn plane(text: &str) -> Result<Plane, String> {
