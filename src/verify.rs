@@ -16,131 +16,20 @@
 //! # Ok::<(), outcode::Error>(())
 //! ```
 
+mod candidate;
 mod expected;
+mod findings;
 mod frame;
 mod judge;
 
-use std::fmt;
-
 use rayon::prelude::*;
 
+pub use self::candidate::Candidate;
+use self::candidate::{Output, check_fit};
+pub use self::findings::{Difference, Fault, Verification};
 use self::judge::Judge;
-use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Keep, Mesh, Source, Volume};
-
-/// A result to check: a mesh, and the source of each of its primitives, in any order.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct Candidate<'a, const D: usize = 3>(Output<'a>);
-
-#[derive(Clone, Debug)]
-struct Output<'a> {
-    mesh: Source<'a>,
-    sources: &'a [u32],
-    attributes: Option<Attributes<'a>>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Attributes<'a> {
-    before: &'a [f32],
-    after: &'a [f32],
-    width: usize,
-}
-
-impl<'a, const D: usize> Candidate<'a, D> {
-    /// A result from anywhere, such as a kernel of your own.
-    pub fn new(mesh: Mesh<'a, D>, sources: &'a [u32]) -> Self {
-        Self(Output {
-            mesh: mesh.0,
-            sources,
-            attributes: None,
-        })
-    }
-
-    /// Also checks attributes: `width` floats for each vertex of the input, and of the result.
-    pub fn with_attributes(mut self, before: &'a [f32], after: &'a [f32], width: usize) -> Self {
-        self.0.attributes = Some(Attributes {
-            before,
-            after,
-            width,
-        });
-        self
-    }
-}
-
-impl<'a, const D: usize> From<&'a Clipped<D>> for Candidate<'a, D> {
-    fn from(clipped: &'a Clipped<D>) -> Self {
-        Self::new(clipped.as_mesh(), clipped.sources())
-    }
-}
-
-/// How a source's pieces differ from the reference's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Fault {
-    /// Some of it is missing.
-    Missing,
-    /// There is too much of it.
-    Excess,
-    /// A piece faces, or runs, the other way.
-    Flipped,
-    /// A piece is off its source, on the wrong side of the volume, or in another's place.
-    Misplaced,
-    /// A vertex's attribute is not what its position calls for.
-    Attribute,
-}
-
-/// A source primitive whose pieces are wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Difference {
-    /// Its number in the input.
-    pub source: u32,
-    /// The first fault found.
-    pub fault: Fault,
-}
-
-/// What [`verify`] found. It displays as one line that names the first few differences.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct Verification {
-    checked: usize,
-    differences: Vec<Difference>,
-}
-
-impl Verification {
-    /// Whether every source agrees with the reference.
-    pub fn passed(&self) -> bool {
-        self.differences.is_empty()
-    }
-
-    /// The sources that do not, in order.
-    pub fn differences(&self) -> &[Difference] {
-        &self.differences
-    }
-}
-
-impl fmt::Display for Verification {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        /// As many as fit on a line or two.
-        const NAMED: usize = 5;
-        let (checked, wrong) = (self.checked, self.differences.len());
-        if wrong == 0 {
-            return write!(
-                formatter,
-                "all {checked} primitives agree with the reference"
-            );
-        }
-        write!(
-            formatter,
-            "{wrong} of {checked} primitives differ from the reference:"
-        )?;
-        for Difference { source, fault } in self.differences.iter().take(NAMED) {
-            write!(formatter, " {source} ({fault:?})")?;
-        }
-        formatter.write_str(if wrong > NAMED { " …" } else { "" })
-    }
-}
+use crate::error::Result;
+use crate::geometry::{Keep, Mesh, Source, Volume};
 
 /// Compares a result with the reference's, for each primitive of `mesh`.
 ///
@@ -150,8 +39,8 @@ impl fmt::Display for Verification {
 /// `docs/guarantees.md` derives that figure.
 ///
 /// # Errors
-/// [`Error::BadIndex`] for either mesh, and [`Error::BadLayout`] if the candidate's parts do not
-/// fit each other or `mesh`.
+/// [`BadIndex`](crate::Error::BadIndex) for either mesh, and [`BadLayout`](crate::Error::BadLayout)
+/// if the candidate's parts do not fit each other or `mesh`.
 pub fn verify<const D: usize>(
     mesh: &Mesh<'_, D>,
     volume: &Volume,
@@ -200,36 +89,4 @@ fn verify_source(
         checked: mesh.len(),
         differences: tasks.flat_map_iter(task).collect(),
     })
-}
-
-fn check_fit(mesh: &Source<'_>, output: &Output<'_>) -> Result<()> {
-    for mesh in [mesh, &output.mesh] {
-        (0..mesh.len()).try_for_each(|primitive| mesh.checked_vertices(primitive).map(drop))?;
-    }
-    let attributes_fit = |Attributes {
-                              before,
-                              after,
-                              width,
-                          }: Attributes<'_>| {
-        let fits = |values: &[f32], mesh: &Source<'_>| {
-            mesh.points.len.checked_mul(width) == Some(values.len())
-        };
-        fits(before, mesh) && fits(after, &output.mesh)
-    };
-    let cause = if mesh.primitive != output.mesh.primitive {
-        "is made of another primitive"
-    } else if output.sources.len() != output.mesh.len() {
-        "does not have one source for each primitive"
-    } else if output
-        .sources
-        .iter()
-        .any(|&source| source as usize >= mesh.len())
-    {
-        "names a source that the input does not have"
-    } else if !output.attributes.is_none_or(attributes_fit) {
-        "has attributes that do not fit the vertices"
-    } else {
-        return Ok(());
-    };
-    Err(Error::BadLayout(format!("the candidate {cause}")))
 }

@@ -4,10 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::{IndexData, Points, Walls};
-
-/// Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
-pub(crate) const CLUSTER: usize = 32;
+use super::{CLUSTER, IndexData, Points, Walls};
 
 /// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
 const CLUSTERS_PER_TASK: usize = 512;

@@ -1,6 +1,7 @@
 //! Borrowed vertex indices.
 
-use super::CLUSTER;
+/// Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
+pub(crate) const CLUSTER: usize = 32;
 
 /// A mesh's indices: three for each triangle, two for each line, one for each point.
 ///

@@ -27,10 +27,10 @@ pub use polygons::{ClippedPolygons, Polygons};
 pub use positions::Positions;
 pub use volume::Volume;
 
-pub(crate) use bounds::{Bounds, BoundsTree, CLUSTER, Verdict, level_sizes};
+pub(crate) use bounds::{Bounds, BoundsTree, Verdict, level_sizes};
 pub(crate) use clipped::Store;
 pub(crate) use draft::{Draft, Gathered, NewVertex, Part, SECTION, Section, set_bits};
-pub(crate) use indices::IndexData;
+pub(crate) use indices::{CLUSTER, IndexData};
 pub(crate) use mesh::Source;
 pub(crate) use polygons::{Outlines, PolygonFate, PolygonStore};
 pub(crate) use positions::{Points, check_stride};

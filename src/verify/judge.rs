@@ -2,9 +2,10 @@
 
 use glam::DVec4;
 
+use super::candidate::{Attributes, Output};
 use super::expected::{Planes, TOLERANCE};
+use super::findings::Fault;
 use super::frame::{Frame, Mass};
-use super::{Attributes, Fault, Output};
 use crate::geometry::{Keep, Source, Volume};
 
 type Check = Result<(), Fault>;

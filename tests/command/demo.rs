@@ -244,6 +244,13 @@ fn the_window_follows_keys_drags_and_a_resize() {
         picture.differs_from(&selected)
     });
 
+    // With no window manager, this is as near as it gets to minimising.
+    let shown = display.picture();
+    display.send("search --name ^outcode$ windowunmap --sync sleep 1 windowmap --sync");
+    display.wait_for("the same view again", |picture| {
+        !picture.differs_from(&shown)
+    });
+
     let corner = |picture: &Picture| picture.pixels[890 * Display::WIDTH + 1490];
     assert_eq!(corner(&selected), [0; 3]);
     display.send("search --name ^outcode$ windowsize 200 100 sleep 1 windowsize 1500 900");

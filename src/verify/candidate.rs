@@ -1,0 +1,77 @@
+//! What is to be checked.
+
+use crate::error::{Error, Result};
+use crate::geometry::{Clipped, Mesh, Source};
+
+/// A result to check: a mesh, and the source of each of its primitives, in any order.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Candidate<'a, const D: usize = 3>(pub(super) Output<'a>);
+
+#[derive(Clone, Debug)]
+pub(super) struct Output<'a> {
+    pub mesh: Source<'a>,
+    pub sources: &'a [u32],
+    pub attributes: Option<Attributes<'a>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Attributes<'a> {
+    pub before: &'a [f32],
+    pub after: &'a [f32],
+    pub width: usize,
+}
+
+impl<'a, const D: usize> Candidate<'a, D> {
+    /// A result from anywhere, such as a kernel of your own.
+    pub fn new(mesh: Mesh<'a, D>, sources: &'a [u32]) -> Self {
+        Self(Output {
+            mesh: mesh.0,
+            sources,
+            attributes: None,
+        })
+    }
+
+    /// Also checks attributes: `width` floats for each vertex of the input, and of the result.
+    pub fn with_attributes(mut self, before: &'a [f32], after: &'a [f32], width: usize) -> Self {
+        self.0.attributes = Some(Attributes {
+            before,
+            after,
+            width,
+        });
+        self
+    }
+}
+
+impl<'a, const D: usize> From<&'a Clipped<D>> for Candidate<'a, D> {
+    fn from(clipped: &'a Clipped<D>) -> Self {
+        Self::new(clipped.as_mesh(), clipped.sources())
+    }
+}
+
+pub(super) fn check_fit(mesh: &Source<'_>, output: &Output<'_>) -> Result<()> {
+    for mesh in [mesh, &output.mesh] {
+        (0..mesh.len()).try_for_each(|primitive| mesh.checked_vertices(primitive).map(drop))?;
+    }
+    let attributes_fit = |attributes: Attributes<'_>| {
+        let floats = |mesh: &Source<'_>| mesh.points.len.checked_mul(attributes.width);
+        floats(mesh) == Some(attributes.before.len())
+            && floats(&output.mesh) == Some(attributes.after.len())
+    };
+    let cause = if mesh.primitive != output.mesh.primitive {
+        "is made of another primitive"
+    } else if output.sources.len() != output.mesh.len() {
+        "does not have one source for each primitive"
+    } else if output
+        .sources
+        .iter()
+        .any(|&source| source as usize >= mesh.len())
+    {
+        "names a source that the input does not have"
+    } else if !output.attributes.is_none_or(attributes_fit) {
+        "has attributes that do not fit the vertices"
+    } else {
+        return Ok(());
+    };
+    Err(Error::BadLayout(format!("the candidate {cause}")))
+}
