@@ -54,6 +54,7 @@ impl Caps {
     }
 
     /// How many outlines got no cap, because the mesh is open or hopelessly tangled there.
+    /// A wall where more than 64 bodies overlap gets none at all, and counts as one.
     /// With none, a closed mesh is still closed.
     pub fn unclosed(&self) -> usize {
         self.unclosed
@@ -147,7 +148,7 @@ pub(super) struct Lids {
 
 impl Lids {
     /// `outside_winding` says how many times the surface outside the volume wraps around a point.
-    /// It is slow, and asked only if nothing else shows whether the volume is within the solid.
+    /// It reads the whole mesh, and is asked only if the volume is within the mesh's box.
     pub fn new(
         rim: &Rim,
         walls: &Walls,

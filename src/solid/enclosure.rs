@@ -12,6 +12,12 @@ use crate::error::Result;
 /// say beyond doubt which of the two they are.
 const CLEAR_SHARE: f64 = 1e-3;
 
+/// A point this deep in the volume, as a share of its coordinates, is past the rounding of any cut.
+const THINNEST: f64 = 32.0 * f32::EPSILON as f64;
+
+/// A closed surface winds a whole number of times. One with small holes is off by less than this.
+const NEARLY_CLOSED: f64 = 0.05;
+
 /// A triangle, and how many times it counts.
 type Counted = ([DVec3; 3], f64);
 
@@ -46,19 +52,22 @@ pub(super) fn constant(
         };
         fans.iter().zip(planes).map(on_wall).sum::<f64>()
     });
-    // A solid's caps cover some of the walls, once.
+    // One body's caps cover some of the walls, once. That cannot tell of another body all around.
     let share = area / (area_with_one - area);
-    if (CLEAR_SHARE..=1.0 - CLEAR_SHARE).contains(&share.rem_euclid(1.0)) {
-        return Ok(-share.floor() as i32);
-    }
+    let is_clear = (CLEAR_SHARE..=1.0 - CLEAR_SHARE).contains(&share.rem_euclid(1.0));
+    let by_share = is_clear.then_some(-share.floor() as i32);
 
-    // Otherwise: the outside and its caps, which are these reversed, wrap around no point within.
+    // The outside and its caps, which are these reversed, wrap around no point within.
     let point = polytope.inner_point();
     let depth = planes
         .iter()
         .map(|plane| plane.dot(point.extend(1.0)))
         .fold(f64::MAX, f64::min);
-    if depth <= f64::from(f32::EPSILON) / 4.0 * point.abs().max_element() {
+    if depth <= THINNEST * point.abs().max_element()
+        && let Some(constant) = by_share
+    {
+        return Ok(constant);
+    } else if depth <= f64::from(f32::EPSILON) / 4.0 * point.abs().max_element() {
         return Ok(0);
     }
     let of_caps: f64 = trial[0]
@@ -66,5 +75,9 @@ pub(super) fn constant(
         .flatten()
         .map(|&(corners, count)| count * winding::of_triangle(corners, point))
         .sum();
-    Ok((outside_winding(point)? - of_caps).round() as i32)
+    let by_winding = outside_winding(point)? - of_caps;
+    let is_open = (by_winding - by_winding.round()).abs() > NEARLY_CLOSED;
+    Ok(by_share
+        .filter(|_| is_open)
+        .unwrap_or(by_winding.round() as i32))
 }

@@ -105,8 +105,9 @@ impl Sheet<'_> {
         // In a scattered order, the expected time is n log n. A sweep, or the order of the outline,
         // takes quadratic time on a smooth curve, which most outlines are.
         let mut vertices: Vec<u32> = edges.iter().map(|edge| edge.from).collect();
-        vertices.sort_unstable_by_key(|vertex| vertex.reverse_bits());
+        vertices.sort_unstable();
         vertices.dedup();
+        fastrand::Rng::with_seed(1).shuffle(&mut vertices);
         let insert = |vertex: u32| Some((vertex, self.mesh.insert(self.node(vertex)).ok()?));
         let nodes: FxHashMap<u32, Handle> =
             vertices.into_iter().map(insert).collect::<Option<_>>()?;

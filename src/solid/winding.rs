@@ -12,7 +12,14 @@ pub(super) fn of_triangle(corners: [DVec3; 3], point: DVec3) -> f64 {
     let [a, b, c] = corners.map(|corner| corner - point);
     let [la, lb, lc] = [a, b, c].map(DVec3::length);
     let spread = la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb;
-    a.dot(b.cross(c)).atan2(spread) / std::f64::consts::TAU
+    let volume = a.dot(b.cross(c));
+    // Nearly all triangles look small, and an angle under 10⁻³ is its tangent to one part in 10⁶.
+    let is_small = volume.abs() < 1e-3 * spread;
+    (if is_small {
+        volume / spread
+    } else {
+        volume.atan2(spread)
+    }) / std::f64::consts::TAU
 }
 
 pub(super) fn of_draft(mesh: &Source<'_>, draft: &Draft, point: DVec3) -> f64 {

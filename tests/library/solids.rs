@@ -140,6 +140,20 @@ fn a_volume_may_lie_within_the_solid_or_its_hollow() {
 }
 
 #[test]
+fn a_body_around_the_volume_is_capped_though_another_crosses_it() {
+    let mut corners = voxels(|_| true).corners();
+    corners.extend(voxels(|cell| cell.min_element() >= 1 && cell.max_element() <= 2).corners());
+    let mesh = Mesh::triangles(&corners, Indices::SOUP).unwrap();
+    for clipper in engines() {
+        let (inside, outside) = clipper.split_solid(&mesh, &cube(2.0)).unwrap();
+        assert_eq!(
+            [inside, outside].map(|solid| measures(&closed(&solid)).1.round()),
+            [65.0, 455.0]
+        );
+    }
+}
+
+#[test]
 fn corners_repeated_planes_and_planes_that_miss() {
     let block = voxels(|cell| ring(cell) == 1);
     let octant = [

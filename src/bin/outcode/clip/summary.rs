@@ -95,7 +95,7 @@ impl Summary {
         let (cap_triangles, unclosed) = self.caps.unwrap_or_default();
         if unclosed > 0 {
             warnings.push(format!(
-                "outlines left without a cap, because the mesh is not closed there: {unclosed}"
+                "outlines left without a cap, because the mesh is tangled or not closed there: {unclosed}"
             ));
         }
         if cap_triangles == 0 && self.rows.iter().all(|row| row.output == 0) {
