@@ -124,18 +124,7 @@ impl Window {
         tracer: &mut Tracer,
     ) -> Result<MultiPolygon> {
         // The bounding box first: most features of a map are wholly on one side.
-        let extent = extent_of(polygons)?;
-        let within = |convex: &super::convex::Convex| {
-            extent
-                .corners()
-                .iter()
-                .all(|&corner| convex.locate(corner).outside == 0)
-        };
-        let side = match &self.shape {
-            _ if !extent.meets(&self.extent) => Some(Keep::Outside),
-            Shape::Convex(convex) if within(convex) => Some(Keep::Inside),
-            _ => None,
-        };
+        let side = self.side_of(&extent_of(polygons)?);
         if side.is_some_and(|side| side != options.keep) {
             return Ok(MultiPolygon(Vec::new()));
         }
@@ -154,13 +143,13 @@ impl Window {
         };
         let is_simple = || options.assume_simple || are_simple(rings);
         let pieces = match &self.shape {
-            _ if side.is_some() => is_simple().then(|| tidy(rings)),
+            _ if side.is_some() => is_simple().then(|| tidy(rings)).flatten(),
             Shape::Convex(convex) if is_simple() => {
                 let mut each = rings.chunk_by(|a, b| a.polygon == b.polygon);
                 each.try_fold(MultiPolygon(Vec::new()), |mut result, polygon| {
                     tracer
                         .clip(polygon, convex, options.keep)?
-                        .finish(&mut result);
+                        .finish(&mut result)?;
                     Some(result)
                 })
             }

@@ -70,6 +70,11 @@ impl Convex {
         })
     }
 
+    /// Whether it is an upright rectangle.
+    pub fn is_upright(&self) -> bool {
+        self.rectangle.is_some()
+    }
+
     pub fn corners(&self) -> &[Coord] {
         &self.corners
     }

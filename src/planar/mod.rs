@@ -20,6 +20,7 @@ mod convex;
 mod options;
 mod outline;
 mod overlay;
+mod pieces;
 mod polyline;
 mod predicates;
 mod region;

@@ -4,7 +4,7 @@
 use geo_types::Coord;
 use rustc_hash::FxHashMap;
 
-use super::rings::Pieces;
+use super::pieces::Pieces;
 
 /// An outline with more points is handed over, where a shorter one is copied and its memory kept.
 const LONG: usize = 1 << 12;

@@ -72,7 +72,7 @@ pub(super) fn crossing(segment: [Coord; 2], [from, to]: [Coord; 2]) -> Coord {
 
 /// Whether a ray from `point` towards +x crosses an edge, or None if the point is on it.
 #[inline]
-fn ray_crosses(point: Coord, [a, b]: [Coord; 2]) -> Option<bool> {
+pub(super) fn ray_crosses(point: Coord, [a, b]: [Coord; 2]) -> Option<bool> {
     if point.y < a.y.min(b.y) || point.y > a.y.max(b.y) || point.x > a.x.max(b.x) {
         return Some(false);
     }
@@ -128,6 +128,15 @@ impl Extent {
     pub fn corners(&self) -> [Coord; 4] {
         let Self { low, high } = *self;
         [low, [high.x, low.y].into(), high, [low.x, high.y].into()]
+    }
+
+    /// How far from its true place a crossing in this box may be: a few roundings, twice over.
+    pub fn rounding(&self) -> f64 {
+        let largest = greater(
+            greater(-self.low.x, -self.low.y),
+            greater(self.high.x, self.high.y),
+        );
+        16.0 * f64::EPSILON * largest
     }
 
     fn clamp(&self, point: Coord) -> Coord {

@@ -4,7 +4,7 @@ use geo_types::{Coord, MultiPolygon};
 use rstar::primitives::Line;
 use rstar::{AABB, RTree};
 
-use super::predicates::{compare, crossing, encloses, segments_meet, side, sorted};
+use super::predicates::{Extent, compare, crossing, encloses, segments_meet, side, sorted};
 use super::rings::Ring;
 
 #[derive(Clone, Debug)]
@@ -28,6 +28,11 @@ impl Region {
             .0
             .locate_in_envelope_intersecting(AABB::from_corners(a.into(), b.into()));
         found.map(|line| [line.from.into(), line.to.into()])
+    }
+
+    /// Whether the border may meet a box.
+    pub fn comes_near(&self, extent: &Extent) -> bool {
+        self.edges_near(extent.low, extent.high).next().is_some()
     }
 
     /// The border is inside.

@@ -1,10 +1,10 @@
-//! Closed outlines: their direction, and sorting them into polygons.
+//! Closed outlines, and their direction.
 
 use std::borrow::Cow;
 
-use geo_types::{Coord, LineString, MultiPolygon, Polygon};
+use geo_types::{Coord, LineString, Polygon};
 
-use super::predicates::{Extent, compare, encloses, side};
+use super::predicates::{compare, side};
 
 /// One outline of a subject, with no repeated neighbours and its first corner not repeated.
 pub(super) struct Ring<'a> {
@@ -17,12 +17,20 @@ pub(super) struct Ring<'a> {
 }
 
 impl<'a> Ring<'a> {
-    /// Every ring of some polygons that has three corners or more.
+    /// Every ring of some polygons that has three corners or more. A hole goes with its shell.
     pub fn all(polygons: &'a [Polygon]) -> impl Iterator<Item = Self> {
         polygons.iter().enumerate().flat_map(|(number, polygon)| {
-            let holes = polygon.interiors().iter().map(|hole| (hole, true));
-            let lines = [(polygon.exterior(), false)].into_iter().chain(holes);
-            lines.filter_map(move |(line, is_hole)| Self::new(line, number, is_hole))
+            let shell = Self::new(polygon.exterior(), number, false);
+            let holes = if shell.is_some() {
+                polygon.interiors()
+            } else {
+                &[]
+            };
+            shell.into_iter().chain(
+                holes
+                    .iter()
+                    .filter_map(move |hole| Self::new(hole, number, true)),
+            )
         })
     }
 
@@ -88,7 +96,7 @@ impl<'a> Ring<'a> {
 
 /// By its area, or where rounding hides that, by the turn at its least corner. So it is exact for a
 /// simple ring, and gives the main direction of one that crosses itself.
-fn is_anticlockwise(corners: &[Coord]) -> bool {
+pub(super) fn is_anticlockwise(corners: &[Coord]) -> bool {
     let count = corners.len();
     let (mut area, mut terms) = (0.0, 0.0);
     for pair in corners[1..].windows(2) {
@@ -109,87 +117,4 @@ fn is_anticlockwise(corners: &[Coord]) -> bool {
         corners[(least + 1) % count],
     )
     .is_gt()
-}
-
-/// Twice the signed area of a closed ring.
-fn double_area(closed: &[Coord]) -> f64 {
-    let spokes = closed
-        .windows(2)
-        .map(|pair| (pair[0] - closed[0], pair[1] - closed[0]));
-    spokes.map(|(a, b)| a.x * b.y - a.y * b.x).sum()
-}
-
-/// Closed rings that cross nowhere, on their way to being polygons.
-#[derive(Default)]
-pub(super) struct Pieces {
-    shells: Vec<Polygon>,
-    holes: Vec<Vec<Coord>>,
-}
-
-impl Pieces {
-    pub fn add(&mut self, closed: Vec<Coord>, is_hole: bool) {
-        if is_hole {
-            self.holes.push(closed);
-        } else {
-            // Most polygons give one piece, and a `Vec` would start with room for four.
-            self.shells
-                .reserve_exact(usize::from(self.shells.is_empty()));
-            self.shells
-                .push(Polygon::new(LineString(closed), Vec::new()));
-        }
-    }
-
-    /// Adds a ring as a shell or a hole by its direction, unless rounding has left it no area.
-    pub fn add_by_direction(&mut self, closed: impl AsRef<[Coord]> + Into<Vec<Coord>>) {
-        let corners = closed.as_ref();
-        if corners.len() > 3 && double_area(corners) != 0.0 {
-            let is_hole = !is_anticlockwise(&corners[1..]);
-            self.add(closed.into(), is_hole);
-        }
-    }
-
-    /// Gives each hole to the smallest shell around it, and moves the polygons to `result`.
-    pub fn finish(mut self, result: &mut MultiPolygon) {
-        if self.shells.len() == 1 {
-            self.holes
-                .into_iter()
-                .for_each(|hole| self.shells[0].interiors_push(hole));
-        } else if !self.holes.is_empty() {
-            let describe = |(index, shell): (usize, &Polygon)| {
-                let corners = &shell.exterior().0;
-                Some((double_area(corners), Extent::of(corners).ok()?, index))
-            };
-            let mut smallest_first: Vec<_> = self
-                .shells
-                .iter()
-                .enumerate()
-                .filter_map(describe)
-                .collect();
-            smallest_first.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for hole in self.holes {
-                let start = Extent::of_pair(hole[0], hole[0]);
-                let holds = |&&(_, extent, index): &&(f64, Extent, usize)| {
-                    let edges = || {
-                        self.shells[index]
-                            .exterior()
-                            .lines()
-                            .map(|line| [line.start, line.end])
-                    };
-                    extent.meets(&start)
-                        && hole
-                            .iter()
-                            .find_map(|&corner| encloses(edges(), corner))
-                            .unwrap_or(true)
-                };
-                if let Some(&(_, _, index)) = smallest_first.iter().find(holds) {
-                    self.shells[index].interiors_push(hole);
-                }
-            }
-        }
-        if result.0.is_empty() {
-            result.0 = self.shells;
-        } else {
-            result.0.append(&mut self.shells);
-        }
-    }
 }

@@ -12,8 +12,9 @@ use geo_types::Coord;
 use super::chains::{Event, add_chains};
 use super::convex::{Convex, Place};
 use super::outline::Outline;
-use super::predicates::{encloses, side};
-use super::rings::{Pieces, Ring};
+use super::pieces::Pieces;
+use super::predicates::{Extent, encloses, orient, side};
+use super::rings::Ring;
 use crate::geometry::Keep;
 
 /// Events that there is room for at first: a page of memory. Asking for that much also makes glibc
@@ -37,7 +38,8 @@ impl Tracer {
         }
     }
 
-    /// The pieces of one polygon's rings. None if those prove not to be simple.
+    /// The pieces of one polygon's rings. None if those prove not to be simple, or if rounding the
+    /// crossings might make the pieces cross.
     pub fn clip(&mut self, rings: &[Ring<'_>], window: &Convex, keep: Keep) -> Option<Pieces> {
         self.events.clear();
         let mut pieces = Pieces::default();
@@ -55,6 +57,9 @@ impl Tracer {
 
         if !self.events.is_empty() {
             let may_touch = sort_events(&mut self.events, rings, window, keep);
+            if !window.is_upright() && has_near_miss(&self.events, rings, window) {
+                return None;
+            }
             self.trace(rings, window, keep, may_touch, &mut pieces)?;
             return Some(pieces);
         }
@@ -150,6 +155,33 @@ fn sort_events(events: &mut [Event], rings: &[Ring<'_>], window: &Convex, keep: 
         }
     }
     may_touch
+}
+
+/// Whether things on or by the border are within rounding of each other, but not together. A crossing
+/// cannot be exactly on a slanted edge, so the cut may then pass them on the wrong side.
+fn has_near_miss(events: &[Event], rings: &[Ring<'_>], window: &Convex) -> bool {
+    let corners = rings.iter().flat_map(Ring::as_given);
+    let Ok(extent) = Extent::of(corners.clone().chain(window.corners())) else {
+        return true;
+    };
+    let reach = extent.rounding();
+    let is_near = |a: Coord, b: Coord| (a.x - b.x).abs() <= reach && (a.y - b.y).abs() <= reach;
+    let is_by_corner = |event: &Event| {
+        let ends = window.edge(event.place() / 2);
+        event.place() % 2 == 1 && ends.iter().any(|&end| is_near(end, event.point))
+    };
+    let is_by_edge = |edge: usize| {
+        let [from, to] = window.edge(edge);
+        let area = reach * ((to.x - from.x).abs() + (to.y - from.y).abs());
+        let mut areas = corners
+            .clone()
+            .map(|&corner| orient(from, to, corner).abs());
+        areas.any(|found| found > 0.0 && found <= area)
+    };
+    let mut neighbours = events.windows(2).map(|pair| (pair[0].point, pair[1].point));
+    neighbours.any(|(a, b)| a != b && is_near(a, b))
+        || events.iter().any(is_by_corner)
+        || (0..window.corners().len()).any(is_by_edge)
 }
 
 /// Whether `a` is met before `b` at the same place, with the kept side on the left.

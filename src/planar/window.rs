@@ -4,17 +4,20 @@ use geo_types::{Coord, MultiPolygon, Rect};
 
 use super::convex::Convex;
 use super::overlay;
+use super::pieces::Pieces;
 use super::predicates::Extent;
 use super::region::Region;
-use super::rings::{Pieces, Ring};
+use super::rings::Ring;
 use super::simple::are_simple;
 use crate::error::{Error, Result};
+use crate::geometry::Keep;
 
 /// A region to clip to. Its border is inside.
 ///
-/// A convex window of up to 64 corners takes the fast and exact way, Weiler–Atherton. Any other,
-/// and any subject that is not simple, goes through `i_overlay`, which may move a coordinate by the
-/// last bit of the largest one and leaves out collinear corners.
+/// A simple polygon that is clear of the border comes through as it is. One that meets a convex window
+/// of up to 64 corners takes the fast and exact way, Weiler–Atherton. The rest go through `i_overlay`,
+/// which may move a coordinate by the last bit of the largest one and leaves out collinear corners.
+/// So does a polygon that misses a slanted edge or its corner by no more than rounding.
 #[derive(Clone, Debug)]
 pub struct Window {
     pub(super) polygons: MultiPolygon,
@@ -38,11 +41,8 @@ impl Window {
         let given = polygons.into();
         let extent = extent_of(&given.0)?;
         let rings = Vec::from_iter(Ring::all(&given.0));
-        let polygons = if are_simple(&rings) {
-            tidy(&rings)
-        } else {
-            overlay::mend(&rings)?
-        };
+        let simple = are_simple(&rings).then(|| tidy(&rings)).flatten();
+        let polygons = simple.map_or_else(|| overlay::mend(&rings), Ok)?;
 
         let rings = Vec::from_iter(Ring::all(&polygons.0));
         let convex = match &rings[..] {
@@ -71,6 +71,25 @@ impl Window {
         &self.polygons
     }
 
+    /// The side that all of a box is on, if that is easy to see.
+    #[inline]
+    pub(super) fn side_of(&self, extent: &Extent) -> Option<Keep> {
+        match &self.shape {
+            _ if !extent.meets(&self.extent) => Some(Keep::Outside),
+            Shape::Convex(convex) => {
+                let is_inside = |&corner| convex.locate(corner).outside == 0;
+                extent
+                    .corners()
+                    .iter()
+                    .all(is_inside)
+                    .then_some(Keep::Inside)
+            }
+            Shape::Any(region) if region.comes_near(extent) => None,
+            Shape::Any(region) if region.contains(extent.low) => Some(Keep::Inside),
+            Shape::Any(_) => Some(Keep::Outside),
+        }
+    }
+
     /// Whether a point is inside or on the border. This is exact.
     pub fn contains(&self, point: impl Into<Coord>) -> bool {
         let point = point.into();
@@ -97,14 +116,14 @@ pub(super) fn extent_of(polygons: &[geo_types::Polygon]) -> Result<Extent> {
 }
 
 /// Simple polygons as they are, but with their shells running anticlockwise and their holes not.
-pub(super) fn tidy(rings: &[Ring<'_>]) -> MultiPolygon {
+pub(super) fn tidy(rings: &[Ring<'_>]) -> Option<MultiPolygon> {
     let mut result = MultiPolygon(Vec::new());
     for polygon in rings.chunk_by(|a, b| a.polygon == b.polygon) {
         let mut pieces = Pieces::default();
         polygon
             .iter()
             .for_each(|ring| pieces.add(ring.to_closed(), ring.is_hole));
-        pieces.finish(&mut result);
+        pieces.finish(&mut result)?;
     }
-    result
+    Some(result)
 }

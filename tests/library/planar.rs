@@ -267,3 +267,58 @@ fn one_bad_feature_does_not_stop_the_rest() {
         Err(Error::BadVolume(_))
     ));
 }
+
+#[test]
+fn a_corner_within_rounding_of_a_slanted_edge_loses_no_hole_and_makes_none() {
+    let outside = |subject: Polygon, window: Polygon| {
+        let options = Options::new().keep(Keep::Outside);
+        Window::new(window)
+            .unwrap()
+            .clip_polygon(&subject, options)
+            .unwrap()
+    };
+    let holed = outside(
+        wkt!(POLYGON((1. 0., 1. 1., 0. 1., 0. 0.), (0.5 0.4, 0.5 0.6, 0.6 0.6))),
+        wkt!(POLYGON((-1. 1.3, 1.5 -0.2, 1.5 -0.4))),
+    );
+    let area: i64 = pieces(&holed).iter().map(|piece| piece.0).sum();
+    assert_eq!(area, 872);
+
+    let thin = outside(
+        wkt!(POLYGON((0.3 0.8, 0.2 0.6, 0.3 0.9, 0.8 0.3))),
+        wkt!(POLYGON((0. 0.1, 0.7 0.8, 0.9 0.8, 1.2 0.4))),
+    );
+    assert!(thin.iter().all(|piece| piece.interiors().is_empty()));
+}
+
+#[test]
+fn each_of_many_holes_goes_to_its_own_piece() {
+    let square = |x: f64, side: f64| {
+        Rect::new((x, -side), (x + side, side))
+            .to_polygon()
+            .into_inner()
+            .0
+    };
+    let holes = (0..100).map(|k| square(f64::from(k) + 0.25, 0.5));
+    let lake = Polygon::new(square(0.0, 100.0), holes.collect());
+    assert_eq!(
+        clip(&lake, &rect(29.875, -200.0, 30.125, 200.0), Keep::Outside),
+        [(5_960_000, 30), (13_940_000, 70)]
+    );
+}
+
+#[test]
+fn a_polygon_clear_of_a_concave_border_comes_through_untouched() {
+    let window = wkt!(POLYGON((-900. -900., 900. -900., 900. 5., 5. 5., 5. 900., -900. 900.)));
+    let plot = wkt!(POLYGON((0.1 0.1, 0.7 0.1, 0.7 0.3)));
+    let found = Window::new(window)
+        .unwrap()
+        .clip_polygon(&plot, Options::new());
+    assert_eq!(found.unwrap().0, [plot]);
+}
+
+#[test]
+fn the_hole_of_a_collapsed_shell_is_no_land() {
+    let subject = wkt!(POLYGON((0. 0., 1. 0., 0. 0.), (2. 2., 3. 2., 3. 3.)));
+    assert_eq!(clip(&subject, &rect(0.0, 0.0, 9.0, 9.0), Keep::Inside), []);
+}

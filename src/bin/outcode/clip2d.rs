@@ -39,7 +39,7 @@ pub struct Arguments {
     /// Leave out the features that have nothing left
     #[arg(long)]
     drop_empty: bool,
-    /// What an input polygon that crosses itself fills. SVG has its own rule for each path
+    /// What an input polygon that crosses itself, or whose parts overlap, fills. SVG has its own rule for each path
     #[arg(long, default_value = "even-odd")]
     fill_rule: FillFlag,
     /// Skip the check that no ring crosses or touches itself or another
