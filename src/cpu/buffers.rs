@@ -11,8 +11,27 @@ pub(super) fn set_length<T: Zeroable + Clone>(vector: &mut Vec<T>, length: usize
         // With an eighth to spare, a result that grows a little each frame is seldom moved.
         let spare = if vector.capacity() > 0 { length / 8 } else { 0 };
         *vector = bytemuck::zeroed_vec(length + spare);
+        #[cfg(target_os = "linux")]
+        ask_for_huge_pages(vector);
     }
     vector.resize(length, T::zeroed());
+}
+
+/// Touching fresh memory in pages of 4 KiB takes as long as the clip that fills it. Many systems give
+/// larger pages only on request.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn ask_for_huge_pages<T>(memory: &mut [T]) {
+    /// The usual size, which is a multiple of any ordinary page's.
+    const HUGE: usize = 2 << 20;
+    let start = memory.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(HUGE);
+    let length = size_of_val(memory).saturating_sub(skipped) / HUGE * HUGE;
+    if length > 0 {
+        // SAFETY: the range is within `memory`, and this advice changes neither its contents nor
+        // who may use it. If it is refused, the pages stay small.
+        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
 }
 
 /// Splits a slice into consecutive parts of these lengths.

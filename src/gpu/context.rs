@@ -11,9 +11,8 @@ use crate::error::{Error, Result};
 /// Word offsets in the shaders are u32, and some back ends turn them into signed byte offsets.
 const LARGEST_BINDING: u64 = i32::MAX as u64;
 
-/// An indirect dispatch fills its last row with idle workgroups, so rows are as short as they can be
-/// while 65,535 of them cover the largest binding.
-const ROW_WIDTH: u32 = 512;
+/// The least of a buffer that one workgroup covers: the cut's 16 threads, with 8 bytes of work list each.
+const BYTES_PER_WORKGROUP: u64 = 16 * 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Kernel {
@@ -43,16 +42,20 @@ impl Context {
         })
     }
 
+    /// A dispatch fills its last row with idle workgroups, so rows are as short as they can be while
+    /// the most that are allowed cover the largest binding.
     pub fn row_width(&self) -> u32 {
-        ROW_WIDTH.min(self.limits.max_compute_workgroups_per_dimension)
+        let rows = u64::from(self.limits.max_compute_workgroups_per_dimension);
+        self.largest_binding()
+            .div_ceil(rows * BYTES_PER_WORKGROUP)
+            .max(1) as u32
     }
 
     /// The most bytes that one binding may hold. Where the device allows few workgroups, it is
-    /// less, so that one dispatch can always cover a buffer: the cut has 16 threads to a workgroup
-    /// at the least, and 8 bytes of work list for each.
+    /// less, so that one dispatch can always cover a buffer.
     pub fn largest_binding(&self) -> u64 {
-        let rows = u64::from(self.limits.max_compute_workgroups_per_dimension);
-        let reachable = rows * u64::from(self.row_width()) * 16 * 8;
+        let side = u64::from(self.limits.max_compute_workgroups_per_dimension);
+        let reachable = (side * side).saturating_mul(BYTES_PER_WORKGROUP);
         let allowed = self.limits.max_storage_buffer_binding_size;
         let bytes = allowed.min(self.limits.max_buffer_size).min(reachable);
         bytes.min(LARGEST_BINDING) & !3

@@ -13,7 +13,7 @@ use crate::geometry::{Volume, Walls};
 pub(super) const MAX_PASSES: u32 = 8;
 
 enum Size {
-    Direct { width: u32, rows: u32 },
+    Threads(u32),
     Indirect(Grid),
 }
 
@@ -78,13 +78,7 @@ impl<'a> Recording<'a> {
     }
 
     pub fn dispatch(&mut self, stage: &'static Stage, threads: u32) {
-        let (count, widest) = (threads.div_ceil(WORKGROUP), self.params.row_width);
-        let rows = count.div_ceil(widest);
-        // Rows of even length leave the fewest workgroups idle.
-        let width = count.div_ceil(rows.max(1));
-        self.params.row_width = if rows > 1 { width } else { widest };
-        self.add(stage, Size::Direct { width, rows });
-        self.params.row_width = widest;
+        self.add(stage, Size::Threads(threads));
     }
 
     pub fn dispatch_indirect(&mut self, stage: &'static Stage, grid: Grid) {
@@ -128,7 +122,10 @@ impl<'a> Recording<'a> {
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(0, group, &[]);
                 match step.size {
-                    Size::Direct { width, rows } => pass.dispatch_workgroups(width, rows, 1),
+                    Size::Threads(threads) => {
+                        let (count, row) = (threads.div_ceil(WORKGROUP), step.params.row_width);
+                        pass.dispatch_workgroups(count.min(row), count.div_ceil(row), 1);
+                    }
                     Size::Indirect(grid) => {
                         pass.dispatch_workgroups_indirect(
                             &self.bound(Binding::Grids).buffer,
