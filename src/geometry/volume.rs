@@ -91,7 +91,8 @@ impl Volume {
         Self::new(self.planes.iter().chain(&other.planes).copied())
     }
 
-    /// The same region in a mesh's own space, so that no vertex needs transforming.
+    /// The same region in a mesh's own space, so that no vertex needs transforming. For an f32
+    /// matrix, use [`as_dmat4`](glam::Mat4::as_dmat4).
     ///
     /// # Errors
     /// [`Error::BadVolume`] if the matrix is not finite, and [`Error::BadPlane`] if it collapses

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod geojson;
+mod svg_page;
 mod svg_read;
 mod svg_write;
 mod text;

@@ -7,12 +7,13 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 use kurbo::{Affine, BezPath, PathEl};
-use outcode::planar::geo_types::{Geometry, LineString, MultiLineString, Rect};
+use outcode::planar::geo_types::{Geometry, LineString, MultiLineString};
 use outcode::planar::{self, FillRule};
 use usvg::roxmltree::{Document, Node, ParsingOptions};
 use usvg::tiny_skia_path::{self, PathSegment};
 
-use super::drawing::{Drawing, Feature, Group, Page};
+use super::drawing::{Drawing, Feature, Group};
+use super::svg_page::page;
 
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
@@ -118,54 +119,6 @@ fn system_fonts() -> usvg::fontdb::Database {
         fonts.set_serif_family(any);
     }
     fonts
-}
-
-/// The page, and the transform from its units to usvg's pixels.
-fn page(document: &Document<'_>, size: usvg::Size) -> Result<(Page, Affine)> {
-    let root = document.root_element();
-    let kept = |name: &'static str| Some((name, root.attribute(name)?.to_owned()));
-    let attributes = ["width", "height", "preserveAspectRatio"]
-        .into_iter()
-        .filter_map(kept)
-        .collect();
-    let pixels = [size.width(), size.height()].map(f64::from);
-    let [x, y, width, height] = match root.attribute("viewBox") {
-        None => [0.0, 0.0, pixels[0], pixels[1]],
-        Some(text) => {
-            let words = text
-                .split(|letter: char| letter == ',' || letter.is_whitespace())
-                .filter(|word| !word.is_empty());
-            let numbers =
-                words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite()));
-            let numbers = numbers
-                .collect::<Option<Vec<f64>>>()
-                .and_then(|numbers| <[f64; 4]>::try_from(numbers).ok());
-            numbers
-                .filter(|numbers| numbers[2] > 0.0 && numbers[3] > 0.0)
-                .with_context(|| format!("the viewBox {text:?} is not a corner and a size"))?
-        }
-    };
-
-    // SVG 2, section 8.2: "Computing the equivalent transform of an SVG viewport".
-    let fit = root.attribute("preserveAspectRatio").unwrap_or_default();
-    let stretch = [pixels[0] / width, pixels[1] / height];
-    let scale = match (fit.contains("none"), fit.contains("slice")) {
-        (true, _) => stretch,
-        (_, true) => [stretch[0].max(stretch[1]); 2],
-        _ => [stretch[0].min(stretch[1]); 2],
-    };
-    let share =
-        |min, max| 0.5 - f64::from(fit.contains(min)) / 2.0 + f64::from(fit.contains(max)) / 2.0;
-    let left = share("xMin", "xMax") * (pixels[0] - width * scale[0]) - x * scale[0];
-    let top = share("YMin", "YMax") * (pixels[1] - height * scale[1]) - y * scale[1];
-    let view_box = Rect::new((x, y), (x + width, y + height));
-    Ok((
-        Page {
-            view_box,
-            attributes,
-        },
-        Affine::new([scale[0], 0.0, 0.0, scale[1], left, top]),
-    ))
 }
 
 struct Reader<'a> {
