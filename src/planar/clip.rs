@@ -25,7 +25,11 @@ impl Window {
     /// # Errors
     /// [`Error::BadCoordinate`].
     pub fn clip_polygon(&self, polygon: &Polygon, options: Options) -> Result<MultiPolygon> {
-        self.polygons_with(std::slice::from_ref(polygon), options, &mut Tracer::new())
+        self.polygons_with(
+            std::slice::from_ref(polygon),
+            options,
+            &mut Tracer::default(),
+        )
     }
 
     /// The connected runs of a polyline, in its own order and direction. A stretch along the border
@@ -53,13 +57,16 @@ impl Window {
     /// # Errors
     /// [`Error::BadCoordinate`], or [`Error::TooLarge`] for collections nested more than 64 deep.
     pub fn clip(&self, geometry: &Geometry, options: Options) -> Result<Geometry> {
-        self.geometry(geometry, options, &mut Tracer::new(), 0)
+        self.geometry(geometry, options, &mut Tracer::default(), 0)
     }
 
     /// [`clip`](Self::clip) for each feature, on all threads. One that fails does not stop the rest.
     pub fn clip_all(&self, features: &[Geometry], options: Options) -> Vec<Result<Geometry>> {
         let clip = |tracer: &mut Tracer, feature| self.geometry(feature, options, tracer, 0);
-        features.par_iter().map_init(Tracer::new, clip).collect()
+        features
+            .par_iter()
+            .map_init(Tracer::for_batch, clip)
+            .collect()
     }
 
     fn geometry(

@@ -33,9 +33,10 @@ impl Pieces {
     /// area, or has turned a sliver over.
     pub fn add_by_direction(&mut self, closed: impl AsRef<[Coord]> + Into<Vec<Coord>>) {
         let corners = closed.as_ref();
-        if corners.len() > 3 && double_area(corners) != 0.0 {
+        let area = double_area(corners);
+        if corners.len() > 3 && area != 0.0 {
             let is_hole = !is_anticlockwise(&corners[1..]);
-            if !(is_hole && is_sliver(corners)) {
+            if !(is_hole && is_sliver(corners, area)) {
                 self.add(closed.into(), is_hole);
             }
         }
@@ -111,9 +112,9 @@ fn double_area(closed: &[Coord]) -> f64 {
 }
 
 /// Whether it is no wider than the rounding of its corners.
-fn is_sliver(closed: &[Coord]) -> bool {
+fn is_sliver(closed: &[Coord], double_area: f64) -> bool {
     Extent::of(closed).is_ok_and(|extent| {
         let size = extent.high - extent.low;
-        double_area(closed).abs() <= extent.rounding() * (size.x + size.y)
+        double_area.abs() <= extent.rounding() * (size.x + size.y)
     })
 }

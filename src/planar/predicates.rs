@@ -22,6 +22,12 @@ pub(super) fn side(a: Coord, b: Coord, c: Coord) -> Ordering {
     orient(a, b, c).partial_cmp(&0.0).unwrap_or(Ordering::Equal)
 }
 
+/// The mean of some points, at least one.
+#[inline]
+pub(super) fn mean(points: &[Coord]) -> Coord {
+    points.iter().fold(Coord::zero(), |sum, &point| sum + point) / points.len() as f64
+}
+
 /// By x, then by y.
 #[inline]
 pub(super) fn compare(a: Coord, b: Coord) -> Ordering {

@@ -4,7 +4,7 @@
 use geo_types::Coord;
 use rayon::prelude::*;
 
-use super::predicates::{Extent, compare, segments_meet, side};
+use super::predicates::{Extent, compare, mean, segments_meet, side};
 use super::rings::Ring;
 use super::sweep_line::{Edge, SweepLine};
 use crate::geometry::set_bits;
@@ -12,9 +12,9 @@ use crate::geometry::set_bits;
 /// Up to this many edges, trying every pair is quicker than a sweep.
 const FEW: usize = 32;
 
+/// Each hole must come after its shell, as from [`Ring::all`]. A ring on its own is then no hole.
 pub(super) fn are_simple(rings: &[Ring<'_>]) -> bool {
     if let [ring] = rings
-        && !ring.is_hole
         && surrounds_its_middle(ring)
     {
         return true;
@@ -23,7 +23,7 @@ pub(super) fn are_simple(rings: &[Ring<'_>]) -> bool {
         return false;
     }
     match rings {
-        [ring] if ring.len() <= FEW => !ring.is_hole && no_pair_meets(ring),
+        [ring] if ring.len() <= FEW => no_pair_meets(ring),
         _ => sweep(rings).is_some(),
     }
 }
@@ -32,10 +32,7 @@ pub(super) fn are_simple(rings: &[Ring<'_>]) -> bool {
 /// simple in one pass. Every convex ring does, and many that are not.
 fn surrounds_its_middle(ring: &Ring<'_>) -> bool {
     let corners = ring.as_given();
-    let sum = corners
-        .iter()
-        .fold(Coord::zero(), |sum, &corner| sum + corner);
-    let middle = sum / corners.len() as f64;
+    let middle = mean(corners);
     let mut from = corners[corners.len() - 1];
     let (mut turn, mut laps) = (None, 0);
     for &to in corners {

@@ -13,15 +13,16 @@ use super::chains::{Event, add_chains};
 use super::convex::{Convex, Place};
 use super::outline::Outline;
 use super::pieces::Pieces;
-use super::predicates::{Extent, encloses, orient, side};
+use super::predicates::{Extent, encloses, mean, orient, side};
 use super::rings::Ring;
 use crate::geometry::Keep;
 
-/// Events that there is room for at first: a page of memory. Asking for that much also makes glibc
+/// Events that a batch has room for at first: a page of memory. Asking for that much also makes glibc
 /// merge the small blocks that earlier results left, without which a batch takes twice as long.
 const USUAL_EVENTS: usize = 128;
 
 /// Working memory. With one that is used again, a polygon allocates nothing but its pieces.
+#[derive(Default)]
 pub(super) struct Tracer {
     events: Vec<Event>,
     /// For each chain that is still to be followed, the number of the event at its end.
@@ -30,11 +31,10 @@ pub(super) struct Tracer {
 }
 
 impl Tracer {
-    pub fn new() -> Self {
+    pub fn for_batch() -> Self {
         Self {
             events: Vec::with_capacity(USUAL_EVENTS),
-            ends: Vec::new(),
-            outline: Outline::default(),
+            ..Self::default()
         }
     }
 
@@ -64,10 +64,7 @@ impl Tracer {
             return Some(pieces);
         }
         let corners = window.corners();
-        let centre = corners
-            .iter()
-            .fold(Coord::zero(), |sum, &corner| sum + corner)
-            / corners.len() as f64;
+        let centre = mean(corners);
         if encloses(around_window.iter().flat_map(|ring| ring.edges()), centre)? {
             let mut border = [corners, &corners[..1]].concat();
             if keep == Keep::Outside {
