@@ -44,7 +44,7 @@ fn the_examples_in_the_help_work() {
 #[test]
 fn each_volume_flag_keeps_its_region() {
     let folder = Folder::new();
-    folder.write(
+    folder.put(
         "cloud.obj",
         "v 0 0 -2\nv 1.2 0 -2\nv 0.9 0.9 -2\nv 0 0 2\nv 0 0 -9\n",
     );
@@ -80,7 +80,7 @@ fn each_volume_flag_keeps_its_region() {
 #[test]
 fn faces_lines_and_points_are_clipped_together() {
     let folder = Folder::new();
-    folder.write(
+    folder.put(
         "mixed.obj",
         "v -1 0 0\nv 1 0 0\nv 1 2 0\nv -1 2 0\nf 1 2 3\nl 3 4\np 1 2\n",
     );
@@ -116,7 +116,7 @@ fn a_capped_file_is_closed_by_index_and_an_open_one_is_warned_of() {
 #[test]
 fn a_solid_with_a_face_in_the_plane_verifies_and_its_json_has_the_warnings() {
     let folder = Folder::new();
-    folder.write(
+    folder.put(
         "tip.obj",
         "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n",
     );
@@ -240,12 +240,12 @@ fn a_closed_pipe_is_a_message_and_not_a_panic() {
 #[cfg(unix)]
 fn a_full_disk_leaves_the_earlier_file_as_it_was() {
     let folder = Folder::new();
-    folder.write("many.wkt", "POINT(0.5 0.5)\n".repeat(9999));
+    folder.put("many.wkt", "POINT(0.5 0.5)\n".repeat(9999));
     for (arguments, name) in [
         (&*format!("{HALF_A_KNOT} --engine cpu"), "cut.ply"),
         ("clip2d many.wkt -o cut.wkt --rect 0,0,1,1", "cut.wkt"),
     ] {
-        folder.write(name, "earlier work");
+        folder.put(name, "earlier work");
         let script = format!("trap '' XFSZ; ulimit -f 16; exec \"$0\" {arguments}");
         let mut shell = std::process::Command::new("sh");
         shell

@@ -17,7 +17,7 @@ fn wkt_gives_a_line_for_each_line_however_it_was_saved() {
             .flat_map(u16::to_le_bytes),
     );
     for contents in [LINES.as_bytes(), &utf16] {
-        folder.write("in.WKT", contents);
+        folder.put("in.WKT", contents);
         assert!(
             folder
                 .run("clip2d in.WKT -o out.wkt --rect 0,0,2,2")
@@ -36,7 +36,7 @@ fn geojson_keeps_its_members_and_winds_to_the_right_hand_rule() {
     let features = format!(
         r#"[{{"type":"Feature","id":7,"bbox":[1,1,3,3],"properties":{properties},"geometry":{clockwise}}},{{"type":"Feature","id":"x","properties":null,"geometry":null}}]"#
     );
-    folder.write(
+    folder.put(
         "in.geojson",
         format!(r#"{{"type":"FeatureCollection","name":"plots","features":{features}}}"#),
     );
@@ -60,7 +60,7 @@ fn geojson_keeps_its_members_and_winds_to_the_right_hand_rule() {
 #[test]
 fn svg_keeps_its_page_and_styles_and_names_what_it_cannot() {
     let folder = Folder::new();
-    folder.write("in.svg", r##"<svg xmlns="http://www.w3.org/2000/svg" width="200mm" height="100mm" viewBox="-10 0 100 100">
+    folder.put("in.svg", r##"<svg xmlns="http://www.w3.org/2000/svg" width="200mm" height="100mm" viewBox="-10 0 100 100">
         <g id="a&quot;&lt;b" transform="scale(2)"><circle cx="10" cy="10" r="5" fill="red" stroke="#00f" stroke-width="0.5"/></g>
         <image href="photo.png" width="1" height="1"/></svg>"##);
     assert!(
@@ -96,11 +96,11 @@ fn svg_keeps_its_page_and_styles_and_names_what_it_cannot() {
 #[test]
 fn a_window_file_is_the_union_of_its_polygons() {
     let folder = Folder::new();
-    folder.write(
+    folder.put(
         "window.wkt",
         "POLYGON((0 0,2 0,2 2,0 2,0 0))\nPOLYGON((1 0,1 2,3 2,3 0,1 0))\n",
     );
-    folder.write("in.wkt", "LINESTRING(-1 1,4 1)\n");
+    folder.put("in.wkt", "LINESTRING(-1 1,4 1)\n");
     folder.run("clip2d in.wkt -o out.wkt --window window.wkt --keep outside");
     assert_eq!(
         folder.read("out.wkt"),
@@ -139,7 +139,7 @@ fn a_broken_file_is_named_with_the_place_and_the_cause() {
         ("g.svg", "<html></html>", "not SVG"),
         ("h.wkt", "", "empty"),
     ] {
-        folder.write(name, contents);
+        folder.put(name, contents);
         folder.refuse(
             &format!("clip2d {name} -o out.wkt --rect 0,0,1,1"),
             1,
@@ -153,7 +153,7 @@ fn a_broken_file_is_named_with_the_place_and_the_cause() {
 #[test]
 fn latin_1_is_read_with_a_warning() {
     let folder = Folder::new();
-    folder.write(
+    folder.put(
         "in.json",
         b"{\"type\":\"Feature\",\"id\":\"Gr\xf6\xdfe\",\"geometry\":null}",
     );
@@ -174,7 +174,7 @@ fn a_reference_system_stays_at_the_top_and_empty_features_can_go() {
         format!(r#"{{"crs":"EPSG:28992",{point}}}"#),
         format!(r#"{{"crs":"EPSG:28992","type":"Feature","geometry":{{{point}}}}}"#),
     ] {
-        folder.write("in.json", contents);
+        folder.put("in.json", contents);
         folder.run("clip2d in.json -o out.json --rect 0,0,1,1 --drop-empty");
         let found: Value = serde_json::from_str(&folder.read("out.json")).unwrap();
         assert_eq!(
@@ -187,7 +187,7 @@ fn a_reference_system_stays_at_the_top_and_empty_features_can_go() {
 #[test]
 fn sublayers_keep_their_labels_and_what_is_left_out_is_named() {
     let folder = Folder::new();
-    folder.write("in.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:i="http://www.inkscape.org/namespaces/inkscape" width="9" height="9">
+    folder.put("in.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:i="http://www.inkscape.org/namespaces/inkscape" width="9" height="9">
         <g id="a"><g id="b" i:label="red pen"><rect width="5" height="5"/></g></g>
         <g style="display: none"><rect width="5" height="5"/></g></svg>"#);
     assert!(
@@ -202,7 +202,7 @@ fn sublayers_keep_their_labels_and_what_is_left_out_is_named() {
             .contains(r#"inkscape:label="red pen""#)
     );
 
-    folder.write("in.wkt", "GEOMETRYCOLLECTION(POINT Z(1 1 3))");
+    folder.put("in.wkt", "GEOMETRYCOLLECTION(POINT Z(1 1 3))");
     assert!(
         folder
             .run("clip2d in.wkt -o out.wkt --rect 0,0,2,2")
@@ -214,7 +214,7 @@ fn sublayers_keep_their_labels_and_what_is_left_out_is_named() {
 #[test]
 fn a_read_only_output_is_left_as_it_was() {
     let folder = Folder::new();
-    folder.write("in.wkt", LINES);
+    folder.put("in.wkt", LINES);
     let mut permissions = folder.path("in.wkt").metadata().unwrap().permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(folder.path("in.wkt"), permissions).unwrap();

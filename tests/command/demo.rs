@@ -78,7 +78,7 @@ fn screenshot(folder: &Folder, arguments: &str) -> Picture {
 #[test]
 fn a_screenshot_shows_both_fates_and_a_bad_file_keeps_the_scene() {
     let folder = Folder::new();
-    folder.write("broken.obj", "f 1 2 3\n");
+    folder.put("broken.obj", "f 1 2 3\n");
     let picture = screenshot(&folder, "broken.obj");
     let (blue, orange) = picture.blue_and_orange();
     assert!(blue > 20_000 && orange > 500, "{blue} and {orange}");
@@ -88,7 +88,7 @@ fn a_screenshot_shows_both_fates_and_a_bad_file_keeps_the_scene() {
 #[test]
 fn a_mesh_of_any_scale_is_framed_verified_and_exported() {
     let folder = Folder::new();
-    folder.write(
+    folder.put(
         "speck.obj",
         "v 1e-9 0 0\nv -1e-9 0 0\nv 0 1e-9 0\nv 0 0 1e-9\nf 1 3 4\nf 3 2 4\nf 2 1 4\nf 1 2 3\n",
     );

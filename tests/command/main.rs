@@ -4,26 +4,15 @@ mod clip;
 mod clip2d;
 #[cfg(feature = "demo")]
 mod demo;
+#[path = "../common/folder.rs"]
+mod folder;
 
-use std::path::PathBuf;
 use std::process::{Command, Output};
 
-/// A folder to run the command in.
-struct Folder(tempfile::TempDir);
+use self::folder::Folder;
 
+/// The command runs in it.
 impl Folder {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::write(self.path(name), contents).unwrap();
-    }
-
     fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }

@@ -3,6 +3,8 @@
 #![cfg(feature = "formats")]
 
 mod broken;
+#[path = "../common/folder.rs"]
+mod folder;
 mod gltf;
 mod materials;
 mod round_trips;
@@ -10,10 +12,11 @@ mod spellings;
 mod writing;
 
 use std::fs;
-use std::path::PathBuf;
 
 use glam::{DVec3, Vec3};
 use outcode::formats::{Format, Model};
+
+use self::folder::Folder;
 
 const FORMATS: [(Format, &str); 8] = [
     (Format::Ply, "little.ply"),
@@ -50,24 +53,7 @@ fn binary_stl(title: &[u8], count: u32, attribute: u16) -> Vec<u8> {
     bytes
 }
 
-struct Folder(tempfile::TempDir);
-
 impl Folder {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn put(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
-        let path = self.path(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(&path, bytes).unwrap();
-        path
-    }
-
     fn text(&self, name: &str) -> String {
         String::from_utf8_lossy(&fs::read(self.path(name)).unwrap()).into()
     }

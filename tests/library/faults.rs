@@ -1,7 +1,7 @@
 //! Bad input and a failing device give typed errors, and threads do not disturb each other.
 
 use fastrand::Rng;
-use outcode::gpu::{Capacity, DeviceMesh, OutputOptions};
+use outcode::gpu::{Capacity, DeviceMesh, DeviceOutput, OutputOptions};
 use outcode::wgpu::{self, IndexFormat};
 use outcode::{Clipper, Engine, Error, Indices, Keep, Mesh, Positions, Primitive, Volume};
 
@@ -171,18 +171,21 @@ fn a_destroyed_device_is_an_error() {
     }
 }
 
-#[test]
-fn a_report_whose_encoder_is_dropped_is_an_error() {
-    let mesh = resident(
-        gpu(),
-        &lumpy_torus(&mut Rng::with_seed(3), 10),
-        Primitive::Triangles,
-    );
+/// An output, and an encoder that holds a clip into it.
+fn recorded_clip() -> (DeviceOutput, wgpu::CommandEncoder) {
+    let torus = lumpy_torus(&mut Rng::with_seed(3), 10);
+    let mesh = resident(gpu(), &torus, Primitive::Triangles);
     let mut output = gpu().create_output(roomy(Primitive::Triangles)).unwrap();
     let mut encoder = gpu().device().create_command_encoder(&Default::default());
     gpu()
         .clip(&mut encoder, &mesh, &cube(0.7), Keep::Inside, &mut output)
         .unwrap();
+    (output, encoder)
+}
+
+#[test]
+fn a_report_whose_encoder_is_dropped_is_an_error() {
+    let (output, mut encoder) = recorded_clip();
     let mut pending = output.report(&mut encoder).unwrap();
     assert!(pending.poll().is_none());
     drop(encoder);
@@ -191,22 +194,7 @@ fn a_report_whose_encoder_is_dropped_is_an_error() {
 
 #[test]
 fn a_clip_that_never_ran_is_an_error_and_not_an_empty_result() {
-    let mesh = resident(
-        gpu(),
-        &lumpy_torus(&mut Rng::with_seed(3), 10),
-        Primitive::Triangles,
-    );
-    let mut output = gpu().create_output(roomy(Primitive::Triangles)).unwrap();
-    let mut never_submitted = gpu().device().create_command_encoder(&Default::default());
-    gpu()
-        .clip(
-            &mut never_submitted,
-            &mesh,
-            &cube(0.7),
-            Keep::Inside,
-            &mut output,
-        )
-        .unwrap();
+    let (output, _never_submitted) = recorded_clip();
     let report = submit(gpu(), |encoder| output.report(encoder))
         .unwrap()
         .wait();
