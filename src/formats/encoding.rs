@@ -18,7 +18,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(text.into_owned().into_bytes())
 }
 
-/// UTF-8 or, failing that, in Latin-1 as Windows extends it.
+/// Reads UTF-8 or, failing that, Latin-1 as Windows extends it.
 pub fn to_text(bytes: &[u8]) -> String {
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),

@@ -1,4 +1,4 @@
-//! What the fuzz targets call. It is compiled only by `cargo fuzz`.
+//! What the fuzz targets call. It is compiled only by `cargo fuzz`, and is no part of the API.
 
 use std::sync::LazyLock;
 

@@ -12,6 +12,7 @@ mod error;
 mod file;
 mod format;
 #[cfg(fuzzing)]
+#[doc(hidden)]
 pub mod fuzz;
 mod gltf;
 mod image;
