@@ -1,9 +1,6 @@
 //! Every engine on every scene, as `SCENE/CASE`. Before a case is timed, the area that it keeps is
 //! held against the reference's. `benches/compare` adds the peers in Python and prints the ratios.
 
-#[allow(dead_code, reason = "the scenes use only the torus")]
-#[path = "../src/bin/outcode/samples.rs"]
-mod samples;
 mod support {
     pub mod device;
     pub mod export;

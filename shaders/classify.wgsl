@@ -3,6 +3,15 @@
 // Whole primitives go straight to the output, and crossing ones to the work list. The workgroup
 // adds up what its threads need, and takes the room for all of them with one global atomic.
 
+#import variant
+#import shared/lists
+#import shared/mesh
+#import shared/outcodes
+#import shared/output
+#import shared/params
+#import shared/state
+#import shared/volume
+
 // Primitives for each thread: the most that keep it within 32 registers, which is full occupancy.
 const SHARE = select(2u, 1u, PREPARED);
 
@@ -11,7 +20,7 @@ const WHOLE = 1u;
 const CROSSING = 1u << 8u;
 const DROPPED = 1u << 16u;
 
-struct Verdict {
+struct Examined {
     corners: vec3<u32>,
     // Zero if the primitive is removed, or past the end.
     fate: u32,
@@ -67,7 +76,7 @@ fn are_finite(corners: vec3<u32>) -> bool {
         && is_finite(read_position(corners.z));
 }
 
-fn examine(job: Job, primitive: u32) -> Verdict {
+fn examine(job: Job, primitive: u32) -> Examined {
     let corners = read_corners(min(primitive, params.primitive_count - 1u));
     let in_range = min(corners, vec3(params.vertex_count - 1u));
     var codes: vec3<u32>;
@@ -88,7 +97,7 @@ fn examine(job: Job, primitive: u32) -> Verdict {
     }
     fate = select(fate, DROPPED, unsound || any(corners >= vec3(params.vertex_count)));
     fate = select(0u, fate, primitive < params.primitive_count);
-    return Verdict(corners, fate, pack_outcodes(codes));
+    return Examined(corners, fate, pack_outcodes(codes));
 }
 
 fn report_dropped(first: u32, members: u32) {
@@ -117,12 +126,12 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     let has_job = job_number < job_count();
     let first = select(params.primitive_count, CLUSTER * job.cluster + member, has_job);
 
-    let verdict = examine(job, first);
-    var second = Verdict();
+    let examined = examine(job, first);
+    var second = Examined();
     if SHARE == 2u {
         second = examine(job, first + 1u);
     }
-    let fates = verdict.fate | (second.fate << 1u);
+    let fates = examined.fate | (second.fate << 1u);
     let whole = fates & 0xfu;
     var crossing = (fates / CROSSING) & 0xfu;
     report_dropped(first, fates / DROPPED);
@@ -140,7 +149,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     var place = granted + vec2(before & 0xffffu, before >> 16u);
 
     if !ORDERED {
-        write_primitive(select(NONE, place.x, verdict.fate == WHOLE), verdict.corners, first);
+        write_primitive(select(NONE, place.x, examined.fate == WHOLE), examined.corners, first);
         if second.fate == WHOLE {
             write_primitive(place.x + (whole & 1u), second.corners, first + 1u);
         }
@@ -151,7 +160,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
 
     while crossing != 0u {
         let which = take_bit(&crossing);
-        let packed_outcodes = select(verdict.packed_outcodes, second.packed_outcodes, which == 1u);
+        let packed_outcodes = select(examined.packed_outcodes, second.packed_outcodes, which == 1u);
         write_item(place.y, slot + which, packed_outcodes);
         place.y++;
     }

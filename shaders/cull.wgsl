@@ -4,6 +4,13 @@
 // walked a level at a time for all volumes at once: test each job's children, scan, and spread the
 // survivors into the next list. That keeps the jobs in order, and the work follows what is touched.
 
+#import variant
+#import shared/bounds
+#import shared/lists
+#import shared/params
+#import shared/state
+#import shared/volume
+
 // Twice the error of a distance, which is four roundings of half an ε: a box's corner and a vertex
 // within it may be rounded by different instructions, in opposite directions.
 const MARGIN = 4.0 * 0x1p-23f;
@@ -59,8 +66,9 @@ fn cull(volume: u32, node: u32) -> Culled {
 var<workgroup> wanted: atomic<u32>;
 var<workgroup> granted: vec2<u32>;
 
-// A cluster that is kept whole takes its room in the output here, and goes on the list that the
-// jobs are not on.
+// Tests every cluster against one volume. A cluster that is kept whole reserves its room in the output
+// here, and is listed for `emit_clusters`. A crossing one becomes a job. There are two job lists, and
+// each kind goes on its own.
 @compute @workgroup_size(WORKGROUP)
 fn cull_clusters(
     @builtin(workgroup_id) workgroup: vec3<u32>,

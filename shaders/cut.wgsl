@@ -4,6 +4,16 @@
 // are parameters and not constants: one compiled kernel rounds the same way every time, so the
 // counts fit and the two sides' rims have the same bits.
 
+#import variant
+#import shared/lists
+#import shared/mesh
+#import shared/params
+#import shared/state
+#import cut/edge
+#import cut/path
+#import cut/pieces
+#import cut/triangle
+
 fn cut_line() {
     let line = cutting.corners.xy;
     let span = clip_edge(line, unpack_outcodes(cutting.packed_outcodes).xy).ids;

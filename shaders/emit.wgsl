@@ -1,5 +1,11 @@
 // Copies whole primitives to the output, where `classify` has not.
 
+#import shared/lists
+#import shared/mesh
+#import shared/output
+#import shared/params
+#import shared/state
+
 // For ordered output: each to the place that the scan gave it.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {

@@ -1,5 +1,10 @@
 // The last stage of a clip: the arguments of an indirect draw for each volume.
 
+#import variant
+#import shared/lists
+#import shared/params
+#import shared/state
+
 // WebGPU's layout for `drawIndexedIndirect`.
 struct Draw {
     index_count: u32,

@@ -1,5 +1,10 @@
 // Prepares a mesh: fits the boxes of one level of its tree.
 
+#import variant
+#import shared/bounds
+#import shared/mesh
+#import shared/params
+
 @compute @workgroup_size(WORKGROUP)
 fn fit_clusters(
     @builtin(workgroup_id) workgroup: vec3<u32>,

@@ -1,6 +1,11 @@
 // Stage 4: gives the new vertices their attributes, after the source vertices in the same buffer.
 // A thread takes one float, so any vertex format is read and written in runs.
 
+#import variant
+#import shared/new_vertex
+#import shared/params
+#import shared/state
+
 @group(0) @binding(13) var<storage, read_write> attributes: array<f32>;
 
 fn place_of(vertex: u32, column: u32) -> u32 {

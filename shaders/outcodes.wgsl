@@ -1,5 +1,10 @@
 // Stage 1: an outcode for each vertex. A thread takes four, so that their bytes fill a word.
 
+#import shared/mesh
+#import shared/outcodes
+#import shared/params
+#import shared/volume
+
 // The last vertex stands in for those past the end.
 fn read_vertex(vertex: u32) -> vec4<f32> {
     return read_position(min(vertex, params.vertex_count - 1u));

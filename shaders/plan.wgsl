@@ -1,5 +1,8 @@
 // Turns the counters into the sizes of the indirect dispatches that follow.
 
+#import shared/params
+#import shared/state
+
 // In the order of `Grid` in `src/gpu/stage.rs`.
 struct Grids {
     for_each_job: array<u32, 3>,

@@ -1,6 +1,12 @@
 // Sutherland–Hodgman on polygons with any number of corners, a thread for each.
 // The twin of `src/cpu/polygons.rs`. `indices` has each polygon's first corner, and last the total.
 
+#import shared/lists
+#import shared/mesh
+#import shared/params
+#import shared/state
+#import shared/volume
+
 // The most that a polygon may have at any point. One that needs more is left to the host.
 const MAX_CORNERS = 32u;
 
@@ -14,7 +20,7 @@ const NOTHING_LEFT = 0xfffffffbu;
 
 @group(0) @binding(15) var<storage, read_write> output_corners: array<vec4<f32>>;
 
-struct Corner {
+struct PolygonCorner {
     position: vec4<f32>,
     // The planes that it was cut by.
     planes: u32,
@@ -23,13 +29,13 @@ struct Corner {
 }
 
 // Two polygons that take turns: `side` is the first corner of the one in hand.
-var<private> corners: array<Corner, 2u * MAX_CORNERS>;
+var<private> corners: array<PolygonCorner, 2u * MAX_CORNERS>;
 var<private> side: u32;
 var<private> count: u32;
 
 // A cut on a source edge comes from that edge's own ends, in order of position, so that the
 // polygon beyond it gets the same bits.
-fn cut(plane: vec4<f32>, here: Corner, next: Corner, source: vec2<u32>) -> vec4<f32> {
+fn cut(plane: vec4<f32>, here: PolygonCorner, next: PolygonCorner, source: vec2<u32>) -> vec4<f32> {
     var start = here.position;
     var end = next.position;
     if here.edge != NONE {
@@ -74,13 +80,13 @@ fn clip_by(index: u32, source: vec2<u32>) -> bool {
         }
         if stays {
             let edge = select(here.edge, NONE, leaves && !crosses);
-            corners[other + kept] = Corner(here.position, here.planes, edge);
+            corners[other + kept] = PolygonCorner(here.position, here.planes, edge);
             kept++;
         }
         if crosses {
             let planes = (here.planes & next.planes) | bit;
             let edge = select(here.edge, NONE, leaves);
-            corners[other + kept] = Corner(cut(plane, here, next, source), planes, edge);
+            corners[other + kept] = PolygonCorner(cut(plane, here, next, source), planes, edge);
             kept++;
         }
     }
@@ -109,7 +115,7 @@ fn clip_polygon(source: vec2<u32>) -> u32 {
         }
         some |= code;
         every &= code;
-        corners[corner] = Corner(position, 0u, source.x + corner);
+        corners[corner] = PolygonCorner(position, 0u, source.x + corner);
     }
     if every != 0u || count < 3u {
         return REJECTED;
@@ -137,7 +143,8 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         lists[2u * polygon] = start;
         // The output has room for every polygon at its largest.
         for (var corner = 0u; corner < outcome; corner++) {
-            // Only now, since a corner that a later plane removes must not be moved within it.
+            // Snap only after the last plane. Snapping earlier could move a corner inside a plane
+            // that should have removed it.
             let kept = corners[side + corner];
             let snapped = snap(0u, kept.position, kept.planes);
             output_corners[start + corner] = select(kept.position, snapped, kept.planes != 0u);

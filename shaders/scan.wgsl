@@ -1,6 +1,9 @@
 // For ordered output: where each job's output starts. Hillis and Steele's scan (1986) runs within
 // each block of jobs, and then over the blocks, so no workgroup waits for another.
 
+#import shared/params
+#import shared/state
+
 var<workgroup> sums: array<vec2<u32>, WORKGROUP>;
 
 // The sum of the values of the lanes up to and including this one.

@@ -204,7 +204,7 @@ impl Clipper {
         volume: &Volume,
     ) -> Result<ClippedPolygons<D>> {
         self.0
-            .clip_outlines(&polygons.0, volume)
+            .clip_polygons(&polygons.0, volume)
             .map(ClippedPolygons)
     }
 }

@@ -5,18 +5,22 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use crate::assembly::{Renumbering, assemble};
 use crate::error::{Error, Result};
-use crate::geometry::{Draft, Outlines, Part, PolygonStore, Source, Store, Volume};
+use crate::geometry::{
+    ClippedData, ClippedPolygonData, Draft, MeshData, Part, PolygonData, Volume,
+};
 use crate::gpu::{Batch, DeviceClipper, PolygonBatch, Waiting};
 use crate::{cpu, reference};
 
 pub(crate) struct Engines {
     device: Option<DeviceClipper>,
-    /// Whether the device has failed, if the host may then take over.
+    /// Present if the native engine may take over from a failed device, and set once it has.
     given_up: Option<AtomicBool>,
     /// Whether the host's engine is the reference, and not the native one.
     pub is_reference: bool,
     scratches: Pool<cpu::Scratch>,
+    renumberings: Pool<Renumbering>,
     batches: Pool<Batch>,
     polygon_batches: Pool<PolygonBatch>,
 }
@@ -28,6 +32,7 @@ impl Engines {
             given_up: None,
             is_reference: false,
             scratches: Pool(Mutex::default()),
+            renumberings: Pool(Mutex::default()),
             batches: Pool(Mutex::default()),
             polygon_batches: Pool(Mutex::default()),
         }
@@ -73,36 +78,43 @@ impl Engines {
         result.map(Some)
     }
 
-    pub fn clip_outlines(&self, input: &Outlines<'_>, volume: &Volume) -> Result<PolygonStore> {
+    pub fn clip_polygons(
+        &self,
+        input: &PolygonData<'_>,
+        volume: &Volume,
+    ) -> Result<ClippedPolygonData> {
         let on_device = |device| {
             let mut batch = self
                 .polygon_batches
                 .take()
                 .unwrap_or_else(|| PolygonBatch::new(device));
-            let parts = batch.clip(input, volume);
+            let mut native = cpu::PolygonClipper::default();
+            let parts = batch.clip(input, volume, &mut |polygon, store| {
+                store.add(input, polygon, native.clip(input, polygon, &volume.rounded));
+            });
             self.unless_given_up(parts.inspect(|_| self.polygon_batches.put_back(batch)))
         };
         let parts = match self.device().map_or(Ok(None), on_device)? {
             Some(parts) => parts,
-            None if self.is_reference => vec![reference::clip_polygons(input, &volume.walls)],
-            None => cpu::clip_polygons(input, &volume.walls),
+            None if self.is_reference => vec![reference::clip_polygons(input, &volume.rounded)],
+            None => cpu::clip_polygons(input, &volume.rounded),
         };
-        PolygonStore::join(parts, input.points.dimension)
+        ClippedPolygonData::join(parts, input.points.dimension)
     }
 
-    /// One part, for each of `volumes`.
+    /// Clips the mesh by each of `volumes`, and returns the same part of each result.
     pub fn clip_each(
         &self,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         volumes: &[Volume],
         part: Part,
-    ) -> Result<Vec<Store>> {
+    ) -> Result<Vec<ClippedData>> {
         let tidy = |drafts: &[Draft]| {
-            let mut store = Store::default();
+            let mut store = ClippedData::default();
             self.assemble(mesh, &drafts[0], &mut store).map(|()| store)
         };
         let parts = [part];
-        let stores: Vec<Result<Store>> =
+        let stores: Vec<Result<ClippedData>> =
             match pollster::block_on(self.on_device(mesh, volumes, &parts, Waiting::Block))? {
                 Some(drafts) => drafts.par_iter().map(|drafts| tidy(drafts)).collect(),
                 None => {
@@ -114,13 +126,13 @@ impl Engines {
         stores.into_iter().collect()
     }
 
-    /// Each of `parts`, into the result in the same place.
+    /// Clips the mesh once, and writes `parts[k]` into `results[k]`.
     pub fn clip_parts(
         &self,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         volume: &Volume,
         parts: &[Part],
-        results: &mut [&mut Store],
+        results: &mut [&mut ClippedData],
     ) -> Result<()> {
         let drafts = self.drafts(mesh, volume, parts)?;
         let mut pairs = drafts.iter().zip(results);
@@ -128,7 +140,12 @@ impl Engines {
     }
 
     /// A draft of each part.
-    pub fn drafts(&self, mesh: &Source<'_>, volume: &Volume, parts: &[Part]) -> Result<Vec<Draft>> {
+    pub fn drafts(
+        &self,
+        mesh: &MeshData<'_>,
+        volume: &Volume,
+        parts: &[Part],
+    ) -> Result<Vec<Draft>> {
         match self.device() {
             Some(_) => pollster::block_on(self.drafts_async(mesh, volume, parts, Waiting::Block)),
             None => self.on_host(mesh, volume, parts),
@@ -137,7 +154,7 @@ impl Engines {
 
     pub async fn drafts_async(
         &self,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         volume: &Volume,
         parts: &[Part],
         waiting: Waiting,
@@ -152,7 +169,7 @@ impl Engines {
     /// For each volume, a draft of each part. None if it is the host's job.
     async fn on_device(
         &self,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         volumes: &[Volume],
         parts: &[Part],
         waiting: Waiting,
@@ -166,23 +183,23 @@ impl Engines {
         self.unless_given_up(drafts.inspect(|_| self.batches.put_back(batch)))
     }
 
-    fn on_host(&self, mesh: &Source<'_>, volume: &Volume, parts: &[Part]) -> Result<Vec<Draft>> {
+    fn on_host(&self, mesh: &MeshData<'_>, volume: &Volume, parts: &[Part]) -> Result<Vec<Draft>> {
         if self.is_reference {
-            let draft = |&part| reference::draft(mesh, &volume.walls, part);
+            let draft = |&part| reference::draft(mesh, &volume.rounded, part);
             return parts.iter().map(draft).collect();
         }
-        self.with_scratch(|scratch| cpu::drafts(mesh, &volume.walls, parts, scratch))
+        self.scratches
+            .lend(|scratch| cpu::drafts(mesh, &volume.rounded, parts, scratch))
     }
 
-    pub fn assemble(&self, mesh: &Source<'_>, draft: &Draft, result: &mut Store) -> Result<()> {
-        self.with_scratch(|scratch| cpu::assemble(mesh, draft, scratch, result))
-    }
-
-    fn with_scratch<T>(&self, work: impl FnOnce(&mut cpu::Scratch) -> T) -> T {
-        let mut scratch = self.scratches.take().unwrap_or_default();
-        let result = work(&mut scratch);
-        self.scratches.put_back(scratch);
-        result
+    pub fn assemble(
+        &self,
+        mesh: &MeshData<'_>,
+        draft: &Draft,
+        result: &mut ClippedData,
+    ) -> Result<()> {
+        self.renumberings
+            .lend(|renumbering| assemble(mesh, draft, renumbering, result))
     }
 }
 
@@ -190,6 +207,16 @@ impl Engines {
 struct Pool<T>(Mutex<Vec<T>>);
 
 impl<T> Pool<T> {
+    fn lend<R>(&self, work: impl FnOnce(&mut T) -> R) -> R
+    where
+        T: Default,
+    {
+        let mut item = self.take().unwrap_or_default();
+        let result = work(&mut item);
+        self.put_back(item);
+        result
+    }
+
     fn take(&self) -> Option<T> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).pop()
     }
@@ -228,8 +255,8 @@ mod tests {
             1
         );
         assert_eq!(
-            outlines.clip_outlines(&polygons, &volumes[0]),
-            Engines::cpu().clip_outlines(&polygons, &volumes[0])
+            outlines.clip_polygons(&polygons, &volumes[0]),
+            Engines::cpu().clip_polygons(&polygons, &volumes[0])
         );
         assert!(
             [many, one, outlines]

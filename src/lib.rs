@@ -21,13 +21,14 @@
 //! | select triangles, or order them by depth | [`Clipper::pick`], [`Bsp`] |
 //! | check a result, ours or yours | [`verify`], [`reference`](mod@reference) |
 //! | clip 2D polygons and polylines | `planar`, behind the feature of that name |
-//! | read and write mesh files | `formats`, likewise |
+//! | read and write mesh files and 2D drawings | `formats`, behind `formats` and `drawings` |
 //!
 //! On every engine, what is on a plane is inside, triangles that share an edge cut it at the same
 //! bits, and nothing is dropped without being counted.
 
 #![deny(missing_docs, unsafe_code)]
 
+mod assembly;
 mod clipper;
 mod cpu;
 mod engines;
@@ -39,6 +40,8 @@ pub mod gpu;
 #[cfg(feature = "planar")]
 pub mod planar;
 pub mod reference;
+pub mod samples;
+mod slices;
 mod solid;
 pub mod verify;
 mod visibility;

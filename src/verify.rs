@@ -29,7 +29,7 @@ use self::candidate::{Output, check_fit};
 pub use self::findings::{Difference, Fault, Verification};
 use self::judge::Judge;
 use crate::error::Result;
-use crate::geometry::{Keep, Mesh, Source, Volume};
+use crate::geometry::{Keep, Mesh, MeshData, Volume};
 
 /// Compares a result with the reference's, for each primitive of `mesh`.
 ///
@@ -47,11 +47,11 @@ pub fn verify<const D: usize>(
     keep: Keep,
     candidate: &Candidate<'_, D>,
 ) -> Result<Verification> {
-    verify_source(&mesh.0, volume, keep, &candidate.0)
+    verify_data(&mesh.0, volume, keep, &candidate.0)
 }
 
-fn verify_source(
-    mesh: &Source<'_>,
+fn verify_data(
+    mesh: &MeshData<'_>,
     volume: &Volume,
     keep: Keep,
     output: &Output<'_>,

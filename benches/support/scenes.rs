@@ -1,9 +1,8 @@
 //! The benchmark scenes. `docs/performance.md` describes them.
 
 use outcode::glam::{DVec3, Vec3, dcamera::rh, dvec3};
+use outcode::samples::{self, Sample};
 use outcode::{Frustum, Mesh, Plane, Primitive, Volume};
-
-use crate::samples::{self, Sample};
 
 pub struct Scene {
     pub primitive: Primitive,
@@ -56,7 +55,7 @@ fn torus_plane() -> Scene {
     torus(vec![Plane::new(0.8, 0.5, 0.3, -0.255).unwrap().into()])
 }
 
-fn torus_box(side: u32) -> Scene {
+fn torus_box(side: u16) -> Scene {
     Scene::new(samples::torus(side, side), vec![cuboid()])
 }
 

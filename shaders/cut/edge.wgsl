@@ -4,6 +4,11 @@
 // All that happens to an edge follows from its two original endpoints, taken in order of
 // position. So whichever primitive asks, and in whichever direction, the answer has the same bits.
 
+#import shared/mesh
+#import shared/params
+#import shared/volume
+#import cut/pieces
+
 // Division is good to 2.5 ULP, so two cuts at one point can come out this far apart.
 const SAME_CUT = 5.0 * 0x1p-23f;
 

@@ -1,5 +1,12 @@
 // The primitive that a thread is cutting, and where its pieces go.
 
+#import variant
+#import shared/new_vertex
+#import shared/output
+#import shared/params
+#import shared/state
+#import shared/volume
+
 struct Cutting {
     source: u32,
     volume: u32,

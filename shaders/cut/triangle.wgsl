@@ -1,15 +1,24 @@
 // Cuts one triangle. The twin of `src/cpu/cut.rs`.
 //
 // The three edges are clipped first, each on its own, which keeps neighbours watertight.
-// Where the outline then leaves the volume there is a *gap*, which passes one to three outside
+// Where the triangle's border then leaves the volume there is a *gap*, which passes one to three outside
 // vertices. Sutherland–Hodgman finds the path across each gap, along the volume's walls.
 // The inside is a fan over the edges and paths. The outside is a strip between each path and the
 // vertices of its gap, so both sides have the same rim and neither has a T-junction.
 
+#import variant
+#import shared/lists
+#import shared/mesh
+#import shared/params
+#import shared/volume
+#import cut/edge
+#import cut/path
+#import cut/pieces
+
 struct Gap {
     first_vertex: u32,
     vertex_count: u32,
-    // Where the outline leaves the volume in `x`, and enters it in `y`. NONE if no edge meets it.
+    // Where the border leaves the volume in `x`, and enters it in `y`. NONE if no edge meets it.
     ends: Span,
 }
 
@@ -62,7 +71,7 @@ fn vertex_distances(index: u32) -> vec3<f32> {
     return select(max(distances, vec3(0.0)), min(distances, vec3(-LEAST_NORMAL)), outside);
 }
 
-fn interior_vertex(corner: Corner) -> u32 {
+fn interior_vertex(corner: PathCorner) -> u32 {
     let weights = corner.weights / dot(corner.weights, vec3(1.0));
     let a = read_position(cutting.corners.x);
     let b = read_position(cutting.corners.y);
@@ -88,12 +97,12 @@ fn find_path(gap: Gap) {
     let past_gap = gap.first_vertex + gap.vertex_count;
     corner_count = u32(pinned);
     let leaving = edge_weights(gap.first_vertex + 2u, gap.ends.along.x);
-    write_corner(0u, Corner(leaving, gap.ends.planes.x));
+    write_corner(0u, PathCorner(leaving, gap.ends.planes.x));
     for (var vertex = gap.first_vertex; vertex < past_gap; vertex++) {
-        push_corner(Corner(vertex_weights(vertex), 0u));
+        push_corner(PathCorner(vertex_weights(vertex), 0u));
     }
     if pinned {
-        push_corner(Corner(edge_weights(past_gap + 2u, gap.ends.along.y), gap.ends.planes.y));
+        push_corner(PathCorner(edge_weights(past_gap + 2u, gap.ends.along.y), gap.ends.planes.y));
     }
 
     var planes = vertex_outcode(0u) | vertex_outcode(1u) | vertex_outcode(2u);
@@ -226,7 +235,7 @@ fn cut_triangle() {
             entry = unpack_span(after_next);
             vertex_count = 2u;
         }
-        // Of an edge that is done, only where it enters is asked for again.
+        // A later gap may end where this edge enters the volume, so only that end is kept.
         let done = pack_span(Span(span.ids.xx, span.along.xx, span.planes.xx));
         current = next;
         next = after_next;

@@ -7,7 +7,8 @@ struct Bounds {
 
 @group(0) @binding(10) var<storage, read_write> bounds: array<Bounds>;
 
-// An inverted box. It stands for primitives with a bad index or position, and decides nothing.
+// The box of primitives that have a bad index or position. It is inverted, and counts as crossing
+// every plane, so those primitives are always looked at one by one.
 const UNKNOWN = Bounds(vec4(0x1.fffffep+127f), vec4(-0x1.fffffep+127f));
 
 fn is_unknown(box: Bounds) -> bool {

@@ -2,6 +2,11 @@
 //
 // A *job* is one cluster against one volume. A *slot* is one primitive of a job: 32·job + member.
 
+#import variant
+#import shared/params
+#import shared/state
+#import shared/volume
+
 @group(0) @binding(6) var<storage, read_write> lists: array<u32>;
 
 struct Job {

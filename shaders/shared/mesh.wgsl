@@ -1,5 +1,8 @@
 // The caller's mesh.
 
+#import variant
+#import shared/params
+
 @group(0) @binding(1) var<storage, read> positions: array<f32>;
 @group(0) @binding(2) var<storage, read> indices: array<u32>;
 

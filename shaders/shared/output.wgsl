@@ -1,5 +1,8 @@
 // The compacted primitives.
 
+#import variant
+#import shared/params
+
 @group(0) @binding(7) var<storage, read_write> output_indices: array<u32>;
 @group(0) @binding(8) var<storage, read_write> output_sources: array<u32>;
 

@@ -1,15 +1,6 @@
 // What the host tells one dispatch.
-//
-// The host also puts these constants before every stage, and compiles it once for each set:
-//
-//   CORNERS      1, 2 or 3: points, lines or triangles
-//   DIMENSION    3, or 4 for homogeneous positions
-//   INDEX_BITS   16 or 32, or 0 for a soup
-//   MAX_PLANES   1, 6 or 32
-//   MANY_VOLUMES whether there is more than one volume
-//   PREPARED     whether the mesh has bounds, and the work is a list of its clusters
-//   ORDERED      whether output is counted, scanned and then written, rather than appended
-//   SOURCES      whether each output primitive's source is written
+
+#import variant
 
 const PART_INSIDE = 0u;
 const PART_OUTSIDE = 1u;
@@ -60,7 +51,7 @@ struct Params {
 
     // Whether `cut` only counts what it would write.
     counting: u32,
-    // Whether whole primitives take room in the output. For a batch, their bits are enough.
+    // Whether whole primitives are copied to the output. A batch reads back a bit for each instead.
     room_for_whole: u32,
 
     // In floats: the size of a vertex to interpolate, and its position's place or NONE.

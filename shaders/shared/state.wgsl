@@ -1,5 +1,8 @@
 // What the stages tell each other. The host clears it before each clip, and reads its report there.
 
+#import variant
+#import shared/params
+
 struct Counters {
     // Output so far. These count on past the capacity, which gives the size that was needed.
     primitives: atomic<u32>,
@@ -14,8 +17,9 @@ struct Counters {
     // The complement of the first primitive with a bad index, so that zero is none.
     bad_index: atomic<u32>,
 
-    // What `plan` found, within the capacities. Every thread reads one, and on DX12 an atomic load
-    // is a write, so these are plain. There are no new vertices after an overflow.
+    // Copies of the counters, made by `plan` and clamped to the capacities. Every thread reads one.
+    // They are not atomic, because on DX12 an atomic load is a write. After an overflow,
+    // `planned_vertices` is zero.
     planned_jobs: u32,
     planned_items: u32,
     planned_primitives: u32,

@@ -2,7 +2,7 @@
 
 use super::outcodes::Code;
 use crate::error::Result;
-use crate::geometry::{CLUSTER, Source, Walls, set_bits};
+use crate::geometry::{CLUSTER, MeshData, RoundedVolume, set_bits};
 
 /// A bit for each primitive of a cluster, in one of four masks.
 #[derive(Clone, Copy, Default)]
@@ -34,8 +34,8 @@ impl<C: Code> Sides for [C] {
 
 /// Outcodes computed when asked for, against the planes that a cluster's box crosses.
 pub(super) struct OnDemand<'a> {
-    pub mesh: &'a Source<'a>,
-    pub walls: &'a Walls,
+    pub mesh: &'a MeshData<'a>,
+    pub volume: &'a RoundedVolume,
     pub planes: u32,
 }
 
@@ -48,7 +48,8 @@ impl Sides for OnDemand<'_> {
         let Some(point) = point.filter(|point| point.is_finite()) else {
             return Self::SUSPECT;
         };
-        let outside = |plane: usize| Walls::distance(self.walls.planes[plane], point) < 0.0;
+        let outside =
+            |plane: usize| RoundedVolume::distance(self.volume.planes[plane], point) < 0.0;
         let bit = |plane| u32::from(outside(plane)) << plane;
         set_bits(self.planes).map(bit).sum()
     }
@@ -85,7 +86,7 @@ pub(super) fn unanimous<C: Code>(vertices: &[u32], codes: &[C], members: u32) ->
 
 #[inline(always)]
 pub(super) fn classify<S: Sides + ?Sized>(
-    mesh: &Source<'_>,
+    mesh: &MeshData<'_>,
     cluster: usize,
     vertices: &[u32],
     sides: &S,

@@ -1,7 +1,7 @@
 //! Stage 3: cuts one primitive that the outcodes could not settle. The twin of `shaders/cut.wgsl`.
 //!
 //! A triangle's three edges are clipped first, each on its own, which keeps neighbours watertight.
-//! Where the outline then leaves the volume there is a *gap*, which passes one to three outside
+//! Where the triangle's border then leaves the volume there is a *gap*, which passes one to three outside
 //! vertices. Sutherland–Hodgman finds the path across each gap, along the volume's walls.
 //! The inside is a fan over the edges and paths. The outside is a strip between each path and the
 //! vertices of its gap, so both sides have the same rim and neither has a T-junction.
@@ -9,28 +9,30 @@
 use glam::Vec3A;
 
 use super::edge::{End, Vertex, clip_edge};
-use super::polygon::{Corner, Polygon};
-use crate::geometry::{Blend, NewVertex, Part, Primitive, Section, Source, Walls, set_bits};
+use super::path::{Path, PathCorner};
+use crate::geometry::{
+    Blend, MeshData, NewVertex, Part, Primitive, RoundedVolume, Stretch, set_bits,
+};
 
 /// No vertex: a mesh has fewer than this many.
 const NONE: u32 = u32::MAX;
 
 pub(super) struct Cutter<'a> {
-    mesh: &'a Source<'a>,
-    walls: &'a Walls,
-    polygon: Polygon,
+    mesh: &'a MeshData<'a>,
+    volume: &'a RoundedVolume,
+    polygon: Path,
 }
 
 impl<'a> Cutter<'a> {
-    pub fn new(mesh: &'a Source<'a>, walls: &'a Walls) -> Self {
+    pub fn new(mesh: &'a MeshData<'a>, volume: &'a RoundedVolume) -> Self {
         Self {
             mesh,
-            walls,
-            polygon: Polygon::new(),
+            volume,
+            polygon: Path::new(),
         }
     }
 
-    /// Adds one part of a primitive, with these vertices and outcodes, to a section.
+    /// Adds one part of a primitive, with these vertices and outcodes, to a stretch.
     #[inline(never)]
     pub fn cut(
         &mut self,
@@ -38,7 +40,7 @@ impl<'a> Cutter<'a> {
         ids: [u32; 3],
         codes: [u32; 3],
         part: Part,
-        section: &mut Section,
+        stretch: &mut Stretch,
     ) {
         let vertex = |corner: usize| Vertex {
             id: ids[corner],
@@ -46,9 +48,9 @@ impl<'a> Cutter<'a> {
             outcode: codes[corner],
         };
         let mut cut = Cut {
-            walls: self.walls,
+            volume: self.volume,
             vertex_count: self.mesh.points.len,
-            section,
+            stretch,
             source,
             part,
             vertices: [vertex(0), vertex(1), vertex(2)],
@@ -61,19 +63,19 @@ impl<'a> Cutter<'a> {
     }
 }
 
-/// The outside vertices that the outline passes between leaving the volume and entering it again.
+/// The outside vertices that the border passes between leaving the volume and entering it again.
 #[derive(Clone, Copy)]
 struct Gap {
     first_vertex: usize,
     vertex_count: usize,
     /// Where it leaves and enters, unless no edge meets the volume.
-    ends: Option<[(u32, Corner); 2]>,
+    ends: Option<[(u32, PathCorner); 2]>,
 }
 
 struct Cut<'a> {
-    walls: &'a Walls,
+    volume: &'a RoundedVolume,
     vertex_count: usize,
-    section: &'a mut Section,
+    stretch: &'a mut Stretch,
     source: u32,
     part: Part,
     vertices: [Vertex; 3],
@@ -100,7 +102,7 @@ impl Cut<'_> {
         }
     }
 
-    fn triangle(&mut self, polygon: &mut Polygon) {
+    fn triangle(&mut self, polygon: &mut Path) {
         let spans = [self.edge(0), self.edge(1), self.edge(2)];
         for (edge, span) in spans.iter().enumerate() {
             let Some([enter, leave]) = *span else {
@@ -134,7 +136,7 @@ impl Cut<'_> {
     }
 
     /// Leaves the path across a gap in `polygon`.
-    fn find_path(&self, gap: Gap, polygon: &mut Polygon) {
+    fn find_path(&self, gap: Gap, polygon: &mut Path) {
         let passed = gap.first_vertex..gap.first_vertex + gap.vertex_count;
         let pins = gap.ends.map(|ends| ends.map(|(_, corner)| corner));
 
@@ -145,15 +147,16 @@ impl Cut<'_> {
             return polygon.reset(pins, std::iter::empty());
         }
 
-        let corner = |vertex: usize| Corner {
+        let corner = |vertex: usize| PathCorner {
             weights: Vec3A::AXES[vertex % 3],
             planes: 0,
         };
         polygon.reset(pins, passed.map(corner));
         let [a, b, c] = &self.vertices;
         for plane in set_bits(a.outcode | b.outcode | c.outcode) {
-            let distance =
-                |vertex: &Vertex| Walls::distance(self.walls.planes[plane], vertex.position);
+            let distance = |vertex: &Vertex| {
+                RoundedVolume::distance(self.volume.planes[plane], vertex.position)
+            };
             polygon.clip(
                 1 << plane,
                 Vec3A::new(distance(a), distance(b), distance(c)),
@@ -165,7 +168,7 @@ impl Cut<'_> {
     }
 
     /// Walks the path across a gap, adding its corners and the pieces that rest on it.
-    fn cross(&mut self, gap: Gap, polygon: &mut Polygon) {
+    fn cross(&mut self, gap: Gap, polygon: &mut Path) {
         self.find_path(gap, polygon);
         let path = polygon.corners();
         let (mut apex, mut steps_left) = (gap.first_vertex, gap.vertex_count - 1);
@@ -240,28 +243,28 @@ impl Cut<'_> {
     #[inline]
     fn edge(&mut self, edge: usize) -> Option<[End; 2]> {
         let (start, end) = (&self.vertices[edge], &self.vertices[(edge + 1) % 3]);
-        let add_vertex = |vertex| self.section.add_vertex(self.vertex_count, vertex);
-        clip_edge(start, end, self.walls, add_vertex)
+        let add_vertex = |vertex| self.stretch.add_vertex(self.vertex_count, vertex);
+        clip_edge(start, end, self.volume, add_vertex)
     }
 
-    fn interior_vertex(&mut self, corner: Corner) -> u32 {
+    fn interior_vertex(&mut self, corner: PathCorner) -> u32 {
         let weights = corner.weights / corner.weights.element_sum();
         let [a, b, c] = self.vertices.map(|vertex| vertex.position);
         let position = a + weights.y * (b - a) + weights.z * (c - a);
         let position = position.max(a.min(b).min(c)).min(a.max(b).max(c));
         let vertex = NewVertex {
-            position: self.walls.snap(position, corner.planes).to_array(),
+            position: self.volume.snap(position, corner.planes).to_array(),
             blend: Blend {
                 vertices: self.vertices.map(|vertex| vertex.id),
                 weights: weights.to_array(),
             },
         };
-        self.section.add_vertex(self.vertex_count, vertex)
+        self.stretch.add_vertex(self.vertex_count, vertex)
     }
 
     #[inline]
     fn add_piece(&mut self, corners: [u32; 3]) {
-        self.section.add_piece(self.source, corners);
+        self.stretch.add_piece(self.source, corners);
     }
 
     #[inline]
@@ -275,9 +278,9 @@ impl Cut<'_> {
 }
 
 /// An end of a clipped edge, as a corner of the triangle.
-fn pin(edge: usize, end: End) -> (u32, Corner) {
+fn pin(edge: usize, end: End) -> (u32, PathCorner) {
     let [from, to] = end.weights;
-    let corner = Corner {
+    let corner = PathCorner {
         weights: Vec3A::AXES[edge % 3] * from + Vec3A::AXES[(edge + 1) % 3] * to,
         planes: end.planes,
     };

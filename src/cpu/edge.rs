@@ -6,7 +6,7 @@
 
 use glam::Vec4;
 
-use crate::geometry::{Blend, NewVertex, Walls, set_bits};
+use crate::geometry::{Blend, NewVertex, RoundedVolume, set_bits};
 
 /// A vertex of the source primitive.
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ pub(super) fn comes_before(a: Vec4, b: Vec4) -> bool {
 pub(super) fn clip_edge(
     start: &Vertex,
     end: &Vertex,
-    walls: &Walls,
+    volume: &RoundedVolume,
     mut add_vertex: impl FnMut(NewVertex) -> u32,
 ) -> Option<[End; 2]> {
     if start.outcode & end.outcode != 0 {
@@ -55,8 +55,8 @@ pub(super) fn clip_edge(
     let (mut enter, mut enter_planes) = (0.0, 0);
     let (mut leave, mut leave_planes) = (1.0, 0);
     for plane in set_bits(first.outcode | second.outcode) {
-        let from = Walls::distance(walls.planes[plane], first.position);
-        let to = Walls::distance(walls.planes[plane], second.position);
+        let from = RoundedVolume::distance(volume.planes[plane], first.position);
+        let to = RoundedVolume::distance(volume.planes[plane], second.position);
         let (t, bit) = (from / (from - to), 1 << plane);
         if first.outcode & bit != 0 {
             if t > enter {
@@ -87,7 +87,7 @@ pub(super) fn clip_edge(
             let (from, to) = (first.position, second.position);
             let position = (from + t * (to - from)).max(from.min(to)).min(from.max(to));
             add_vertex(NewVertex {
-                position: walls.snap(position, planes).to_array(),
+                position: volume.snap(position, planes).to_array(),
                 blend: Blend::on_edge(first.id, second.id, t),
             })
         };

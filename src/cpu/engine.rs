@@ -1,29 +1,40 @@
-//! Runs the stages over a mesh, a section for each task.
+//! Runs the stages over a mesh, a stretch for each task.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Scratch;
 use super::classify::{Fates, OnDemand, Sides, classify, members, unanimous};
 use super::cut::Cutter;
 use super::outcodes::{Code, outcodes};
 use crate::error::Result;
 use crate::geometry::{
-    BoundsTree, CLUSTER, Draft, Gathered, Part, SECTION, Section, Source, Verdict, Walls, set_bits,
+    BoundsTree, CLUSTER, Draft, Gathered, MeshData, Part, RoundedVolume, STRETCH, Stretch, Verdict,
+    set_bits,
 };
+
+/// The memory for outcodes, which one clip leaves for the next.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    narrow_codes: Vec<u8>,
+    wide_codes: Vec<u32>,
+}
 
 /// A draft of each of `parts`, from one classification.
 pub(crate) fn drafts(
-    mesh: &Source<'_>,
-    walls: &Walls,
+    mesh: &MeshData<'_>,
+    volume: &RoundedVolume,
     parts: &[Part],
     scratch: &mut Scratch,
 ) -> Result<Vec<Draft>> {
-    let job = Job { mesh, walls, parts };
+    let job = Job {
+        mesh,
+        volume,
+        parts,
+    };
     let tasks = match &mesh.tree {
         Some(tree) => job.by_bounds(tree),
-        None if walls.plane_count <= u8::BITS => job.by_outcodes(&mut scratch.narrow_codes),
+        None if volume.plane_count <= u8::BITS => job.by_outcodes(&mut scratch.narrow_codes),
         None => job.by_outcodes(&mut scratch.wide_codes),
     };
     // Gathered in order, so that the error is the first primitive's on every run.
@@ -31,10 +42,10 @@ pub(crate) fn drafts(
     let cut = tasks.iter().map(|task| task.cut).sum();
     let dropped = tasks.iter().map(|task| task.dropped).sum();
     let draft = |part: usize| {
-        let take = |task: &mut Task| std::mem::take(&mut task.sections[part]);
-        let sections = tasks.iter_mut().map(take).collect();
+        let take = |task: &mut Task| std::mem::take(&mut task.stretches[part]);
+        let stretches = tasks.iter_mut().map(take).collect();
         Gathered {
-            sections,
+            stretches,
             cut,
             dropped,
         }
@@ -45,14 +56,14 @@ pub(crate) fn drafts(
 
 #[derive(Clone, Copy)]
 struct Job<'a> {
-    mesh: &'a Source<'a>,
-    walls: &'a Walls,
+    mesh: &'a MeshData<'a>,
+    volume: &'a RoundedVolume,
     parts: &'a [Part],
 }
 
-/// What one task has made so far: a section for each part.
+/// What one task has made so far: a stretch for each part.
 struct Task {
-    sections: Vec<Section>,
+    stretches: Vec<Stretch>,
     cut: u64,
     dropped: u64,
 }
@@ -60,12 +71,12 @@ struct Task {
 impl Job<'_> {
     fn by_outcodes<C: Code>(self, codes: &mut Vec<C>) -> Vec<Result<Task>> {
         let Self { mesh, .. } = self;
-        outcodes(mesh.points, self.walls, codes);
+        outcodes(mesh.points, self.volume, codes);
         let (codes, primitives, clusters) = (&codes[..], mesh.len(), mesh.cluster_count());
-        let run = |section: usize| {
+        let run = |stretch: usize| {
             let (mut task, mut cutter) = self.start();
             let mut widened = [0; 3 * CLUSTER];
-            for cluster in section * SECTION..clusters.min((section + 1) * SECTION) {
+            for cluster in stretch * STRETCH..clusters.min((stretch + 1) * STRETCH) {
                 let vertices = mesh.indices.cluster(cluster, mesh.corners(), &mut widened);
                 let fates = match unanimous(vertices, codes, members(primitives, cluster)) {
                     Some(fates) => fates,
@@ -75,14 +86,18 @@ impl Job<'_> {
             }
             Ok(task)
         };
-        let sections = 0..clusters.div_ceil(SECTION);
-        sections.into_par_iter().map(run).collect()
+        let stretches = 0..clusters.div_ceil(STRETCH);
+        stretches.into_par_iter().map(run).collect()
     }
 
     fn by_bounds(self, tree: &BoundsTree) -> Vec<Result<Task>> {
-        let Self { mesh, walls, parts } = self;
+        let Self {
+            mesh,
+            volume,
+            parts,
+        } = self;
         let mut touched = Vec::new();
-        tree.walk(walls, &mut |clusters: Range<usize>, verdict| {
+        tree.walk(volume, &mut |clusters: Range<usize>, verdict| {
             let wanted = match verdict {
                 Verdict::Inside => parts
                     .iter()
@@ -101,7 +116,7 @@ impl Job<'_> {
             for &(cluster, verdict) in clusters {
                 let mut sides = OnDemand {
                     mesh,
-                    walls,
+                    volume,
                     planes: 0,
                 };
                 let mut fates = Fates::default();
@@ -118,16 +133,16 @@ impl Job<'_> {
             }
             Ok(task)
         };
-        touched.par_chunks(SECTION).map(run).collect()
+        touched.par_chunks(STRETCH).map(run).collect()
     }
 
     fn start(&self) -> (Task, Cutter<'_>) {
         let task = Task {
-            sections: vec![Section::default(); self.parts.len()],
+            stretches: vec![Stretch::default(); self.parts.len()],
             cut: 0,
             dropped: 0,
         };
-        (task, Cutter::new(self.mesh, self.walls))
+        (task, Cutter::new(self.mesh, self.volume))
     }
 
     /// Notes a cluster's whole primitives, and cuts its crossing ones while they are in the cache.
@@ -140,7 +155,7 @@ impl Job<'_> {
         fates: Fates,
         sides: &S,
     ) {
-        for (section, &part) in task.sections.iter_mut().zip(self.parts) {
+        for (stretch, &part) in task.stretches.iter_mut().zip(self.parts) {
             let mut whole = match part {
                 Part::Inside | Part::Meeting | Part::Within => fates.inside,
                 Part::Outside => fates.outside,
@@ -156,13 +171,13 @@ impl Job<'_> {
                 let vertices = self.mesh.vertices(primitive);
                 let codes = vertices.map(|vertex| sides.outcode(vertex));
                 if part == Part::Meeting {
-                    cutter.cut(primitive as u32, vertices, codes, Part::Inside, section);
-                    whole |= u32::from(section.discard_pieces()) << member;
+                    cutter.cut(primitive as u32, vertices, codes, Part::Inside, stretch);
+                    whole |= u32::from(stretch.discard_pieces()) << member;
                 } else {
-                    cutter.cut(primitive as u32, vertices, codes, part, section);
+                    cutter.cut(primitive as u32, vertices, codes, part, stretch);
                 }
             }
-            section.keep_whole(cluster as u32, whole);
+            stretch.keep_whole(cluster as u32, whole);
         }
         if fates.crossing | fates.dropped != 0 {
             task.cut += u64::from(fates.crossing.count_ones());

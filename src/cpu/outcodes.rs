@@ -4,14 +4,14 @@ use bytemuck::Pod;
 use fearless_simd::{Level, dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::buffers::set_length;
-use super::columns::{BLOCK, Columns, TASK, distances, finite};
-use crate::geometry::{Points, Walls};
+use crate::geometry::columns::{BLOCK, Columns, TASK, distances, finite};
+use crate::geometry::{PositionData, RoundedVolume};
+use crate::slices::set_length;
 
 /// An outcode as it is stored: a byte for up to eight planes, or a word.
 ///
-/// All ones marks a vertex that is not finite or does not exist. A sound vertex outside every
-/// plane can have that code too, so it only says to look again.
+/// All ones marks a vertex that is not finite or does not exist. A sound vertex that is outside every
+/// plane has the same code, so the position must be read to tell the two apart.
 pub(super) trait Code: Pod + Send + Sync + Into<u32> {
     const SUSPECT: Self;
 
@@ -36,40 +36,44 @@ impl Code for u32 {
     }
 }
 
-pub(super) fn outcodes<C: Code>(points: Points<'_>, walls: &Walls, codes: &mut Vec<C>) {
+pub(super) fn outcodes<C: Code>(
+    points: PositionData<'_>,
+    volume: &RoundedVolume,
+    codes: &mut Vec<C>,
+) {
     set_length(codes, points.len);
     let level = Level::new();
     let tasks = codes.par_chunks_mut(TASK).enumerate();
     tasks.for_each(|(task, codes)| {
-        dispatch!(level, simd => fill(simd, points, task * TASK, walls, codes));
+        dispatch!(level, simd => fill(simd, points, task * TASK, volume, codes));
     });
 }
 
 #[inline(always)]
 fn fill<S: Simd, C: Code>(
     simd: S,
-    points: Points<'_>,
+    points: PositionData<'_>,
     first: usize,
-    walls: &Walls,
+    volume: &RoundedVolume,
     codes: &mut [C],
 ) {
-    let axes = Vec::from_iter((0..walls.planes().len()).map(|plane| walls.axis_of(plane)));
+    let axes = Vec::from_iter((0..volume.planes().len()).map(|plane| volume.axis_of(plane)));
     let (mut columns, mut bits) = (Columns::new(), [0; BLOCK]);
     for (block, codes) in codes.chunks_mut(BLOCK).enumerate() {
         columns.load(points, first + block * BLOCK, codes.len());
-        block_outcodes(simd, &columns, walls, &axes, &mut bits);
+        block_outcodes(simd, &columns, volume, &axes, &mut bits);
         for (code, bits) in codes.iter_mut().zip(bits) {
             *code = C::truncate(bits);
         }
     }
 }
 
-/// [`Walls::outcode`], for a block of points. `axes` has each plane's [axis](Walls::axis_of).
+/// [`RoundedVolume::outcode`], for a block of points. `axes` has each plane's [axis](Walls::axis_of).
 #[inline(always)]
 fn block_outcodes<S: Simd>(
     simd: S,
     columns: &Columns,
-    walls: &Walls,
+    volume: &RoundedVolume,
     axes: &[Option<usize>],
     bits: &mut [u32; BLOCK],
 ) {
@@ -79,7 +83,7 @@ fn block_outcodes<S: Simd>(
     for first in (0..BLOCK).step_by(GROUP * S::f32s::LEN) {
         let row = |member: usize| first + member * S::f32s::LEN;
         let mut group = [zero; GROUP];
-        for (index, (&plane, &axis)) in walls.planes().iter().zip(axes).enumerate() {
+        for (index, (&plane, &axis)) in volume.planes().iter().zip(axes).enumerate() {
             let bit = S::u32s::splat(simd, 1 << index);
             for (member, codes) in group.iter_mut().enumerate() {
                 let distances = match axis {

@@ -6,16 +6,19 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::edge::comes_before;
-use crate::geometry::{Outlines, PolygonFate, PolygonStore, Walls, set_bits};
+use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, RoundedVolume, set_bits};
 
 /// Polygons for each task.
 const TASK: usize = 1 << 11;
 
-pub(crate) fn clip_polygons(input: &Outlines<'_>, walls: &Walls) -> Vec<PolygonStore> {
+pub(crate) fn clip_polygons(
+    input: &PolygonData<'_>,
+    volume: &RoundedVolume,
+) -> Vec<ClippedPolygonData> {
     let task = |task: usize| {
-        let (mut store, mut clipper) = (PolygonStore::new(), PolygonClipper::default());
+        let (mut store, mut clipper) = (ClippedPolygonData::new(), PolygonClipper::default());
         for source in task * TASK..input.len().min((task + 1) * TASK) {
-            store.add(input, source, clipper.clip(input, source, walls));
+            store.add(input, source, clipper.clip(input, source, volume));
         }
         store
     };
@@ -26,7 +29,7 @@ pub(crate) fn clip_polygons(input: &Outlines<'_>, walls: &Walls) -> Vec<PolygonS
 }
 
 #[derive(Clone, Copy)]
-struct Corner {
+struct PolygonCorner {
     position: Vec4,
     /// The planes that it was cut by.
     planes: u32,
@@ -37,13 +40,18 @@ struct Corner {
 /// The memory for one polygon at a time.
 #[derive(Default)]
 pub(crate) struct PolygonClipper {
-    corners: Vec<Corner>,
-    kept: Vec<Corner>,
+    corners: Vec<PolygonCorner>,
+    kept: Vec<PolygonCorner>,
     result: Vec<[f32; 4]>,
 }
 
 impl PolygonClipper {
-    pub fn clip(&mut self, input: &Outlines<'_>, source: usize, walls: &Walls) -> PolygonFate<'_> {
+    pub fn clip(
+        &mut self,
+        input: &PolygonData<'_>,
+        source: usize,
+        volume: &RoundedVolume,
+    ) -> PolygonFate<'_> {
         let range = input.corners(source..source + 1);
         let (mut some, mut every) = (0, u32::MAX);
         self.corners.clear();
@@ -52,9 +60,9 @@ impl PolygonClipper {
             if !position.is_finite() {
                 return PolygonFate::Dropped;
             }
-            let code = walls.outcode(position);
+            let code = volume.outcode(position);
             (some, every) = (some | code, every & code);
-            self.corners.push(Corner {
+            self.corners.push(PolygonCorner {
                 position,
                 planes: 0,
                 edge: Some(corner),
@@ -65,23 +73,30 @@ impl PolygonClipper {
         } else if some == 0 {
             return PolygonFate::Accepted;
         }
-        set_bits(some).for_each(|plane| self.clip_by(plane, input, &range, walls));
+        set_bits(some).for_each(|plane| self.clip_by(plane, input, &range, volume));
         self.result.clear();
-        // Only now, since a corner that a later plane removes must not be moved within it.
-        let snapped = |corner: &Corner| match corner.planes {
+        // Snap only after the last plane. Snapping earlier could move a corner inside a plane that
+        // should have removed it.
+        let snapped = |corner: &PolygonCorner| match corner.planes {
             0 => corner.position,
-            planes => walls.snap(corner.position, planes),
+            planes => volume.snap(corner.position, planes),
         };
         self.result
             .extend(self.corners.iter().map(|corner| snapped(corner).to_array()));
         PolygonFate::Cut(&self.result)
     }
 
-    fn clip_by(&mut self, plane: usize, input: &Outlines<'_>, source: &Range<u32>, walls: &Walls) {
-        let distance = |position| Walls::distance(walls.planes[plane], position);
+    fn clip_by(
+        &mut self,
+        plane: usize,
+        input: &PolygonData<'_>,
+        source: &Range<u32>,
+        volume: &RoundedVolume,
+    ) {
+        let distance = |position| RoundedVolume::distance(volume.planes[plane], position);
         // A cut on a source edge comes from that edge's own ends, in order of position, so that the
         // polygon beyond it gets the same bits.
-        let cut = |here: &Corner, next: &Corner| {
+        let cut = |here: &PolygonCorner, next: &PolygonCorner| {
             let ends = |edge: u32| {
                 [
                     edge,
@@ -115,14 +130,14 @@ impl PolygonClipper {
             (any_inside, any_outside) = (any_inside || near > 0.0, any_outside || near < 0.0);
             let edge_beyond = here.edge.filter(|_| far >= 0.0);
             if near >= 0.0 {
-                self.kept.push(Corner {
+                self.kept.push(PolygonCorner {
                     edge: if crosses { here.edge } else { edge_beyond },
                     ..*here
                 });
             }
             if crosses {
                 let planes = here.planes & next.planes | 1 << plane;
-                self.kept.push(Corner {
+                self.kept.push(PolygonCorner {
                     position: cut(here, next),
                     planes,
                     edge: edge_beyond,

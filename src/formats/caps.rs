@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 use super::column::{self, Column, Role};
 use super::coordinates::Coordinates;
 use super::material::Material;
-use super::model::{Model, Part};
+use super::model::{Grouping, Model};
 use super::scalar::Scalar;
-use super::weld::{intern, place_key};
+use super::weld::intern;
 use crate::geometry::Primitive;
+use crate::geometry::position_key;
 use crate::solid::Caps;
 
 const MATERIAL_NAME: &str = "cap";
@@ -64,9 +65,9 @@ impl Model {
 
         let mut start = first;
         for run in planes.chunk_by(|a, b| a == b) {
-            let part = self.cap_part(run[0]);
+            let grouping = self.cap_grouping(run[0]);
             self.of_mut(Primitive::Triangles)
-                .begin_run(start, Some(part));
+                .begin_run(start, Some(grouping));
             start += run.len();
         }
 
@@ -75,7 +76,7 @@ impl Model {
         append_face_properties(&mut faces.columns, first, planes);
     }
 
-    fn cap_part(&mut self, plane: u8) -> usize {
+    fn cap_grouping(&mut self, plane: u8) -> usize {
         let materials = &mut self.library.materials;
         let material = materials
             .iter()
@@ -87,20 +88,20 @@ impl Model {
             });
             materials.len() - 1
         });
-        let part = Part {
+        let grouping = Grouping {
             group: format!("cap_{plane}"),
             material: Some(material),
             cap: true,
-            ..Part::default()
+            ..Grouping::default()
         };
-        intern(&mut self.parts, part)
+        intern(&mut self.groupings, grouping)
     }
 }
 
 /// A cap's corner takes the doubles of the vertex that it meets, or the written mesh would have cracks.
 fn append_positions(coordinates: &mut Coordinates, positions: &[[f32; 3]]) {
     if let Some(mut exact) = coordinates.exact.take() {
-        let key = |&position: &[f32; 3]| place_key(position);
+        let key = |&position: &[f32; 3]| position_key(position);
         let mut doubles: FxHashMap<_, _> = positions
             .iter()
             .map(|p| (key(p), coordinates.to_world(*p)))

@@ -1,17 +1,17 @@
 //! A model as the input of a clip, and the clip's result as a model.
 
-use super::error::{Error, Fault};
+use super::error::{Error, Failure};
 use super::model::Model;
 use super::rebuild::Pieces;
-use crate::geometry::{Clipped, IndexData, Mesh, Points, Primitive, Source};
+use crate::geometry::{Clipped, IndexData, Mesh, MeshData, PositionData, Primitive};
 
 impl Model {
     /// The model's primitives of one kind, to clip. They are relative to its
     /// [`origin`](Self::origin), so [pull the volume back](crate::Volume::pulled_back) by that.
     pub fn mesh(&self, primitive: Primitive) -> Mesh<'_> {
-        let points = Points::tight(self.positions().as_flattened(), 3);
+        let points = PositionData::tight(self.positions().as_flattened(), 3);
         let indices = IndexData::U32(&self.of(primitive).indices);
-        Mesh(Source::new(primitive, points, indices))
+        Mesh(MeshData::new(primitive, points, indices))
     }
 
     /// A model of `parts`, each clipped from one of this model's [meshes](Self::mesh), with all of
@@ -52,7 +52,7 @@ impl Model {
                 sources: part.sources(),
             };
             let foreign =
-                || Error::without_file(Fault::new("a part was clipped from another mesh"));
+                || Error::invalid_input(Failure::new("a part was clipped from another mesh"));
             fits.then_some(pieces).ok_or_else(foreign)
         };
         Ok(self.rebuild(

@@ -34,7 +34,7 @@ impl Coordinates {
     /// From numbers of no declared type, which count as doubles only far from zero.
     pub fn from_untyped(exact: Vec<[f64; 3]>) -> Self {
         let origin = choose_origin(&exact);
-        // A survey that reaches from zero has no origin, but it is still a survey.
+        // A survey that starts near zero is not shifted, but its far end still needs doubles.
         let needs_double = |&x: &f64| x.abs() >= COARSE && f64::from(x as f32) != x;
         let double = origin != DVec3::ZERO || exact.as_flattened().par_iter().any(needs_double);
         let local = exact
@@ -106,7 +106,8 @@ fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
         |a, b| (a.0.min(b.0), a.1.max(b.1)),
     );
     let of_bulk = || {
-        // A stray vertex at zero must not leave a survey's clip on a grid half a metre wide.
+        // One stray vertex at zero stretches a survey's box back to zero, and would prevent the shift. So
+        // the box around most of the vertices gets a say too.
         let [low, high] = quartiles(positions)?;
         origin_of(low, high).filter(|origin| origin.abs().max_element() >= COARSE)
     };

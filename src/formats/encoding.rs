@@ -1,4 +1,4 @@
-//! Text, however it was saved. The command shares this module by its path.
+//! Text, however it was saved.
 
 use std::borrow::Cow;
 

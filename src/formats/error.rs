@@ -1,47 +1,117 @@
 //! What went wrong with a file, as one line.
 
-use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
+use std::{fmt, io};
 
-/// A failure to read, write or build a [`Model`](super::Model).
+/// A failure to read, write or build a model or a drawing.
 ///
 /// It displays as one line with the file, the place in it and the cause.
+///
+/// ```
+/// use outcode::formats::{ErrorKind, Model};
+///
+/// let error = Model::read("no-such-file.ply", |_| {}).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::NotFound);
+/// assert_eq!(error.io_error().unwrap().kind(), std::io::ErrorKind::NotFound);
+/// ```
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    /// It is only ever read, so a panic cannot leave it half changed.
+    io: AssertUnwindSafe<Option<io::Error>>,
+}
+
+/// The kinds of [`Error`] that a caller may want to handle differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The file, its folder, or another file that it needs does not exist.
+    NotFound,
+    /// The system could not read or write it for another reason: see [`Error::io_error`].
+    Io,
+    /// Its contents break the rules of its format, or are cut short.
+    Corrupt,
+    /// It may be sound, but needs a format, a version or an extension that is not supported.
+    Unsupported,
+    /// It is past a size limit, or there is not enough memory for it.
+    TooLarge,
+    /// The caller's own values do not make a model or a drawing.
+    InvalidInput,
+}
 
 impl Error {
-    pub(super) fn new(path: &Path, fault: impl Into<Fault>) -> Self {
-        Self(one_line(&format!("{}: {}", path.display(), fault.into())))
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
     }
 
-    pub(super) fn without_file(fault: Fault) -> Self {
-        Self(fault.to_string())
+    /// The system's error, if there was one. Its text is in this error's own line already, so it is
+    /// not given as the [`source`](std::error::Error::source) too.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        self.io.as_ref()
+    }
+
+    pub(super) fn new(path: &Path, failure: impl Into<Failure>) -> Self {
+        Self::from_failure(failure.into(), &format!("{}: ", path.display()))
+    }
+
+    /// For values that came from the caller, and not from a file.
+    pub(super) fn invalid_input(failure: Failure) -> Self {
+        Self::from_failure(failure.of_kind(ErrorKind::InvalidInput), "")
+    }
+
+    fn from_failure(failure: Failure, prefix: &str) -> Self {
+        Self {
+            kind: failure.kind,
+            message: one_line(&format!("{prefix}{failure}")),
+            io: AssertUnwindSafe(failure.io),
+        }
     }
 }
 
-pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
+pub(super) type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// An [`Error`] that does not yet know its file.
 #[derive(Debug)]
-pub(super) struct Fault {
+pub(super) struct Failure {
+    kind: ErrorKind,
     offset: Option<usize>,
     cause: String,
+    io: Option<io::Error>,
 }
 
-impl Fault {
+impl Failure {
+    /// The file is corrupt.
     pub fn new(cause: impl Into<String>) -> Self {
         Self {
+            kind: ErrorKind::Corrupt,
             offset: None,
             cause: cause.into(),
+            io: None,
         }
     }
 
+    /// The file is corrupt at this byte.
     pub fn at(offset: usize, cause: impl Into<String>) -> Self {
         Self {
             offset: Some(offset),
-            cause: cause.into(),
+            ..Self::new(cause)
         }
+    }
+
+    pub fn unsupported(cause: impl Into<String>) -> Self {
+        Self::new(cause).of_kind(ErrorKind::Unsupported)
+    }
+
+    pub fn too_large(cause: impl Into<String>) -> Self {
+        Self::new(cause).of_kind(ErrorKind::TooLarge)
+    }
+
+    pub fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
     }
 
     /// Names the thing that was being read, such as `face 12`.
@@ -53,17 +123,17 @@ impl Fault {
     }
 
     /// Turns the byte offset into a line of `text`. Lines are counted only here, off the hot path.
-    pub fn on_line_of(self, text: &[u8]) -> Self {
-        let Some(offset) = self.offset else {
+    pub fn on_line_of(mut self, text: &[u8]) -> Self {
+        let Some(offset) = self.offset.take() else {
             return self;
         };
         let breaks = memchr::memchr2_iter(b'\n', b'\r', &text[..offset.min(text.len())])
             .filter(|&at| !text[at..].starts_with(b"\r\n"));
-        Self::new(self.cause).within(format_args!("line {}", breaks.count() + 1))
+        self.within(format_args!("line {}", breaks.count() + 1))
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.offset {
             Some(offset) => write!(f, "byte {offset}: {}", self.cause),
@@ -72,9 +142,27 @@ impl fmt::Display for Fault {
     }
 }
 
-impl From<std::io::Error> for Fault {
-    fn from(error: std::io::Error) -> Self {
-        Self::new(error.to_string())
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self {
+            kind: match error.kind() {
+                io::ErrorKind::NotFound => ErrorKind::NotFound,
+                io::ErrorKind::OutOfMemory => ErrorKind::TooLarge,
+                _ => ErrorKind::Io,
+            },
+            offset: None,
+            cause: error.to_string(),
+            io: Some(error),
+        }
+    }
+}
+
+impl From<crate::Error> for Failure {
+    fn from(error: crate::Error) -> Self {
+        match error {
+            crate::Error::TooLarge(_) => Self::too_large(error.to_string()),
+            _ => Self::new(error.to_string()),
+        }
     }
 }
 
@@ -97,6 +185,13 @@ impl Warnings {
         } else {
             warning
         });
+    }
+
+    #[cfg(feature = "drawings")]
+    pub fn add_if(&mut self, applies: bool, warning: &str) {
+        if applies {
+            self.add(warning);
+        }
     }
 
     pub fn about(self, path: &Path) -> Vec<String> {

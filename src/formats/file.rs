@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::error::{Error, Fault, Result};
+use super::error::{Error, Failure, Result};
 use super::format::Format;
 use super::gltf::Container;
 use super::input::Input;
@@ -43,7 +43,7 @@ impl Model {
             .load(path)
             .and_then(|bytes| parse(&bytes, format, &mut input));
         Ok((
-            model.map_err(|fault| Error::new(path, fault))?,
+            model.map_err(|failure| Error::new(path, failure))?,
             input.warnings.about(path),
         ))
     }
@@ -100,14 +100,14 @@ impl Model {
             output.finish()
         });
         Ok(written
-            .map_err(|fault| Error::new(path, fault))?
+            .map_err(|failure| Error::new(path, failure))?
             .about(path))
     }
 }
 
 pub(super) fn parse(bytes: &[u8], format: Format, input: &mut Input) -> Result<Model> {
     if bytes.is_empty() {
-        return Err(Fault::new("the file is empty"));
+        return Err(Failure::new("the file is empty"));
     }
     let model = match format {
         Format::Ply | Format::PlyBigEndian | Format::PlyText => ply::read(bytes, input),

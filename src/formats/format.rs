@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::error::{Error, Fault};
+use super::error::{Error, Failure};
 
 /// A mesh file format. Reading tells text from binary, and one byte order from the other, by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,7 +47,9 @@ impl Format {
             Some("gltf") => Ok(Self::Gltf),
             _ => Err(Error::new(
                 path,
-                Fault::new("unknown format: the name must end in .ply, .obj, .stl, .glb or .gltf"),
+                Failure::unsupported(
+                    "unknown format: the name must end in .ply, .obj, .stl, .glb or .gltf",
+                ),
             )),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::input::Input;
-use super::model::{KINDS, Part, first_bad_index};
+use super::model::{Grouping, KINDS, first_bad_index};
 use super::{Format, Model, file, obj};
 use crate::geometry::Primitive;
 
@@ -46,9 +46,9 @@ pub fn materials(bytes: &[u8]) {
         &mut Input::new(None, &mut |_| {}),
     );
     if let Some(last) = model.library.materials.len().checked_sub(1) {
-        model.parts.push(Part {
+        model.groupings.push(Grouping {
             material: Some(last),
-            ..Part::default()
+            ..Grouping::default()
         });
         model.of_mut(Primitive::Triangles).begin_run(0, Some(0));
         check(&model, bytes.len());

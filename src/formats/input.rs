@@ -1,12 +1,12 @@
 //! The file being read, and the files that it refers to.
 
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::error::{Fault, Result, Warnings, quoted};
+use super::error::{Failure, Result, Warnings, quoted};
 
 use super::limits;
 use super::material::Library;
@@ -50,7 +50,12 @@ impl<'a> Input<'a> {
     /// tried too, in any case, beside the model and in a `textures` folder there.
     pub fn locate(&self, reference: &str) -> Result<PathBuf> {
         let reference = reference.trim_matches('"').replace('\\', "/");
-        let missing = || Fault::new("there is no such file");
+        let missing = || {
+            Failure::from(io::Error::new(
+                io::ErrorKind::NotFound,
+                "there is no such file",
+            ))
+        };
         let folder = self.folder.ok_or_else(missing)?;
         // On Windows, merely looking at `//host/share` makes a connection.
         let remote = reference.contains("://")
@@ -69,7 +74,7 @@ impl<'a> Input<'a> {
             .min();
         found.ok_or_else(|| {
             if remote {
-                Fault::new("remote files are never fetched")
+                Failure::unsupported("remote files are never fetched")
             } else {
                 missing()
             }
@@ -92,9 +97,9 @@ impl<'a> Input<'a> {
             self.images.insert(path, image);
             Ok(image)
         });
-        let warn = |fault| {
+        let warn = |failure| {
             self.warnings.add(format!(
-                "texture {} is left out: {fault}",
+                "texture {} is left out: {failure}",
                 quoted(reference)
             ))
         };
@@ -102,13 +107,15 @@ impl<'a> Input<'a> {
     }
 }
 
-fn load(path: &Path, progress: &mut dyn FnMut(f64)) -> Result<Vec<u8>> {
+pub(super) fn load(path: &Path, progress: &mut dyn FnMut(f64)) -> Result<Vec<u8>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
     limits::check_file_size(size)?;
     let mut bytes = Vec::new();
     let room = bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX));
-    room.map_err(|_| Fault::new(format!("there is not enough memory for its {size} bytes")))?;
+    room.map_err(|_| {
+        Failure::too_large(format!("there is not enough memory for its {size} bytes"))
+    })?;
     while (&file).take(LOAD_STEP).read_to_end(&mut bytes)? > 0 {
         // A pipe reports no size.
         limits::check_file_size(bytes.len() as u64)?;

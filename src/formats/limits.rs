@@ -1,6 +1,6 @@
 //! The sizes past which a file is refused.
 
-use super::error::{Fault, Result};
+use super::error::{Failure, Result};
 
 /// Vertices, or primitives of one kind: PLY output indexes with a signed 32-bit `int`.
 pub(super) const ITEMS: usize = i32::MAX as usize;
@@ -22,7 +22,7 @@ pub(super) const PROPERTIES: usize = 1024;
 
 pub(super) fn check_file_size(bytes: u64) -> Result<()> {
     if bytes > FILE_BYTES {
-        return Err(Fault::new(format!(
+        return Err(Failure::too_large(format!(
             "the file is over the limit of {} GiB",
             FILE_BYTES >> 30
         )));
@@ -32,7 +32,7 @@ pub(super) fn check_file_size(bytes: u64) -> Result<()> {
 
 pub(super) fn check(count: usize, limit: usize, what: &str) -> Result<()> {
     if count > limit {
-        return Err(Fault::new(format!(
+        return Err(Failure::too_large(format!(
             "{count} {what} are more than the limit of {limit}"
         )));
     }

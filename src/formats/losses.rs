@@ -65,9 +65,12 @@ impl Losses<'_> {
     }
 
     pub fn of_names(&mut self) {
-        let parts = self.model.parts_in_use().filter(|part| !part.cap);
-        let names = parts
-            .flat_map(|part| [&part.name, &part.group])
+        let groupings = self
+            .model
+            .groupings_in_use()
+            .filter(|grouping| !grouping.cap);
+        let names = groupings
+            .flat_map(|grouping| [&grouping.name, &grouping.group])
             .filter(|name| !name.is_empty());
         self.of_named("object and group names", names.cloned());
     }
@@ -75,9 +78,9 @@ impl Losses<'_> {
     pub fn of_materials(&mut self, what: &str, held: impl Fn(&Material) -> bool) {
         let model = self.model;
         let used = model
-            .parts_in_use()
-            .filter(|part| !part.cap)
-            .filter_map(|part| part.material);
+            .groupings_in_use()
+            .filter(|grouping| !grouping.cap)
+            .filter_map(|grouping| grouping.material);
         let lost = used
             .map(|material| &model.library.materials[material])
             .filter(|material| !held(material));

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::error::{Fault, Result};
+use super::error::{Failure, Result};
 use super::image::Image;
 use super::limits;
 use super::weld::intern;
@@ -20,7 +20,7 @@ impl Library {
         let total = self.image_bytes.saturating_add(bytes.len());
         limits::check(total, limits::IMAGE_BYTES, "bytes of images")?;
         self.images
-            .push(Image::new(name, bytes).ok_or_else(|| Fault::new("it is not an image"))?);
+            .push(Image::new(name, bytes).ok_or_else(|| Failure::new("it is not an image"))?);
         self.image_bytes = total;
         Ok(self.images.len() - 1)
     }

@@ -2,11 +2,15 @@
 //!
 //! [`Model::read`] flattens a file into one vertex array in world space, and [`Model::write`] keeps
 //! as much of it as the format can hold. Both return a warning for whatever they leave out.
+//!
+//! With the feature `drawings`, `Drawing` does the same for 2D files: WKT, GeoJSON and SVG.
 
 mod caps;
 mod clipping;
 mod column;
 mod coordinates;
+#[cfg(feature = "drawings")]
+mod drawing;
 mod encoding;
 mod error;
 mod file;
@@ -34,6 +38,9 @@ mod tests;
 mod text;
 mod weld;
 
-pub use error::Error;
+#[cfg(feature = "drawings")]
+pub use drawing::{Drawing, DrawingFormat, DrawingOptions};
+pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use model::Model;
+pub use temporary::write_whole;

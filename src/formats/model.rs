@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::column::{self, Column, Role, TASK_ROWS};
 use super::coordinates::Coordinates;
-use super::error::{Error, Fault, Result};
+use super::error::{Error, Failure, Result};
 use super::limits;
 use super::material::Library;
 use crate::geometry::Primitive;
@@ -22,7 +22,7 @@ pub struct Model {
     pub(super) columns: Vec<Column>,
     /// Indexed by [`Primitive`].
     pub(super) primitives: [Primitives; 3],
-    pub(super) parts: Vec<Part>,
+    pub(super) groupings: Vec<Grouping>,
     pub(super) library: Library,
     /// Whether `v = 0` is the top of an image, as in glTF, or the bottom, as in OBJ and PLY.
     pub(super) v_from_top: bool,
@@ -40,39 +40,39 @@ pub(super) const KINDS: [Primitive; 3] =
 pub(super) struct Primitives {
     pub indices: Vec<u32>,
     pub columns: Vec<Column>,
-    /// In order. Primitives before the first run are in no part.
-    pub runs: Vec<Run>,
+    /// In order. Primitives before the first run are in no grouping.
+    pub runs: Vec<GroupingRun>,
     /// Whether the file had a place for this kind, though it may now be empty.
     pub declared: bool,
 }
 
 impl Primitives {
-    /// Puts the primitives from `start` onwards in `part`.
-    pub fn begin_run(&mut self, start: usize, part: Option<usize>) {
-        if self.runs.last().and_then(|run| run.part) != part {
-            self.runs.push(Run { start, part });
+    /// Puts the primitives from `start` onwards in `grouping`.
+    pub fn begin_run(&mut self, start: usize, grouping: Option<usize>) {
+        if self.runs.last().and_then(|run| run.grouping) != grouping {
+            self.runs.push(GroupingRun { start, grouping });
         }
     }
 
-    /// The extent and the part of the run that holds `primitive`. The last run has no end.
+    /// The extent and the grouping of the run that holds `primitive`. The last run has no end.
     pub fn run_around(&self, primitive: usize) -> (Range<usize>, Option<usize>) {
         let begun = self.runs.partition_point(|run| run.start <= primitive);
         let run = self.runs[..begun].last().copied().unwrap_or_default();
         let end = self.runs.get(begun).map_or(usize::MAX, |next| next.start);
-        (run.start..end, run.part)
+        (run.start..end, run.grouping)
     }
 }
 
-/// Consecutive primitives in one part.
+/// Consecutive primitives in one grouping.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Run {
+pub(super) struct GroupingRun {
     pub start: usize,
-    pub part: Option<usize>,
+    pub grouping: Option<usize>,
 }
 
 /// An object, or the share of one that has one group and one material. Empty names are no names.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Part {
+pub(super) struct Grouping {
     pub name: String,
     pub group: String,
     pub material: Option<usize>,
@@ -82,14 +82,14 @@ pub(super) struct Part {
     pub cap: bool,
 }
 
-impl Part {
+impl Grouping {
     /// The one name that it has in a format with no groups.
     pub fn label(&self) -> String {
         format!("{} {}", self.name, self.group).trim().into()
     }
 }
 
-static NO_PART: Part = Part {
+static NO_GROUPING: Grouping = Grouping {
     name: String::new(),
     group: String::new(),
     material: None,
@@ -117,9 +117,9 @@ impl Model {
         triangles: Vec<[u32; 3]>,
     ) -> Result<Self, Error> {
         let indices = triangles.into_flattened();
-        if let Some((at, fault)) = first_bad_index(&indices, positions.len()) {
-            return Err(Error::without_file(
-                fault.within(format_args!("triangle {}", at / 3)),
+        if let Some((at, failure)) = first_bad_index(&indices, positions.len()) {
+            return Err(Error::invalid_input(
+                failure.within(format_args!("triangle {}", at / 3)),
             ));
         }
         let mut model = Self::new(Coordinates::from_singles(positions));
@@ -245,27 +245,32 @@ impl Model {
         }
     }
 
-    pub(super) fn part(&self, part: Option<usize>) -> &Part {
-        part.map_or(&NO_PART, |part| &self.parts[part])
+    pub(super) fn grouping(&self, grouping: Option<usize>) -> &Grouping {
+        grouping.map_or(&NO_GROUPING, |grouping| &self.groupings[grouping])
     }
 
-    /// Each stretch of primitives that is in one part, in order.
-    pub(super) fn stretches(&self, kind: Primitive) -> impl Iterator<Item = (Range<usize>, &Part)> {
+    /// Each range of primitives that is in one grouping, in order.
+    pub(super) fn grouped_ranges(
+        &self,
+        kind: Primitive,
+    ) -> impl Iterator<Item = (Range<usize>, &Grouping)> {
         let runs = self.of(kind).runs.iter();
-        let starts = runs.clone().map(|run| (run.start, self.part(run.part)));
+        let starts = runs
+            .clone()
+            .map(|run| (run.start, self.grouping(run.grouping)));
         let ends = runs.map(|run| run.start).chain([self.count(kind)]);
-        let stretches = [(0, &NO_PART)].into_iter().chain(starts).zip(ends);
-        stretches
-            .map(|((start, part), end)| (start..end, part))
+        let grouped_ranges = [(0, &NO_GROUPING)].into_iter().chain(starts).zip(ends);
+        grouped_ranges
+            .map(|((start, grouping), end)| (start..end, grouping))
             .filter(|(range, _)| !range.is_empty())
     }
 
-    /// The part of every stretch of every kind.
-    pub(super) fn parts_in_use(&self) -> impl Iterator<Item = &Part> {
+    /// The grouping of every range of every kind.
+    pub(super) fn groupings_in_use(&self) -> impl Iterator<Item = &Grouping> {
         KINDS
             .into_iter()
-            .flat_map(|kind| self.stretches(kind))
-            .map(|(_, part)| part)
+            .flat_map(|kind| self.grouped_ranges(kind))
+            .map(|(_, grouping)| grouping)
     }
 
     pub(super) fn check_limits(&self) -> Result<()> {
@@ -276,7 +281,7 @@ impl Model {
 }
 
 /// The place of the first index that names no vertex, and what to say of it.
-pub(super) fn first_bad_index(indices: &[u32], vertices: usize) -> Option<(usize, Fault)> {
+pub(super) fn first_bad_index(indices: &[u32], vertices: usize) -> Option<(usize, Failure)> {
     // Taking a maximum vectorises, and searching does not.
     let highest = indices
         .par_chunks(TASK_ROWS)
@@ -291,7 +296,7 @@ pub(super) fn first_bad_index(indices: &[u32], vertices: usize) -> Option<(usize
     let index = indices[at].cast_signed();
     Some((
         at,
-        Fault::new(format!(
+        Failure::new(format!(
             "index {index} is out of range: there are {vertices} vertices"
         )),
     ))

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use tempfile::NamedTempFile;
 
 use super::column::TASK_ROWS;
-use super::error::{Fault, Result, Warnings};
+use super::error::{Failure, Result, Warnings};
 use super::image::Image;
 use super::temporary;
 
@@ -132,7 +132,7 @@ impl<'a> Output<'a> {
     fn add_companion(&mut self, name: String, bytes: &[u8]) -> Result<String> {
         let path = self.path.with_file_name(&name);
         let mut draft =
-            temporary::beside(&path).map_err(|error| Fault::from(error).within(&name))?;
+            temporary::beside(&path).map_err(|error| Failure::from(error).within(&name))?;
         draft.write_all(bytes)?;
         self.companions.push((draft, path));
         Ok(name)

@@ -39,7 +39,7 @@ impl Model {
             primitives: std::array::from_fn(|kind| {
                 rebuild_primitives(&self.primitives[kind], kind, pieces)
             }),
-            parts: self.parts.clone(),
+            groupings: self.groupings.clone(),
             library: self.library.clone(),
             v_from_top: self.v_from_top,
             comments: self.comments.clone(),
@@ -71,8 +71,9 @@ fn rebuild_coordinates(source: &Coordinates, all: &[Pieces]) -> Coordinates {
     }
 }
 
-/// A new vertex in doubles. A coordinate that it shares with a source becomes that source's double,
-/// so that a level face stays level. Taking the least makes the sources' order immaterial.
+/// A new vertex in doubles. If one of its f32 coordinates equals a source vertex's, it takes that
+/// vertex's double, so that a level face stays level. If several match it takes the least, so that the
+/// result does not depend on their order.
 fn widen(source: &Coordinates, position: [f32; 3], blend: &Blend) -> [f64; 3] {
     let shifted = source.to_world(position);
     std::array::from_fn(|axis| {
@@ -172,8 +173,8 @@ fn rebuild_primitives(source: &Primitives, kind: usize, all: &[Pieces]) -> Primi
 fn copy_runs(source: &Primitives, sources: &[u32], first: usize, result: &mut Primitives) {
     let mut at = 0;
     while let Some(&primitive) = sources.get(at) {
-        let (run, part) = source.run_around(primitive as usize);
-        result.begin_run(first + at, part);
+        let (run, grouping) = source.run_around(primitive as usize);
+        result.begin_run(first + at, grouping);
         at += sources[at..]
             .iter()
             .take_while(|&&next| run.contains(&(next as usize)))

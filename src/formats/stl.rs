@@ -5,16 +5,17 @@ use glam::DVec3;
 use super::column::{self, Column, Role, TOO_BRIGHT};
 use super::coordinates::{Coordinates, gather};
 use super::encoding;
-use super::error::{Fault, Result};
+use super::error::{Failure, Result};
 use super::input::Input;
 use super::limits;
 use super::losses::Losses;
-use super::model::{Model, Part};
+use super::model::{Grouping, Model};
 use super::output::Output;
 use super::scalar::Scalar;
 use super::text::{self, Print, Scanner};
-use super::weld::{place_key, weld};
+use super::weld::weld;
 use crate::geometry::Primitive;
+use crate::geometry::position_key;
 
 /// Free text, before the 32-bit count of facets.
 const TITLE_SIZE: usize = 80;
@@ -39,11 +40,11 @@ pub(super) fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     {
         let text = encoding::decode(bytes);
         if is_text(&text) {
-            return read_text(&text, input).map_err(|fault| fault.on_line_of(&text));
+            return read_text(&text, input).map_err(|failure| failure.on_line_of(&text));
         }
     }
     let count = count.ok_or_else(|| {
-        Fault::at(
+        Failure::at(
             0,
             "not STL: too short to be binary, and text starts with `solid`",
         )
@@ -69,7 +70,7 @@ fn read_binary(bytes: &[u8], count: usize, input: &mut Input) -> Result<Model> {
             "a binary STL header promises {count} triangles, but the file holds {}",
             facets.len()
         );
-        return Err(Fault::at(TITLE_SIZE, cause));
+        return Err(Failure::at(TITLE_SIZE, cause));
     }
     if count < facets.len() {
         let spare = bytes.len() - HEADER_SIZE - count * FACET_SIZE;
@@ -86,7 +87,7 @@ fn read_binary(bytes: &[u8], count: usize, input: &mut Input) -> Result<Model> {
             .0;
         [0, 1, 2].map(|axis| f32::from_le_bytes(words[axis]))
     };
-    let (indices, firsts) = weld((0..3 * count).map(position).map(place_key));
+    let (indices, firsts) = weld((0..3 * count).map(position).map(position_key));
     let positions = firsts.iter().map(|&corner| position(corner as usize));
     let mut model = Model::new(Coordinates::from_singles(positions.collect()));
     model.set_indices(Primitive::Triangles, indices);
@@ -143,14 +144,14 @@ fn read_text(text: &[u8], input: &mut Input) -> Result<Model> {
             }
         } else if word.eq_ignore_ascii_case(b"solid") {
             open = true;
-            model.parts.push(Part {
+            model.groupings.push(Grouping {
                 name: scanner.rest_of_line(),
-                ..Part::default()
+                ..Grouping::default()
             });
-            let part = model.parts.len() - 1;
+            let grouping = model.groupings.len() - 1;
             model
                 .of_mut(Primitive::Triangles)
-                .begin_run(corners.len() / 3, Some(part));
+                .begin_run(corners.len() / 3, Some(grouping));
         } else if word.eq_ignore_ascii_case(b"endsolid") || word.eq_ignore_ascii_case(b"end") {
             open = false;
             scanner.skip_line();
@@ -167,7 +168,7 @@ fn read_text(text: &[u8], input: &mut Input) -> Result<Model> {
             .add("there is no `endsolid`: the file may be cut short");
     }
     limits::check(corners.len() / 3, limits::ITEMS / 3, "STL triangles")?;
-    let (indices, firsts) = weld(corners.iter().copied().map(place_key));
+    let (indices, firsts) = weld(corners.iter().copied().map(position_key));
     model.coordinates = Coordinates::from_untyped(gather(&corners, &firsts));
     model.set_indices(Primitive::Triangles, indices);
     Ok(model)
@@ -247,8 +248,8 @@ pub(super) fn write_text(model: &Model, output: &mut Output) -> Result<()> {
     if model.triangles().is_empty() {
         return output.write("solid\nendsolid\n");
     }
-    for (rows, part) in model.stretches(Primitive::Triangles) {
-        let name = text::safe_name(&part.label());
+    for (rows, grouping) in model.grouped_ranges(Primitive::Triangles) {
+        let name = text::safe_name(&grouping.label());
         output.write(format!("solid {name}\n"))?;
         output.rows(rows, |rows, line| {
             for &triangle in &model.triangles()[rows] {

@@ -1,7 +1,7 @@
 //! Words and numbers in text files.
 
 use super::encoding::to_text;
-use super::error::{Fault, Result, one_line, quoted};
+use super::error::{Failure, Result, one_line, quoted};
 
 /// A name that cannot end its line, or continue it.
 pub(super) fn safe_name(name: &str) -> String {
@@ -172,7 +172,7 @@ impl<'a> Scanner<'a> {
             && word.replace(',', ".").parse::<f64>().is_ok()
         {
             let advice = "has a decimal comma: export the file with decimal points";
-            return Err(self.fault(format!("{} {advice}", quoted(&word))));
+            return Err(self.failure(format!("{} {advice}", quoted(&word))));
         }
         Err(self.expected("a number"))
     }
@@ -182,20 +182,20 @@ impl<'a> Scanner<'a> {
         Ok([self.number()?, self.number()?, self.number()?])
     }
 
-    pub fn fault(&self, cause: impl Into<String>) -> Fault {
-        Fault::at(self.at, cause)
+    pub fn failure(&self, cause: impl Into<String>) -> Failure {
+        Failure::at(self.at, cause)
     }
 
-    /// A fault that quotes the next word.
+    /// A failure that quotes the next word.
     #[cold]
-    pub fn expected(&self, what: &str) -> Fault {
+    pub fn expected(&self, what: &str) -> Failure {
         let mut ahead = self.clone();
         let found = match ahead.word() {
             [] if ahead.find_word() => "the end of the line".into(),
             [] => "the end of the file".into(),
             word => quoted(&to_text(word)),
         };
-        self.fault(format!("expected {what}, found {found}"))
+        self.failure(format!("expected {what}, found {found}"))
     }
 }
 

@@ -4,11 +4,6 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-/// Equal for positions that are equal. Adding zero turns the −0 of a mirrored part into 0.
-pub(super) fn place_key<T: Into<f64>>(position: [T; 3]) -> [u64; 3] {
-    position.map(|x| (x.into() + 0.0).to_bits())
-}
-
 /// Numbers the distinct keys in order of appearance.
 ///
 /// Returns the number of each key, and where each number first appears.

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::{CLUSTER, IndexData, Points, Walls};
+use super::{CLUSTER, IndexData, PositionData, RoundedVolume};
 
 /// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
 const CLUSTERS_PER_TASK: usize = 512;
@@ -48,7 +48,8 @@ impl Verdict {
 }
 
 impl Bounds {
-    /// An inverted box. It stands for primitives with a bad index or position, and decides nothing.
+    /// The box of primitives that have a bad index or position. It is inverted, and counts as
+    /// crossing every plane, so those primitives are always looked at one by one.
     const UNKNOWN: Self = Self {
         low: Vec4::MAX,
         high: Vec4::MIN,
@@ -82,17 +83,18 @@ impl Bounds {
     /// Rounding is monotonic, so no point in the box has a computed distance beyond those of its
     /// two extreme corners: the test needs no margin to agree with the outcodes.
     #[inline]
-    pub fn against(&self, walls: &Walls) -> Verdict {
+    pub fn against(&self, volume: &RoundedVolume) -> Verdict {
         if self.is_unknown() {
             return Verdict::Crossing(u32::MAX);
         }
         let mut crossing = 0;
-        for (index, &plane) in walls.planes().iter().enumerate() {
+        for (index, &plane) in volume.planes().iter().enumerate() {
             let rising = Vec4::from_array(plane).cmpge(Vec4::ZERO);
-            if Walls::distance(plane, Vec4::select(rising, self.high, self.low)) < 0.0 {
+            if RoundedVolume::distance(plane, Vec4::select(rising, self.high, self.low)) < 0.0 {
                 return Verdict::Outside;
             }
-            let inside = Walls::distance(plane, Vec4::select(rising, self.low, self.high)) >= 0.0;
+            let inside =
+                RoundedVolume::distance(plane, Vec4::select(rising, self.low, self.high)) >= 0.0;
             crossing |= u32::from(!inside) << index;
         }
         match crossing {
@@ -102,13 +104,13 @@ impl Bounds {
     }
 }
 
-pub(super) fn cull_sphere(walls: &Walls, centre: Vec3, radius: f32) -> Overlap {
+pub(super) fn cull_sphere(volume: &RoundedVolume, centre: Vec3, radius: f32) -> Overlap {
     if !(centre.is_finite() && radius.is_finite() && radius >= 0.0) {
         return Overlap::Crossing;
     }
     let (centre, radius) = (centre.extend(1.0).as_dvec4(), f64::from(radius));
     let mut overlap = Overlap::Inside;
-    for &plane in walls.planes() {
+    for &plane in volume.planes() {
         let plane = Vec4::from_array(plane).as_dvec4();
         // An f32 distance is four roundings of half an ε, each of at most the sum of its terms.
         let terms = plane.abs().dot(centre.abs()) + radius * plane.truncate().abs().element_sum();
@@ -136,7 +138,7 @@ pub(crate) struct BoundsTree {
 }
 
 impl BoundsTree {
-    pub fn new(points: Points<'_>, indices: IndexData<'_>, corners: usize) -> Self {
+    pub fn new(points: PositionData<'_>, indices: IndexData<'_>, corners: usize) -> Self {
         let sizes = level_sizes(indices.len() / corners);
         let fit = |cluster| {
             let mut widened = [0; 3 * CLUSTER];
@@ -153,23 +155,27 @@ impl BoundsTree {
     }
 
     /// Gives every cluster its verdict, in order, and in long runs where a higher box decides.
-    pub fn walk(&self, walls: &Walls, visit: &mut impl FnMut(std::ops::Range<usize>, Verdict)) {
-        self.walk_children(self.levels.len() - 1, 0, walls, visit);
+    pub fn walk(
+        &self,
+        volume: &RoundedVolume,
+        visit: &mut impl FnMut(std::ops::Range<usize>, Verdict),
+    ) {
+        self.walk_children(self.levels.len() - 1, 0, volume, visit);
     }
 
     fn walk_children(
         &self,
         level: usize,
         parent: usize,
-        walls: &Walls,
+        volume: &RoundedVolume,
         visit: &mut impl FnMut(std::ops::Range<usize>, Verdict),
     ) {
         let span = CLUSTER.pow(level as u32);
         let nodes = self.levels[level].iter().enumerate();
         for (node, bounds) in nodes.skip(parent * CLUSTER).take(CLUSTER) {
-            match bounds.against(walls) {
+            match bounds.against(volume) {
                 Verdict::Crossing(_) if level > 0 => {
-                    self.walk_children(level - 1, node, walls, visit);
+                    self.walk_children(level - 1, node, volume, visit);
                 }
                 verdict => {
                     let end = self.levels[0].len().min((node + 1) * span);

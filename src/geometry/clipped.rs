@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Blend, IndexData, Mesh, Points, Primitive, Source};
+use super::{Blend, IndexData, Mesh, MeshData, PositionData, Primitive};
 use crate::error::{Error, Result};
 
 /// Vertices that one thread interpolates at least, so that small results wake no thread.
@@ -73,7 +73,7 @@ impl std::iter::Sum for Counts {
 /// # Ok::<(), outcode::Error>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Clipped<const D: usize = 3>(pub(crate) Store);
+pub struct Clipped<const D: usize = 3>(pub(crate) ClippedData);
 
 impl<const D: usize> Clipped<D> {
     /// Every vertex's position.
@@ -133,9 +133,9 @@ impl<const D: usize> Clipped<D> {
 
     /// The result as the input of another clip.
     pub fn as_mesh(&self) -> Mesh<'_, D> {
-        let points = Points::tight(&self.0.positions, D);
+        let points = PositionData::tight(&self.0.positions, D);
         let indices = IndexData::U32(&self.0.indices);
-        Mesh(Source::new(self.0.primitive, points, indices))
+        Mesh(MeshData::new(self.0.primitive, points, indices))
     }
 
     /// Carries attributes over: `values` has `width` floats for each input vertex, and the result
@@ -150,7 +150,7 @@ impl<const D: usize> Clipped<D> {
 
 /// [`Clipped`] without the type parameter.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Store {
+pub(crate) struct ClippedData {
     pub primitive: Primitive,
     pub source_vertex_count: usize,
     pub positions: Vec<f32>,
@@ -161,7 +161,7 @@ pub(crate) struct Store {
     pub counts: Counts,
 }
 
-impl Store {
+impl ClippedData {
     fn grouped<const N: usize>(&self) -> &[[u32; N]] {
         if self.primitive.corners() == N {
             self.indices.as_chunks().0

@@ -7,16 +7,17 @@ use bytemuck::{Pod, Zeroable};
 
 use glam::Vec3;
 
-use super::{Blend, CLUSTER, Counts, Keep, Source};
+use super::{Blend, CLUSTER, Counts, Keep, MeshData};
 
-/// What to make of a mesh. The values are those of `PART_…` in `shaders/shared/params.wgsl`.
+/// Which part of a mesh an engine is to return. The values are those of `PART_…` in `shaders/shared/params.wgsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
     Inside = 0,
     Outside = 1,
-    /// The edges where the two sides meet, as pieces `[from, to, to]` that run as the inside's do.
+    /// The edges where the two sides meet. Each is a piece `[from, to, to]`, and runs in the same
+    /// direction as in the inside's triangle.
     Rim = 2,
-    /// As if whole, each primitive that has a part inside.
+    /// For picking: every primitive that has anything inside, reported as whole and with no pieces.
     Meeting = 3,
     /// The primitives that are wholly inside. Nothing is cut, so the shaders have no name for it.
     Within = 4,
@@ -46,15 +47,15 @@ pub(crate) struct Run {
     pub mask: u32,
 }
 
-/// Clusters in a section, at most. A smaller mesh stays on the caller's thread.
-pub(crate) const SECTION: usize = 512;
+/// Clusters in a stretch, at most. A smaller mesh stays on the caller's thread.
+pub(crate) const STRETCH: usize = 512;
 
-/// A stretch of the input, which one thread can work on.
+/// The result for consecutive clusters of the input. One thread works on one stretch.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Section {
+pub(crate) struct Stretch {
     /// In order of cluster.
     pub whole: Vec<Run>,
-    /// In order of source. Corners number the mesh's vertices, and then this section's new ones.
+    /// In order of source. Corners number the mesh's vertices, and then this stretch's new ones.
     /// A line repeats its last corner.
     pub pieces: Vec<[u32; 3]>,
     /// For each piece, the primitive that it was cut from.
@@ -62,7 +63,7 @@ pub(crate) struct Section {
     pub vertices: Vec<NewVertex>,
 }
 
-impl Section {
+impl Stretch {
     /// How many primitives are kept whole.
     pub fn whole_count(&self) -> usize {
         let count = |run: &Run| run.mask.count_ones() as usize;
@@ -75,7 +76,7 @@ impl Section {
     }
 
     /// Where a piece's corner is, in a 3D mesh.
-    pub fn position(&self, mesh: &Source<'_>, corner: u32) -> Vec3 {
+    pub fn position(&self, mesh: &MeshData<'_>, corner: u32) -> Vec3 {
         match self.new_vertex(mesh.points.len, corner) {
             Some(vertex) => Vec3::from_slice(&vertex.position),
             None => mesh.points.at(corner).truncate(),
@@ -92,12 +93,12 @@ impl Section {
     }
 
     /// The corners of the whole primitives, and then of the pieces.
-    pub fn primitives(&self, mesh: &Source<'_>) -> impl Iterator<Item = [u32; 3]> {
+    pub fn primitives(&self, mesh: &MeshData<'_>) -> impl Iterator<Item = [u32; 3]> {
         let whole = self.whole_sources().map(|source| mesh.vertices(source));
         whole.chain(self.pieces.iter().copied())
     }
 
-    /// Notes whole primitives, of a cluster no earlier than the last one's.
+    /// Records that these primitives of a cluster are kept whole. Clusters must come in order.
     #[inline]
     pub fn keep_whole(&mut self, cluster: u32, mask: u32) {
         match self.whole.last_mut() {
@@ -133,14 +134,14 @@ impl Section {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Draft {
     /// In input order.
-    pub sections: Vec<Section>,
+    pub stretches: Vec<Stretch>,
     pub counts: Counts,
 }
 
 /// A draft in the making.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Gathered {
-    pub sections: Vec<Section>,
+    pub stretches: Vec<Stretch>,
     pub cut: u64,
     pub dropped: u64,
 }
@@ -148,17 +149,17 @@ pub(crate) struct Gathered {
 impl Gathered {
     /// Adds a later stretch of the input.
     pub fn append(&mut self, mut later: Self) {
-        self.sections.append(&mut later.sections);
+        self.stretches.append(&mut later.stretches);
         self.cut += later.cut;
         self.dropped += later.dropped;
     }
 
     /// The draft of a mesh with `total` primitives.
     pub fn finish(self, total: usize) -> Draft {
-        let accepted: usize = self.sections.iter().map(Section::whole_count).sum();
+        let accepted: usize = self.stretches.iter().map(Stretch::whole_count).sum();
         Draft {
             counts: Counts::of(total as u64, accepted as u64, self.cut, self.dropped),
-            sections: self.sections,
+            stretches: self.stretches,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{BoundsTree, CLUSTER, IndexData, Indices, Points, Positions};
+use super::{BoundsTree, CLUSTER, IndexData, Indices, PositionData, Positions};
 use crate::error::{Error, Result};
 
 /// What a mesh is made of.
@@ -54,7 +54,7 @@ impl Primitive {
 /// # Ok::<(), outcode::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Mesh<'a, const D: usize = 3>(pub(crate) Source<'a>);
+pub struct Mesh<'a, const D: usize = 3>(pub(crate) MeshData<'a>);
 
 impl<'a, const D: usize> Mesh<'a, D> {
     /// A mesh of any primitive.
@@ -73,7 +73,7 @@ impl<'a, const D: usize> Mesh<'a, D> {
             let limit = "a mesh holds at most 2³² − 1 vertices and as many primitives";
             return Err(Error::TooLarge(limit.into()));
         }
-        Ok(Self(Source::new(primitive, points, indices)))
+        Ok(Self(MeshData::new(primitive, points, indices)))
     }
 
     /// A mesh of triangles.
@@ -153,15 +153,15 @@ impl<'a, const D: usize> Mesh<'a, D> {
 
 /// [`Mesh`] without the type parameter.
 #[derive(Clone, Debug)]
-pub(crate) struct Source<'a> {
+pub(crate) struct MeshData<'a> {
     pub primitive: Primitive,
-    pub points: Points<'a>,
+    pub points: PositionData<'a>,
     pub indices: IndexData<'a>,
     pub tree: Option<Arc<BoundsTree>>,
 }
 
-impl<'a> Source<'a> {
-    pub fn new(primitive: Primitive, points: Points<'a>, indices: IndexData<'a>) -> Self {
+impl<'a> MeshData<'a> {
+    pub fn new(primitive: Primitive, points: PositionData<'a>, indices: IndexData<'a>) -> Self {
         Self {
             primitive,
             points,

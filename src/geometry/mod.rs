@@ -3,17 +3,19 @@
 mod blend;
 mod bounds;
 mod clipped;
+pub(crate) mod columns;
 mod draft;
 mod frustum;
 mod indices;
+mod measure;
 mod mesh;
 mod morton;
 mod outcode;
 mod plane;
 mod polygons;
 mod positions;
+mod rounded;
 mod volume;
-mod walls;
 
 pub use blend::Blend;
 pub use bounds::Overlap;
@@ -28,10 +30,11 @@ pub use positions::Positions;
 pub use volume::Volume;
 
 pub(crate) use bounds::{Bounds, BoundsTree, Verdict, level_sizes};
-pub(crate) use clipped::Store;
-pub(crate) use draft::{Draft, Gathered, NewVertex, Part, SECTION, Section, set_bits};
+pub(crate) use clipped::ClippedData;
+pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, set_bits};
 pub(crate) use indices::{CLUSTER, IndexData};
-pub(crate) use mesh::Source;
-pub(crate) use polygons::{Outlines, PolygonFate, PolygonStore};
-pub(crate) use positions::{Points, check_stride};
-pub(crate) use walls::Walls;
+pub(crate) use measure::{distance_to_segment, position_key};
+pub(crate) use mesh::MeshData;
+pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
+pub(crate) use positions::{PositionData, check_stride};
+pub(crate) use rounded::RoundedVolume;

@@ -3,13 +3,13 @@
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::{IndexData, Points};
+use super::{IndexData, PositionData};
 
 /// Bits for each axis: three of them fill a u64.
 const BITS: u32 = 21;
 
 /// The primitives in the curve's order, each by its first corner. Unsound ones come last.
-pub(super) fn order(points: Points<'_>, indices: IndexData<'_>, corners: usize) -> Vec<u32> {
+pub(super) fn order(points: PositionData<'_>, indices: IndexData<'_>, corners: usize) -> Vec<u32> {
     let count = indices.len() / corners;
     let place = |primitive: usize| {
         let corner = points.get(indices.at(primitive * corners));

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Counts, Points, Positions};
+use super::{Counts, PositionData, Positions};
 use crate::error::{Error, Result};
 
 /// Polygons, borrowed from the caller, with their corners laid end to end.
 #[derive(Clone, Copy, Debug)]
-pub struct Polygons<'a, const D: usize = 3>(pub(crate) Outlines<'a>);
+pub struct Polygons<'a, const D: usize = 3>(pub(crate) PolygonData<'a>);
 
 impl<'a, const D: usize> Polygons<'a, D> {
     /// Polygon `k` has the corners from `starts[k]` up to `starts[k + 1]`, so `starts` begins with
@@ -26,7 +26,7 @@ impl<'a, const D: usize> Polygons<'a, D> {
                 points.len
             )));
         }
-        Ok(Self(Outlines { points, starts }))
+        Ok(Self(PolygonData { points, starts }))
     }
 
     /// How many polygons there are.
@@ -42,12 +42,12 @@ impl<'a, const D: usize> Polygons<'a, D> {
 
 /// [`Polygons`] without the type parameter.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Outlines<'a> {
-    pub points: Points<'a>,
+pub(crate) struct PolygonData<'a> {
+    pub points: PositionData<'a>,
     pub starts: &'a [u32],
 }
 
-impl Outlines<'_> {
+impl PolygonData<'_> {
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
@@ -60,7 +60,7 @@ impl Outlines<'_> {
 
 /// What is left of a batch of polygons, in input order.
 #[derive(Clone, Debug, PartialEq)]
-pub struct ClippedPolygons<const D: usize = 3>(pub(crate) PolygonStore);
+pub struct ClippedPolygons<const D: usize = 3>(pub(crate) ClippedPolygonData);
 
 impl<const D: usize> ClippedPolygons<D> {
     /// Every polygon's corners, end to end.
@@ -111,14 +111,14 @@ pub(crate) enum PolygonFate<'a> {
 
 /// [`ClippedPolygons`] without the type parameter.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct PolygonStore {
+pub(crate) struct ClippedPolygonData {
     positions: Vec<f32>,
     starts: Vec<u32>,
     sources: Vec<u32>,
     counts: Counts,
 }
 
-impl PolygonStore {
+impl ClippedPolygonData {
     pub fn new() -> Self {
         Self {
             positions: Vec::new(),
@@ -128,7 +128,7 @@ impl PolygonStore {
         }
     }
 
-    pub fn add(&mut self, input: &Outlines<'_>, source: usize, fate: PolygonFate<'_>) {
+    pub fn add(&mut self, input: &PolygonData<'_>, source: usize, fate: PolygonFate<'_>) {
         let (points, before) = (input.points, self.positions.len());
         match fate {
             PolygonFate::Accepted => {

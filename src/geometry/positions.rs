@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 ///
 /// Slices of `[f32; 3]`, `[f32; 4]`, [`Vec3`] and [`Vec4`] convert into it.
 #[derive(Clone, Copy, Debug)]
-pub struct Positions<'a, const D: usize = 3>(pub(crate) Points<'a>);
+pub struct Positions<'a, const D: usize = 3>(pub(crate) PositionData<'a>);
 
 impl<'a, const D: usize> Positions<'a, D> {
     /// Positions among other attributes: each vertex is `stride` floats, and its position starts
@@ -39,7 +39,7 @@ impl<'a, const D: usize> Positions<'a, D> {
 
     fn strided(floats: &'a [f32], stride: usize, offset: usize) -> Self {
         const { assert!(D == 3 || D == 4, "a position has 3 or 4 coordinates") };
-        Self(Points {
+        Self(PositionData {
             floats: floats.get(offset..).unwrap_or_default(),
             len: floats.len() / stride,
             stride,
@@ -86,7 +86,7 @@ positions_from!([f32; 3] => 3, Vec3 => 3, [f32; 4] => 4, Vec4 => 4);
 /// [`Positions`] without the type parameter. The engines take this, so that they are compiled once,
 /// in this crate and at its optimisation level.
 #[derive(Clone, Copy)]
-pub(crate) struct Points<'a> {
+pub(crate) struct PositionData<'a> {
     /// From the first position on.
     pub floats: &'a [f32],
     pub len: usize,
@@ -94,7 +94,7 @@ pub(crate) struct Points<'a> {
     pub dimension: usize,
 }
 
-impl<'a> Points<'a> {
+impl<'a> PositionData<'a> {
     pub fn tight(floats: &'a [f32], dimension: usize) -> Self {
         Self {
             floats,
@@ -126,7 +126,7 @@ impl<'a> Points<'a> {
     }
 }
 
-impl std::fmt::Debug for Points<'_> {
+impl std::fmt::Debug for PositionData<'_> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(formatter, "{} positions in {}D", self.len, self.dimension)
     }

@@ -2,7 +2,7 @@
 
 use glam::{DMat4, DQuat, DVec3, Vec3, Vec4};
 
-use super::{Bounds, Frustum, Outcode, Overlap, Plane, Walls};
+use super::{Bounds, Frustum, Outcode, Overlap, Plane, RoundedVolume};
 use crate::error::{Error, Result};
 
 /// A convex region: what up to 32 planes all keep. It may be unbounded or empty.
@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 #[derive(Clone, PartialEq)]
 pub struct Volume {
     planes: Vec<Plane>,
-    pub(crate) walls: Walls,
+    pub(crate) rounded: RoundedVolume,
 }
 
 impl Volume {
@@ -36,8 +36,8 @@ impl Volume {
         if planes.len() > Self::MAX_PLANES {
             return Err(Error::TooManyPlanes(planes.len()));
         }
-        let walls = Walls::new(&planes);
-        Ok(Self { planes, walls })
+        let rounded = RoundedVolume::new(&planes);
+        Ok(Self { planes, rounded })
     }
 
     /// An axis-aligned box. Its planes are low x, high x, low y, high y, low z, high z.
@@ -121,7 +121,7 @@ impl Volume {
         let point = point.into();
         point
             .is_finite()
-            .then(|| Outcode(self.walls.outcode(point)))
+            .then(|| Outcode(self.rounded.outcode(point)))
     }
 
     /// Culls an axis-aligned box. [`Overlap::Inside`] and [`Overlap::Outside`] hold for the outcode
@@ -138,12 +138,12 @@ impl Volume {
     /// ```
     pub fn cull_box(&self, low: impl Into<Vec3>, high: impl Into<Vec3>) -> Overlap {
         let corners = [low.into().extend(1.0), high.into().extend(1.0)];
-        Bounds::around(corners).against(&self.walls).overlap()
+        Bounds::around(corners).against(&self.rounded).overlap()
     }
 
     /// Culls a sphere. One within rounding of a plane, or not finite, is [`Overlap::Crossing`].
     pub fn cull_sphere(&self, centre: impl Into<Vec3>, radius: f32) -> Overlap {
-        super::bounds::cull_sphere(&self.walls, centre.into(), radius)
+        super::bounds::cull_sphere(&self.rounded, centre.into(), radius)
     }
 
     fn from_vectors(vectors: impl IntoIterator<Item = glam::DVec4>) -> Result<Self> {
@@ -156,7 +156,7 @@ impl From<Plane> for Volume {
     fn from(plane: Plane) -> Self {
         Self {
             planes: vec![plane],
-            walls: Walls::new(&[plane]),
+            rounded: RoundedVolume::new(&[plane]),
         }
     }
 }

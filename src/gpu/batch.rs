@@ -12,7 +12,7 @@ use super::upload::{Chunk, Uploader};
 use super::{Capacity, DeviceClipper, DeviceOutput, OutputOptions, Report};
 use crate::error::{Error, Result};
 use crate::geometry::{
-    CLUSTER, Draft, Gathered, NewVertex, Part, Primitive, Source, Volume, Walls,
+    CLUSTER, Draft, Gathered, MeshData, NewVertex, Part, Primitive, RoundedVolume, Volume,
 };
 
 /// Primitives in a chunk, at most. Its two waits for the device are then a small share of its time,
@@ -39,7 +39,7 @@ struct Portion {
 }
 
 impl Portion {
-    /// In order, at least this many parts, as far as it can be halved.
+    /// Halves it again and again, until there are at least `parts` portions or none can be halved.
     fn split(self, parts: u64) -> Vec<Self> {
         match self.halves().filter(|_| parts > 1) {
             Some(halves) => halves
@@ -86,7 +86,7 @@ impl Batch {
     /// For each volume, a draft of each part.
     pub async fn drafts(
         &mut self,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         volumes: &[Volume],
         parts: &[Part],
         waiting: Waiting,
@@ -131,7 +131,7 @@ impl Batch {
         let binding = self.clipper.context.largest_binding();
         let chunk = CHUNK.min((binding / BYTES_PER_PRIMITIVE) as usize);
         let chunk = (chunk / CLUSTER).max(1) * CLUSTER;
-        let group = (binding as usize / size_of::<Walls>()).max(1);
+        let group = (binding as usize / size_of::<RoundedVolume>()).max(1);
         let ranges = |count: usize, step| {
             (0..count)
                 .step_by(step)
@@ -152,7 +152,7 @@ impl Batch {
     /// For each part, what each volume leaves of these primitives.
     async fn run(
         &mut self,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         primitives: Range<usize>,
         volumes: &[Volume],
         parts: &[Part],
@@ -205,7 +205,7 @@ impl Batch {
             }
             let needed = bytes::<NewVertex>(report.needed().vertices);
             self.excess = needed.div_ceil(self.clipper.context.largest_binding());
-            // Something grows on each round, and nothing can grow past a binding.
+            // The loop ends: each round grows a buffer, and `grow` fails once one outgrows a binding.
             self.outputs[output].grow(&report)?;
         }
     }

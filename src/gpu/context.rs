@@ -5,7 +5,8 @@ use std::sync::{Mutex, PoisonError};
 use std::task::{Poll, Waker};
 
 use super::layout::WORKGROUP;
-use super::stage::{Binding, Stage, Variant};
+use super::stage::{Binding, Stage};
+use super::variant::Variant;
 use crate::error::{Error, Result};
 
 /// Word offsets in the shaders are u32, and some back ends turn them into signed byte offsets.
@@ -42,8 +43,8 @@ impl Context {
         })
     }
 
-    /// A dispatch fills its last row with idle workgroups, so rows are as short as they can be while
-    /// the most that are allowed cover the largest binding.
+    /// A large dispatch is folded into rows, and its last row is padded with idle workgroups. Short rows
+    /// waste fewer, so this is the shortest row that still lets one dispatch cover the largest binding.
     pub fn row_width(&self) -> u32 {
         let rows = u64::from(self.limits.max_compute_workgroups_per_dimension);
         self.largest_binding()
@@ -75,7 +76,7 @@ impl Context {
     /// Compiles a kernel the first time that it is asked for.
     pub fn kernel(&self, stage: &Stage, variant: Variant) -> Result<Kernel> {
         let variant = (stage.narrow)(variant);
-        let key = (stage.pass, stage.entry, variant);
+        let key = (stage.file, stage.entry, variant);
         let kernels = || self.kernels.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(kernel) = kernels().get(&key) {
             return Ok(kernel.clone());
@@ -86,7 +87,7 @@ impl Context {
     }
 
     fn compile(&self, stage: &Stage, variant: Variant) -> Kernel {
-        let (device, label) = (&self.device, Some(stage.pass));
+        let (device, label) = (&self.device, Some(stage.file));
         let entry = |&binding: &Binding| wgpu::BindGroupLayoutEntry {
             binding: binding as u32,
             visibility: wgpu::ShaderStages::COMPUTE,

@@ -1,11 +1,11 @@
-//! Reads a chunk's tallies and pieces back, as sections of a draft.
+//! Reads a chunk's tallies and pieces back, as stretches of a draft.
 
 use super::layout::{CLUSTER, Counters, Job, Params, Tally, WORKGROUP, bytes};
 use super::readback::{Reader, Span};
 use super::upload::Chunk;
 use super::{DeviceOutput, Report};
 use crate::error::Result;
-use crate::geometry::{Gathered, NewVertex, Part, SECTION, Section, Source};
+use crate::geometry::{Gathered, MeshData, NewVertex, Part, STRETCH, Stretch};
 
 pub(super) struct Download {
     pub spans: Vec<Span>,
@@ -51,7 +51,7 @@ impl Download {
     pub fn gather(
         &self,
         mut reader: Reader<'_>,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         chunk: &Chunk,
         part: Part,
     ) -> Vec<Gathered> {
@@ -82,7 +82,7 @@ impl Download {
         };
 
         let mut gathered = vec![Gathered::default(); self.params.volume_count as usize];
-        // Every volume sees the same unsound primitives, since their boxes decide nothing.
+        // A cluster with a bad position is never culled, so every volume counted the same drops.
         let dropped = self.counters.dropped / self.params.volume_count;
         gathered
             .iter_mut()
@@ -93,15 +93,15 @@ impl Download {
             let same_volume = |&job: &usize| volume_of(job) == volume_of(first);
             let end = first
                 + (first..tallies.len())
-                    .take(SECTION)
+                    .take(STRETCH)
                     .take_while(same_volume)
                     .count();
             let target = &mut gathered[volume_of(first)];
-            let mut section = Section::default();
+            let mut stretch = Stretch::default();
             for (job, tally) in (first..).zip(&tallies[first..end]) {
                 target.cut += u64::from(tally.crossing.count_ones());
                 if part != Part::Rim {
-                    section.keep_whole(
+                    stretch.keep_whole(
                         chunk.first_primitive / CLUSTER + cluster_of(job),
                         tally.whole,
                     );
@@ -117,16 +117,16 @@ impl Download {
             for piece in first_piece as usize..end_piece as usize {
                 let corner =
                     |corner: usize| renumber(indices[piece * corners + corner.min(corners - 1)]);
-                section.add_piece(
+                stretch.add_piece(
                     chunk.first_primitive + sources[piece],
                     [0, 1, 2].map(corner),
                 );
             }
-            section.vertices = new_vertices[first_vertex as usize..end_vertex as usize].to_vec();
-            for vertex in &mut section.vertices {
+            stretch.vertices = new_vertices[first_vertex as usize..end_vertex as usize].to_vec();
+            for vertex in &mut stretch.vertices {
                 vertex.blend.vertices = vertex.blend.vertices.map(renumber);
             }
-            target.sections.push(section);
+            target.stretches.push(stretch);
             first = end;
         }
         gathered

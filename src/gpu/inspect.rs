@@ -6,9 +6,9 @@ use super::DeviceOutput;
 use super::buffers::Reusable;
 use super::layout::{Draw, bytes};
 use super::readback::{Arrived, STAGING, Span};
-use crate::cpu::{Scratch, assemble};
+use crate::assembly::{Renumbering, assemble};
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Draft, Mesh, NewVertex, Section, Source, Store};
+use crate::geometry::{Clipped, ClippedData, Draft, Mesh, MeshData, NewVertex, Stretch};
 
 impl DeviceOutput {
     /// Waits for the device, and reads the latest clip's result: a tidy mesh for each volume.
@@ -28,7 +28,7 @@ impl DeviceOutput {
             .collect())
     }
 
-    fn read_stores(&self, mesh: &Source<'_>) -> Result<Vec<Store>> {
+    fn read_stores(&self, mesh: &MeshData<'_>) -> Result<Vec<ClippedData>> {
         let latest = self.latest()?;
         let params = latest.params;
         if !self.options.sources {
@@ -68,14 +68,14 @@ impl DeviceOutput {
             vertices: vertices.reader().take(size.vertices),
         };
 
-        let mut scratch = Scratch::default();
+        let mut renumbering = Renumbering::default();
         let tidy = |draw: &Draw| {
             let draft = Draft {
-                sections: vec![all.section(draw)],
+                stretches: vec![all.stretch(draw)],
                 counts: report.counts(),
             };
-            let mut store = Store::default();
-            assemble(mesh, &draft, &mut scratch, &mut store).map(|()| store)
+            let mut store = ClippedData::default();
+            assemble(mesh, &draft, &mut renumbering, &mut store).map(|()| store)
         };
         draws
             .reader()
@@ -92,7 +92,7 @@ impl DeviceOutput {
 }
 
 struct Pieces<'a> {
-    mesh: &'a Source<'a>,
+    mesh: &'a MeshData<'a>,
     indices: &'a [u32],
     sources: &'a [u32],
     vertices: &'a [NewVertex],
@@ -100,7 +100,7 @@ struct Pieces<'a> {
 
 impl Pieces<'_> {
     /// What one draw covers, by source, with its new vertices numbered as they are first used.
-    fn section(&self, draw: &Draw) -> Section {
+    fn stretch(&self, draw: &Draw) -> Stretch {
         let (corners, vertex_count) = (self.mesh.corners(), self.mesh.points.len);
         let range = draw.first_index as usize / corners
             ..(draw.first_index + draw.index_count) as usize / corners;
@@ -108,18 +108,18 @@ impl Pieces<'_> {
         let mut order = Vec::from_iter(range);
         order.sort_by_key(|&piece| self.sources[piece]);
 
-        let (mut section, mut numbers) = (Section::default(), FxHashMap::default());
+        let (mut stretch, mut numbers) = (Stretch::default(), FxHashMap::default());
         for piece in order {
             let piece_corners = [0, 1, 2].map(|corner: usize| {
                 let vertex = self.indices[piece * corners + corner.min(corners - 1)];
                 let Some(new) = (vertex as usize).checked_sub(vertex_count) else {
                     return vertex;
                 };
-                let add = || section.add_vertex(vertex_count, self.vertices[new]);
+                let add = || stretch.add_vertex(vertex_count, self.vertices[new]);
                 *numbers.entry(new).or_insert_with(add)
             });
-            section.add_piece(self.sources[piece], piece_corners);
+            stretch.add_piece(self.sources[piece], piece_corners);
         }
-        section
+        stretch
     }
 }

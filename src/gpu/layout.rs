@@ -1,5 +1,5 @@
 //! The twins of the shaders' structs and constants. The fields are explained there, and
-//! `tests.rs` holds each against its twin.
+//! `tests/twins.rs` holds each against its twin.
 
 use bytemuck::{Pod, Zeroable};
 

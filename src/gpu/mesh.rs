@@ -6,7 +6,8 @@ use super::buffers::Bound;
 use super::context::Context;
 use super::layout::{Params, bytes};
 use super::recording::Recording;
-use super::stage::{Binding, Variant};
+use super::stage::Binding;
+use super::variant::Variant;
 use crate::error::{Error, Result};
 use crate::geometry::{Primitive, check_stride};
 

@@ -47,10 +47,12 @@ mod polygons;
 mod readback;
 mod recording;
 mod report;
+mod source;
 mod stage;
 #[cfg(test)]
 mod tests;
 mod upload;
+mod variant;
 mod workspace;
 
 pub use adapter::{adapters, choose_adapter};

@@ -9,11 +9,11 @@ use super::buffers::Reusable;
 use super::layout::{Counters, Params, bytes};
 use super::readback::{STAGING, unfinished};
 use super::recording::Recording;
-use super::stage::{Binding, Variant, stages};
+use super::stage::{Binding, stages};
 use super::upload::send;
-use crate::cpu::PolygonClipper;
+use super::variant::Variant;
 use crate::error::Result;
-use crate::geometry::{Outlines, PolygonFate, PolygonStore, Volume};
+use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, Volume};
 
 /// The twins of the shader's constants.
 pub(super) const MAX_CORNERS: u32 = 32;
@@ -25,6 +25,9 @@ pub(super) const NOTHING_LEFT: u32 = u32::MAX - 4;
 
 /// Polygons in a chunk, at most. Its output has room for the worst case, which is then 32 MiB.
 const CHUNK: u64 = 1 << 16;
+
+/// Clips the polygon with this number on the host, and adds it to a result.
+type OnHost<'a> = dyn FnMut(usize, &mut ClippedPolygonData) + 'a;
 
 /// One caller's buffers on the device, kept from call to call.
 pub(crate) struct PolygonBatch {
@@ -52,23 +55,30 @@ impl PolygonBatch {
         }
     }
 
-    pub fn clip(&mut self, input: &Outlines<'_>, volume: &Volume) -> Result<Vec<PolygonStore>> {
+    /// Polygons with too many corners for the shader go to `on_host`.
+    pub fn clip(
+        &mut self,
+        input: &PolygonData<'_>,
+        volume: &Volume,
+        on_host: &mut OnHost<'_>,
+    ) -> Result<Vec<ClippedPolygonData>> {
         let fitting = self.clipper.context.largest_binding() / bytes::<[f32; 4]>(MAX_CORNERS);
         let chunk = CHUNK.min(fitting).max(1) as usize;
         let chunks = (0..input.len())
             .step_by(chunk)
             .map(|first| first..input.len().min(first + chunk));
         chunks
-            .map(|polygons| self.clip_chunk(input, polygons, volume))
+            .map(|polygons| self.clip_chunk(input, polygons, volume, on_host))
             .collect()
     }
 
     fn clip_chunk(
         &mut self,
-        input: &Outlines<'_>,
+        input: &PolygonData<'_>,
         polygons: Range<usize>,
         volume: &Volume,
-    ) -> Result<PolygonStore> {
+        on_host: &mut OnHost<'_>,
+    ) -> Result<ClippedPolygonData> {
         let (clipper, count) = (self.clipper.clone(), polygons.len() as u32);
         let context = &*clipper.context;
         let is_small =
@@ -136,14 +146,17 @@ impl PolygonBatch {
         )?;
         let cut: &[[f32; 4]] = cut.reader().take(total);
 
-        let (mut store, mut native) = (PolygonStore::new(), PolygonClipper::default());
+        let mut store = ClippedPolygonData::new();
         for (polygon, &[start, outcome]) in polygons.zip(reader.take::<[u32; 2]>(count)) {
             let fate = match if is_small(polygon) {
                 outcome
             } else {
                 TOO_MANY_CORNERS
             } {
-                TOO_MANY_CORNERS => native.clip(input, polygon, &volume.walls),
+                TOO_MANY_CORNERS => {
+                    on_host(polygon, &mut store);
+                    continue;
+                }
                 KEPT_WHOLE => PolygonFate::Accepted,
                 REJECTED => PolygonFate::Rejected,
                 NOT_FINITE => PolygonFate::Dropped,

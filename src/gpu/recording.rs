@@ -5,9 +5,10 @@ use std::num::NonZeroU64;
 use super::buffers::Bound;
 use super::context::Context;
 use super::layout::{Params, WORKGROUP};
-use super::stage::{Binding, Grid, Stage, Variant};
+use super::stage::{Binding, Grid, Stage};
+use super::variant::Variant;
 use crate::error::Result;
-use crate::geometry::{Volume, Walls};
+use crate::geometry::{RoundedVolume, Volume};
 
 /// The most passes that one clip is timed in.
 pub(super) const MAX_PASSES: u32 = 8;
@@ -54,20 +55,20 @@ impl<'a> Recording<'a> {
     }
 
     pub fn bind_volumes(&mut self, volumes: &[Volume]) -> Result<()> {
-        let mut walls: Vec<Walls> = volumes.iter().map(|volume| volume.walls).collect();
-        let most_planes = walls.iter().map(|walls| walls.plane_count).max();
+        let mut rounded: Vec<RoundedVolume> = volumes.iter().map(|volume| volume.rounded).collect();
+        let most_planes = rounded.iter().map(|rounded| rounded.plane_count).max();
         self.variant.max_planes = Variant::planes_for(most_planes.unwrap_or(0));
         self.variant.many_volumes = volumes.len() > 1;
         self.params.volume_count = volumes.len() as u32;
 
         // A binding may not be empty.
-        walls.resize(volumes.len().max(1), Walls::new(&[]));
+        rounded.resize(volumes.len().max(1), RoundedVolume::new(&[]));
         let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::UNIFORM;
-        let buffer = self
-            .context
-            .filled_buffer("volumes", bytemuck::cast_slice(&walls), usage)?;
+        let buffer =
+            self.context
+                .filled_buffer("volumes", bytemuck::cast_slice(&rounded), usage)?;
         self.bind(Binding::Volumes, &buffer);
-        let bytes = size_of::<Walls>() as u64;
+        let bytes = size_of::<RoundedVolume>() as u64;
         self.bind(Binding::OnlyVolume, Bound { buffer, bytes });
         Ok(())
     }
@@ -171,7 +172,7 @@ impl<'a> Recording<'a> {
             let group = context
                 .device
                 .create_bind_group(&wgpu::BindGroupDescriptor {
-                    label: Some(step.stage.pass),
+                    label: Some(step.stage.file),
                     layout: &kernel.layout,
                     entries: &Vec::from_iter(buffers.chain([params])),
                 });

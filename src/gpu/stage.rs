@@ -1,5 +1,8 @@
 //! The compute kernels: what each is made of, and what it binds.
 
+use super::source::assemble;
+use super::variant::Variant;
+
 /// A resource, numbered as the shaders' `@binding`s are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Binding {
@@ -55,99 +58,24 @@ impl Grid {
     }
 }
 
-/// The constants that a kernel is compiled with: see `shaders/shared/params.wgsl`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Variant {
-    pub corners: u32,
-    pub dimension: u32,
-    pub index_bits: u32,
-    pub max_planes: u32,
-    pub many_volumes: bool,
-    pub prepared: bool,
-    pub ordered: bool,
-    pub sources: bool,
-}
-
-impl Variant {
-    pub const PLAIN: Self = Self {
-        corners: 3,
-        dimension: 3,
-        index_bits: 32,
-        max_planes: 6,
-        many_volumes: false,
-        prepared: false,
-        ordered: false,
-        sources: false,
-    };
-
-    /// One plane needs no polygon, and six cover boxes and frustums.
-    pub fn planes_for(count: u32) -> u32 {
-        match count {
-            0..=1 => 1,
-            2..=6 => 6,
-            _ => 32,
-        }
-    }
-
-    /// Whether an outcode is a byte.
-    pub fn is_narrow(self) -> bool {
-        self.max_planes < 8
-    }
-
-    fn header(self) -> String {
-        format!(
-            "const CORNERS = {}u;\nconst DIMENSION = {}u;\nconst INDEX_BITS = {}u;\n\
-             const MAX_PLANES = {}u;\nconst MANY_VOLUMES = {};\n\
-             const PREPARED = {};\nconst ORDERED = {};\nconst SOURCES = {};\n",
-            self.corners,
-            self.dimension,
-            self.index_bits,
-            self.max_planes,
-            self.many_volumes,
-            self.prepared,
-            self.ordered,
-            self.sources,
-        )
-    }
-}
-
-macro_rules! wgsl {
-    ($($file:literal),*) => {
-        concat!($(include_str!(concat!("../../shaders/", $file, ".wgsl")), "\n"),*)
-    };
-}
-
-const SHARED: &str = wgsl!(
-    "shared/params",
-    "shared/mesh",
-    "shared/volume",
-    "shared/outcodes",
-    "shared/state",
-    "shared/lists",
-    "shared/output",
-    "shared/new_vertex",
-    "shared/bounds"
-);
-
 /// One entry point.
 #[derive(Debug)]
 pub(super) struct Stage {
-    /// What a debugger and a [`Report`](super::Report) call it.
-    pub pass: &'static str,
     pub entry: &'static str,
-    code: &'static str,
+    /// The file in `shaders/` that has the entry point.
+    pub file: &'static str,
     /// Besides `Params`. WebGPU's default limit is eight storage buffers.
     pub buffers: &'static [Binding],
-    /// Resets the constants that it does not read, so that it is compiled less often.
+    /// Resets the constants that this stage does not read, so that variants which differ only in
+    /// those share one compiled kernel.
     pub narrow: fn(Variant) -> Variant,
 }
 
 impl Stage {
-    const fn new(pass: &'static str, code: &'static str, buffers: &'static [Binding]) -> Self {
+    const fn new(file: &'static str, buffers: &'static [Binding]) -> Self {
         Self {
-            pass,
+            file,
             entry: "main",
-            code,
             buffers,
             narrow: |variant| variant,
         }
@@ -162,7 +90,7 @@ impl Stage {
     }
 
     pub fn source(&self, variant: Variant) -> String {
-        variant.header() + SHARED + self.code
+        assemble(self.file, variant)
     }
 }
 
@@ -213,15 +141,10 @@ pub(super) mod stages {
     use super::Binding::*;
     use super::{Stage, bare_mesh, boxes, lists, primitives, vertices};
 
-    pub const OUTCODES: Stage = Stage::new(
-        "outcodes",
-        wgsl!("outcodes"),
-        &[Positions, Volumes, OnlyVolume, Outcodes],
-    )
-    .reading(vertices);
+    pub const OUTCODES: Stage =
+        Stage::new("outcodes", &[Positions, Volumes, OnlyVolume, Outcodes]).reading(vertices);
     pub const CLASSIFY: Stage = Stage::new(
         "classify",
-        wgsl!("classify"),
         &[
             Positions,
             Indices,
@@ -236,13 +159,6 @@ pub(super) mod stages {
     );
     pub const CUT: Stage = Stage::new(
         "cut",
-        wgsl!(
-            "cut/pieces",
-            "cut/edge",
-            "cut/polygon",
-            "cut/triangle",
-            "cut"
-        ),
         &[
             Positions,
             Indices,
@@ -255,26 +171,20 @@ pub(super) mod stages {
             NewVertices,
         ],
     );
-    pub const INTERPOLATE: Stage = Stage::new(
-        "interpolate",
-        wgsl!("interpolate"),
-        &[State, NewVertices, Attributes],
-    )
-    .reading(vertices);
+    pub const INTERPOLATE: Stage =
+        Stage::new("interpolate", &[State, NewVertices, Attributes]).reading(vertices);
 
-    pub const PLAN: Stage = Stage::new("plan", wgsl!("plan"), &[State, Grids]).reading(lists);
+    pub const PLAN: Stage = Stage::new("plan", &[State, Grids]).reading(lists);
     pub const PLAN_CUT: Stage = PLAN.at("before_cut");
     pub const PLAN_WRITING: Stage = PLAN.at("before_writing");
     pub const DESCEND: Stage = PLAN.at("descend");
-    pub const FINISH: Stage =
-        Stage::new("finish", wgsl!("finish"), &[State, Lists, Draws]).reading(primitives);
+    pub const FINISH: Stage = Stage::new("finish", &[State, Lists, Draws]).reading(primitives);
 
-    const SCAN: Stage = Stage::new("scan", wgsl!("scan"), &[State]).reading(lists);
+    const SCAN: Stage = Stage::new("scan", &[State]).reading(lists);
     pub const SCAN_JOBS: Stage = SCAN.at("scan_jobs");
     pub const SCAN_BLOCKS: Stage = SCAN.at("scan_blocks");
     pub const EMIT: Stage = Stage::new(
         "emit",
-        wgsl!("emit"),
         &[Indices, State, Lists, OutputIndices, OutputSources],
     )
     .reading(primitives);
@@ -283,24 +193,18 @@ pub(super) mod stages {
 
     pub const POLYGONS: Stage = Stage::new(
         "polygons",
-        wgsl!("polygons"),
         &[
             Positions, Indices, Volumes, OnlyVolume, State, Lists, Corners,
         ],
     )
     .reading(vertices);
 
-    const FIT: Stage =
-        Stage::new("fit", wgsl!("fit"), &[Positions, Indices, Bounds]).reading(bare_mesh);
+    const FIT: Stage = Stage::new("fit", &[Positions, Indices, Bounds]).reading(bare_mesh);
     pub const FIT_CLUSTERS: Stage = FIT.at("fit_clusters");
     pub const FIT_PARENTS: Stage = FIT.at("fit_parents");
 
-    const CULL: Stage = Stage::new(
-        "cull",
-        wgsl!("cull"),
-        &[Volumes, OnlyVolume, State, Lists, Bounds],
-    )
-    .reading(boxes);
+    const CULL: Stage =
+        Stage::new("cull", &[Volumes, OnlyVolume, State, Lists, Bounds]).reading(boxes);
     pub const CULL_CLUSTERS: Stage = CULL.at("cull_clusters");
     pub const LIST_ROOTS: Stage = CULL.at("list_roots");
     pub const TEST_CHILDREN: Stage = CULL.at("test_children");

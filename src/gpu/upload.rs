@@ -10,7 +10,7 @@ use super::buffers::{Reusable, lost};
 use super::context::Context;
 use super::layout::bytes;
 use crate::error::Result;
-use crate::geometry::{IndexData, Source};
+use crate::geometry::{IndexData, MeshData};
 
 /// How a chunk's vertices on the device relate to the mesh's.
 #[derive(Clone, Copy)]
@@ -29,10 +29,10 @@ pub(super) struct Chunk {
 
 impl Chunk {
     /// The mesh's number for one of the chunk's vertices.
-    pub fn source_vertex(&self, source: &Source<'_>, vertex: u32) -> u32 {
+    pub fn source_vertex(&self, mesh: &MeshData<'_>, vertex: u32) -> u32 {
         match self.numbering {
             Numbering::Window(first) => first + vertex,
-            Numbering::Gathered(first) => source.indices.at(first + vertex as usize),
+            Numbering::Gathered(first) => mesh.indices.at(first + vertex as usize),
         }
     }
 }
@@ -55,29 +55,30 @@ impl Uploader {
     pub fn upload(
         &mut self,
         context: &Context,
-        source: &Source<'_>,
+        mesh: &MeshData<'_>,
         primitives: Range<usize>,
     ) -> Result<Chunk> {
-        let corners = primitives.start * source.corners()..primitives.end * source.corners();
-        let vertices = corners.clone().map(|corner| source.indices.at(corner));
+        let corners = primitives.start * mesh.corners()..primitives.end * mesh.corners();
+        let vertices = corners.clone().map(|corner| mesh.indices.at(corner));
         let widen = |(low, high): (u32, u32), vertex| (low.min(vertex), high.max(vertex));
         let (low, high) = vertices.clone().fold((u32::MAX, 0), widen);
-        if high as usize >= source.points.len {
+        if high as usize >= mesh.points.len {
             primitives
                 .clone()
-                .try_for_each(|primitive| source.checked_vertices(primitive).map(drop))?;
+                .try_for_each(|primitive| mesh.checked_vertices(primitive).map(drop))?;
         }
 
-        // The span of vertices that the indices name, unless a copy for each corner is smaller.
+        // Upload the range of vertices that the indices span. If they are scattered over a range that is
+        // longer than the indices themselves, upload a position for each corner instead.
         let window = low..high + 1;
-        let (mesh, numbering) = if window.len() > corners.len() {
+        let (uploaded, numbering) = if window.len() > corners.len() {
             (
-                self.send_vertices(context, source, vertices)?,
+                self.send_vertices(context, mesh, vertices)?,
                 Numbering::Gathered(corners.start),
             )
-        } else if let IndexData::Soup(_) = source.indices {
+        } else if let IndexData::Soup(_) = mesh.indices {
             (
-                self.send_vertices(context, source, window)?,
+                self.send_vertices(context, mesh, window)?,
                 Numbering::Window(low),
             )
         } else {
@@ -86,15 +87,15 @@ impl Uploader {
                 &mut self.indices,
                 vertices.map(|vertex| (vertex - low).to_ne_bytes()),
             )?;
-            let mesh = self.send_vertices(context, source, window)?;
+            let uploaded = self.send_vertices(context, mesh, window)?;
             let range = 0..corners.len() as u32;
             (
-                mesh.indexed(&indices, wgpu::IndexFormat::Uint32, range),
+                uploaded.indexed(&indices, wgpu::IndexFormat::Uint32, range),
                 Numbering::Window(low),
             )
         };
         Ok(Chunk {
-            mesh,
+            mesh: uploaded,
             first_primitive: primitives.start as u32,
             numbering,
         })
@@ -103,18 +104,18 @@ impl Uploader {
     fn send_vertices(
         &mut self,
         context: &Context,
-        source: &Source<'_>,
+        mesh: &MeshData<'_>,
         vertices: impl ExactSizeIterator<Item = u32>,
     ) -> Result<DeviceMesh> {
-        let (points, count) = (source.points, vertices.len() as u32);
+        let (points, count) = (mesh.points, vertices.len() as u32);
         let positions = vertices.map(|vertex| points.at(vertex));
         if points.dimension == 4 {
             let buffer = send::<16>(context, &mut self.positions, positions.map(bytemuck::cast))?;
-            return Ok(DeviceMesh::new(source.primitive, &buffer, count).homogeneous());
+            return Ok(DeviceMesh::new(mesh.primitive, &buffer, count).homogeneous());
         }
         let positions = positions.map(|position| bytemuck::cast(position.truncate()));
         let buffer = send::<12>(context, &mut self.positions, positions)?;
-        Ok(DeviceMesh::new(source.primitive, &buffer, count))
+        Ok(DeviceMesh::new(mesh.primitive, &buffer, count))
     }
 }
 

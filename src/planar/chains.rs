@@ -13,7 +13,8 @@ pub(super) struct Event {
     pub point: Coord,
     pub chain: u32,
     pub ring: u32,
-    /// The number of the ring's edge there. At a chain's end it may be in a second lap.
+    /// The number of the ring's edge there. A chain may run past the ring's first corner, and the
+    /// numbers then go on counting.
     pub step: u32,
     place: u8,
     pub is_start: bool,
@@ -46,7 +47,7 @@ pub(super) fn add_chains(
 ) -> bool {
     let mut meets_border = false;
     let mut end = window.locate(ring.at(0));
-    // A chain that is open at the end of the lap is followed into a second one.
+    // A chain that is still open at the ring's last edge goes on round to its first edges.
     for step in 0..2 * ring.len() {
         let is_first_lap = step < ring.len();
         if !is_first_lap && events.len().is_multiple_of(2) {

@@ -15,7 +15,8 @@ use super::{Options, overlay, polyline};
 use crate::error::{Error, Result};
 use crate::geometry::Keep;
 
-/// Collections within collections, at most. Real data has two levels, and the stack has an end.
+/// How deeply collections may nest. Real data has two levels, and the limit keeps the recursion from
+/// overflowing the stack.
 const DEEPEST: usize = 64;
 
 impl Window {
@@ -136,7 +137,7 @@ impl Window {
             return Ok(MultiPolygon(Vec::new()));
         }
 
-        // Most are one ring, which needs no list.
+        // Most features are a single ring, so avoid allocating a list for them.
         let (one, many);
         let rings = match polygons {
             [polygon] if polygon.interiors().is_empty() => {

@@ -7,7 +7,7 @@ use geo_types::Coord;
 use super::predicates::{Extent, crossing, side};
 use super::rings::Ring;
 
-/// One for each bit of an outcode.
+/// The most corners that a convex window may have: an outcode has a bit for each edge.
 const MAX_CORNERS: usize = 64;
 
 /// Anticlockwise, with no three corners in a line. Edge `k` runs from corner `k` to the next.
@@ -112,7 +112,7 @@ impl Convex {
         Located { point, outside, on }
     }
 
-    /// A segment of some length.
+    /// What a segment has in common with the window. Its two ends must differ.
     #[inline]
     pub fn contact(&self, start: Located, end: Located) -> Option<Contact> {
         if start.outside & end.outside != 0 {
@@ -181,7 +181,8 @@ impl Convex {
     /// Whether a point of the border is so near a corner that rounding may put it on another edge too.
     #[inline]
     pub fn is_near_corner(&self, place: Place, point: Coord) -> bool {
-        /// As a share of the edge: far more than rounding, since a false alarm costs only a search.
+        /// The margin is a share of the edge's length. It is generous, because a false alarm only
+        // costs a search.
         const NEAR: f64 = 1e-6;
         let [from, to] = self.edge(place / 2);
         let [from, at, to] = [

@@ -18,7 +18,6 @@ mod chains;
 mod clip;
 mod convex;
 mod options;
-mod outline;
 mod overlay;
 mod pieces;
 mod polyline;
@@ -27,6 +26,7 @@ mod region;
 mod rings;
 mod simple;
 mod sweep_line;
+mod trace;
 mod viewport;
 mod weiler_atherton;
 mod window;
@@ -36,3 +36,6 @@ pub use options::{FillRule, Options};
 pub use overlay::fill;
 pub use viewport::Viewport;
 pub use window::Window;
+
+#[cfg(feature = "drawings")]
+pub(crate) use pieces::double_area;

@@ -25,7 +25,7 @@ use crate::geometry::Keep;
 /// # Errors
 /// [`Error::BadCoordinate`](crate::Error::BadCoordinate).
 pub fn fill(outlines: &[LineString], rule: FillRule) -> Result<MultiPolygon> {
-    let outlines = Vec::from_iter(outlines.iter().map(|outline| outline.0.clone()));
+    let outlines = Vec::from_iter(outlines.iter().map(|trace| trace.0.clone()));
     run(&outlines, &[], OverlayRule::Subject, rule)
 }
 
@@ -63,7 +63,7 @@ fn run(
     operation: OverlayRule,
     rule: FillRule,
 ) -> Result<MultiPolygon> {
-    // It works on integers. On a grid that f64 holds exactly, what is valid there is valid here,
+    // `i_overlay` works on integers. We use a grid that f64 holds exactly, so its valid result stays valid,
     // and no coordinate moves by more than the last bit of the largest.
     let Extent { low, high } = Extent::of(subject.iter().chain(window).flatten())?;
     let largest = [-low.x, -low.y, high.x, high.y]
@@ -73,14 +73,14 @@ fn run(
 
     let mut overlay = Overlay::<i64>::new_custom(0, IntOverlayOptions::ogc(), Default::default());
     for (outlines, kind) in [(subject, ShapeType::Subject), (window, ShapeType::Clip)] {
-        for outline in outlines {
+        for trace in outlines {
             let on_grid = |point: &Coord| {
                 IntPoint::new(
                     (point.x * scale).round() as i64,
                     (point.y * scale).round() as i64,
                 )
             };
-            overlay.add_contour(&Vec::from_iter(outline.iter().map(on_grid)), kind);
+            overlay.add_contour(&Vec::from_iter(trace.iter().map(on_grid)), kind);
         }
     }
     let rule = match rule {

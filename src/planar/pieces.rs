@@ -104,7 +104,7 @@ fn shells_around(point: Coord, edges: impl Iterator<Item = Edge>) -> Option<Vec<
 }
 
 /// Twice the signed area of a closed ring.
-fn double_area(closed: &[Coord]) -> f64 {
+pub(crate) fn double_area(closed: &[Coord]) -> f64 {
     let spokes = closed
         .windows(2)
         .map(|pair| (pair[0] - closed[0], pair[1] - closed[0]));

@@ -63,7 +63,7 @@ impl<'a> Ring<'a> {
         &self.corners
     }
 
-    /// With the polygon on the left. `index` may be a lap or two past the end.
+    /// A corner, counted in the direction that has the polygon on its left. `index` wraps around.
     #[inline]
     pub fn at(&self, mut index: usize) -> Coord {
         while index >= self.len() {
@@ -94,8 +94,9 @@ impl<'a> Ring<'a> {
     }
 }
 
-/// By its area, or where rounding hides that, by the turn at its least corner. So it is exact for a
-/// simple ring, and gives the main direction of one that crosses itself.
+/// A ring's direction comes from the sign of its area. If the area is too small to trust, it comes from
+/// the turn at the leftmost corner. That is exact for a simple ring, and gives the main direction of
+/// one that crosses itself.
 pub(super) fn is_anticlockwise(corners: &[Coord]) -> bool {
     let count = corners.len();
     let (mut area, mut terms) = (0.0, 0.0);

@@ -70,19 +70,20 @@ fn no_pair_meets(ring: &Ring<'_>) -> bool {
 
 /// A ring's corner, as the sweep meets it.
 #[derive(Clone, Copy)]
-struct Corner {
+struct RingCorner {
     point: Coord,
-    /// Its neighbours, which would be far away in memory by then.
+    /// Copies of its neighbours. After sorting, looking them up in the ring would miss the cache.
     before: Coord,
     after: Coord,
     ring: usize,
 }
 
-/// None at the first fault. Until then no two edges under the sweep line meet, so their order holds.
+/// Sweeps a line across the rings, and returns None as soon as they prove not to be simple. Up to that
+/// point no two edges have met, so their order along the sweep line is well defined.
 fn sweep(rings: &[Ring<'_>]) -> Option<()> {
     let mut corners = Vec::with_capacity(rings.iter().map(Ring::len).sum());
     for (ring, number) in rings.iter().zip(0..) {
-        corners.extend((0..ring.len()).map(|index| Corner {
+        corners.extend((0..ring.len()).map(|index| RingCorner {
             point: ring.at(index),
             before: ring.at(index + ring.len() - 1),
             after: ring.at(index + 1),
@@ -106,7 +107,7 @@ fn sweep(rings: &[Ring<'_>]) -> Option<()> {
     };
     let (mut line, mut seen) = (SweepLine::new(), vec![false; rings.len()]);
     let mut starting = Vec::new();
-    for Corner {
+    for RingCorner {
         point,
         before,
         after,

@@ -76,7 +76,8 @@ impl SweepLine {
     }
 }
 
-/// In two rounds whose reads do not wait for each other, as a binary search's do. The first edge of
+/// Searches in two rounds of independent reads, which the processor can overlap. Each read of a binary
+/// search would wait for the one before. The first edge of
 /// a block is below the corner, unless it is the very first.
 fn count_below(edges: &[Edge], corner: Coord) -> usize {
     const STRIDE: usize = BLOCK.isqrt();

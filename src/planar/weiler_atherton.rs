@@ -11,10 +11,10 @@ use geo_types::Coord;
 
 use super::chains::{Event, add_chains};
 use super::convex::{Convex, Place};
-use super::outline::Outline;
 use super::pieces::Pieces;
 use super::predicates::{Extent, encloses, mean, orient, side};
 use super::rings::Ring;
+use super::trace::Trace;
 use crate::geometry::Keep;
 
 /// Events that a batch has room for at first: a page of memory. Asking for that much also makes glibc
@@ -27,7 +27,7 @@ pub(super) struct Tracer {
     events: Vec<Event>,
     /// For each chain that is still to be followed, the number of the event at its end.
     ends: Vec<Option<u32>>,
-    outline: Outline,
+    trace: Trace,
 }
 
 impl Tracer {
@@ -43,7 +43,7 @@ impl Tracer {
     pub fn clip(&mut self, rings: &[Ring<'_>], window: &Convex, keep: Keep) -> Option<Pieces> {
         self.events.clear();
         let mut pieces = Pieces::default();
-        // Whether the subject covers the border, should no chain tell.
+        // If no chain meets the border, this says whether the subject covers all of the border or none.
         let mut around_window = Vec::new();
         for (ring, number) in rings.iter().zip(0..) {
             let is_kept_whole = add_chains(ring, number, window, keep, &mut self.events);
@@ -86,7 +86,7 @@ impl Tracer {
         let Self {
             events,
             ends,
-            outline,
+            trace,
         } = self;
         let after = |event: usize| {
             if event + 1 < events.len() {
@@ -109,19 +109,19 @@ impl Tracer {
         }
 
         for mut start in events.iter().filter(|event| event.is_start) {
-            outline.begin(may_touch);
+            trace.begin(may_touch);
             while let Some(number) = ends.get_mut(start.chain as usize)?.take() {
                 let (end, ring) = (&events[number as usize], &rings[start.ring as usize]);
-                outline.visit(start.point, pieces);
-                (start.step..end.step).for_each(|step| outline.pass(ring.at(step as usize + 1)));
-                outline.visit(end.point, pieces);
+                trace.visit(start.point, pieces);
+                (start.step..end.step).for_each(|step| trace.pass(ring.at(step as usize + 1)));
+                trace.visit(end.point, pieces);
 
                 let next = after(number as usize);
                 start = &events[next];
                 corners_between(window, keep, end.place(), start.place(), next == 0)
-                    .for_each(|corner| outline.visit(corner, pieces));
+                    .for_each(|corner| trace.visit(corner, pieces));
             }
-            outline.close(pieces);
+            trace.close(pieces);
         }
         Some(())
     }
@@ -142,7 +142,7 @@ fn sort_events(events: &mut [Event], rings: &[Ring<'_>], window: &Convex, keep: 
     if keep == Keep::Outside {
         events.reverse();
     }
-    // That is right but for rounding and ties. An insertion sort mends those, and unlike the
+    // That order is right except for rounding and ties. An insertion sort mends those, and unlike the
     // library's sorts it does not panic if a subject that is not simple has no true order.
     for sorted in 1..events.len() {
         let mut index = sorted;
@@ -154,8 +154,9 @@ fn sort_events(events: &mut [Event], rings: &[Ring<'_>], window: &Convex, keep: 
     may_touch
 }
 
-/// Whether things on or by the border are within rounding of each other, but not together. A crossing
-/// cannot be exactly on a slanted edge, so the cut may then pass them on the wrong side.
+/// Whether two crossings or corners near the border are within rounding of each other, yet not equal.
+/// A rounded crossing is not exactly on a slanted edge, so the cut might pass such a point on the
+/// wrong side.
 fn has_near_miss(events: &[Event], rings: &[Ring<'_>], window: &Convex) -> bool {
     let corners = rings.iter().flat_map(Ring::as_given);
     let Ok(extent) = Extent::of(corners.clone().chain(window.corners())) else {
@@ -192,7 +193,7 @@ fn comes_before(a: &Event, b: &Event, rings: &[Ring<'_>], window: &Convex, keep:
     }
     let (a, b) = (a.edge(rings), b.edge(rings));
     if place.is_multiple_of(2) {
-        // Around the outside of a corner is more than half a turn: first, which half.
+        // The outside of a corner spans more than half a turn, so first find which half each edge is in.
         let [corner, next] = window.edge(place / 2);
         let is_late =
             |edge: [Coord; 2]| keep == Keep::Outside && side(corner, next, edge[1]).is_ge();

@@ -5,7 +5,7 @@ use glam::{DVec3, DVec4, Vec4};
 use super::sutherland_hodgman::clip_by;
 use crate::error::{Error, Result};
 use crate::geometry::{
-    Blend, CLUSTER, Draft, Gathered, NewVertex, Part, Primitive, Section, Source, Walls,
+    Blend, CLUSTER, Draft, Gathered, MeshData, NewVertex, Part, Primitive, RoundedVolume, Stretch,
 };
 
 /// A cut is on a later plane if its distance is at most this share of the distance's terms. The
@@ -14,7 +14,7 @@ const ROUNDING: f64 = 1e-13;
 
 /// A corner of what is left of a primitive.
 #[derive(Clone, Copy)]
-struct Corner {
+struct WeightedCorner {
     position: DVec4,
     /// The share of each of the primitive's vertices.
     weights: DVec3,
@@ -22,17 +22,17 @@ struct Corner {
     planes: u32,
 }
 
-pub(crate) fn draft(mesh: &Source<'_>, walls: &Walls, part: Part) -> Result<Draft> {
+pub(crate) fn draft(mesh: &MeshData<'_>, volume: &RoundedVolume, part: Part) -> Result<Draft> {
     if matches!(part, Part::Outside | Part::Rim) {
         let cause = "the reference engine keeps the inside only, with no caps: use gpu or cpu";
         return Err(Error::Unsupported(cause.into()));
     }
-    let planes = walls
+    let planes = volume
         .planes()
         .iter()
         .map(|&plane| Vec4::from(plane).as_dvec4());
     let planes = Vec::from_iter(planes);
-    let (mut section, mut cut, mut dropped) = (Section::default(), 0, 0);
+    let (mut stretch, mut cut, mut dropped) = (Stretch::default(), 0, 0);
     for source in 0..mesh.len() {
         let (cluster, member) = ((source / CLUSTER) as u32, 1 << (source % CLUSTER));
         let ids = mesh.checked_vertices(source)?;
@@ -41,21 +41,21 @@ pub(crate) fn draft(mesh: &Source<'_>, walls: &Walls, part: Part) -> Result<Draf
         if !positions.iter().all(|position| position.is_finite()) {
             dropped += 1;
         } else if planes.iter().all(|plane| outside(plane) == [false; 3]) {
-            section.keep_whole(cluster, member);
+            stretch.keep_whole(cluster, member);
         } else if planes.iter().all(|plane| outside(plane) != [true; 3]) {
             cut += 1;
             let primitive = Cut { ids, positions };
             let corners = primitive.clip(mesh.primitive, &planes);
             match part {
-                Part::Inside => primitive.add(&corners, source as u32, mesh, walls, &mut section),
-                Part::Meeting if !corners.is_empty() => section.keep_whole(cluster, member),
+                Part::Inside => primitive.add(&corners, source as u32, mesh, volume, &mut stretch),
+                Part::Meeting if !corners.is_empty() => stretch.keep_whole(cluster, member),
                 _ => {}
             }
         }
     }
-    let sections = vec![section];
+    let stretches = vec![stretch];
     Ok(Gathered {
-        sections,
+        stretches,
         cut,
         dropped,
     }
@@ -68,16 +68,17 @@ struct Cut {
 }
 
 impl Cut {
-    fn clip(&self, primitive: Primitive, planes: &[DVec4]) -> Vec<Corner> {
-        let vertex = |k: usize| Corner {
+    fn clip(&self, primitive: Primitive, planes: &[DVec4]) -> Vec<WeightedCorner> {
+        let vertex = |k: usize| WeightedCorner {
             position: self.positions[k],
             weights: DVec3::AXES[k],
             planes: 0,
         };
-        let mut corners: Vec<Corner> = (0..primitive.corners()).map(vertex).collect();
+        let mut corners: Vec<WeightedCorner> = (0..primitive.corners()).map(vertex).collect();
         for (index, &plane) in planes.iter().enumerate() {
-            let distance = |corner: &Corner| self.distance(corner, plane);
-            let cut = |from: &Corner, to: &Corner| self.cut(from, to, plane, 1 << index);
+            let distance = |corner: &WeightedCorner| self.distance(corner, plane);
+            let cut =
+                |from: &WeightedCorner, to: &WeightedCorner| self.cut(from, to, plane, 1 << index);
             corners = match corners[..] {
                 [start, end] => match [distance(&start), distance(&end)] {
                     [a, b] if a >= 0.0 && b >= 0.0 => corners,
@@ -91,7 +92,7 @@ impl Cut {
         corners
     }
 
-    fn distance(&self, corner: &Corner, plane: DVec4) -> f64 {
+    fn distance(&self, corner: &WeightedCorner, plane: DVec4) -> f64 {
         let distance = plane.dot(corner.position);
         let terms = |k: usize| {
             f64::from(corner.weights[k] > 0.0) * plane.abs().dot(self.positions[k].abs())
@@ -103,7 +104,13 @@ impl Cut {
 
     /// A cut on an edge of the primitive comes from that edge's own ends, in order of position, so
     /// that the neighbour's has the same bits.
-    fn cut(&self, from: &Corner, to: &Corner, plane: DVec4, bit: u32) -> Corner {
+    fn cut(
+        &self,
+        from: &WeightedCorner,
+        to: &WeightedCorner,
+        plane: DVec4,
+        bit: u32,
+    ) -> WeightedCorner {
         let planes = from.planes & to.planes | bit;
         let [(from, from_weights), (to, to_weights)] = match self.edge_of(from.weights + to.weights)
         {
@@ -111,9 +118,9 @@ impl Cut {
             None => [from, to].map(|corner| (corner.position, corner.weights)),
         };
         let t = plane.dot(from) / (plane.dot(from) - plane.dot(to));
-        Corner {
+        WeightedCorner {
             position: from + t * (to - from),
-            // Kept from rounding to zero, where the corner would pass for a vertex.
+            // A weight must not round to zero, or the corner would be taken for a vertex of the primitive.
             weights: from_weights * (1.0 - t).max(f64::EPSILON) + to_weights * t.max(f64::EPSILON),
             planes,
         }
@@ -129,13 +136,13 @@ impl Cut {
 
     fn add(
         &self,
-        corners: &[Corner],
+        corners: &[WeightedCorner],
         source: u32,
-        mesh: &Source<'_>,
-        walls: &Walls,
-        section: &mut Section,
+        mesh: &MeshData<'_>,
+        volume: &RoundedVolume,
+        stretch: &mut Stretch,
     ) {
-        let number = |corner: &Corner| {
+        let number = |corner: &WeightedCorner| {
             if corner.planes == 0 {
                 return self.ids[corner.weights.max_position()];
             }
@@ -146,10 +153,10 @@ impl Cut {
                     weights: corner.weights.as_vec3().to_array(),
                 },
             };
-            let position = walls
+            let position = volume
                 .snap(corner.position.as_vec4(), corner.planes)
                 .to_array();
-            section.add_vertex(mesh.points.len, NewVertex { position, blend })
+            stretch.add_vertex(mesh.points.len, NewVertex { position, blend })
         };
         let mut ids: Vec<u32> = corners.iter().map(number).collect();
 
@@ -157,7 +164,7 @@ impl Cut {
         let vertex = |id: u32| {
             (id as usize)
                 .checked_sub(mesh.points.len)
-                .map(|new| section.vertices[new])
+                .map(|new| stretch.vertices[new])
         };
         let same = |a: u32, b: u32| vertex(a).is_some() && vertex(a) == vertex(b);
         ids.dedup_by(|a, b| same(*a, *b));
@@ -166,10 +173,10 @@ impl Cut {
         }
 
         match (mesh.primitive, &ids[..]) {
-            (Primitive::Lines, &[start, end]) => section.add_piece(source, [start, end, end]),
+            (Primitive::Lines, &[start, end]) => stretch.add_piece(source, [start, end, end]),
             (_, [hub, rest @ ..]) => {
                 for pair in rest.windows(2) {
-                    section.add_piece(source, [*hub, pair[0], pair[1]]);
+                    stretch.add_piece(source, [*hub, pair[0], pair[1]]);
                 }
             }
             _ => {}

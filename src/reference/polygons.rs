@@ -3,16 +3,16 @@
 use glam::{DVec4, Vec4};
 
 use super::sutherland_hodgman;
-use crate::geometry::{Outlines, PolygonFate, PolygonStore, Walls};
+use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, RoundedVolume};
 
-pub(crate) fn clip_polygons(input: &Outlines<'_>, walls: &Walls) -> PolygonStore {
+pub(crate) fn clip_polygons(input: &PolygonData<'_>, volume: &RoundedVolume) -> ClippedPolygonData {
     let planes = Vec::from_iter(
-        walls
+        volume
             .planes()
             .iter()
             .map(|&plane| Vec4::from(plane).as_dvec4()),
     );
-    let mut store = PolygonStore::new();
+    let mut store = ClippedPolygonData::new();
     for source in 0..input.len() {
         let polygon = Vec::from_iter(
             input
@@ -35,7 +35,7 @@ pub(crate) fn clip_polygons(input: &Outlines<'_>, walls: &Walls) -> PolygonStore
             let kept = sutherland_hodgman(&polygon, &planes);
             let rounded = Vec::from_iter(
                 kept.iter()
-                    .map(|corner| walls.snap(corner.as_vec4(), 0).to_array()),
+                    .map(|corner| volume.snap(corner.as_vec4(), 0).to_array()),
             );
             store.add(input, source, PolygonFate::Cut(&rounded));
         }

@@ -8,10 +8,10 @@ use super::chain::Chain;
 use super::creases::Creases;
 use super::enclosure::{constant, fans};
 use super::polytope::{FIRST_BOX_WALL, Polytope};
-use super::rim::{Rim, Welded, key, unit_planes};
+use super::rim::{Rim, Welded, unit_planes};
 use super::triangulate::triangulate;
 use crate::error::Result;
-use crate::geometry::{Bounds, Keep, Walls};
+use crate::geometry::{Bounds, Keep, RoundedVolume, position_key};
 
 /// Flat faces, on the volume's walls, that close a cut solid.
 ///
@@ -70,11 +70,11 @@ impl Caps {
         let mut numbers: FxHashMap<_, Option<u32>> = self
             .positions
             .iter()
-            .map(|&position| (key(position.into()), None))
+            .map(|&position| (position_key(position), None))
             .collect();
         let mut firsts = Vec::from_iter(0..surface.len() as u32);
         for (vertex, &position) in firsts.iter_mut().zip(surface) {
-            if let Some(number) = numbers.get_mut(&key(position.into())) {
+            if let Some(number) = numbers.get_mut(&position_key(position)) {
                 *vertex = *number.get_or_insert(*vertex);
             }
         }
@@ -85,7 +85,7 @@ impl Caps {
         let mut number = |vertex: u32| {
             let position = self.positions[vertex as usize];
             *numbers
-                .entry(key(position.into()))
+                .entry(position_key(position))
                 .or_default()
                 .get_or_insert_with(|| {
                     added.push(position);
@@ -100,7 +100,7 @@ impl Caps {
         (added, triangles)
     }
 
-    fn add(&mut self, cap: &Cap, keep: Keep) {
+    fn add(&mut self, cap: &Filling, keep: Keep) {
         let (normal, turn) = match keep {
             Keep::Inside => (cap.outwards, [0, 1, 2]),
             Keep::Outside => (-cap.outwards, [0, 2, 1]),
@@ -118,13 +118,15 @@ impl Caps {
         for triangle in &cap.triangles {
             let corners = turn.map(|corner: usize| {
                 let position = triangle[corner];
-                *numbers.entry(key(position)).or_insert_with(|| {
-                    self.positions.push(position.to_array());
-                    self.normals.push((normal.as_vec3() + 0.0).to_array());
-                    self.uvs
-                        .push([u, v].map(|axis| axis.dot(position.as_dvec3()) as f32));
-                    self.positions.len() as u32 - 1
-                })
+                *numbers
+                    .entry(position_key(position.to_array()))
+                    .or_insert_with(|| {
+                        self.positions.push(position.to_array());
+                        self.normals.push((normal.as_vec3() + 0.0).to_array());
+                        self.uvs
+                            .push([u, v].map(|axis| axis.dot(position.as_dvec3()) as f32));
+                        self.positions.len() as u32 - 1
+                    })
             });
             self.triangles.push(corners);
             self.planes.push(cap.plane);
@@ -133,7 +135,7 @@ impl Caps {
 }
 
 /// One wall's triangles, wound for the inside.
-struct Cap {
+struct Filling {
     plane: u8,
     /// Out of the volume.
     outwards: DVec3,
@@ -141,17 +143,17 @@ struct Cap {
 }
 
 /// The caps of a cut, before a side is chosen.
-pub(super) struct Lids {
-    caps: Vec<Cap>,
+pub(super) struct Fillings {
+    caps: Vec<Filling>,
     unclosed: usize,
 }
 
-impl Lids {
+impl Fillings {
     /// `outside_winding` says how many times the surface outside the volume wraps around a point.
     /// It reads the whole mesh, and is asked only if the volume is within the mesh's box.
     pub fn new(
         rim: &Rim,
-        walls: &Walls,
+        walls: &RoundedVolume,
         mesh_bounds: Bounds,
         outside_winding: impl FnOnce(DVec3) -> Result<f64>,
     ) -> Result<Self> {
@@ -205,7 +207,7 @@ impl Lids {
                 None => -planes.get(plane).map_or(DVec3::Z, |plane| plane.truncate()),
             };
             let triangles = triangulate(outline, outwards, &vertices.positions)?;
-            Some(Cap {
+            Some(Filling {
                 plane: plane as u8,
                 outwards,
                 triangles,
@@ -216,7 +218,7 @@ impl Lids {
             .enumerate()
             .filter(|(_, outline)| !outline.is_empty())
             .collect();
-        let caps: Vec<Option<Cap>> = wanted.into_par_iter().map(fill).collect();
+        let caps: Vec<Option<Filling>> = wanted.into_par_iter().map(fill).collect();
         self.unclosed += caps.iter().filter(|cap| cap.is_none()).count();
         self.caps.extend(caps.into_iter().flatten());
         self.caps.sort_by_key(|cap| cap.plane);

@@ -5,12 +5,12 @@
 
 use glam::{Vec3, Vec4};
 
-use crate::geometry::{CLUSTER, Draft, Section, Source, Walls, set_bits};
+use crate::geometry::{CLUSTER, Draft, MeshData, RoundedVolume, Stretch, set_bits};
 
 /// The triangles among `in_planes`, each with the planes that it lies in, that look into the volume.
 pub(super) fn facing_inwards(
-    mesh: &Source<'_>,
-    walls: &Walls,
+    mesh: &MeshData<'_>,
+    walls: &RoundedVolume,
     in_planes: Vec<(u32, u32)>,
 ) -> Vec<u32> {
     let looks_in = |&(triangle, planes): &(u32, u32)| {
@@ -36,16 +36,16 @@ pub(super) fn facing_inwards(
 /// Takes all that the inside has of `faces`, which are sorted, and gives it to the outside if that
 /// is wanted. Returns the triangles that moved.
 pub(super) fn move_out(
-    mesh: &Source<'_>,
+    mesh: &MeshData<'_>,
     faces: &[u32],
     inside: &mut Draft,
     mut outside: Option<&mut Draft>,
 ) -> Vec<[Vec3; 3]> {
     let mut moved = Vec::new();
-    for (index, section) in inside.sections.iter_mut().enumerate() {
-        let taken = take(section, |source| faces.binary_search(&source).is_ok());
+    for (index, stretch) in inside.stretches.iter_mut().enumerate() {
+        let taken = take(stretch, |source| faces.binary_search(&source).is_ok());
         let triangles = taken.primitives(mesh);
-        moved.extend(triangles.map(|corners| corners.map(|corner| section.position(mesh, corner))));
+        moved.extend(triangles.map(|corners| corners.map(|corner| stretch.position(mesh, corner))));
 
         let whole_count = taken.whole_count() as u64;
         inside.counts.accepted -= whole_count;
@@ -53,11 +53,11 @@ pub(super) fn move_out(
         if let Some(outside) = &mut outside {
             outside.counts.accepted += whole_count;
             outside.counts.rejected -= whole_count;
-            // An engine splits the input into the same sections for each part of one clip.
+            // An engine splits the input into the same stretches for each part of one clip.
             give(
-                &mut outside.sections[index],
+                &mut outside.stretches[index],
                 taken,
-                section,
+                stretch,
                 mesh.points.len,
             );
         }
@@ -65,10 +65,10 @@ pub(super) fn move_out(
     moved
 }
 
-/// Removes some sources' primitives. The pieces still name the section's vertices.
-fn take(section: &mut Section, is_taken: impl Fn(u32) -> bool) -> Section {
-    let mut taken = Section::default();
-    for run in &mut section.whole {
+/// Removes some sources' primitives. The pieces still name the stretch's vertices.
+fn take(stretch: &mut Stretch, is_taken: impl Fn(u32) -> bool) -> Stretch {
+    let mut taken = Stretch::default();
+    for run in &mut stretch.whole {
         let members = set_bits(run.mask)
             .filter(|&member| is_taken(run.cluster * CLUSTER as u32 + member as u32));
         let mask: u32 = members.map(|member| 1 << member).sum();
@@ -76,31 +76,31 @@ fn take(section: &mut Section, is_taken: impl Fn(u32) -> bool) -> Section {
         taken.keep_whole(run.cluster, mask);
     }
     let (sources, pieces) = (
-        std::mem::take(&mut section.sources),
-        std::mem::take(&mut section.pieces),
+        std::mem::take(&mut stretch.sources),
+        std::mem::take(&mut stretch.pieces),
     );
     for (source, piece) in sources.into_iter().zip(pieces) {
         let target = if is_taken(source) {
             &mut taken
         } else {
-            &mut *section
+            &mut *stretch
         };
         target.add_piece(source, piece);
     }
     taken
 }
 
-/// Merges what was taken from `donor` into a section.
-fn give(section: &mut Section, taken: Section, donor: &Section, vertex_count: usize) {
-    let mut runs = [std::mem::take(&mut section.whole), taken.whole].concat();
+/// Merges what was taken from `donor` into a stretch.
+fn give(stretch: &mut Stretch, taken: Stretch, donor: &Stretch, vertex_count: usize) {
+    let mut runs = [std::mem::take(&mut stretch.whole), taken.whole].concat();
     runs.sort_by_key(|run| run.cluster);
     runs.iter()
-        .for_each(|run| section.keep_whole(run.cluster, run.mask));
+        .for_each(|run| stretch.keep_whole(run.cluster, run.mask));
 
-    let mut pieces: Vec<(u32, [u32; 3])> = section
+    let mut pieces: Vec<(u32, [u32; 3])> = stretch
         .sources
         .drain(..)
-        .zip(section.pieces.drain(..))
+        .zip(stretch.pieces.drain(..))
         .collect();
     let own = pieces.len();
     for (source, piece) in taken.sources.into_iter().zip(taken.pieces) {
@@ -114,12 +114,12 @@ fn give(section: &mut Section, taken: Section, donor: &Section, vertex_count: us
             let mut known = pieces[siblings.clone()]
                 .iter()
                 .flat_map(|&(_, corners)| corners);
-            let twin = known.find(|&other| section.new_vertex(vertex_count, other) == Some(vertex));
-            twin.unwrap_or_else(|| section.add_vertex(vertex_count, *vertex))
+            let twin = known.find(|&other| stretch.new_vertex(vertex_count, other) == Some(vertex));
+            twin.unwrap_or_else(|| stretch.add_vertex(vertex_count, *vertex))
         };
         let adopted = piece.map(adopt);
         pieces.push((source, adopted));
     }
     pieces.sort_by_key(|&(source, _)| source);
-    (section.sources, section.pieces) = pieces.into_iter().unzip();
+    (stretch.sources, stretch.pieces) = pieces.into_iter().unzip();
 }

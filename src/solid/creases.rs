@@ -10,7 +10,7 @@ use glam::{DVec3, DVec4};
 use super::chain::{Chain, around};
 use super::polytope::{FIRST_BOX_WALL, Polytope, WALLS};
 use super::rim::{Welded, nearest_plane};
-use crate::geometry::Walls;
+use crate::geometry::{RoundedVolume, distance_to_segment};
 
 /// A rim vertex is on a crease if it is within this share of its own size from it: its rounding to
 /// f32, and a little for the cut.
@@ -69,9 +69,7 @@ impl<'a> Creases<'a> {
     }
 
     fn distance(&self, crease: usize, point: DVec3) -> f64 {
-        let [from, to] = self.polytope.ends(&self.polytope.creases[crease]);
-        let t = (point - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
-        point.distance(from.lerp(to, t.clamp(0.0, 1.0)))
+        distance_to_segment(point, self.polytope.ends(&self.polytope.creases[crease]))
     }
 
     /// Notes that the rim goes from wall `start` to wall `end` at a vertex. At a corner the two
@@ -166,7 +164,12 @@ impl<'a> Creases<'a> {
     }
 
     /// Each wall's closed outline, with `constant` added to every count.
-    pub fn outlines(&self, constant: i32, walls: &Walls, vertices: &mut Welded) -> Vec<Chain> {
+    pub fn outlines(
+        &self,
+        constant: i32,
+        walls: &RoundedVolume,
+        vertices: &mut Welded,
+    ) -> Vec<Chain> {
         let mut outlines = self.rim.clone();
         for (crease, stations) in self.polytope.creases.iter().zip(&self.stations) {
             let [mut previous, last] = [crease.from, crease.to].map(|corner| {

@@ -1,13 +1,13 @@
 //! The clipper's calls for solids.
 
-use super::caps::{Caps, Lids};
+use super::caps::{Caps, Fillings};
 use super::outline::{Outline, outlines};
 use super::rim::{Rim, drop_collapsed};
+use super::survey::{Survey, survey};
 use super::{coplanar, winding};
 use crate::clipper::Clipper;
-use crate::cpu::{Survey, survey};
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Draft, Keep, Mesh, Part, Primitive, Source, Volume};
+use crate::geometry::{Clipped, Draft, Keep, Mesh, MeshData, Part, Primitive, Volume};
 
 /// One side of a cut solid: what is left of its surface, and the caps that close it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -121,13 +121,13 @@ impl Clipper {
     pub fn section(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<Vec<Outline>> {
         Ok(outlines(
             &self.cut(&mesh.0, volume, &[])?.rim,
-            &volume.walls,
+            &volume.rounded,
         ))
     }
 
     fn finish_solids(
         &self,
-        mesh: &Source<'_>,
+        mesh: &MeshData<'_>,
         volume: &Volume,
         results: &mut [(Keep, &mut Solid)],
     ) -> Result<()> {
@@ -152,7 +152,14 @@ impl Clipper {
         };
         // One cap is work for one thread, so the others get on with the surface.
         let (lids, assembled) = rayon::join(
-            || Lids::new(&cut.rim, &volume.walls, cut.survey.bounds, outside_winding),
+            || {
+                Fillings::new(
+                    &cut.rim,
+                    &volume.rounded,
+                    cut.survey.bounds,
+                    outside_winding,
+                )
+            },
             || results.iter_mut().try_for_each(assemble),
         );
         let lids = assembled.and(lids)?;
@@ -162,13 +169,13 @@ impl Clipper {
         Ok(())
     }
 
-    fn cut(&self, mesh: &Source<'_>, volume: &Volume, sides: &[Keep]) -> Result<Cut> {
+    fn cut(&self, mesh: &MeshData<'_>, volume: &Volume, sides: &[Keep]) -> Result<Cut> {
         if mesh.primitive != Primitive::Triangles {
             return Err(Error::Unsupported("only triangles bound a solid".into()));
         }
-        let mut survey = survey(mesh, &volume.walls);
+        let mut survey = survey(mesh, &volume.rounded);
         let faces =
-            coplanar::facing_inwards(mesh, &volume.walls, std::mem::take(&mut survey.in_planes));
+            coplanar::facing_inwards(mesh, &volume.rounded, std::mem::take(&mut survey.in_planes));
         let wants_inside = sides.contains(&Keep::Inside) || !faces.is_empty();
         let wants_outside = sides.contains(&Keep::Outside);
 

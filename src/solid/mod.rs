@@ -14,6 +14,7 @@ mod enclosure;
 mod outline;
 mod polytope;
 mod rim;
+mod survey;
 mod triangulate;
 mod winding;
 

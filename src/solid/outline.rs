@@ -2,7 +2,7 @@
 
 use super::chain::{Chain, around};
 use super::rim::{Rim, nearest_plane, unit_planes};
-use crate::geometry::Walls;
+use crate::geometry::RoundedVolume;
 
 /// One polyline of a section: where a mesh meets one wall of a volume.
 ///
@@ -19,7 +19,7 @@ pub struct Outline {
 }
 
 /// In order of plane.
-pub(super) fn outlines(rim: &Rim, walls: &Walls) -> Vec<Outline> {
+pub(super) fn outlines(rim: &Rim, walls: &RoundedVolume) -> Vec<Outline> {
     let planes = unit_planes(walls);
     let all = (0..planes.len()).map(|plane| 1 << plane).sum();
     let loops = rim.walks.loops.iter().flat_map(|closed| around(closed));

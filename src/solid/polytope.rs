@@ -14,7 +14,7 @@ pub(super) const WALLS: usize = FIRST_BOX_WALL + 6;
 const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone, Copy)]
-pub(super) struct Corner {
+pub(super) struct VolumeCorner {
     pub position: DVec3,
     /// A bit for each of its three walls.
     pub walls: u64,
@@ -31,7 +31,7 @@ pub(super) struct Crease {
 
 pub(super) struct Polytope {
     /// Those that no crease names have been cut off.
-    pub corners: Vec<Corner>,
+    pub corners: Vec<VolumeCorner>,
     pub creases: Vec<Crease>,
 }
 
@@ -50,7 +50,7 @@ impl Polytope {
         let wall = |corner: usize, axis: usize| {
             FIRST_BOX_WALL + 2 * (axis % 3) + (corner >> (axis % 3) & 1)
         };
-        let corner = |corner: usize| Corner {
+        let corner = |corner: usize| VolumeCorner {
             position: [0, 1, 2]
                 .map(|axis| {
                     if corner >> axis & 1 == 1 {
@@ -112,7 +112,7 @@ impl Polytope {
                     .position
                     .lerp(self.corners[crease.to].position, near / (near - far));
                 crease.to = self.corners.len();
-                self.corners.push(Corner {
+                self.corners.push(VolumeCorner {
                     position,
                     walls: 1 << crease.left | 1 << crease.right | 1 << wall,
                 });

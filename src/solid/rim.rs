@@ -4,31 +4,29 @@ use glam::{DVec3, DVec4, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::chain::{Chain, Walks};
-use crate::geometry::{Draft, Source, Walls};
+use crate::geometry::{Draft, MeshData, RoundedVolume, position_key};
 
 /// Vertices that are told apart by position alone, so that soups and UV seams join up.
 #[derive(Clone, Default)]
 pub(super) struct Welded {
     pub positions: Vec<Vec3>,
-    numbers: FxHashMap<[u32; 3], u32>,
+    numbers: FxHashMap<[u64; 3], u32>,
 }
 
 impl Welded {
     pub fn number(&mut self, position: Vec3) -> u32 {
-        *self.numbers.entry(key(position)).or_insert_with(|| {
-            self.positions.push(position);
-            self.positions.len() as u32 - 1
-        })
+        *self
+            .numbers
+            .entry(position_key(position.to_array()))
+            .or_insert_with(|| {
+                self.positions.push(position);
+                self.positions.len() as u32 - 1
+            })
     }
 
     pub fn at(&self, vertex: u32) -> DVec3 {
         self.positions[vertex as usize].as_dvec3()
     }
-}
-
-/// Equal for equal positions: adding zero turns −0 into 0.
-pub(super) fn key(position: Vec3) -> [u32; 3] {
-    (position + 0.0).to_array().map(f32::to_bits)
 }
 
 /// The rim, running as the caps of the inside do: anticlockwise about the solid, from outside.
@@ -39,12 +37,12 @@ pub(super) struct Rim {
 
 impl Rim {
     /// From the engine's rim, and the triangles that have since been moved to the outside.
-    pub fn new(mesh: &Source<'_>, draft: &Draft, moved: &[[Vec3; 3]]) -> Self {
+    pub fn new(mesh: &MeshData<'_>, draft: &Draft, moved: &[[Vec3; 3]]) -> Self {
         let (mut vertices, mut chain) = (Welded::default(), Chain::default());
-        for section in &draft.sections {
-            for &[from, to, _] in &section.pieces {
+        for stretch in &draft.stretches {
+            for &[from, to, _] in &stretch.pieces {
                 let [from, to] =
-                    [from, to].map(|corner| vertices.number(section.position(mesh, corner)));
+                    [from, to].map(|corner| vertices.number(stretch.position(mesh, corner)));
                 chain.add(to, from, 1);
             }
         }
@@ -63,24 +61,24 @@ impl Rim {
 
 /// Removes the pieces that have two corners in one place, as a vertex that is off a plane by mere
 /// rounding leaves. Joined by position they are no triangles, and their two sides meet without them.
-pub(super) fn drop_collapsed(mesh: &Source<'_>, draft: &mut Draft) {
-    for section in &mut draft.sections {
+pub(super) fn drop_collapsed(mesh: &MeshData<'_>, draft: &mut Draft) {
+    for stretch in &mut draft.stretches {
         let is_sound = |(_, piece): &(u32, [u32; 3])| {
-            let [a, b, c] = piece.map(|corner| section.position(mesh, corner));
+            let [a, b, c] = piece.map(|corner| stretch.position(mesh, corner));
             a != b && b != c && c != a
         };
-        let pieces = section
+        let pieces = stretch
             .sources
             .iter()
             .copied()
-            .zip(section.pieces.iter().copied());
-        (section.sources, section.pieces) = pieces.filter(is_sound).unzip();
+            .zip(stretch.pieces.iter().copied());
+        (stretch.sources, stretch.pieces) = pieces.filter(is_sound).unzip();
     }
 }
 
 /// The planes as the engines have them, scaled so that they give true distances.
 /// One with no normal keeps everything or nothing, and is infinitely far from any point.
-pub(super) fn unit_planes(walls: &Walls) -> Vec<DVec4> {
+pub(super) fn unit_planes(walls: &RoundedVolume) -> Vec<DVec4> {
     let unit = |&plane: &[f32; 4]| {
         let plane = Vec4::from(plane).as_dvec4();
         plane / plane.truncate().length().max(f64::MIN_POSITIVE)

@@ -4,7 +4,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::geometry::{Draft, Section, Source};
+use crate::geometry::{Draft, MeshData, Stretch};
 
 /// The share of all directions from `point` that a triangle covers, negative if it faces the point.
 /// The formula is Van Oosterom and Strackee's (1983).
@@ -22,16 +22,16 @@ pub(super) fn of_triangle(corners: [DVec3; 3], point: DVec3) -> f64 {
     }) / std::f64::consts::TAU
 }
 
-pub(super) fn of_draft(mesh: &Source<'_>, draft: &Draft, point: DVec3) -> f64 {
-    let of_section = |section: &Section| {
-        let triangles = section.primitives(mesh);
+pub(super) fn of_draft(mesh: &MeshData<'_>, draft: &Draft, point: DVec3) -> f64 {
+    let of_stretch = |stretch: &Stretch| {
+        let triangles = stretch.primitives(mesh);
         let corners =
-            |triangle: [u32; 3]| triangle.map(|corner| section.position(mesh, corner).as_dvec3());
+            |triangle: [u32; 3]| triangle.map(|corner| stretch.position(mesh, corner).as_dvec3());
         triangles
             .map(|triangle| of_triangle(corners(triangle), point))
             .sum::<f64>()
     };
     // Summed in order, so that the answer is the same on every run.
-    let sums: Vec<f64> = draft.sections.par_iter().map(of_section).collect();
+    let sums: Vec<f64> = draft.stretches.par_iter().map(of_stretch).collect();
     sums.iter().sum()
 }

@@ -1,7 +1,7 @@
 //! What is to be checked.
 
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Mesh, Source};
+use crate::geometry::{Clipped, Mesh, MeshData};
 
 /// A result to check: a mesh, and the source of each of its primitives, in any order.
 #[derive(Clone, Debug)]
@@ -10,7 +10,7 @@ pub struct Candidate<'a, const D: usize = 3>(pub(super) Output<'a>);
 
 #[derive(Clone, Debug)]
 pub(super) struct Output<'a> {
-    pub mesh: Source<'a>,
+    pub mesh: MeshData<'a>,
     pub sources: &'a [u32],
     pub attributes: Option<Attributes<'a>>,
 }
@@ -49,12 +49,12 @@ impl<'a, const D: usize> From<&'a Clipped<D>> for Candidate<'a, D> {
     }
 }
 
-pub(super) fn check_fit(mesh: &Source<'_>, output: &Output<'_>) -> Result<()> {
+pub(super) fn check_fit(mesh: &MeshData<'_>, output: &Output<'_>) -> Result<()> {
     for mesh in [mesh, &output.mesh] {
         (0..mesh.len()).try_for_each(|primitive| mesh.checked_vertices(primitive).map(drop))?;
     }
     let attributes_fit = |attributes: Attributes<'_>| {
-        let floats = |mesh: &Source<'_>| mesh.points.len.checked_mul(attributes.width);
+        let floats = |mesh: &MeshData<'_>| mesh.points.len.checked_mul(attributes.width);
         floats(mesh) == Some(attributes.before.len())
             && floats(&output.mesh) == Some(attributes.after.len())
     };

@@ -2,7 +2,7 @@
 
 use glam::{DVec4, Vec4};
 
-use crate::geometry::Walls;
+use crate::geometry::RoundedVolume;
 use crate::reference::{alpha_clip, sutherland_hodgman};
 
 /// How far a cut may be from its true place, as a share of its source's largest coordinate.
@@ -17,8 +17,8 @@ pub(super) struct Planes {
 }
 
 impl Planes {
-    pub fn new(walls: &Walls, dimension: usize) -> Self {
-        let vectors: Vec<DVec4> = walls
+    pub fn new(volume: &RoundedVolume, dimension: usize) -> Self {
+        let vectors: Vec<DVec4> = volume
             .planes()
             .iter()
             .map(|&plane| Vec4::from(plane).as_dvec4())
@@ -28,7 +28,7 @@ impl Planes {
             let exact_product = |axis: usize| {
                 dimension == 3 || plane.w == 0.0 || plane.w.abs() == plane[axis].abs()
             };
-            walls.axis_of(index).is_some_and(exact_product)
+            volume.axis_of(index).is_some_and(exact_product)
         };
         Self {
             exact: vectors.iter().enumerate().map(exact).collect(),

@@ -2,6 +2,8 @@
 
 use glam::{DVec2, DVec3, DVec4};
 
+use crate::geometry::distance_to_segment;
+
 /// An orthonormal frame whose x axis runs along the primitive's longest edge.
 pub(super) struct Frame {
     origin: DVec4,
@@ -114,8 +116,10 @@ impl Frame {
             .iter()
             .all(|&(start, side)| side.perp_dot(flat - start) > 0.0);
         let to_side = |(start, side): (DVec2, DVec2)| {
-            let t = (flat - start).dot(side) / side.length_squared().max(f64::MIN_POSITIVE);
-            flat.distance(start + t.clamp(0.0, 1.0) * side)
+            distance_to_segment(
+                flat.extend(0.0),
+                [start, start + side].map(|end| end.extend(0.0)),
+            )
         };
         let sideways = if within {
             0.0

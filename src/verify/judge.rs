@@ -6,7 +6,7 @@ use super::candidate::{Attributes, Output};
 use super::expected::{Planes, TOLERANCE};
 use super::findings::Fault;
 use super::frame::{Frame, Mass};
-use crate::geometry::{Keep, Source, Volume};
+use crate::geometry::{Keep, MeshData, Volume};
 
 type Check = Result<(), Fault>;
 
@@ -15,7 +15,7 @@ fn require(holds: bool, otherwise: Fault) -> Check {
 }
 
 pub(super) struct Judge<'a> {
-    mesh: &'a Source<'a>,
+    mesh: &'a MeshData<'a>,
     output: &'a Output<'a>,
     planes: Planes,
     keep: Keep,
@@ -29,7 +29,7 @@ struct Shape {
 }
 
 impl Shape {
-    fn of(mesh: &Source<'_>, primitive: usize) -> Self {
+    fn of(mesh: &MeshData<'_>, primitive: usize) -> Self {
         let ids = mesh.vertices(primitive);
         let points = ids.map(|id| mesh.points.at(id).as_dvec4());
         Self { ids, points }
@@ -41,11 +41,16 @@ impl Shape {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(mesh: &'a Source<'a>, volume: &Volume, keep: Keep, output: &'a Output<'a>) -> Self {
+    pub fn new(
+        mesh: &'a MeshData<'a>,
+        volume: &Volume,
+        keep: Keep,
+        output: &'a Output<'a>,
+    ) -> Self {
         Self {
             mesh,
             output,
-            planes: Planes::new(&volume.walls, mesh.points.dimension),
+            planes: Planes::new(&volume.rounded, mesh.points.dimension),
             keep,
         }
     }
@@ -184,7 +189,7 @@ impl<'a> Judge<'a> {
         };
         require(sum.size >= least.size - slack, Fault::Missing)?;
         require(sum.size <= most.size + slack, Fault::Excess)?;
-        // The right amount may still be one piece doubled and another lost.
+        // The area can be right with one piece doubled and another lost. The centroid would then be off.
         let uncertain = most.size - least.size + 2.0 * slack;
         require(
             sum.moment.distance(least.moment) <= uncertain * (frame.length() + error),

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use glam::{DVec3, DVec4};
 
-use super::fragment::{Corner, Fragment, Side};
+use super::fragment::{Fragment, FragmentCorner, Side};
 use super::splitter;
-use crate::cpu::{Scratch, assemble};
+use crate::assembly::{Renumbering, assemble};
 use crate::error::{Error, Result};
-use crate::geometry::{Blend, Counts, Draft, NewVertex, Section, Source, Store};
+use crate::geometry::{Blend, ClippedData, Counts, Draft, MeshData, NewVertex, Stretch};
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
@@ -27,7 +27,7 @@ pub(super) struct Tree {
 }
 
 /// The tree, and its triangles as a mesh. There may be `budget` of them.
-pub(super) fn build(mesh: &Source<'_>, budget: usize) -> Result<(Tree, Store)> {
+pub(super) fn build(mesh: &MeshData<'_>, budget: usize) -> Result<(Tree, ClippedData)> {
     let mut all = Vec::new();
     for source in 0..mesh.len() {
         mesh.checked_vertices(source)?;
@@ -83,45 +83,48 @@ pub(super) fn build(mesh: &Source<'_>, budget: usize) -> Result<(Tree, Store)> {
     }
 
     let (triangles, draft) = draft(mesh, &placed, sound);
-    let mut pieces = Store::default();
-    assemble(mesh, &draft, &mut Scratch::default(), &mut pieces)?;
+    let mut pieces = ClippedData::default();
+    assemble(mesh, &draft, &mut Renumbering::default(), &mut pieces)?;
     Ok((Tree { nodes, triangles }, pieces))
 }
 
 /// Fans the fragments out in order of source. Returns their triangles' numbers in the order given.
-fn draft(mesh: &Source<'_>, fragments: &[Fragment], sound: usize) -> (Vec<u32>, Draft) {
+fn draft(mesh: &MeshData<'_>, fragments: &[Fragment], sound: usize) -> (Vec<u32>, Draft) {
     let mut by_source = Vec::from_iter(0..fragments.len());
     by_source.sort_by_key(|&index| fragments[index].source);
-    let (mut section, mut firsts, mut whole) = (Section::default(), vec![0; fragments.len()], 0);
+    let (mut stretch, mut firsts, mut whole) = (Stretch::default(), vec![0; fragments.len()], 0);
     for index in by_source {
         let fragment = &fragments[index];
         let (vertices, known) = (
             mesh.vertices(fragment.source as usize),
-            section.vertices.len(),
+            stretch.vertices.len(),
         );
-        let number =
-            |corner: &Corner| match DVec3::AXES.iter().position(|&axis| axis == corner.weights) {
-                Some(own) => vertices[own],
-                None => section.add_vertex(mesh.points.len, new_vertex(corner, vertices)),
-            };
+        let number = |corner: &FragmentCorner| match DVec3::AXES
+            .iter()
+            .position(|&axis| axis == corner.weights)
+        {
+            Some(own) => vertices[own],
+            None => stretch.add_vertex(mesh.points.len, new_vertex(corner, vertices)),
+        };
         let ids = Vec::from_iter(fragment.corners.iter().map(number));
-        whole += u64::from(section.vertices.len() == known);
-        firsts[index] = section.pieces.len() as u32;
+        whole += u64::from(stretch.vertices.len() == known);
+        firsts[index] = stretch.pieces.len() as u32;
         ids[1..]
             .windows(2)
-            .for_each(|pair| section.add_piece(fragment.source, [ids[0], pair[0], pair[1]]));
+            .for_each(|pair| stretch.add_piece(fragment.source, [ids[0], pair[0], pair[1]]));
     }
     let fan = |(fragment, first): (&Fragment, u32)| first..first + fragment.triangle_count() as u32;
     let (total, sound) = (mesh.len() as u64, sound as u64);
     let draft = Draft {
-        sections: vec![section],
+        stretches: vec![stretch],
         counts: Counts::of(total, whole, sound - whole, total - sound),
     };
     (fragments.iter().zip(firsts).flat_map(fan).collect(), draft)
 }
 
-/// One on an edge is named from that edge's lower vertex, so that its copies are welded.
-fn new_vertex(corner: &Corner, vertices: [u32; 3]) -> NewVertex {
+/// A corner as a new vertex. If it is on an edge, the edge's lower vertex is named first, so that both
+/// triangles make the same vertex and assembly welds them.
+fn new_vertex(corner: &FragmentCorner, vertices: [u32; 3]) -> NewVertex {
     let weights = corner.weights.as_vec3().to_array();
     let blend = match (0..3).find(|&k| weights[k] == 0.0) {
         Some(absent) => {

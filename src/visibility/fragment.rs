@@ -2,7 +2,7 @@
 
 use glam::{DVec3, DVec4};
 
-use crate::geometry::Source;
+use crate::geometry::MeshData;
 use crate::reference::clip_by;
 
 /// A corner within this share of its triangle's largest coordinate is on a plane. Three f32
@@ -10,7 +10,7 @@ use crate::reference::clip_by;
 const ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
 #[derive(Clone, Copy)]
-pub(super) struct Corner {
+pub(super) struct FragmentCorner {
     pub position: DVec3,
     /// The share of each of the triangle's vertices.
     pub weights: DVec3,
@@ -18,7 +18,7 @@ pub(super) struct Corner {
 
 pub(super) struct Fragment {
     pub source: u32,
-    pub corners: Vec<Corner>,
+    pub corners: Vec<FragmentCorner>,
     /// Its triangle's, with a unit normal; or zero if that has no area.
     pub plane: DVec4,
     thickness: f64,
@@ -35,13 +35,13 @@ pub(super) enum Side {
 
 impl Fragment {
     /// None if the triangle is not finite.
-    pub fn new(mesh: &Source<'_>, source: usize) -> Option<Self> {
+    pub fn new(mesh: &MeshData<'_>, source: usize) -> Option<Self> {
         let positions = mesh
             .vertices(source)
             .map(|vertex| mesh.points.at(vertex).truncate().as_dvec3());
         let [a, b, c] = positions;
         let normal = (b - a).cross(c - a).normalize_or_zero();
-        let corner = |(position, weights)| Corner { position, weights };
+        let corner = |(position, weights)| FragmentCorner { position, weights };
         (a + b + c).is_finite().then(|| Self {
             source: source as u32,
             corners: positions.into_iter().zip(DVec3::AXES).map(corner).collect(),
@@ -51,7 +51,7 @@ impl Fragment {
     }
 
     #[inline]
-    fn distance(&self, corner: &Corner, plane: DVec4) -> f64 {
+    fn distance(&self, corner: &FragmentCorner, plane: DVec4) -> f64 {
         let distance = plane.dot(corner.position.extend(1.0));
         if distance.abs() > self.thickness {
             distance
@@ -78,8 +78,9 @@ impl Fragment {
 
     /// The part behind a plane that it straddles, and the part in front.
     pub fn split(&self, plane: DVec4) -> [Self; 2] {
-        let cut = |from: &Corner, to: &Corner| {
-            // From the same end for either side, and for the triangle beyond the edge.
+        let cut = |from: &FragmentCorner, to: &FragmentCorner| {
+            // Always interpolate from the same end of the edge, so that both halves, and the neighbouring
+            // triangle, get the same point.
             let [from, to] = if self.distance(from, plane) < 0.0 {
                 [from, to]
             } else {
@@ -87,7 +88,7 @@ impl Fragment {
             };
             let t = self.distance(from, plane)
                 / (self.distance(from, plane) - self.distance(to, plane));
-            Corner {
+            FragmentCorner {
                 position: from.position + t * (to.position - from.position),
                 weights: from.weights.lerp(to.weights, t),
             }

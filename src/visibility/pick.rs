@@ -2,7 +2,7 @@
 
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{Mesh, Part, Section, Volume};
+use crate::geometry::{Mesh, Part, Stretch, Volume};
 
 /// Which primitives count as picked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,7 +48,7 @@ impl Clipper {
             Pick::Within => Part::Within,
         };
         let drafts = self.0.drafts(&mesh.0, volume, &[part])?;
-        let picked = drafts[0].sections.iter().flat_map(Section::whole_sources);
+        let picked = drafts[0].stretches.iter().flat_map(Stretch::whole_sources);
         Ok(picked.map(|source| source as u32).collect())
     }
 }

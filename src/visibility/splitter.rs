@@ -16,7 +16,7 @@ const SPLIT_COST: usize = 12;
 /// another in front of it, so its own planes alone would make a list, in quadratic time.
 const LARGE: usize = 128;
 
-/// Zero if no fragment has an area.
+/// The plane to split these fragments by, or zero if none of them has an area.
 pub(super) fn choose(fragments: &[Fragment]) -> DVec4 {
     let sample = || spread(fragments, SAMPLE);
     let count = |plane: DVec4| {

@@ -138,3 +138,76 @@ fn bare_triangles_are_checked_too() {
         "triangle 1: index 3 is out of range: there are 3 vertices"
     );
 }
+
+#[test]
+fn an_error_says_what_kind_it_is() {
+    use outcode::formats::ErrorKind::*;
+
+    let folder = Folder::new();
+    let gltf = |rest: &str| format!(r#"{{"asset":{{"version":"2.0"}},{rest}}}"#);
+    let mesh = r#""scenes":[{"nodes":[0]}],"nodes":[{"mesh":0}],
+        "meshes":[{"primitives":[{"attributes":{"POSITION":0}}]}],
+        "accessors":[{"bufferView":0,"componentType":5126,"count":3,"type":"VEC3"}],
+        "bufferViews":[{"buffer":0,"byteLength":36}],"buffers":[{"uri":"gone.bin","byteLength":36}]"#;
+    for (name, contents, kind) in [
+        ("a.obj", "v 0 zero 0".into(), Corrupt),
+        (
+            "a.ply",
+            TRIANGLE_PLY[..TRIANGLE_PLY.len() - 4].into(),
+            Corrupt,
+        ),
+        ("a.step", "ISO-10303-21;".into(), Unsupported),
+        (
+            "old.gltf",
+            r#"{"asset":{"version":"1.0"}}"#.into(),
+            Unsupported,
+        ),
+        (
+            "new.gltf",
+            gltf(r#""extensionsRequired":["X_new"]"#),
+            Unsupported,
+        ),
+        ("old.glb", "glTF\x01\0\0\0\x0c\0\0\0".into(), Unsupported),
+        ("no-buffer.gltf", gltf(mesh), NotFound),
+        (
+            "huge.ply",
+            TRIANGLE_PLY.replace("vertex 3", "vertex 3000000000"),
+            TooLarge,
+        ),
+        (
+            "wide.obj",
+            format!("v 0 0 0\nf{}", " 1".repeat(70_000)),
+            TooLarge,
+        ),
+    ] {
+        let error = Model::read(folder.put(name, contents), |_| {}).unwrap_err();
+        assert_eq!(error.kind(), kind, "{error}");
+        assert_eq!(error.io_error().is_some(), kind == NotFound, "{error}");
+    }
+
+    let system_kinds =
+        |error: outcode::formats::Error| (error.kind(), error.io_error().unwrap().kind());
+    let absent = folder.path("absent/a.ply");
+    let missing = (NotFound, std::io::ErrorKind::NotFound);
+    assert_eq!(
+        system_kinds(Model::read(&absent, |_| {}).unwrap_err()),
+        missing
+    );
+    assert_eq!(
+        system_kinds(Model::default().write(&absent, |_| {}).unwrap_err()),
+        missing
+    );
+    fs::create_dir(folder.path("folder.ply")).unwrap();
+    assert_eq!(
+        Model::read(folder.path("folder.ply"), |_| {})
+            .unwrap_err()
+            .kind(),
+        Io
+    );
+    assert_eq!(
+        Model::from_triangles(vec![], vec![[0; 3]])
+            .unwrap_err()
+            .kind(),
+        InvalidInput
+    );
+}

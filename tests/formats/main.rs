@@ -3,6 +3,8 @@
 #![cfg(feature = "formats")]
 
 mod broken;
+#[cfg(feature = "drawings")]
+mod drawings;
 #[path = "../common/folder.rs"]
 mod folder;
 mod gltf;

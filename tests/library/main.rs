@@ -12,9 +12,6 @@ mod planar;
 mod polygon_batches;
 mod prepared;
 mod raster;
-#[allow(dead_code, reason = "the tests choose their own sizes")]
-#[path = "../../src/bin/outcode/samples.rs"]
-mod samples;
 mod solids;
 mod support;
 mod verifier;

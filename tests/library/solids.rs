@@ -313,7 +313,7 @@ fn an_open_mesh_gets_the_caps_that_close() {
 fn surfaces_that_cross_themselves_still_close() {
     for seed in 0..12 {
         let mut random = Rng::with_seed(seed);
-        let mut tangle = crate::samples::torus(10, 6);
+        let mut tangle = outcode::samples::torus(10, 6);
         tangle.positions.fill_with(|| {
             if seed % 2 == 0 {
                 point(&mut random, 2.0)
@@ -341,7 +341,7 @@ fn surfaces_that_cross_themselves_still_close() {
 #[test]
 fn vertices_a_hair_off_the_plane_leave_a_manifold() {
     // The cosine of a right angle is 6e-17, so whole rings of vertices are just off these planes.
-    let torus = crate::samples::torus(16, 8);
+    let torus = outcode::samples::torus(16, 8);
     let quarter = Volume::from_box([0.0, 0.0, 0.5], [2.0; 3]).unwrap();
     for clipper in engines() {
         for keep in SIDES {

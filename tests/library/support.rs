@@ -10,7 +10,7 @@ use outcode::verify::{Candidate, verify};
 use outcode::wgpu::{self, util::DeviceExt};
 use outcode::{Clipped, Clipper, Engine, Keep, Mesh, Plane, Volume};
 
-pub use crate::samples::Sample;
+pub use outcode::samples::Sample;
 
 pub const SIDES: [Keep; 2] = [Keep::Inside, Keep::Outside];
 
@@ -97,13 +97,13 @@ pub fn download<T: bytemuck::Pod>(
     bytemuck::pod_collect_to_vec(&receiver.recv().unwrap()[..count * size_of::<T>()])
 }
 
-impl Sample {
-    pub fn mesh(&self) -> Mesh<'_> {
-        Mesh::triangles(&self.positions, &self.triangles).unwrap()
-    }
+/// A sample's triangles, each with vertices of its own.
+pub trait Soup {
+    fn corners(&self) -> Vec<[f32; 3]>;
+}
 
-    /// Each triangle with vertices of its own.
-    pub fn corners(&self) -> Vec<[f32; 3]> {
+impl Soup for Sample {
+    fn corners(&self) -> Vec<[f32; 3]> {
         let corners = self.triangles.as_flattened().iter();
         corners
             .map(|&vertex| self.positions[vertex as usize])
@@ -138,8 +138,8 @@ pub fn random_volume(random: &mut Rng, planes: usize, radius: f64) -> Volume {
 }
 
 /// A closed surface around the origin, with no regularity left in it.
-pub fn lumpy_torus(random: &mut Rng, around: u32) -> Sample {
-    let mut torus = crate::samples::torus(around, around / 2);
+pub fn lumpy_torus(random: &mut Rng, around: u16) -> Sample {
+    let mut torus = outcode::samples::torus(around, around / 2);
     for position in &mut torus.positions {
         let lump = Vec3::from(point(random, 0.5 / around as f32));
         *position = (Vec3::from(*position) + lump - Vec3::new(0.6, 0.0, 0.5)).into();

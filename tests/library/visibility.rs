@@ -78,7 +78,7 @@ fn coplanar_triangles_keep_the_inputs_order() {
 
 #[test]
 fn a_convex_or_degenerate_mesh_needs_no_stack() {
-    let mut ball = crate::samples::torus(160, 80);
+    let mut ball = outcode::samples::torus(160, 80);
     ball.positions.iter_mut().for_each(|position| {
         *position = (Vec3::from(*position) - Vec3::new(0.9, 0.0, 0.5))
             .normalize()

@@ -59,7 +59,7 @@ fn the_two_sides_make_a_closed_surface_again() {
 fn a_lattice_surface_closes_through_vertices_edges_and_faces() {
     for seed in 0..20 {
         let mut random = Rng::with_seed(seed);
-        let mut torus = crate::samples::torus(12, 6);
+        let mut torus = outcode::samples::torus(12, 6);
         torus.positions.fill_with(|| lattice_point(&mut random, 2));
         let slanted = Volume::new([
             plane(1.0, 1.0, 0.0, 1.0),

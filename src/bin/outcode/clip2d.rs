@@ -1,23 +1,14 @@
 //! `outcode clip2d`.
 
-mod drawing;
-mod geojson;
-mod svg_page;
-mod svg_read;
-mod svg_write;
-mod text;
-mod wkt;
-
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result};
 use clap::{ArgGroup, Args, ValueEnum};
-use outcode::planar::geo_types::{Geometry, MultiPolygon, Rect};
+use outcode::formats::{Drawing, DrawingFormat, DrawingOptions};
+use outcode::planar::geo_types::Rect;
 use outcode::planar::{FillRule, Options, Window};
 
-use self::drawing::{Drawing, is_empty, leaves};
 use crate::console::{self, WrongUsage, grouped};
-use crate::files;
 use crate::flags::{KeepFlag, numbers, positive};
 
 #[derive(Args)]
@@ -70,76 +61,25 @@ fn rect(text: &str) -> Result<Rect, String> {
         .ok_or_else(|| "x0 must be below x1, and y0 below y1".into())
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    Wkt,
-    GeoJson,
-    Svg,
-}
-
-impl Format {
-    fn of(path: &Path) -> Result<Self> {
-        Ok(
-            match path
-                .extension()
-                .unwrap_or_default()
-                .to_ascii_lowercase()
-                .to_str()
-            {
-                Some("wkt") => Self::Wkt,
-                Some("geojson" | "json") => Self::GeoJson,
-                Some("svg") => Self::Svg,
-                _ => bail!(
-                    "{}: the name must end in .wkt, .geojson, .json or .svg",
-                    path.display()
-                ),
-            },
-        )
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let format = Format::of(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
+    DrawingFormat::from_path(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
     let window = arguments.window()?;
-    let mut drawing = arguments.read(&arguments.input)?;
+    let mut drawing = arguments
+        .read(&arguments.input)?
+        .clip(&window, arguments.options())?;
 
-    let geometries = std::mem::take(&mut drawing.geometries);
-    let results = window
-        .clip_all(&geometries, arguments.options())
-        .into_iter()
-        .zip(&drawing.features);
-    let located = results.map(|(result, feature)| {
-        result.with_context(|| format!("{}: {}", arguments.input.display(), feature.place))
-    });
-    drawing.geometries = located.collect::<Result<_>>()?;
-
-    let left = drawing
-        .geometries
-        .iter()
-        .filter(|geometry| !is_empty(geometry))
-        .count();
+    let (count, left) = (drawing.geometries().len(), drawing.count_non_empty());
     if left == 0 {
         console::warn("the result is empty: nothing is on the kept side of the window");
     }
     if arguments.drop_empty {
         drawing.drop_empty();
     }
-    let from = Format::of(&arguments.input)?;
-    match (from, format) {
-        (Format::GeoJson, Format::Wkt | Format::Svg) => {
-            console::warn("only GeoJSON holds the features' properties, so they are left out")
-        }
-        (Format::Svg, Format::Wkt | Format::GeoJson) => console::warn(
-            "only SVG holds colours, stroke widths and the page, so they are left out",
-        ),
-        _ => {}
-    }
-    files::write_whole(&arguments.output, |file| match format {
-        Format::Wkt => wkt::write(&drawing, file),
-        Format::GeoJson => geojson::write(&drawing, file),
-        Format::Svg => svg_write::write(&drawing, file),
-    })?;
-    let [count, left] = [geometries.len(), left].map(|count| grouped(count as u64));
+    drawing
+        .write(&arguments.output)?
+        .iter()
+        .for_each(console::warn);
+    let [count, left] = [count, left].map(|count| grouped(count as u64));
     console::print(format_args!(
         "features   {count} in, {left} with something left\nwrote      {}",
         arguments.output.display()
@@ -162,54 +102,19 @@ impl Arguments {
     }
 
     fn read(&self, path: &Path) -> Result<Drawing> {
-        let format = Format::of(path)?;
-        let read = || {
-            let text = text::read(path)?;
-            match format {
-                Format::Wkt => wkt::read(&text),
-                Format::GeoJson => geojson::read(&text),
-                Format::Svg => svg_read::read(&text, self.tolerance),
-            }
-        };
-        let drawing = read().with_context(|| path.display().to_string())?;
-        drawing
-            .warnings
-            .iter()
-            .for_each(|warning| console::warn(format_args!("{}: {warning}", path.display())));
+        let options = DrawingOptions::new();
+        let options = self
+            .tolerance
+            .map_or(options, |tolerance| options.tolerance(tolerance));
+        let (drawing, warnings) = Drawing::read(path, options)?;
+        warnings.iter().for_each(console::warn);
         Ok(drawing)
     }
 
     fn window(&self) -> Result<Window> {
-        let Some(path) = &self.window else {
-            return Ok(Window::rect(self.rect.context("there is no window")?)?);
-        };
-        let drawing = self.read(path)?;
-        let area = |geometry: &Geometry| match geometry {
-            Geometry::Polygon(polygon) => Some(MultiPolygon::from(polygon.clone())),
-            Geometry::MultiPolygon(polygons) => Some(polygons.clone()),
-            _ => None,
-        };
-        let areas = drawing.geometries.iter().flat_map(leaves).filter_map(area);
-        let named = |error: outcode::Error| anyhow!("{}: {error}", path.display());
-        let mut windows = areas
-            .filter(|area| !area.0.is_empty())
-            .map(Window::new)
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(named)?;
-        if windows.len() < 2 {
-            return windows.pop().with_context(|| {
-                format!(
-                    "{}: a window needs a polygon or a filled shape, and this has none",
-                    path.display()
-                )
-            });
+        match &self.window {
+            Some(path) => Ok(self.read(path)?.to_window()?),
+            None => Ok(Window::rect(self.rect.context("there is no window")?)?),
         }
-        // Each now winds once around its inside, so the non-zero rule gives their union.
-        let polygons = windows.iter().flat_map(|window| window.polygons());
-        let rings = polygons
-            .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()));
-        outcode::planar::fill(&Vec::from_iter(rings.cloned()), FillRule::NonZero)
-            .and_then(Window::new)
-            .map_err(named)
     }
 }

@@ -6,10 +6,8 @@ mod clip2d;
 mod console;
 #[cfg(feature = "demo")]
 mod demo;
-mod files;
 mod flags;
 mod models;
-mod samples;
 
 use std::process::ExitCode;
 

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use outcode::formats::{Format, Model};
+use outcode::samples;
 
-use crate::{console, samples};
+use crate::console;
 
 /// A file, or `sample:NAME`. Returns the warnings too.
 pub fn open(input: &Path) -> Result<(Model, Vec<String>)> {
@@ -17,17 +18,16 @@ pub fn open(input: &Path) -> Result<(Model, Vec<String>)> {
             Model::read(input, progress)
         })?);
     };
-    let Some((_, make)) = samples::ALL.iter().find(|(known, _)| *known == name) else {
-        let names = samples::ALL.map(|(name, _)| name).join(", ");
+    let Some(sample) = samples::named(name) else {
+        let names = Vec::from_iter(samples::names()).join(", ");
         bail!(console::WrongUsage(format!(
             "there is no sample {name:?}: try one of {names}"
         )));
     };
-    let samples::Sample {
-        positions,
-        triangles,
-    } = make();
-    Ok((Model::from_triangles(positions, triangles)?, Vec::new()))
+    Ok((
+        Model::from_triangles(sample.positions, sample.triangles)?,
+        Vec::new(),
+    ))
 }
 
 /// Returns the warnings.

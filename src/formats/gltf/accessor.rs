@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::container::{self, Uri};
 use super::schema::{self, Accessor, Document, Sparse, item};
-use crate::formats::error::{Fault, Result, quoted};
+use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::limits;
 use crate::formats::scalar::Scalar;
@@ -50,7 +50,7 @@ impl Array<'_> {
             || self.normalised
             || !matches!(self.scalar, Scalar::U8 | Scalar::U16 | Scalar::U32)
         {
-            return Err(Fault::new("indices must be unsigned whole numbers"));
+            return Err(Failure::new("indices must be unsigned whole numbers"));
         }
         Ok((0..self.count).map(|row| self.get(row, 0) as u32).collect())
     }
@@ -62,14 +62,14 @@ pub fn layout(accessor: &Accessor) -> Result<(Scalar, usize)> {
         .iter()
         .position(|&shape| shape == accessor.shape);
     let width = width
-        .ok_or_else(|| Fault::new(format!("type {} is not a vector", quoted(&accessor.shape))))?;
+        .ok_or_else(|| Failure::new(format!("type {} is not a vector", quoted(&accessor.shape))))?;
     Ok((scalar(accessor.component_type)?, width + 1))
 }
 
 fn scalar(code: u32) -> Result<Scalar> {
     let known = schema::COMPONENT_TYPES.iter().find(|known| known.0 == code);
     Ok(known
-        .ok_or_else(|| Fault::new(format!("there is no component type {code}")))?
+        .ok_or_else(|| Failure::new(format!("there is no component type {code}")))?
         .1)
 }
 
@@ -82,7 +82,7 @@ impl<'a> Buffers<'a> {
     ) -> Result<Self> {
         let (mut buffers, mut size) = (Vec::new(), file_size);
         for (index, buffer) in document.buffers.iter().enumerate() {
-            let within = |fault: Fault| fault.within(format_args!("buffer {index}"));
+            let within = |failure: Failure| failure.within(format_args!("buffer {index}"));
             buffers.push(
                 match buffer
                     .uri
@@ -95,7 +95,7 @@ impl<'a> Buffers<'a> {
                     Some(Uri::File(name)) => {
                         let bytes = input
                             .load_reference(&name)
-                            .map_err(|fault| within(fault.within(quoted(&name))))?;
+                            .map_err(|failure| within(failure.within(quoted(&name))))?;
                         size += bytes.len();
                         limits::check_file_size(size as u64).map_err(within)?;
                         Cow::Owned(bytes)
@@ -119,7 +119,7 @@ impl<'a> Buffers<'a> {
             .get(view.byte_offset..)
             .and_then(|rest| rest.get(..view.byte_length));
         let past = || {
-            Fault::new(format!(
+            Failure::new(format!(
                 "buffer view {index} runs past the {} bytes of its buffer",
                 buffer.len()
             ))
@@ -134,7 +134,7 @@ impl<'a> Buffers<'a> {
     pub fn count(&self, index: usize) -> Result<usize> {
         let count = item(&self.document.accessors, index, "accessor")?.count;
         if count > self.size {
-            return Err(Fault::new(format!(
+            return Err(Failure::new(format!(
                 "accessor {index} promises {count} elements in {} bytes",
                 self.size
             )));
@@ -157,14 +157,14 @@ impl<'a> Buffers<'a> {
         self.count(index)?;
         let accessor = &self.document.accessors[index];
         self.decode(accessor, widths)
-            .map_err(|fault| fault.within(format_args!("accessor {index}")))
+            .map_err(|failure| failure.within(format_args!("accessor {index}")))
     }
 
     fn decode(&self, accessor: &Accessor, widths: &[usize]) -> Result<Array<'_>> {
         let (layout, count) = (layout(accessor)?, accessor.count);
         let (scalar, width) = layout;
         if !widths.contains(&width) {
-            return Err(Fault::new(format!(
+            return Err(Failure::new(format!(
                 "type `{}` does not suit its use",
                 accessor.shape
             )));
@@ -186,7 +186,7 @@ impl<'a> Buffers<'a> {
         array.normalised = accessor.normalized && !scalar.is_float();
         if let Some(sparse) = &accessor.sparse {
             self.patch(&mut array, sparse)
-                .map_err(|fault| fault.within("sparse"))?;
+                .map_err(|failure| failure.within("sparse"))?;
         }
         Ok(array)
     }
@@ -202,7 +202,7 @@ impl<'a> Buffers<'a> {
         let size = scalar.size() * width;
         let stride = stride.unwrap_or(size);
         if stride < size {
-            return Err(Fault::new(format!(
+            return Err(Failure::new(format!(
                 "elements of {size} bytes cannot be {stride} bytes apart"
             )));
         }
@@ -211,7 +211,7 @@ impl<'a> Buffers<'a> {
             .map_or(0, |gaps| gaps.saturating_mul(stride).saturating_add(size));
         let bytes = bytes.get(offset..).and_then(|rest| rest.get(..span));
         let bytes = bytes
-            .ok_or_else(|| Fault::new(format!("{count} elements run past buffer view {view}")))?;
+            .ok_or_else(|| Failure::new(format!("{count} elements run past buffer view {view}")))?;
         Ok(Array {
             bytes: bytes.into(),
             stride,
@@ -247,7 +247,7 @@ impl<'a> Buffers<'a> {
             .zip(values.bytes.chunks(values.stride))
         {
             if row as usize >= array.count {
-                return Err(Fault::new(format!(
+                return Err(Failure::new(format!(
                     "index {row} is past the {} elements",
                     array.count
                 )));

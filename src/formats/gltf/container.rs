@@ -6,7 +6,7 @@ use base64::engine::general_purpose::{GeneralPurpose, GeneralPurposeConfig};
 use serde_json::{Value, json};
 
 use super::schema::ALIGNMENT;
-use crate::formats::error::{Fault, Result};
+use crate::formats::error::{ErrorKind, Failure, Result};
 use crate::formats::output::Output;
 use crate::formats::scalar::Scalar;
 
@@ -40,17 +40,18 @@ pub fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     }
     let word = |at: usize| match bytes.get(at..at + size_of::<u32>()) {
         Some(word) => Ok(Scalar::U32.get(word) as usize),
-        None => Err(Fault::at(bytes.len(), "the file is cut short")),
+        None => Err(Failure::at(bytes.len(), "the file is cut short")),
     };
     let (version, length) = (word(MAGIC.len())?, word(2 * MAGIC.len())?);
     if version != VERSION as usize {
-        return Err(Fault::at(
+        return Err(Failure::at(
             MAGIC.len(),
             format!("this is GLB version {version}, and only 2 can be read"),
-        ));
+        )
+        .of_kind(ErrorKind::Unsupported));
     }
     if length > bytes.len() {
-        return Err(Fault::at(
+        return Err(Failure::at(
             bytes.len(),
             format!("the file is cut short: its header promises {length} bytes"),
         ));
@@ -61,15 +62,15 @@ pub fn split(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
             .get(at + CHUNK_HEADER_SIZE..)
             .and_then(|rest| rest.get(..size));
         let data = data
-            .ok_or_else(|| Fault::at(at, format!("a chunk of {size} bytes runs past the end")))?;
-        Ok::<_, Fault>(
+            .ok_or_else(|| Failure::at(at, format!("a chunk of {size} bytes runs past the end")))?;
+        Ok::<_, Failure>(
             bytes[..at + CHUNK_HEADER_SIZE]
                 .ends_with(&kind)
                 .then_some(data),
         )
     };
     let json = chunk(HEADER_SIZE, JSON)?
-        .ok_or_else(|| Fault::at(HEADER_SIZE, "the first chunk is not JSON"))?;
+        .ok_or_else(|| Failure::at(HEADER_SIZE, "the first chunk is not JSON"))?;
     let next = HEADER_SIZE + CHUNK_HEADER_SIZE + json.len();
     Ok((
         json,
@@ -96,11 +97,11 @@ pub fn parse_uri(uri: &str) -> Result<Uri> {
     };
     let (_, digits) = data
         .split_once(";base64,")
-        .ok_or_else(|| Fault::new("its data is not in base64"))?;
+        .ok_or_else(|| Failure::unsupported("its data is not in base64"))?;
     BASE64
         .decode(digits)
         .map(Uri::Data)
-        .map_err(|error| Fault::new(format!("its base64 is broken: {error}")))
+        .map_err(|error| Failure::new(format!("its base64 is broken: {error}")))
 }
 
 /// Writes a document, adding `data` as its one buffer.
@@ -140,8 +141,9 @@ pub fn write(
     let mut text = document.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(ALIGNMENT), b' ');
     let length = u32::try_from(length + text.len());
-    let length = length
-        .map_err(|_| Fault::new("the model is over GLB's limit of 4 GiB: write it as .ply"))?;
+    let length = length.map_err(|_| {
+        Failure::too_large("the model is over GLB's limit of 4 GiB: write it as .ply")
+    })?;
     let size = |chunk: &[u8]| (chunk.len() as u32).to_le_bytes();
     output.write(
         [

@@ -9,15 +9,15 @@ use super::scene::{self, Placement};
 use super::schema::{self, Document, MeshPrimitive, Mode, POSITION, item};
 use crate::formats::column::{Column, Role};
 use crate::formats::coordinates::{Coordinates, gather};
-use crate::formats::error::{Fault, Result, Warnings, quoted};
+use crate::formats::error::{Failure, Result, Warnings, quoted};
 use crate::formats::input::Input;
-use crate::formats::model::{Model, Part, first_bad_index};
+use crate::formats::model::{Grouping, Model, first_bad_index};
 use crate::formats::scalar::Scalar;
 use crate::formats::weld::weld;
 use crate::formats::{limits, polygon};
 use crate::geometry::Primitive;
 
-/// The geometry of the default scene. Its parts number their materials as the document does.
+/// The geometry of the default scene. Its groupings number their materials as the document does.
 pub fn flatten(document: &Document, buffers: &Buffers, input: &mut Input) -> Result<Model> {
     let placements = scene::placements(document)?;
     let model = Model {
@@ -63,7 +63,7 @@ fn plan_columns(
         };
         let accessor = item(&document.accessors, index, "accessor")?;
         let (scalar, width) = accessor::layout(accessor)
-            .map_err(|fault| fault.within(format_args!("accessor {index}")))?;
+            .map_err(|failure| failure.within(format_args!("accessor {index}")))?;
         let scalar = match role {
             Role::Colour(_) if accessor.normalized => scalar,
             Role::Custom(_) if !accessor.normalized => scalar,
@@ -84,7 +84,7 @@ fn plan_columns(
     }
     for column in &columns {
         if !widths(&column.role).contains(&column.width) {
-            return Err(Fault::new(format!(
+            return Err(Failure::new(format!(
                 "`{}` cannot have {} components",
                 schema::semantic(&column.role),
                 column.width
@@ -126,14 +126,14 @@ impl Flattener<'_> {
                 None => self.mesh_size(placement.mesh, vertex_size)?,
             };
             mesh_sizes[placement.mesh] = Some(size);
-            let parts = self.document.meshes[placement.mesh].primitives.len()
-                * (size_of::<Part>() + placement.name.len());
-            total += (size + (parts + size_of::<DAffine3>()) as f64)
+            let groupings = self.document.meshes[placement.mesh].primitives.len()
+                * (size_of::<Grouping>() + placement.name.len());
+            total += (size + (groupings + size_of::<DAffine3>()) as f64)
                 * placement.instance_count(self.buffers)? as f64;
         }
         if total > limits::SCENE_BYTES as f64 {
             let limit = limits::SCENE_BYTES >> 30;
-            return Err(Fault::new(format!(
+            return Err(Failure::too_large(format!(
                 "with its instances copied out, the scene is over the limit of {limit} GiB"
             )));
         }
@@ -171,17 +171,17 @@ impl Flattener<'_> {
     fn add(&mut self, placement: &Placement, warnings: &mut Warnings) -> Result<()> {
         let mesh = placement.mesh;
         for world_from_mesh in placement.instances(self.buffers)? {
-            let instance = self.model.parts.len();
+            let instance = self.model.groupings.len();
             for (number, primitive) in self.document.meshes[mesh].primitives.iter().enumerate() {
-                let part = Part {
+                let grouping = Grouping {
                     name: placement.name.into(),
                     material: primitive.material,
                     instance,
-                    ..Part::default()
+                    ..Grouping::default()
                 };
-                self.add_primitive(primitive, part, world_from_mesh, warnings)
-                    .map_err(|fault| {
-                        fault.within(format_args!("mesh {mesh}, primitive {number}"))
+                self.add_primitive(primitive, grouping, world_from_mesh, warnings)
+                    .map_err(|failure| {
+                        failure.within(format_args!("mesh {mesh}, primitive {number}"))
                     })?;
             }
         }
@@ -191,7 +191,7 @@ impl Flattener<'_> {
     fn add_primitive(
         &mut self,
         primitive: &MeshPrimitive,
-        part: Part,
+        grouping: Grouping,
         world_from_mesh: DAffine3,
         warnings: &mut Warnings,
     ) -> Result<()> {
@@ -199,7 +199,7 @@ impl Flattener<'_> {
             warnings.add("primitives without positions are left out");
             return Ok(());
         };
-        if let Some(material) = part.material {
+        if let Some(material) = grouping.material {
             item(&self.document.materials, material, "material")?;
         }
         let positions = self.buffers.array(positions, &[3])?;
@@ -208,8 +208,8 @@ impl Flattener<'_> {
             Some(indices) => self.buffers.array(indices, &[1])?.indices()?,
             None => every_vertex(),
         };
-        if let Some((_, fault)) = first_bad_index(&indices, positions.count) {
-            return Err(fault);
+        if let Some((_, failure)) = first_bad_index(&indices, positions.count) {
+            return Err(failure);
         }
         // Many primitives may each use a little of one large array.
         let (indices, rows) = if indices.len() < positions.count {
@@ -228,8 +228,8 @@ impl Flattener<'_> {
                 .chunks_exact_mut(3)
                 .for_each(|triangle| triangle.swap(1, 2));
         }
-        let (start, number) = (self.model.count(kind), self.model.parts.len());
-        self.model.parts.push(part);
+        let (start, number) = (self.model.count(kind), self.model.groupings.len());
+        self.model.groupings.push(grouping);
         let primitives = self.model.of_mut(kind);
         primitives.begin_run(start, Some(number));
         primitives
@@ -259,7 +259,7 @@ impl Flattener<'_> {
             if let Some(&accessor) = primitive.attributes.get(&semantic) {
                 let array = self.buffers.array(accessor, widths(&column.role))?;
                 if array.count < positions.count {
-                    return Err(Fault::new(format!(
+                    return Err(Failure::new(format!(
                         "{} has fewer elements than `{POSITION}`",
                         quoted(&semantic)
                     )));

@@ -9,7 +9,7 @@ use super::accessor::Buffers;
 use super::container::{self, Uri};
 use super::pack::Packer;
 use super::schema::{Document, item};
-use crate::formats::error::{Fault, Result, Warnings, quoted};
+use crate::formats::error::{Failure, Result, Warnings, quoted};
 
 use crate::formats::input::Input;
 use crate::formats::material::{Library, Material, Original, Texture};
@@ -64,10 +64,10 @@ pub fn import(document: &Document, buffers: &Buffers, input: &mut Input) -> Libr
         let image = source.and_then(|source| {
             *images.entry(source).or_insert_with(|| {
                 import_image(source, document, buffers, &mut library, input).unwrap_or_else(
-                    |fault| {
+                    |failure| {
                         input
                             .warnings
-                            .add(format!("image {source} is left out: {fault}"));
+                            .add(format!("image {source} is left out: {failure}"));
                         None
                     },
                 )
@@ -107,7 +107,7 @@ fn import_image(
         (Some(Uri::File(file)), _) => Ok(input.image(&file, library)),
         (Some(Uri::Data(bytes)), _) => library.add_image(name, &bytes).map(Some),
         (None, Some(view)) => library.add_image(name, buffers.view(view)?.0).map(Some),
-        (None, None) => Err(Fault::new("it has no data")),
+        (None, None) => Err(Failure::new("it has no data")),
     }
 }
 

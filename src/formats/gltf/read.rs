@@ -7,7 +7,7 @@ use super::flatten::flatten;
 use super::schema::{Asset, Document, Preamble};
 use super::{container, materials};
 use crate::formats::encoding;
-use crate::formats::error::{Fault, Result, Warnings, quoted};
+use crate::formats::error::{Failure, Result, Warnings, quoted};
 use crate::formats::input::Input;
 use crate::formats::model::Model;
 
@@ -32,7 +32,7 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
 fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
     // Some exporters pad the JSON chunk with zeros, where it should have spaces.
     serde_json::from_str(json.trim_end_matches(|c| c <= ' '))
-        .map_err(|error| Fault::new(format!("not valid glTF: {error}")))
+        .map_err(|error| Failure::new(format!("not valid glTF: {error}")))
 }
 
 fn understands(extension: &str) -> bool {
@@ -43,7 +43,7 @@ fn understands(extension: &str) -> bool {
 fn check_preamble(preamble: &Preamble) -> Result<()> {
     let version = &preamble.asset.version;
     if version.split('.').next() != Some("2") {
-        return Err(Fault::new(format!(
+        return Err(Failure::unsupported(format!(
             "this is glTF version {}, and only 2 can be read",
             quoted(version)
         )));
@@ -61,7 +61,7 @@ fn check_preamble(preamble: &Preamble) -> Result<()> {
         "EXT_meshopt_compression" | "KHR_meshopt_compression" => "meshopt compression",
         _ => "an extension",
     };
-    Err(Fault::new(format!(
+    Err(Failure::unsupported(format!(
         "it needs {what} ({}), which cannot be read: export it without",
         quoted(extension)
     )))

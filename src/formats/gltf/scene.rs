@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::accessor::Buffers;
 use super::schema::{Document, Instancing, item};
-use crate::formats::error::{Fault, Result};
+use crate::formats::error::{Failure, Result};
 
 /// A mesh at one node.
 pub struct Placement<'a> {
@@ -42,7 +42,7 @@ pub fn placements(document: &Document) -> Result<Vec<Placement<'_>>> {
     while let Some((index, world_from_parent)) = pending.pop() {
         let node = item(&document.nodes, index, "node")?;
         if std::mem::replace(&mut seen[index], true) {
-            return Err(Fault::new(format!(
+            return Err(Failure::new(format!(
                 "node {index} is its own ancestor, or has two parents"
             )));
         }
@@ -53,7 +53,7 @@ pub fn placements(document: &Document) -> Result<Vec<Placement<'_>>> {
         let world_from_node = world_from_parent * parent_from_node;
         if let Some(mesh) = node.mesh {
             let bare: Placement = at_origin(mesh)
-                .map_err(|fault: Fault| fault.within(format_args!("node {index}")))?;
+                .map_err(|failure: Failure| failure.within(format_args!("node {index}")))?;
             let name = node.name.as_deref().unwrap_or(bare.name);
             placements.push(Placement {
                 name,
@@ -123,7 +123,7 @@ impl Placement<'_> {
                 .transpose()?
             {
                 Some(array) if array.count != count => {
-                    Err(Fault::new("instance attributes differ in length"))
+                    Err(Failure::new("instance attributes differ in length"))
                 }
                 array => Ok(array),
             }

@@ -7,7 +7,7 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use crate::formats::column::Role;
-use crate::formats::error::{Fault, Result};
+use crate::formats::error::{Failure, Result};
 use crate::formats::scalar::Scalar;
 use crate::geometry::Primitive;
 
@@ -103,7 +103,7 @@ pub fn semantic(role: &Role) -> String {
 /// Follows an index into one of the document's lists.
 pub fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T> {
     list.get(index)
-        .ok_or_else(|| Fault::new(format!("there is no {what} {index}")))
+        .ok_or_else(|| Failure::new(format!("there is no {what} {index}")))
 }
 
 #[derive(Default, Deserialize)]
@@ -126,7 +126,7 @@ pub struct Document {
     pub skins: Vec<IgnoredAny>,
 }
 
-/// What must be known before the rest can be understood.
+/// The version and the required extensions, which are checked before the rest is parsed.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Preamble {

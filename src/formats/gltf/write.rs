@@ -13,7 +13,7 @@ use crate::formats::column::{self, Column, Role, TOO_BRIGHT};
 use crate::formats::error::{Result, Warnings, quoted};
 use crate::formats::losses::Losses;
 use crate::formats::material::Original;
-use crate::formats::model::{KINDS, Model, Part};
+use crate::formats::model::{Grouping, KINDS, Model};
 use crate::formats::output::Output;
 use crate::formats::scalar::Scalar;
 use crate::formats::weld::group;
@@ -41,22 +41,26 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
         exporter: Exporter::default(),
         numbers: vec![UNUSED; model.coordinates.len()],
     };
-    let stretches = KINDS.into_iter().flat_map(|kind| {
+    let grouped_ranges = KINDS.into_iter().flat_map(|kind| {
         model
-            .stretches(kind)
-            .map(move |(rows, part)| Stretch { kind, rows, part })
+            .grouped_ranges(kind)
+            .map(move |(rows, grouping)| Stretch {
+                kind,
+                rows,
+                grouping,
+            })
     });
     let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
-    for object in group(stretches, |Stretch { part, .. }| {
-        (&part.name, &part.group, part.instance)
+    for object in group(grouped_ranges, |Stretch { grouping, .. }| {
+        (&grouping.name, &grouping.group, grouping.instance)
     }) {
-        let name = object[0].part.label();
+        let name = object[0].grouping.label();
         let by_material = group(object.into_iter(), |stretch| {
-            (stretch.kind, stretch.part.material)
+            (stretch.kind, stretch.grouping.material)
         });
         let primitives: Vec<_> = by_material
             .iter()
-            .filter_map(|stretches| writer.primitive(stretches))
+            .filter_map(|grouped_ranges| writer.primitive(grouped_ranges))
             .collect();
         if !primitives.is_empty() {
             let translation = (model.origin() != DVec3::ZERO).then(|| model.origin().to_array());
@@ -101,7 +105,7 @@ fn pruned(mut object: Value) -> Value {
 struct Stretch<'a> {
     kind: Primitive,
     rows: Range<usize>,
-    part: &'a Part,
+    grouping: &'a Grouping,
 }
 
 struct Writer<'a> {
@@ -114,10 +118,10 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// One glTF primitive, of stretches that share a kind and a material.
-    fn primitive(&mut self, stretches: &[Stretch]) -> Option<Value> {
-        let (model, Stretch { kind, part, .. }) = (self.model, &stretches[0]);
-        let (indices, vertices) = self.renumber(stretches);
+    /// One glTF primitive, from ranges of the model that share a kind and a material.
+    fn primitive(&mut self, grouped_ranges: &[Stretch]) -> Option<Value> {
+        let (model, Stretch { kind, grouping, .. }) = (self.model, &grouped_ranges[0]);
+        let (indices, vertices) = self.renumber(grouped_ranges);
         if indices.is_empty() {
             return None;
         }
@@ -125,7 +129,7 @@ impl Writer<'_> {
             .iter()
             .map(|&vertex| Vec3::from(model.positions()[vertex as usize]))
             .collect();
-        let material = part.material.map(|material| {
+        let material = grouping.material.map(|material| {
             self.exporter
                 .material(&model.library, material, &mut self.packer, self.warnings)
         });
@@ -168,10 +172,10 @@ impl Writer<'_> {
         })))
     }
 
-    /// The stretches' indices into the vertices that they use, and those vertices, in the model's order.
-    fn renumber(&mut self, stretches: &[Stretch]) -> (Vec<u32>, Vec<u32>) {
+    /// The ranges' indices into the vertices that they use, and those vertices, in the model's order.
+    fn renumber(&mut self, grouped_ranges: &[Stretch]) -> (Vec<u32>, Vec<u32>) {
         let (mut indices, mut vertices) = (Vec::new(), Vec::new());
-        for Stretch { kind, rows, .. } in stretches {
+        for Stretch { kind, rows, .. } in grouped_ranges {
             let corners = kind.corners();
             for primitive in self.model.of(*kind).indices[rows.start * corners..rows.end * corners]
                 .chunks(corners)

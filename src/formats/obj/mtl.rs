@@ -39,8 +39,8 @@ pub fn load(names: &str, library: &mut Library, input: &mut Input) {
     {
         match input.load_reference(name) {
             Ok(bytes) => parse(&bytes, name, library, input),
-            Err(fault) => input.warnings.add(format!(
-                "material library {} is left out: {fault}",
+            Err(failure) => input.warnings.add(format!(
+                "material library {} is left out: {failure}",
                 quoted(name)
             )),
         }
@@ -65,8 +65,8 @@ pub fn parse(bytes: &[u8], path: &str, library: &mut Library, input: &mut Input)
                 || ["bump", "decal", "disp", "norm", "refl"].contains(&&*keyword)
             {
                 statements.extend(parse_texture(line, folder, material, library, input));
-            } else if let Err(fault) = parse_setting(&keyword, &mut scanner.clone(), material) {
-                first_fault.get_or_insert(fault);
+            } else if let Err(failure) = parse_setting(&keyword, &mut scanner.clone(), material) {
+                first_fault.get_or_insert(failure);
             } else {
                 statements.push(Statement {
                     text: line.clone().rest_of_line(),
@@ -76,11 +76,11 @@ pub fn parse(bytes: &[u8], path: &str, library: &mut Library, input: &mut Input)
         }
         scanner.skip_line();
     }
-    if let Some(fault) = first_fault {
+    if let Some(failure) = first_fault {
         input.warnings.add(format!(
             "{}: {}; such lines are ignored",
             quoted(path),
-            fault.on_line_of(text)
+            failure.on_line_of(text)
         ));
     }
     let whole = |(material, statements)| Material {

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::formats::error::{Fault, Result};
+use crate::formats::error::{ErrorKind, Failure, Result};
 use crate::formats::input::Input;
 use crate::formats::limits;
 
@@ -26,7 +26,7 @@ pub const ABSENT: u32 = u32::MAX;
 const LISTS: [&str; 3] = ["v", "vt", "vn"];
 
 /// A length for each of [`LISTS`].
-type Counts = [usize; 3];
+type Totals = [usize; 3];
 
 #[derive(Default)]
 pub struct Chunk {
@@ -65,7 +65,7 @@ pub fn parse(text: &[u8], input: &mut Input) -> Result<Vec<Chunk>> {
         .par_iter()
         .map(|range| count(scanner(range)))
         .collect();
-    let (mut totals, mut jobs) = (Counts::default(), Vec::new());
+    let (mut totals, mut jobs) = (Totals::default(), Vec::new());
     for (range, counts) in ranges.iter().zip(counts) {
         jobs.push((range, totals));
         totals = std::array::from_fn(|list| totals[list] + counts[list]);
@@ -108,8 +108,8 @@ fn split(text: &[u8]) -> Vec<Range<usize>> {
 }
 
 /// Counts the lines that start with each of [`LISTS`]. A continued line that does is an error later.
-fn count(mut scanner: Scanner) -> Counts {
-    let mut counts = Counts::default();
+fn count(mut scanner: Scanner) -> Totals {
+    let mut counts = Totals::default();
     while scanner.find_word() {
         match scanner.word() {
             [b'v' | b'V'] => counts[0] += 1,
@@ -125,9 +125,9 @@ fn count(mut scanner: Scanner) -> Counts {
 struct Parser<'a> {
     scanner: Scanner<'a>,
     /// In the chunks before this one.
-    before: Counts,
+    before: Totals,
     /// In the whole file.
-    totals: Counts,
+    totals: Totals,
     chunk: Chunk,
 }
 
@@ -220,7 +220,7 @@ impl Parser<'_> {
                 "{corners} corners are more than the limit of {}",
                 limits::CORNERS
             );
-            return Err(self.scanner.fault(cause));
+            return Err(self.scanner.failure(cause).of_kind(ErrorKind::TooLarge));
         }
         match self.chunk.events.last_mut() {
             Some(Event::Shapes {
@@ -282,9 +282,9 @@ impl Parser<'_> {
     }
 
     #[cold]
-    fn out_of_range(&self, list: usize, written: i64) -> Fault {
+    fn out_of_range(&self, list: usize, written: i64) -> Failure {
         let (total, keyword) = (self.totals[list], LISTS[list]);
-        self.scanner.fault(format!(
+        self.scanner.failure(format!(
             "index {written} is out of range: there are {total} `{keyword}` lines, counted from 1"
         ))
     }

@@ -10,7 +10,7 @@ use crate::formats::encoding;
 use crate::formats::error::{Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::material::Material;
-use crate::formats::model::{Model, Part};
+use crate::formats::model::{Grouping, Model};
 use crate::formats::polygon::Triangulator;
 use crate::formats::scalar::Scalar;
 use crate::formats::text::Scanner;
@@ -19,20 +19,20 @@ use crate::geometry::Primitive;
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let text = &*encoding::decode(bytes);
-    let mut chunks = parse::parse(text, input).map_err(|fault| fault.on_line_of(text))?;
+    let mut chunks = parse::parse(text, input).map_err(|failure| failure.on_line_of(text))?;
     let mut model = Model::new(Coordinates::from_untyped(join(&chunks, |chunk| {
         &chunk.positions
     })));
     if let Some(at) = chunks.iter().find_map(|chunk| chunk.unknown) {
-        let fault = Scanner::new(text, at)
+        let failure = Scanner::new(text, at)
             .expected("a statement about a mesh")
             .on_line_of(text);
         if model.positions().is_empty() {
-            return Err(fault);
+            return Err(failure);
         }
         input
             .warnings
-            .add(format!("{fault}; such lines are ignored"));
+            .add(format!("{failure}; such lines are ignored"));
     }
     model.columns.extend(colours(&chunks));
     split_vertices(&mut chunks, &mut model, input);
@@ -96,7 +96,8 @@ fn split_vertices(chunks: &mut [Chunk], model: &mut Model, input: &mut Input) {
         join(chunks, |chunk| &chunk.uvs),
         join(chunks, |chunk| &chunk.normals),
     );
-    // A list may just have an entry for each vertex. Points and lines cannot name theirs.
+    // Points and lines have no syntax for naming a normal. If a list has exactly one entry for each
+    // vertex, entry `k` is taken to belong to vertex `k`.
     let runs_alongside = |list: usize, length: usize| {
         let mut corners = chunks
             .iter()
@@ -161,10 +162,10 @@ fn look_up<const N: usize>(
 /// Follows the statements in order, keeping the state that they set.
 struct Builder {
     model: Model,
-    part: Part,
-    /// The number of `part`, once a shape has used it.
+    grouping: Grouping,
+    /// The number of `grouping`, once a shape has used it.
     part_number: Option<usize>,
-    parts: FxHashMap<Part, usize>,
+    groupings: FxHashMap<Grouping, usize>,
     materials: FxHashMap<String, usize>,
     smoothing_group: u32,
     smoothing: Column,
@@ -181,9 +182,9 @@ impl Builder {
         Self {
             materials: names.zip(0..).collect(),
             model,
-            part: Part::default(),
+            grouping: Grouping::default(),
             part_number: None,
-            parts: FxHashMap::default(),
+            groupings: FxHashMap::default(),
             smoothing_group: 0,
             smoothing: Column::new(Role::Smoothing, Scalar::U32, 1),
             triangulator: Triangulator::default(),
@@ -204,15 +205,15 @@ impl Builder {
                     self.add_shapes(kind, corners, shapes);
                     continue;
                 }
-                Event::Object(name) => self.part.name = name,
+                Event::Object(name) => self.grouping.name = name,
                 Event::Group(name) => {
-                    self.part.group = if name == NO_GROUP {
+                    self.grouping.group = if name == NO_GROUP {
                         String::new()
                     } else {
                         name
                     }
                 }
-                Event::Material(name) => self.part.material = self.material(name, input),
+                Event::Material(name) => self.grouping.material = self.material(name, input),
                 Event::Smoothing(group) => self.smoothing_group = group,
                 Event::Library(_) => {}
             }
@@ -237,18 +238,18 @@ impl Builder {
     }
 
     fn add_shapes(&mut self, kind: Primitive, corners: usize, shapes: &[u32]) {
-        let part = *self.part_number.get_or_insert_with(|| {
+        let grouping = *self.part_number.get_or_insert_with(|| {
             *self
-                .parts
-                .entry(self.part.clone())
-                .or_insert_with_key(|part| {
-                    self.model.parts.push(part.clone());
-                    self.model.parts.len() - 1
+                .groupings
+                .entry(self.grouping.clone())
+                .or_insert_with_key(|grouping| {
+                    self.model.groupings.push(grouping.clone());
+                    self.model.groupings.len() - 1
                 })
         });
         let start = self.model.count(kind);
         let primitives = &mut self.model.primitives[kind as usize];
-        primitives.begin_run(start, Some(part));
+        primitives.begin_run(start, Some(grouping));
         primitives.declared = true;
         let indices = &mut primitives.indices;
         if kind == Primitive::Points || corners == kind.corners() {

@@ -7,11 +7,12 @@ use crate::formats::column::{self, Column, Role};
 use crate::formats::error::Result;
 use crate::formats::losses::Losses;
 use crate::formats::material::Original;
-use crate::formats::model::{KINDS, Model, Part};
+use crate::formats::model::{Grouping, KINDS, Model};
 use crate::formats::output::Output;
 use crate::formats::text::{Print, safe_name};
-use crate::formats::weld::{place_key, weld};
+use crate::formats::weld::weld;
 use crate::geometry::Primitive;
+use crate::geometry::position_key;
 
 pub fn write(model: &Model, output: &mut Output) -> Result<()> {
     let mut losses = Losses {
@@ -32,25 +33,28 @@ pub fn write(model: &Model, output: &mut Output) -> Result<()> {
         output.write(format!("# {}\n", safe_name(copyright)))?;
     }
     let materials = mtl::names(&model.library);
-    if model.parts_in_use().any(|part| part.material.is_some()) {
+    if model
+        .groupings_in_use()
+        .any(|grouping| grouping.material.is_some())
+    {
         let file = mtl::write(&model.library, &materials, output)?;
         output.write(format!("mtllib {file}\n"))?;
     }
 
     let vertices = Vertices::new(model);
     vertices.write(output)?;
-    let mut current = model.part(None);
+    let mut current = model.grouping(None);
     for kind in KINDS {
-        for (rows, part) in model.stretches(kind) {
-            output.write(change_part(current, part, &materials))?;
-            current = part;
+        for (rows, grouping) in model.grouped_ranges(kind) {
+            output.write(change_part(current, grouping, &materials))?;
+            current = grouping;
             output.rows(rows, |rows, text| vertices.print_shapes(kind, rows, text))?;
         }
     }
     Ok(())
 }
 
-fn change_part(from: &Part, to: &Part, materials: &[String]) -> String {
+fn change_part(from: &Grouping, to: &Grouping, materials: &[String]) -> String {
     let or = |name: &str, fallback: &str| {
         Some(safe_name(name))
             .filter(|name| !name.is_empty())
@@ -96,7 +100,7 @@ impl<'a> Vertices<'a> {
         let seams = (uvs.is_some() || normals.is_some()) && only_faces;
         let key = |vertex| {
             let colour = colours.map(|colours| colours.floats::<4>(vertex).map(f32::to_bits));
-            (place_key(model.coordinates.world(vertex)), colour)
+            (position_key(model.coordinates.world(vertex)), colour)
         };
         let welded = seams.then(|| weld((0..model.coordinates.len()).map(key)));
         Self {

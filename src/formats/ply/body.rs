@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::header::{Element, Encoding, Property};
 use super::names;
 use crate::formats::column::TASK_ROWS;
-use crate::formats::error::{Fault, Result, quoted};
+use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::scalar::{Scalar, copy_each};
 use crate::formats::text::Scanner;
@@ -23,7 +23,7 @@ pub struct Field<'a> {
     groups: usize,
     width: usize,
     stride: usize,
-    /// Of each row's list. Empty if every row is one group.
+    /// The length of each row's list. Empty if every row is one group.
     lengths: Vec<u32>,
 }
 
@@ -136,7 +136,7 @@ impl<'a> Body<'a> {
             let (count, name) = (element.count, quoted(&element.name));
             let cause =
                 format!("the header promises {count} of {name}, but only {left} bytes are left");
-            return Err(self.cursor.fault(cause));
+            return Err(self.cursor.failure(cause));
         }
         if least_row == 0 {
             return Ok(Vec::new());
@@ -199,7 +199,7 @@ impl<'a> Body<'a> {
         let mut unpacked = vec![(Vec::new(), Vec::new()); element.properties.len()];
         for row in 0..element.count {
             self.unpack_row(element, &mut unpacked)
-                .map_err(|fault| fault.within(format_args!("{} {row}", element.name)))?;
+                .map_err(|failure| failure.within(format_args!("{} {row}", element.name)))?;
             if row % TASK_ROWS == 0 {
                 input.parsed(self.cursor.at, self.bytes.len());
             }
@@ -230,7 +230,7 @@ impl<'a> Body<'a> {
                 let value = self.value(scalar)?;
                 length = list_length(value).ok_or_else(|| {
                     self.cursor
-                        .fault(format!("a list cannot have {value} items"))
+                        .failure(format!("a list cannot have {value} items"))
                 })?;
                 lengths.push(length);
             }
@@ -249,7 +249,7 @@ impl<'a> Body<'a> {
         if self.encoding == Encoding::Text {
             let value = self.cursor.number()?;
             if !scalar.holds(value) {
-                return Err(self.cursor.fault(format!(
+                return Err(self.cursor.failure(format!(
                     "{value} is not of type `{}`",
                     names::of_type(scalar)
                 )));
@@ -257,7 +257,7 @@ impl<'a> Body<'a> {
             return Ok(value);
         }
         let bytes = self.bytes[self.cursor.at..].get(..scalar.size());
-        let bytes = bytes.ok_or_else(|| Fault::at(self.bytes.len(), "the file is cut short"))?;
+        let bytes = bytes.ok_or_else(|| Failure::at(self.bytes.len(), "the file is cut short"))?;
         self.cursor.at += bytes.len();
         if self.encoding == Encoding::LittleEndian {
             return Ok(scalar.get(bytes));

@@ -2,7 +2,7 @@
 
 use super::names;
 use crate::formats::encoding;
-use crate::formats::error::{Result, quoted};
+use crate::formats::error::{ErrorKind, Result, quoted};
 use crate::formats::limits;
 use crate::formats::scalar::Scalar;
 use crate::formats::text::Scanner;
@@ -86,7 +86,7 @@ pub fn parse(bytes: &[u8]) -> Result<Header> {
                     .iter()
                     .any(|known| known.name == property.name)
                 {
-                    return Err(line.fault(format!(
+                    return Err(line.failure(format!(
                         "property {} is declared twice",
                         quoted(&property.name)
                     )));
@@ -98,7 +98,7 @@ pub fn parse(bytes: &[u8]) -> Result<Header> {
             _ => return Err(line.expected("`element`, `property`, `comment` or `end_header`")),
         }
     }
-    let encoding = encoding.ok_or_else(|| scanner.fault("the header has no `format` line"))?;
+    let encoding = encoding.ok_or_else(|| scanner.failure("the header has no `format` line"))?;
     scanner.skip_line();
     Ok(Header {
         encoding,
@@ -123,10 +123,12 @@ fn parse_element(scanner: &mut Scanner) -> Result<Element> {
         .parse()
         .map_err(|_| before.expected("a count"))?;
     if count > limits::ITEMS {
-        return Err(before.fault(format!(
-            "a count of {count} is more than the limit of {}",
-            limits::ITEMS
-        )));
+        return Err(before
+            .failure(format!(
+                "a count of {count} is more than the limit of {}",
+                limits::ITEMS
+            ))
+            .of_kind(ErrorKind::TooLarge));
     }
     Ok(Element {
         name,

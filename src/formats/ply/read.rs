@@ -6,11 +6,11 @@ use super::names;
 use crate::formats::column::{self, Column, Role};
 use crate::formats::coordinates::Coordinates;
 use crate::formats::encoding;
-use crate::formats::error::{Fault, Result, quoted};
+use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::limits;
 use crate::formats::material::Material;
-use crate::formats::model::{Model, Part, first_bad_index};
+use crate::formats::model::{Grouping, Model, first_bad_index};
 use crate::formats::polygon::{self, Triangulator};
 use crate::formats::scalar::Scalar;
 use crate::formats::weld::Splitter;
@@ -18,18 +18,19 @@ use crate::geometry::Primitive;
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let bytes = &*encoding::decode(bytes);
-    let header = header::parse(bytes).map_err(|fault| fault.on_line_of(bytes))?;
-    let mut tables = read_tables(bytes, &header, input).map_err(|fault| match header.encoding {
-        Encoding::Text => fault.on_line_of(bytes),
-        _ => fault,
-    })?;
+    let header = header::parse(bytes).map_err(|failure| failure.on_line_of(bytes))?;
+    let mut tables =
+        read_tables(bytes, &header, input).map_err(|failure| match header.encoding {
+            Encoding::Text => failure.on_line_of(bytes),
+            _ => failure,
+        })?;
     let mut take = |name: &str| {
         let at = tables.iter().position(|table| table.element.name == name)?;
         Some(tables.remove(at))
     };
 
     let mut vertices =
-        take("vertex").ok_or_else(|| Fault::new("the header has no `vertex` element"))?;
+        take("vertex").ok_or_else(|| Failure::new("the header has no `vertex` element"))?;
     let mut model = Model::new(read_positions(&mut vertices)?);
     model.columns = vertices.into_columns(input);
     for kind in [Primitive::Lines, Primitive::Points] {
@@ -97,7 +98,7 @@ impl<'a> Table<'a> {
 
     fn take(&mut self, name: &str, list: bool) -> Result<Field<'a>> {
         let missing = || {
-            Fault::new(format!(
+            Failure::new(format!(
                 "element {} has no property `{name}`",
                 quoted(&self.element.name)
             ))
@@ -159,7 +160,7 @@ impl<'a> Table<'a> {
 
     /// Refuses an index that names no vertex. `length` gives the number of indices in a row.
     fn check(&self, indices: &[u32], model: &Model, length: impl Fn(usize) -> usize) -> Result<()> {
-        let Some((at, fault)) = first_bad_index(indices, model.coordinates.len()) else {
+        let Some((at, failure)) = first_bad_index(indices, model.coordinates.len()) else {
             return Ok(());
         };
         let mut end = 0;
@@ -167,7 +168,7 @@ impl<'a> Table<'a> {
             end += length(row);
             end <= at
         });
-        Err(fault.within(format_args!("{} {}", self.element.name, row.count())))
+        Err(failure.within(format_args!("{} {}", self.element.name, row.count())))
     }
 }
 
@@ -272,7 +273,7 @@ fn read_faces(mut table: Table, model: &mut Model, input: &mut Input) -> Result<
         let polygon;
         (polygon, rest) = rest.split_at(list.length(face));
         limits::check(polygon.len(), limits::CORNERS, "corners")
-            .map_err(|fault| fault.within(format_args!("face {face}")))?;
+            .map_err(|failure| failure.within(format_args!("face {face}")))?;
         if polygon.len() < 3 {
             input
                 .warnings
@@ -306,7 +307,7 @@ fn split_by_uv(
     let (mut corners, mut values) = (corners.iter_mut(), uvs.values());
     for (face, (length, numbers)) in lengths.enumerate() {
         if numbers != 0 && numbers != 2 * length {
-            return Err(Fault::new(format!(
+            return Err(Failure::new(format!(
                 "face {face}: {length} corners have {numbers} texture coordinates"
             )));
         }
@@ -343,14 +344,14 @@ fn read_strips(mut table: Table, model: &mut Model, input: &mut Input) -> Result
         }
         sources.resize(indices.len() / 3, row as u32);
     }
-    if let Some((at, fault)) = first_bad_index(&indices, model.coordinates.len()) {
-        return Err(fault.within(format_args!("tristrips {}", sources[at / 3])));
+    if let Some((at, failure)) = first_bad_index(&indices, model.coordinates.len()) {
+        return Err(failure.within(format_args!("tristrips {}", sources[at / 3])));
     }
     set_triangles(model, indices, &table.into_columns(input), &sources);
     Ok(())
 }
 
-/// Makes a material and a part of each texture.
+/// Makes a material and a grouping of each texture.
 fn read_textures(files: &[String], model: &mut Model, input: &mut Input) {
     if files.is_empty() {
         return;
@@ -364,9 +365,9 @@ fn read_textures(files: &[String], model: &mut Model, input: &mut Input) {
             colour_texture,
             ..Material::named(format!("texture_{number}"))
         });
-        model.parts.push(Part {
+        model.groupings.push(Grouping {
             material: Some(number),
-            ..Part::default()
+            ..Grouping::default()
         });
     }
     let faces = model.of_mut(Primitive::Triangles);

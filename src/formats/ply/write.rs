@@ -76,8 +76,8 @@ fn needs_element(model: &Model, kind: Primitive) -> bool {
 /// The faces' colour textures and, if faces differ in that, the number of each one's texture.
 fn number_textures(model: &Model) -> (Vec<usize>, Option<Column>) {
     let (mut textures, mut runs) = (Vec::new(), Vec::new());
-    for (faces, part) in model.stretches(Primitive::Triangles) {
-        let texture = part
+    for (faces, grouping) in model.grouped_ranges(Primitive::Triangles) {
+        let texture = grouping
             .material
             .and_then(|material| model.library.materials[material].colour_texture);
         let number = texture.map(|texture| intern(&mut textures, texture));
@@ -283,7 +283,7 @@ impl<'a> Element<'a> {
                 }
             }
         }
-        // Every value came after a space.
+        // Each value was written after a space, so the row starts with one too many.
         text.remove(start);
         text.push(b'\n');
     }

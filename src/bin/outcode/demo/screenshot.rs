@@ -50,7 +50,7 @@ pub fn run(input: &Path, keys: Vec<egui::Key>, frames: Option<u32>, path: &Path)
     }
 
     let picture = encode(&download(&gui.gpu, &target)?)?;
-    crate::files::write_whole(path, |file| file.write_all(&picture))?;
+    outcode::formats::write_whole(path, |file| file.write_all(&picture))?;
     console::print(format_args!("wrote {}", path.display()))
 }
 

@@ -60,7 +60,7 @@ impl MeshPage {
         let triangles = grouped(self.scene.model.triangles().len() as u64);
         ui.add(egui::Label::new(format!("{name}, {triangles} triangles")).truncate());
         ui.horizontal(|ui| {
-            for (name, _) in crate::samples::ALL {
+            for name in outcode::samples::names() {
                 if ui.button(name).clicked() {
                     self.open(format!("sample:{name}").as_ref());
                 }

@@ -1,11 +1,11 @@
 //! The page of an SVG file: its units, and how usvg has scaled them.
 
-use anyhow::{Context, Result};
+use geo_types::Rect;
 use kurbo::Affine;
-use outcode::planar::geo_types::Rect;
 use usvg::roxmltree::Document;
 
-use super::drawing::Page;
+use super::feature::Page;
+use crate::formats::error::{Failure, Result};
 
 /// The page, and the transform from its units to usvg's pixels.
 pub fn page(document: &Document<'_>, size: usvg::Size) -> Result<(Page, Affine)> {
@@ -29,7 +29,9 @@ pub fn page(document: &Document<'_>, size: usvg::Size) -> Result<(Page, Affine)>
                 .and_then(|numbers| <[f64; 4]>::try_from(numbers).ok());
             numbers
                 .filter(|numbers| numbers[2] > 0.0 && numbers[3] > 0.0)
-                .with_context(|| format!("the viewBox {text:?} is not a corner and a size"))?
+                .ok_or_else(|| {
+                    Failure::new(format!("the viewBox {text:?} is not a corner and a size"))
+                })?
         }
     };
 

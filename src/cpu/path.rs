@@ -1,5 +1,5 @@
 //! Sutherland and Hodgman, "Reentrant Polygon Clipping" (1974), in a triangle's own barycentric
-//! coordinates. The twin of `shaders/cut/polygon.wgsl`.
+//! coordinates. The twin of `shaders/cut/path.wgsl`.
 //!
 //! It makes only the corners in a triangle's interior, which no neighbour shares.
 
@@ -10,29 +10,30 @@ use crate::geometry::Volume;
 /// Two pinned corners and three vertices to start with, and one more for each plane.
 const MAX_CORNERS: usize = 5 + Volume::MAX_PLANES;
 
-/// A distance that is at most this share of its terms may be nothing but their rounding: three
-/// products and two sums of half an ε each, and as much again in the weights.
+/// A corner counts as on a plane if its distance is at most this share of the terms that add up to it.
+/// Rounding alone can make that much: half an ε for each of three products and two sums, and about
+/// as much again in the weights.
 const ROUNDING: f32 = 4.0 * f32::EPSILON;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Corner {
+pub(super) struct PathCorner {
     /// The share of each of the triangle's vertices.
     pub weights: Vec3A,
     /// The planes of the polygon's sides that meet here.
     pub planes: u32,
 }
 
-pub(super) struct Polygon {
-    corners: [Corner; MAX_CORNERS],
+pub(super) struct Path {
+    corners: [PathCorner; MAX_CORNERS],
     len: usize,
     /// Whether the first and last corners are ends of clipped edges, which no plane may remove.
     pinned: bool,
 }
 
-impl Polygon {
+impl Path {
     pub fn new() -> Self {
         Self {
-            corners: [Corner::default(); MAX_CORNERS],
+            corners: [PathCorner::default(); MAX_CORNERS],
             len: 0,
             pinned: false,
         }
@@ -40,7 +41,11 @@ impl Polygon {
 
     /// Starts again from these corners, between the two pins if there are any.
     #[inline]
-    pub fn reset(&mut self, pins: Option<[Corner; 2]>, corners: impl Iterator<Item = Corner>) {
+    pub fn reset(
+        &mut self,
+        pins: Option<[PathCorner; 2]>,
+        corners: impl Iterator<Item = PathCorner>,
+    ) {
         self.pinned = pins.is_some();
         self.len = 0;
         let (first, last) = pins.map(|[first, last]| (first, last)).unzip();
@@ -54,7 +59,7 @@ impl Polygon {
             });
     }
 
-    pub fn corners(&self) -> &[Corner] {
+    pub fn corners(&self) -> &[PathCorner] {
         &self.corners[..self.len]
     }
 
@@ -69,7 +74,7 @@ impl Polygon {
         let count = self.len;
         let (first, last) = (self.corners[0], self.corners[count - 1]);
         let pinned = self.pinned;
-        let side = |corner: Corner, index: usize| {
+        let side = |corner: PathCorner, index: usize| {
             let distance = corner.weights.dot(distances);
             // Never true of a distance that has overflowed.
             let clear = distance.abs() > ROUNDING * corner.weights.dot(distances.abs());
@@ -94,7 +99,7 @@ impl Polygon {
             any_inside |= here > 0.0;
             any_outside |= here < 0.0;
             if here >= 0.0 {
-                // A corner on the plane, beside one that goes, is its own cut.
+                // If this corner is on the plane and a neighbour is outside, the new side starts here.
                 let own_cut = here == 0.0 && (before < 0.0 || after < 0.0);
                 self.push(
                     current.weights,
@@ -124,7 +129,7 @@ impl Polygon {
 
     #[inline]
     fn push(&mut self, weights: Vec3A, planes: u32) {
-        self.corners[self.len] = Corner { weights, planes };
+        self.corners[self.len] = PathCorner { weights, planes };
         self.len += 1;
     }
 }

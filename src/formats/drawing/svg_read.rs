@@ -5,15 +5,16 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, ensure};
+use geo_types::{Geometry, LineString, MultiLineString};
 use kurbo::{Affine, BezPath, PathEl};
-use outcode::planar::geo_types::{Geometry, LineString, MultiLineString};
-use outcode::planar::{self, FillRule};
 use usvg::roxmltree::{Document, Node, ParsingOptions};
 use usvg::tiny_skia_path::{self, PathSegment};
 
-use super::drawing::{Drawing, Feature, Group};
+use super::Drawing;
+use super::feature::{Feature, Group};
 use super::svg_page::page;
+use crate::formats::error::{Failure, Result, Warnings};
+use crate::planar::{self, FillRule};
 
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
@@ -25,18 +26,18 @@ const FINEST: f64 = 1e-7;
 
 const UNSEEN: &str = "hidden layers, and shapes that draw nothing, are left out";
 
-pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
+pub fn read(text: &str, tolerance: Option<f64>, warnings: &mut Warnings) -> Result<Drawing> {
     let document = Document::parse_with_options(
         text,
         ParsingOptions {
             allow_dtd: true,
             ..Default::default()
         },
-    )?;
-    ensure!(
-        document.root_element().has_tag_name("svg"),
-        "this is not SVG"
-    );
+    )
+    .map_err(|error| Failure::new(error.to_string()))?;
+    if !document.root_element().has_tag_name("svg") {
+        return Err(Failure::new("this is not SVG"));
+    }
     let fonts = usvg::FontdbResolver::new(system_fonts);
     // No image is opened, so a drawing cannot make us read another file.
     let image_href = usvg::ImageHrefResolver {
@@ -47,7 +48,8 @@ pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
         image_href,
         font: &fonts,
     };
-    let tree = usvg::Tree::from_xmltree(&document, &usvg::Options::default(), &resolvers)?;
+    let tree = usvg::Tree::from_xmltree(&document, &usvg::Options::default(), &resolvers)
+        .map_err(|error| Failure::new(error.to_string()))?;
 
     let (page, pixels_from_page) = page(&document, tree.size())?;
     let mut reader = Reader {
@@ -64,6 +66,7 @@ pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
         groups: Vec::new(),
         group_count: 0,
         has_glyphs: false,
+        warnings,
     };
     reader.group(tree.root(), pixels_from_page.inverse())?;
 
@@ -84,7 +87,7 @@ pub fn read(text: &str, tolerance: Option<f64>) -> Result<Drawing> {
             "text is left out, because no font was found for it",
         ),
     ] {
-        reader.drawing.warnings.extend(is_there.then_some(warning));
+        reader.warnings.add_if(is_there, warning);
     }
     Ok(reader.drawing)
 }
@@ -128,6 +131,7 @@ struct Reader<'a> {
     groups: Vec<Group>,
     group_count: usize,
     has_glyphs: bool,
+    warnings: &'a mut Warnings,
 }
 
 impl Reader<'_> {
@@ -157,7 +161,7 @@ impl Reader<'_> {
                 "blend modes are ignored",
             ),
         ] {
-            self.drawing.warnings.extend(is_there.then_some(warning));
+            self.warnings.add_if(is_there, warning);
         }
 
         let (depth, attributes) = (self.groups.len(), self.group_attributes(group));
@@ -176,7 +180,7 @@ impl Reader<'_> {
                     self.has_glyphs |= text.flattened().has_children();
                     self.group(text.flattened(), page_from_group)?;
                 }
-                usvg::Node::Path(_) => _ = self.drawing.warnings.insert(UNSEEN),
+                usvg::Node::Path(_) => self.warnings.add(UNSEEN),
                 usvg::Node::Image(_) => {}
             }
         }
@@ -216,7 +220,7 @@ impl Reader<'_> {
                 FillRule::NonZero
             };
             let polygons = planar::fill(&self.flatten(path.data(), page_from_path), rule)
-                .with_context(|| place.clone())?;
+                .map_err(|error| Failure::from(error).within(&place))?;
             let mut attributes = vec![("fill", self.colour(fill.paint()))];
             attributes.extend(
                 (fill.opacity().get() < 1.0)
@@ -301,9 +305,8 @@ impl Reader<'_> {
             usvg::Paint::Pattern(_) => None,
         };
         if !matches!(paint, usvg::Paint::Color(_)) {
-            self.drawing
-                .warnings
-                .insert("gradients become their first colour, and patterns become grey");
+            self.warnings
+                .add("gradients become their first colour, and patterns become grey");
         }
         colour.map_or("#808080".into(), |colour| {
             format!("#{:02x}{:02x}{:02x}", colour.red, colour.green, colour.blue)

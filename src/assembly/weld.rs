@@ -23,7 +23,7 @@ pub(super) fn first_equals(vertices: &[&NewVertex]) -> Vec<u32> {
     let slots = (0..size).into_par_iter().with_min_len(16 * TASK);
     let table: Vec<AtomicU32> = slots.map(|_| AtomicU32::new(EMPTY)).collect();
 
-    // The slot that a vertex settles in, or else the one that has an equal already.
+    // Finds the slot that holds an equal vertex, or else claims an empty one.
     let enter = |number: u32, vertex: &NewVertex| {
         let settles = |slot: &&AtomicU32| {
             // A plain load first, which costs far less than a failed exchange.

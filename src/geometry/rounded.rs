@@ -5,17 +5,17 @@ use glam::{BVec4A, DVec4, Vec3, Vec4};
 
 use super::Plane;
 
-/// The size of a rounded plane's largest normal component, at most. Three terms of an eighth
-/// leave the distance of any finite point, and the difference of two distances, short of overflow.
+/// Planes are scaled until no component of the normal is larger than this. A distance has three such
+/// terms, so neither it nor the difference of two distances can overflow for a finite point.
 const NORMAL_SIZE: f64 = 0.125;
 
-/// With `d` this large, every finite point is on one side, so a larger one changes nothing.
+/// A plane's `d` is clamped to this. Every finite point is on one side of such a plane already.
 const LARGEST_OFFSET: f64 = f32::MAX as f64 / 2.0;
 
-/// The twin of `Walls` in `shaders/shared/volume.wgsl`.
+/// The twin of `RoundedVolume` in `shaders/shared/volume.wgsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Walls {
+pub(crate) struct RoundedVolume {
     /// The tightest bound `x ≥ low·w` on each axis, where `low_planes` is not zero.
     pub low: [f32; 3],
     pub plane_count: u32,
@@ -31,21 +31,21 @@ pub(crate) struct Walls {
     pub planes: [[f32; 4]; 32],
 }
 
-impl Walls {
+impl RoundedVolume {
     pub fn new(planes: &[Plane]) -> Self {
-        let mut walls = Self::zeroed();
-        walls.plane_count = planes.len() as u32;
+        let mut rounded = Self::zeroed();
+        rounded.plane_count = planes.len() as u32;
         for (index, plane) in planes.iter().enumerate() {
-            walls.planes[index] = rounded(plane.vector());
-            walls.note_bound(index);
+            rounded.planes[index] = round(plane.vector());
+            rounded.note_bound(index);
         }
         let bounded = |axis: usize| {
-            walls.low_planes[axis] != 0
-                && walls.high_planes[axis] != 0
-                && walls.low[axis] < walls.high[axis]
+            rounded.low_planes[axis] != 0
+                && rounded.high_planes[axis] != 0
+                && rounded.low[axis] < rounded.high[axis]
         };
-        walls.least_w = if (0..3).any(bounded) { 0.0 } else { f32::MIN };
-        walls
+        rounded.least_w = if (0..3).any(bounded) { 0.0 } else { f32::MIN };
+        rounded
     }
 
     pub fn planes(&self) -> &[[f32; 4]] {
@@ -71,7 +71,8 @@ impl Walls {
         self.planes().iter().enumerate().map(bit).sum()
     }
 
-    /// Puts a new vertex exactly on the axis-aligned planes among `on_planes`, and within the rest.
+    /// Moves a new vertex exactly onto each axis-aligned plane that made it, which are the bits of
+    /// `on_planes`. If rounding left it outside another axis-aligned plane, it moves onto that too.
     #[inline]
     pub fn snap(&self, point: Vec4, on_planes: u32) -> Vec4 {
         let w = Vec4::splat(point.w.max(self.least_w));
@@ -118,7 +119,7 @@ fn only_axis(plane: DVec4) -> Option<usize> {
 ///
 /// An axis-aligned plane gets a power of two for its normal, so that its sides are exact. Any
 /// other is scaled by a power of two, so that coefficients which f32 can hold stay as they are.
-fn rounded(plane: DVec4) -> [f32; 4] {
+fn round(plane: DVec4) -> [f32; 4] {
     let largest = plane.truncate().abs().max_element();
     let divisor = if largest == 0.0 {
         plane.w.abs()

@@ -6,7 +6,7 @@ use bytemuck::Zeroable;
 ///
 /// New memory comes zeroed from the allocator, so its pages are first touched by the threads that
 /// fill them, and not by this one.
-pub(super) fn set_length<T: Zeroable + Clone>(vector: &mut Vec<T>, length: usize) {
+pub(crate) fn set_length<T: Zeroable + Clone>(vector: &mut Vec<T>, length: usize) {
     if length > vector.capacity() {
         // With an eighth to spare, a result that grows a little each frame is seldom moved.
         let spare = if vector.capacity() > 0 { length / 8 } else { 0 };
@@ -35,7 +35,7 @@ fn ask_for_huge_pages<T>(memory: &mut [T]) {
 }
 
 /// Splits a slice into consecutive parts of these lengths.
-pub(super) fn share_out<T>(
+pub(crate) fn share_out<T>(
     mut slice: &mut [T],
     lengths: impl Iterator<Item = usize>,
 ) -> Vec<&mut [T]> {
@@ -48,7 +48,7 @@ pub(super) fn share_out<T>(
 }
 
 /// Where each of these lengths starts when they are laid end to end, and last their sum.
-pub(super) fn starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
+pub(crate) fn starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
     let ends = lengths.scan(0, |end, length| {
         *end += length;
         Some(*end)

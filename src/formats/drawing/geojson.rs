@@ -3,15 +3,18 @@
 
 use std::io::{self, Write};
 
-use anyhow::{Context, Result, bail};
-use outcode::planar::geo_types::{
+use geo_types::{
     Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon,
     Point, Polygon,
 };
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::drawing::{Drawing, FLATTENED, Feature, Members, is_empty, simplest};
+use super::feature::{Feature, Members};
+use super::geometry::{is_empty, simplest};
+use super::{Drawing, FLATTENED};
+use crate::formats::error::{Failure, Result, Warnings};
 
 type Position = Vec<f64>;
 
@@ -41,8 +44,9 @@ enum Shape {
     },
 }
 
-pub fn read(text: &str) -> Result<Drawing> {
-    let mut top: Members = serde_json::from_str(text).context("this is not a GeoJSON object")?;
+pub fn read(text: &str, warnings: &mut Warnings) -> Result<Drawing> {
+    let mut top: Members =
+        parse(text).map_err(|failure| failure.within("this is not a GeoJSON object"))?;
     let mut drawing = Drawing::default();
     match take::<String>(&mut top, "type")?.as_str() {
         "FeatureCollection" => {
@@ -50,7 +54,7 @@ pub fn read(text: &str) -> Result<Drawing> {
                 .into_iter()
                 .zip(1..)
             {
-                add_feature(&mut drawing, members, format!("feature {number}"))?;
+                add_feature(&mut drawing, members, format!("feature {number}"), warnings)?;
             }
             top.remove("bbox");
             drawing.members = top;
@@ -58,10 +62,10 @@ pub fn read(text: &str) -> Result<Drawing> {
         "Feature" => {
             // Readers look for a reference system at the top only.
             drawing.members.extend(top.remove_entry("crs"));
-            add_feature(&mut drawing, top, "the feature".into())?;
+            add_feature(&mut drawing, top, "the feature".into(), warnings)?;
         }
         _ => {
-            let geometry = Reader(&mut drawing).geometry(&serde_json::from_str(text)?)?;
+            let geometry = Reader(warnings).geometry(&parse(text)?)?;
             drawing.add_bare(geometry, "the geometry".into());
             top.retain(|name, _| !is_part_of_shape(name) && name != "features");
             drawing.members = top;
@@ -70,36 +74,43 @@ pub fn read(text: &str) -> Result<Drawing> {
     Ok(drawing)
 }
 
+fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
+    serde_json::from_str(text).map_err(|error| Failure::new(error.to_string()))
+}
+
 fn is_part_of_shape(name: &str) -> bool {
     ["type", "coordinates", "geometries", "bbox"].contains(&name)
 }
 
-fn take<T: for<'a> Deserialize<'a>>(members: &mut Members, name: &str) -> Result<T> {
+fn take<T: DeserializeOwned>(members: &mut Members, name: &str) -> Result<T> {
     let member = members
         .remove(name)
-        .with_context(|| format!("there is no {name:?}"))?;
-    serde_json::from_str(member.get()).with_context(|| format!("within its {name:?}"))
+        .ok_or_else(|| Failure::new(format!("there is no {name:?}")))?;
+    parse(member.get()).map_err(|failure| failure.within(format_args!("within its {name:?}")))
 }
 
-fn add_feature(drawing: &mut Drawing, mut members: Members, place: String) -> Result<()> {
+fn add_feature(
+    drawing: &mut Drawing,
+    mut members: Members,
+    place: String,
+    warnings: &mut Warnings,
+) -> Result<()> {
     let of_geometry = members
         .get("geometry")
         .map(|text| serde_json::from_str::<Members>(text.get()));
     if let Some(Ok(of_geometry)) = of_geometry
         && !of_geometry.keys().all(|name| is_part_of_shape(name))
     {
-        drawing
-            .warnings
-            .insert("foreign members within a geometry are left out");
+        warnings.add("foreign members within a geometry are left out");
     }
     let shape: Result<Option<Shape>> = take(&mut members, "geometry");
     let nothing = Geometry::GeometryCollection(GeometryCollection::default());
-    let geometry =
-        shape.and_then(|shape| shape.map_or(Ok(nothing), |shape| Reader(drawing).geometry(&shape)));
+    let geometry = shape
+        .and_then(|shape| shape.map_or(Ok(nothing), |shape| Reader(warnings).geometry(&shape)));
     // A box would no longer be true.
     members.retain(|name, _| name != "type" && name != "bbox");
     drawing.add(
-        geometry.with_context(|| place.clone())?,
+        geometry.map_err(|failure| failure.within(&place))?,
         Feature {
             place,
             members,
@@ -109,7 +120,7 @@ fn add_feature(drawing: &mut Drawing, mut members: Members, place: String) -> Re
     Ok(())
 }
 
-struct Reader<'a>(&'a mut Drawing);
+struct Reader<'a>(&'a mut Warnings);
 
 impl Reader<'_> {
     fn geometry(&mut self, shape: &Shape) -> Result<Geometry> {
@@ -143,9 +154,11 @@ impl Reader<'_> {
 
     fn point(&mut self, position: &[f64]) -> Result<Coord> {
         let &[x, y, ref rest @ ..] = position else {
-            bail!("the position {position:?} needs an x and a y");
+            return Err(Failure::new(format!(
+                "the position {position:?} needs an x and a y"
+            )));
         };
-        self.0.warnings.extend(rest.first().map(|_| FLATTENED));
+        self.0.add_if(!rest.is_empty(), FLATTENED);
         Ok(Coord { x, y })
     }
 

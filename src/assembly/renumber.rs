@@ -4,20 +4,20 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::buffers::{set_length, share_out, starts};
+use crate::slices::{set_length, share_out, starts};
 
 /// Vertices for each task.
 const TASK: usize = 1 << 15;
 
 /// A mark and a new number for every vertex: for results that use a fair share of the mesh.
 #[derive(Default)]
-pub(super) struct Table {
+pub(crate) struct Renumbering {
     /// All zero between clips.
     marks: Vec<AtomicU8>,
     numbers: Vec<u32>,
 }
 
-impl Table {
+impl Renumbering {
     /// The marks of `count` vertices, for any thread to set to one.
     pub fn marks(&mut self, count: usize) -> &[AtomicU8] {
         self.marks.resize_with(count, AtomicU8::default);

@@ -5,20 +5,22 @@ use geo_types::Coord;
 use rustc_hash::FxHashMap;
 
 use super::pieces::Pieces;
+use crate::geometry::position_key;
 
-/// An outline with more points is handed over, where a shorter one is copied and its memory kept.
+/// An outline with more points than this gives its vector to the result. A shorter one is copied, so
+/// that the vector can be used again.
 const LONG: usize = 1 << 12;
 
 #[derive(Default)]
-pub(super) struct Outline {
+pub(super) struct Trace {
     points: Vec<Coord>,
-    /// Whether it can come back to a point other than its first. Few can, and the rest need no search.
+    /// Whether the outline may touch itself. Few can, and the others skip the look-up in `visited`.
     may_touch: bool,
-    /// The place in `points` of each point of the border, if it can.
+    /// If it may: where each point of the window's border stands in `points`.
     visited: FxHashMap<[u64; 2], usize>,
 }
 
-impl Outline {
+impl Trace {
     pub fn begin(&mut self, may_touch: bool) {
         self.points.clear();
         self.may_touch = may_touch;
@@ -60,7 +62,7 @@ impl Outline {
     }
 
     fn part_at_touch(&mut self, point: Coord, pieces: &mut Pieces) {
-        let key = [point.x, point.y].map(|coordinate| (coordinate + 0.0).to_bits());
+        let key = position_key([point.x, point.y]);
         let last = self.points.len() - 1;
         let earlier = self.visited.entry(key).or_insert(last);
         // An entry may be from a loop that has been parted off already.

@@ -1,51 +1,52 @@
 //! Turns any engine's draft into a tidy mesh: in input order, welded, with no unused vertex.
 
+mod renumber;
+mod weld;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Scratch;
-use super::buffers::{set_length, share_out, starts};
-use super::renumber::mark;
-use super::weld::first_equals;
+pub(crate) use self::renumber::Renumbering;
+use self::renumber::mark;
+use self::weld::first_equals;
 use crate::error::{Error, Result};
 use crate::geometry::{
-    CLUSTER, Draft, IndexData, NewVertex, Points, Section, Source, Store, set_bits,
+    CLUSTER, ClippedData, Draft, IndexData, MeshData, NewVertex, PositionData, Stretch, set_bits,
 };
+use crate::slices::{set_length, share_out, starts};
 
-/// A result with fewer corners than one in this many of the mesh's vertices is numbered by sorting
-/// them, so that its cost follows its own size. A sort costs about 30 ns for each corner, and a
-/// table 1 ns for each vertex.
+/// The used vertices can be found by sorting the result's corners, at about 30 ns for each corner, or
+/// by marking a table, at 1 ns for each vertex of the mesh. Sorting wins when the mesh has this many
+/// times more vertices than the result has corners.
 const SPARSE: usize = 32;
 
 /// Positions that one thread copies at least.
 const VERTICES_PER_TASK: usize = 1 << 15;
 
 pub(crate) fn assemble(
-    mesh: &Source<'_>,
+    mesh: &MeshData<'_>,
     draft: &Draft,
-    scratch: &mut Scratch,
-    result: &mut Store,
+    renumbering: &mut Renumbering,
+    result: &mut ClippedData,
 ) -> Result<()> {
-    let assembly = Assembly::new(mesh, &draft.sections)?;
-    let sections = 0..draft.sections.len();
+    let assembly = Assembly::new(mesh, &draft.stretches)?;
+    let stretches = 0..draft.stretches.len();
     let corner_count = assembly.lengths.iter().sum::<usize>() * mesh.corners();
 
     // Until the positions are in, `kept` lists the new vertices that are used as well.
     let mut used = std::mem::take(&mut result.kept);
     if corner_count < mesh.points.len / SPARSE {
         used.clear();
-        sections.for_each(|section| assembly.for_each_corner(section, |id| used.push(id)));
+        stretches.for_each(|stretch| assembly.for_each_corner(stretch, |id| used.push(id)));
         used.sort_unstable();
         used.dedup();
         let numbers: FxHashMap<u32, u32> = used.iter().copied().zip(0..).collect();
         assembly.write_primitives(result, |id| numbers[&id]);
     } else {
-        let marks = scratch
-            .table
-            .marks(mesh.points.len + assembly.new_vertices.len());
-        let mark_all = |section| assembly.for_each_corner(section, move |id| mark(marks, id));
-        sections.into_par_iter().for_each(mark_all);
-        let numbers = scratch.table.number(&mut used);
+        let marks = renumbering.marks(mesh.points.len + assembly.new_vertices.len());
+        let mark_all = |stretch| assembly.for_each_corner(stretch, move |id| mark(marks, id));
+        stretches.into_par_iter().for_each(mark_all);
+        let numbers = renumbering.number(&mut used);
         assembly.write_primitives(result, move |id| numbers[id as usize]);
     }
     assembly.write_vertices(result, used);
@@ -55,37 +56,37 @@ pub(crate) fn assemble(
     Ok(())
 }
 
-/// A draft with one numbering for all of its sections: the mesh's vertices, then the new ones.
+/// A draft with one numbering for all of its stretches: the mesh's vertices, then the new ones.
 struct Assembly<'a> {
-    mesh: &'a Source<'a>,
-    sections: &'a [Section],
-    /// How many primitives each section gives.
+    mesh: &'a MeshData<'a>,
+    stretches: &'a [Stretch],
+    /// How many primitives each stretch gives.
     lengths: Vec<usize>,
     new_vertices: Vec<&'a NewVertex>,
-    /// Where each section's vertices start among the new ones.
+    /// Where each stretch's vertices start among the new ones.
     new_starts: Vec<usize>,
     /// For each new vertex, the first that equals it. A soup shares no edge, and needs none.
     welds: Option<Vec<u32>>,
 }
 
 impl<'a> Assembly<'a> {
-    fn new(mesh: &'a Source<'a>, sections: &'a [Section]) -> Result<Self> {
-        let new_starts = starts(sections.iter().map(|section| section.vertices.len()));
-        let new_count = new_starts[sections.len()];
+    fn new(mesh: &'a MeshData<'a>, stretches: &'a [Stretch]) -> Result<Self> {
+        let new_starts = starts(stretches.iter().map(|stretch| stretch.vertices.len()));
+        let new_count = new_starts[stretches.len()];
         if mesh.points.len + new_count >= u32::MAX as usize {
             let cause = "the mesh and its cuts have more vertices than 32-bit indices can name";
             return Err(Error::TooLarge(cause.into()));
         }
         let mut new_vertices = Vec::with_capacity(new_count);
-        for section in sections {
-            new_vertices.extend(&section.vertices);
+        for stretch in stretches {
+            new_vertices.extend(&stretch.vertices);
         }
         let indexed = !matches!(mesh.indices, IndexData::Soup(_));
-        let length = |section: &Section| section.whole_count() + section.pieces.len();
+        let length = |stretch: &Stretch| stretch.whole_count() + stretch.pieces.len();
         Ok(Self {
             mesh,
-            sections,
-            lengths: sections.iter().map(length).collect(),
+            stretches,
+            lengths: stretches.iter().map(length).collect(),
             welds: indexed.then(|| first_equals(&new_vertices)),
             new_vertices,
             new_starts,
@@ -94,20 +95,20 @@ impl<'a> Assembly<'a> {
 
     /// A piece's corner in the common numbering.
     #[inline(always)]
-    fn resolve(&self, section: usize, corner: u32) -> u32 {
+    fn resolve(&self, stretch: usize, corner: u32) -> u32 {
         let vertex_count = self.mesh.points.len as u32;
         let Some(local) = corner.checked_sub(vertex_count) else {
             return corner;
         };
-        let new = self.new_starts[section] + local as usize;
+        let new = self.new_starts[stretch] + local as usize;
         vertex_count + self.welds.as_ref().map_or(new as u32, |welds| welds[new])
     }
 
     #[inline(always)]
-    fn for_each_corner(&self, section: usize, mut visit: impl FnMut(u32)) {
+    fn for_each_corner(&self, stretch: usize, mut visit: impl FnMut(u32)) {
         let (indices, corners) = (self.mesh.indices, self.mesh.corners());
         let mut widened = [0; 3 * CLUSTER];
-        for run in &self.sections[section].whole {
+        for run in &self.stretches[stretch].whole {
             let vertices = indices.cluster(run.cluster as usize, corners, &mut widened);
             if run.mask == u32::MAX {
                 vertices.iter().for_each(|&vertex| visit(vertex));
@@ -118,12 +119,16 @@ impl<'a> Assembly<'a> {
                 vertices.iter().for_each(|&vertex| visit(vertex));
             }
         }
-        for &corner in self.sections[section].pieces.as_flattened() {
-            visit(self.resolve(section, corner));
+        for &corner in self.stretches[stretch].pieces.as_flattened() {
+            visit(self.resolve(stretch, corner));
         }
     }
 
-    fn write_primitives(&self, result: &mut Store, number: impl Fn(u32) -> u32 + Copy + Sync) {
+    fn write_primitives(
+        &self,
+        result: &mut ClippedData,
+        number: impl Fn(u32) -> u32 + Copy + Sync,
+    ) {
         let (lengths, corners) = (self.lengths.iter().copied(), self.mesh.corners());
         let total = lengths.clone().sum();
         set_length(&mut result.sources, total);
@@ -133,14 +138,14 @@ impl<'a> Assembly<'a> {
             share_out(&mut result.sources, lengths),
         );
         let tasks = tasks.into_par_iter().enumerate();
-        tasks.for_each(|(section, (indices, sources))| match corners {
-            1 => self.merge::<1>(section, indices.as_chunks_mut().0, sources, number),
-            2 => self.merge::<2>(section, indices.as_chunks_mut().0, sources, number),
-            _ => self.merge::<3>(section, indices.as_chunks_mut().0, sources, number),
+        tasks.for_each(|(stretch, (indices, sources))| match corners {
+            1 => self.merge::<1>(stretch, indices.as_chunks_mut().0, sources, number),
+            2 => self.merge::<2>(stretch, indices.as_chunks_mut().0, sources, number),
+            _ => self.merge::<3>(stretch, indices.as_chunks_mut().0, sources, number),
         });
     }
 
-    /// Merges a section's whole primitives and its pieces, by source.
+    /// Merges a stretch's whole primitives and its pieces, by source.
     fn merge<const N: usize>(
         &self,
         index: usize,
@@ -148,8 +153,8 @@ impl<'a> Assembly<'a> {
         sources: &mut [u32],
         number: impl Fn(u32) -> u32 + Copy,
     ) {
-        let section = &self.sections[index];
-        let mut pieces = section.sources.iter().zip(&section.pieces).peekable();
+        let stretch = &self.stretches[index];
+        let mut pieces = stretch.sources.iter().zip(&stretch.pieces).peekable();
         let mut pieces_before =
             |limit: u32, at: &mut usize, primitives: &mut [[u32; N]], sources: &mut [u32]| {
                 while let Some((&source, piece)) = pieces.next_if(|&(&source, _)| source < limit) {
@@ -161,7 +166,7 @@ impl<'a> Assembly<'a> {
             };
 
         let (mut at, mut widened) = (0, [0; 3 * CLUSTER]);
-        for run in &section.whole {
+        for run in &stretch.whole {
             let vertices = self
                 .mesh
                 .indices
@@ -189,7 +194,7 @@ impl<'a> Assembly<'a> {
         pieces_before(u32::MAX, &mut at, primitives, sources);
     }
 
-    fn write_vertices(&self, result: &mut Store, mut used: Vec<u32>) {
+    fn write_vertices(&self, result: &mut ClippedData, mut used: Vec<u32>) {
         let points = self.mesh.points;
         let (kept, new) = used.split_at(used.partition_point(|&id| (id as usize) < points.len));
         let new_vertex = |id: u32| self.new_vertices[id as usize - points.len];
@@ -197,10 +202,14 @@ impl<'a> Assembly<'a> {
         set_length(&mut result.positions, used.len() * points.dimension);
         let (old_part, new_part) = result.positions.split_at_mut(kept.len() * points.dimension);
         if points.dimension == 3 {
-            gather::<3>(old_part, kept, move |id| Points::coordinates(&points, id));
+            gather::<3>(old_part, kept, move |id| {
+                PositionData::coordinates(&points, id)
+            });
             gather::<3>(new_part, new, |id| &new_vertex(id).position);
         } else {
-            gather::<4>(old_part, kept, move |id| Points::coordinates(&points, id));
+            gather::<4>(old_part, kept, move |id| {
+                PositionData::coordinates(&points, id)
+            });
             gather::<4>(new_part, new, |id| &new_vertex(id).position);
         }
         let new = new.par_iter().with_min_len(VERTICES_PER_TASK);

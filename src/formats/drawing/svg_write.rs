@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
-use outcode::planar::Viewport;
-use outcode::planar::geo_types::{Coord, Geometry, LineString, Rect};
+use geo_types::{Coord, Geometry, LineString, Rect};
 
-use super::drawing::{Drawing, Feature, Group, is_empty, leaves};
+use super::Drawing;
+use super::feature::{Feature, Group};
+use super::geometry::{is_empty, leaves, polygons, strokes};
+use crate::planar::{Viewport, double_area};
 
 /// The longer side of a page made to fit, and the margin around it, in pixels.
 const SIDE: f64 = 1000.0;
@@ -60,21 +62,13 @@ pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
     writeln!(file, "{}</svg>", "</g>\n".repeat(open.len()))
 }
 
-/// A clipped geometry's rings and lines, with each point as a line of no length.
-fn strokes(leaf: &Geometry) -> Vec<LineString> {
-    match leaf {
-        Geometry::MultiPoint(points) => points
-            .iter()
-            .map(|point| LineString(vec![point.0; 2]))
-            .collect(),
-        Geometry::MultiLineString(lines) => lines.0.clone(),
-        Geometry::MultiPolygon(polygons) => polygons
-            .iter()
-            .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
-            .cloned()
-            .collect(),
-        _ => Vec::new(),
-    }
+/// Whether a hole runs the same way as its shell, so that SVG's default rule would fill it.
+fn has_unturned_hole(leaf: &Geometry) -> bool {
+    let is_anticlockwise = |ring: &LineString| double_area(&ring.0) > 0.0;
+    polygons(leaf).iter().any(|polygon| {
+        let mut holes = polygon.interiors().iter();
+        holes.any(|hole| is_anticlockwise(hole) == is_anticlockwise(polygon.exterior()))
+    })
 }
 
 fn path(
@@ -85,11 +79,16 @@ fn path(
 ) -> io::Result<()> {
     let style = match leaf {
         _ if !feature.attributes.is_empty() => quoted(&feature.attributes),
-        Geometry::MultiPolygon(_) => AREA.into(),
-        Geometry::MultiLineString(_) => LINE.into(),
-        _ => DOT.into(),
+        Geometry::Point(_) | Geometry::MultiPoint(_) => DOT.into(),
+        Geometry::Line(_) | Geometry::LineString(_) | Geometry::MultiLineString(_) => LINE.into(),
+        _ => AREA.into(),
     };
-    write!(file, r#"<path{style} d=""#)?;
+    let rule = if has_unturned_hole(leaf) {
+        r#" fill-rule="evenodd""#
+    } else {
+        ""
+    };
+    write!(file, r#"<path{style}{rule} d=""#)?;
     for line in strokes(leaf) {
         let drawn = line.0.len() - usize::from(line.is_closed());
         for (index, &point) in line.0[..drawn].iter().enumerate() {
@@ -110,12 +109,7 @@ fn path(
 
 /// A page for a drawing that has none, and the map onto it. Map coordinates would not fit in f32.
 fn fit(drawing: &Drawing) -> (Rect, Option<Viewport>) {
-    let points = drawing
-        .geometries
-        .iter()
-        .flat_map(leaves)
-        .flat_map(strokes)
-        .flatten();
+    let points = drawing.geometries.iter().flat_map(strokes).flatten();
     let widen = |rect: Rect, point: Rect| {
         let (low, high, Coord { x, y }) = (rect.min(), rect.max(), point.min());
         Rect::new((low.x.min(x), low.y.min(y)), (high.x.max(x), high.y.max(y)))

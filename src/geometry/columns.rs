@@ -2,15 +2,15 @@
 
 use fearless_simd::prelude::*;
 
-use crate::geometry::Points;
+use super::PositionData;
 
 /// Vertices for each task: about 0.05 ms of work, which is what waking a thread costs.
-pub(super) const TASK: usize = 1 << 15;
+pub(crate) const TASK: usize = 1 << 15;
 
 /// Vertices at a time: a multiple of any vector's width, and 1 KiB in all.
-pub(super) const BLOCK: usize = 64;
+pub(crate) const BLOCK: usize = 64;
 
-pub(super) struct Columns([[f32; BLOCK]; 4]);
+pub(crate) struct Columns([[f32; BLOCK]; 4]);
 
 impl Columns {
     #[inline(always)]
@@ -20,7 +20,7 @@ impl Columns {
 
     /// Reads `count` positions, at least one. The last fills any rows after them.
     #[inline(always)]
-    pub fn load(&mut self, points: Points<'_>, first: usize, count: usize) {
+    pub fn load(&mut self, points: PositionData<'_>, first: usize, count: usize) {
         let floats = &points.floats[first * points.stride..];
         // With the stride a constant, the compiler does it with shuffles.
         match (points.stride, points.dimension, count) {
@@ -62,13 +62,13 @@ impl Columns {
     }
 }
 
-/// [`Walls::distance`](crate::geometry::Walls::distance), for a vector of points.
+/// [`RoundedVolume::distance`](crate::geometry::RoundedVolume::distance), for a vector of points.
 #[inline(always)]
-pub(super) fn distances<S: Simd>([a, b, c, d]: [f32; 4], [x, y, z, w]: [S::f32s; 4]) -> S::f32s {
+pub(crate) fn distances<S: Simd>([a, b, c, d]: [f32; 4], [x, y, z, w]: [S::f32s; 4]) -> S::f32s {
     x * a + (y * b + (z * c + w * d))
 }
 
 #[inline(always)]
-pub(super) fn finite<S: Simd>([x, y, z, w]: [S::f32s; 4]) -> S::mask32s {
+pub(crate) fn finite<S: Simd>([x, y, z, w]: [S::f32s; 4]) -> S::mask32s {
     (x * 0.0 + y * 0.0 + z * 0.0 + w * 0.0).simd_eq(0.0)
 }

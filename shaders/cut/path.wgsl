@@ -1,17 +1,21 @@
 // Sutherland and Hodgman, "Reentrant Polygon Clipping" (1974), in a triangle's own barycentric
-// coordinates. The twin of `src/cpu/polygon.rs`.
+// coordinates. The twin of `src/cpu/path.rs`.
 //
 // It makes only the corners in a triangle's interior, which no neighbour shares.
+
+#import variant
+#import shared/params
 
 // Two pinned corners and three vertices to start with, and one more for each plane.
 // One plane makes no interior corners, and needs no polygon.
 const MAX_CORNERS = select(5u + MAX_PLANES, 0u, MAX_PLANES == 1u);
 
-// A distance that is at most this share of its terms may be nothing but their rounding: three
-// products and two sums of half an ε each, and as much again in the weights.
+// A corner counts as on a plane if its distance is at most this share of the terms that add up to it.
+// Rounding alone can make that much: half an ε for each of three products and two sums, and about
+// as much again in the weights.
 const ROUNDING = 4.0 * 0x1p-23f;
 
-struct Corner {
+struct PathCorner {
     // The share of each of the triangle's vertices.
     weights: vec3<f32>,
     // The planes of the polygon's sides that meet here.
@@ -20,25 +24,25 @@ struct Corner {
 
 // A polygon for each thread. A private array with a varying index would cost 44 registers or go to
 // scratch memory. No thread reads another's, so there are no barriers.
-var<workgroup> polygons: array<Corner, max(MAX_CORNERS * CUT_WORKGROUP, 1u)>;
+var<workgroup> polygons: array<PathCorner, max(MAX_CORNERS * CUT_WORKGROUP, 1u)>;
 var<private> polygon_lane: u32;
 var<private> corner_count: u32;
 
-fn read_corner(index: u32) -> Corner {
+fn read_corner(index: u32) -> PathCorner {
     return polygons[index * CUT_WORKGROUP + polygon_lane];
 }
 
-fn write_corner(index: u32, corner: Corner) {
+fn write_corner(index: u32, corner: PathCorner) {
     polygons[index * CUT_WORKGROUP + polygon_lane] = corner;
 }
 
-fn push_corner(corner: Corner) {
+fn push_corner(corner: PathCorner) {
     write_corner(corner_count, corner);
     corner_count++;
 }
 
 // A corner's distance from the plane `bit`, or zero if it counts as on it.
-fn corner_side(corner: Corner, bit: u32, distances: vec3<f32>, pinned: bool) -> f32 {
+fn corner_side(corner: PathCorner, bit: u32, distances: vec3<f32>, pinned: bool) -> f32 {
     let side = dot(corner.weights, distances);
     let lost = abs(side) <= ROUNDING * dot(corner.weights, abs(distances));
     return select(side, 0.0, lost || (pinned && side < 0.0) || (corner.planes & bit) != 0u);
@@ -67,16 +71,16 @@ fn clip_polygon(bit: u32, distances: vec3<f32>, pinned: bool) {
         any_inside = any_inside || here > 0.0;
         any_outside = any_outside || here < 0.0;
         if !(here < 0.0) {
-            // A corner on the plane, beside one that goes, is its own cut.
+            // If this corner is on the plane and a neighbour is outside, the new side starts here.
             let own_cut = here == 0.0 && min(before, after) < 0.0;
-            push_corner(Corner(current.weights, current.planes | select(0u, bit, own_cut)));
+            push_corner(PathCorner(current.weights, current.planes | select(0u, bit, own_cut)));
         }
         // A convex polygon gains one corner at most. A second one, from rounding, would bound
         // a sliver and overwrite a corner that is still to be read: leave it out.
         if min(here, after) < 0.0 && max(here, after) > 0.0 && corner_count <= index {
             let shares = clamp(vec2(-after, here) / (here - after), vec2(0.0), vec2(1.0));
             let weights = shares.x * current.weights + shares.y * next.weights;
-            push_corner(Corner(weights, (current.planes & next.planes) | bit));
+            push_corner(PathCorner(weights, (current.planes & next.planes) | bit));
         }
         current = next;
         before = here;
@@ -88,8 +92,8 @@ fn clip_polygon(bit: u32, distances: vec3<f32>, pinned: bool) {
         let last = read_corner(max(corner_count, 1u) - 1u);
         corner_count = 0u;
         if pinned {
-            push_corner(Corner(first.weights, first.planes | bit));
-            push_corner(Corner(last.weights, last.planes | bit));
+            push_corner(PathCorner(first.weights, first.planes | bit));
+            push_corner(PathCorner(last.weights, last.planes | bit));
         }
     }
 }

@@ -5,17 +5,17 @@ use glam::Vec4;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::columns::{BLOCK, Columns, TASK, distances, finite};
-use crate::geometry::{Bounds, CLUSTER, Points, SECTION, Source, Walls};
+use crate::geometry::columns::{BLOCK, Columns, TASK, distances, finite};
+use crate::geometry::{Bounds, CLUSTER, MeshData, PositionData, RoundedVolume, STRETCH};
 
-pub(crate) struct Survey {
+pub(super) struct Survey {
     /// Around the finite vertices.
     pub bounds: Bounds,
     /// In order, each triangle that lies in some planes, with a bit for each of those.
     pub in_planes: Vec<(u32, u32)>,
 }
 
-pub(crate) fn survey(mesh: &Source<'_>, walls: &Walls) -> Survey {
+pub(super) fn survey(mesh: &MeshData<'_>, walls: &RoundedVolume) -> Survey {
     let (points, level) = (mesh.points, Level::new());
     let task = |task: usize| {
         let vertices = task * TASK..points.len.min((task + 1) * TASK);
@@ -42,9 +42,9 @@ pub(crate) fn survey(mesh: &Source<'_>, walls: &Walls) -> Survey {
 #[inline(always)]
 fn survey_vertices<S: Simd>(
     simd: S,
-    points: Points<'_>,
+    points: PositionData<'_>,
     vertices: std::ops::Range<usize>,
-    walls: &Walls,
+    walls: &RoundedVolume,
 ) -> (Bounds, Vec<(u32, u32)>) {
     let (mut low, mut high) = (
         [S::f32s::splat(simd, f32::MAX); 3],
@@ -87,7 +87,7 @@ fn survey_vertices<S: Simd>(
     (bounds, on_planes)
 }
 
-fn triangles_in_planes(mesh: &Source<'_>, on_planes: Vec<(u32, u32)>) -> Vec<(u32, u32)> {
+fn triangles_in_planes(mesh: &MeshData<'_>, on_planes: Vec<(u32, u32)>) -> Vec<(u32, u32)> {
     // Three vertices on one plane are the least that it takes.
     let on_plane = |bit: u32| {
         on_planes
@@ -114,7 +114,7 @@ fn triangles_in_planes(mesh: &Source<'_>, on_planes: Vec<(u32, u32)>) -> Vec<(u3
         let [a, b, c] = mesh.vertices(triangle).map(|vertex| planes.get(&vertex));
         Some((triangle as u32, a? & b? & c?)).filter(|&(_, common)| common != 0)
     };
-    let (count, size) = (mesh.len(), SECTION * CLUSTER);
+    let (count, size) = (mesh.len(), STRETCH * CLUSTER);
     let task = |task: usize| {
         (task * size..count.min((task + 1) * size))
             .filter_map(&common_planes)

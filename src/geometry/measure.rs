@@ -1,0 +1,15 @@
+//! Small facts about points, which several modules need.
+
+use glam::DVec3;
+
+/// A hash key that is equal for equal positions, whether they are `f32` or `f64`.
+pub(crate) fn position_key<T: Into<f64>, const N: usize>(position: [T; N]) -> [u64; N] {
+    // Adding zero turns −0 into 0. The two are equal, but their bits are not.
+    position.map(|coordinate| (coordinate.into() + 0.0).to_bits())
+}
+
+/// How far `point` is from the nearest point of a segment, which may have no length.
+pub(crate) fn distance_to_segment(point: DVec3, [from, to]: [DVec3; 2]) -> f64 {
+    let along = (point - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
+    point.distance(from.lerp(to, along.clamp(0.0, 1.0)))
+}

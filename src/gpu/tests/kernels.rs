@@ -1,0 +1,168 @@
+//! Every kernel is valid, translates for every back end, and fits WebGPU's default limits.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use naga::Module;
+use naga::valid::ModuleInfo;
+
+use super::{validate, validated, variants};
+use crate::gpu::stage::{Binding, Stage, stages};
+use crate::gpu::variant::Variant;
+
+fn translate(stage: &Stage, module: &Module, info: &ModuleInfo) {
+    use naga::back::{glsl, hlsl, msl, spv};
+
+    let words = spv::write_vec(module, info, &spv::Options::default(), None).unwrap();
+    assert_eq!(words[0], 0x0723_0203, "SPIR-V's magic number");
+
+    let options = msl::Options {
+        lang_version: (2, 1),
+        ..Default::default()
+    };
+    let (text, translated) =
+        msl::write_string(module, info, &options, &Default::default()).unwrap();
+    assert!(text.contains("kernel void") && translated.entry_point_names.iter().all(Result::is_ok));
+
+    let (mut text, options, pipeline) = (String::new(), Default::default(), Default::default());
+    let written = hlsl::Writer::new(&mut text, &options, &pipeline).write(module, info, None);
+    assert!(written.unwrap().entry_point_names.iter().all(Result::is_ok));
+    assert!(text.contains("[numthreads("));
+
+    let (mut text, options) = (String::new(), Default::default());
+    let pipeline = glsl::PipelineOptions {
+        shader_stage: naga::ShaderStage::Compute,
+        entry_point: stage.entry.into(),
+        multiview: None,
+    };
+    let writer = glsl::Writer::new(
+        &mut text,
+        module,
+        info,
+        &options,
+        &pipeline,
+        Default::default(),
+    );
+    writer.unwrap().write().unwrap();
+    assert!(text.contains("local_size_x"));
+}
+
+#[test]
+fn every_kernel_translates_for_every_back_end() {
+    for stage in &stages::ALL {
+        for variant in variants() {
+            let (module, info) = validated(stage, variant);
+            translate(stage, &module, &info);
+        }
+    }
+}
+
+#[test]
+fn every_kernel_binds_what_it_uses_within_the_default_limits() {
+    let limits = wgpu::Limits::default();
+    for stage in &stages::ALL {
+        let storage = stage
+            .buffers
+            .iter()
+            .filter(|binding| binding.kind() != wgpu::BufferBindingType::Uniform);
+        assert!(storage.count() as u32 <= limits.max_storage_buffers_per_shader_stage);
+        for variant in variants() {
+            let (module, info) = validated(stage, variant);
+            let entry = module
+                .entry_points
+                .iter()
+                .position(|entry| entry.name == stage.entry);
+            let uses = info.get_entry_point(entry.unwrap());
+            let mut workgroup_bytes = 0;
+            for (handle, global) in module.global_variables.iter() {
+                if uses[handle].is_empty() {
+                    continue;
+                }
+                if let Some(used) = &global.binding {
+                    let mut bound = stage.buffers.iter().chain(&[Binding::Params]);
+                    assert!(
+                        bound.any(|&binding| binding as u32 == used.binding),
+                        "{:?}",
+                        global.name
+                    );
+                } else if global.space == naga::AddressSpace::WorkGroup {
+                    workgroup_bytes += module.types[global.ty].inner.size(module.to_ctx());
+                }
+            }
+            assert!(workgroup_bytes <= limits.max_compute_workgroup_storage_size);
+        }
+    }
+}
+
+/// The variants that clips of triangles use most, and then the unusual ones.
+fn variants_to_write() -> Vec<Variant> {
+    let mut all = Vec::from(variants());
+    for max_planes in [1, 6, 32] {
+        let plain = Variant {
+            max_planes,
+            ..Variant::PLAIN
+        };
+        let ordered = Variant {
+            ordered: true,
+            sources: true,
+            ..plain
+        };
+        let many = Variant {
+            prepared: true,
+            many_volumes: true,
+            ..ordered
+        };
+        all.extend([
+            plain,
+            ordered,
+            Variant {
+                prepared: true,
+                ..plain
+            },
+            many,
+        ]);
+    }
+    all
+}
+
+/// Such as `planes6-ordered-sources`: the number of planes, and whatever else is not plain.
+fn label(variant: Variant) -> String {
+    let words = [
+        (variant.corners == 1, "-points"),
+        (variant.corners == 2, "-lines"),
+        (variant.dimension == 4, "-homogeneous"),
+        (variant.index_bits == 0, "-soup"),
+        (variant.index_bits == 16, "-u16"),
+        (variant.prepared, "-prepared"),
+        (variant.many_volumes, "-many"),
+        (variant.ordered, "-ordered"),
+        (variant.sources, "-sources"),
+    ];
+    let words = words
+        .into_iter()
+        .filter_map(|(is, word)| is.then_some(word));
+    format!("planes{}{}", variant.max_planes, String::from_iter(words))
+}
+
+/// `tools/write-kernels` runs this with `OUTCODE_KERNELS` set, to get the files.
+#[test]
+fn every_kernel_stands_alone_under_a_name_of_its_own() {
+    let mut kernels = BTreeMap::new();
+    for stage in &stages::ALL {
+        for variant in variants_to_write().into_iter().map(stage.narrow) {
+            let name = format!("{}.{}.{}.wgsl", stage.file, label(variant), stage.entry);
+            let source = stage.source(variant);
+            let known = kernels.entry(name).or_insert_with(|| {
+                let entries = validate(&source).0.entry_points;
+                assert!(entries.iter().any(|entry| entry.name == stage.entry));
+                source.clone()
+            });
+            assert_eq!(*known, source);
+        }
+    }
+    if let Some(folder) = std::env::var_os("OUTCODE_KERNELS") {
+        for (name, source) in kernels {
+            std::fs::write(Path::new(&folder).join(name), source).unwrap();
+        }
+    }
+}

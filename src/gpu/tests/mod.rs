@@ -1,0 +1,47 @@
+//! Tests that need the shaders' source.
+
+mod imports;
+mod kernels;
+mod twins;
+
+use naga::Module;
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+
+use super::stage::Stage;
+use super::variant::Variant;
+
+/// Between them, these have every value of every constant.
+fn variants() -> [Variant; 4] {
+    let variant =
+        |corners, dimension, index_bits, max_planes, [prepared, ordered, sources]: [bool; 3]| {
+            Variant {
+                corners,
+                dimension,
+                index_bits,
+                max_planes,
+                many_volumes: prepared && ordered,
+                prepared,
+                ordered,
+                sources,
+            }
+        };
+    [
+        Variant::PLAIN,
+        variant(3, 4, 16, 32, [true, true, true]),
+        variant(2, 3, 0, 1, [true, false, true]),
+        variant(1, 4, 32, 32, [false, true, false]),
+    ]
+}
+
+/// With no capability, as on a device with no optional feature.
+fn validated(stage: &Stage, variant: Variant) -> (Module, ModuleInfo) {
+    validate(&stage.source(variant))
+}
+
+fn validate(source: &str) -> (Module, ModuleInfo) {
+    let parsed = naga::front::wgsl::parse_str(source);
+    let module = parsed.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
+    let checked = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module);
+    let info = checked.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
+    (module, info)
+}
