@@ -10,7 +10,10 @@
 #import shared/output
 #import shared/params
 #import shared/state
+#import shared/strict
 #import shared/volume
+
+alias Counter = atomic<u32>;
 
 // Primitives for each thread: the most that keep it within 32 registers, which is full occupancy.
 const SHARE = select(2u, 1u, PREPARED);
@@ -31,6 +34,10 @@ struct Examined {
 var<workgroup> wanted: atomic<u32>;
 var<workgroup> granted: vec2<u32>;
 
+// For ordered output: the masks of whole and of crossing primitives, for each of the workgroup's jobs.
+const JOBS = SHARE * WORKGROUP / CLUSTER;
+var<workgroup> masks: array<atomic<u32>, 2u * JOBS>;
+
 fn stored_outcode(vertex: u32) -> u32 {
     if NARROW {
         return (outcodes[vertex / 4u] >> (8u * (vertex % 4u))) & 0xffu;
@@ -50,20 +57,19 @@ fn stored_outcodes(corners: vec3<u32>) -> vec3<u32> {
 }
 
 // A prepared mesh has no stage 1: only the vertices of crossing clusters are ever looked at.
-// Each triangle decides its own corners, so this relies on `plane_distance` rounding alike in all.
 fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
-    let a = read_position(corners.x);
-    let b = read_position(corners.y);
-    let c = read_position(corners.z);
+    let a = read_position_bits(corners.x);
+    let b = read_position_bits(corners.y);
+    let c = read_position_bits(corners.z);
     var codes = vec3(0u);
     var planes = job.planes;
     while planes != 0u {
         let index = take_bit(&planes);
         let plane = read_plane(job.volume, index);
         let distances = vec3(
-            plane_distance(plane, a),
-            plane_distance(plane, b),
-            plane_distance(plane, c),
+            plane_distance(plane, as_point(a)),
+            plane_distance(plane, as_point(b)),
+            plane_distance(plane, as_point(c)),
         );
         codes |= select(vec3(0u), vec3(1u << index), distances < vec3(0.0));
     }
@@ -71,9 +77,9 @@ fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
 }
 
 fn are_finite(corners: vec3<u32>) -> bool {
-    return is_finite(read_position(corners.x))
-        && is_finite(read_position(corners.y))
-        && is_finite(read_position(corners.z));
+    return is_finite(read_position_bits(corners.x))
+        && is_finite(read_position_bits(corners.y))
+        && is_finite(read_position_bits(corners.z));
 }
 
 fn examine(job: Job, primitive: u32) -> Examined {
@@ -116,6 +122,9 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     if lane == 0u {
         atomicStore(&wanted, 0u);
     }
+    if ORDERED && lane < 2u * JOBS {
+        atomicStore(&masks[lane], 0u);
+    }
     workgroupBarrier();
 
     // Threads past the end still have to reach the barriers: they take primitives past the end.
@@ -136,6 +145,13 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     var crossing = (fates / CROSSING) & 0xfu;
     report_dropped(first, fates / DROPPED);
 
+    let own_masks = 2u * (job_number % JOBS);
+    if ORDERED && whole != 0u {
+        atomicOr(&masks[own_masks], whole << member);
+    }
+    if ORDERED && crossing != 0u {
+        atomicOr(&masks[own_masks + 1u], crossing << member);
+    }
     let before = atomicAdd(&wanted, countOneBits(whole) | (countOneBits(crossing) << 16u));
     workgroupBarrier();
     if lane == 0u {
@@ -153,9 +169,9 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         if second.fate == WHOLE {
             write_primitive(place.x + (whole & 1u), second.corners, first + 1u);
         }
-    } else if (whole | crossing) != 0u {
-        atomicOr(&state.tallies[job_number].whole, whole << member);
-        atomicOr(&state.tallies[job_number].crossing, crossing << member);
+    } else if has_job && member == 0u {
+        state.tallies[job_number].whole = atomicLoad(&masks[own_masks]);
+        state.tallies[job_number].crossing = atomicLoad(&masks[own_masks + 1u]);
     }
 
     while crossing != 0u {

@@ -11,9 +11,7 @@
 #import shared/state
 #import shared/volume
 
-// Twice the error of a distance, which is four roundings of half an ε: a box's corner and a vertex
-// within it may be rounded by different instructions, in opposite directions.
-const MARGIN = 4.0 * 0x1p-23f;
+alias Counter = atomic<u32>;
 
 struct Culled {
     // Whether any of the box is kept.
@@ -34,19 +32,22 @@ fn read_bounds(index: u32) -> Bounds {
     );
 }
 
-// The plane's bit in `x` if all of the box is outside it, and in `y` if any may be.
+// The plane's bit in `x` if all of the box is outside it, and in `y` if any may be. Strict distances
+// are monotonic, so the box's two extreme corners speak for every vertex in it.
 fn box_outcodes(box: Bounds, plane: vec4<f32>, index: u32) -> vec2<u32> {
     let rising = plane >= vec4(0.0);
-    let margin = dot(MARGIN * abs(plane), max(abs(box.low), abs(box.high)));
-    let most = plane_distance(plane, select(box.low, box.high, rising));
-    let least = plane_distance(plane, select(box.high, box.low, rising));
+    let margin = estimate_margin(max(abs(box.low), abs(box.high)).xyz);
+    let most = estimate_distance(plane, select(box.low, box.high, rising));
+    let least = estimate_distance(plane, select(box.high, box.low, rising));
     return select(vec2(0u), vec2(1u << index), vec2(-margin > most, !(least >= margin)));
 }
 
-fn judge(box: Bounds, codes: vec2<u32>) -> Culled {
+fn judge(volume: u32, box: Bounds, all_codes: vec2<u32>) -> Culled {
     if is_unknown(box) {
         return Culled(true, ALL_PLANES);
     }
+    // A padding plane is within the margin of every box.
+    let codes = all_codes & vec2(planes_in_use(volume));
     if params.part == PART_OUTSIDE {
         return Culled(codes.y != 0u, select(codes.y, 0u, codes.x != 0u));
     }
@@ -59,7 +60,7 @@ fn cull(volume: u32, node: u32) -> Culled {
     for (var index = 0u; index < plane_count(volume); index++) {
         codes |= box_outcodes(box, read_plane(volume, index), index);
     }
-    return judge(box, codes);
+    return judge(volume, box, codes);
 }
 
 // Whole clusters in the low half, and jobs in the high half.
@@ -112,19 +113,35 @@ fn list_roots(
     }
 }
 
+var<workgroup> quad_masks: array<u32, WORKGROUP>;
+
 // A thread takes four children, so that it fetches each plane once for all of them.
 @compute @workgroup_size(WORKGROUP)
 fn test_children(
     @builtin(workgroup_id) workgroup: vec3<u32>,
     @builtin(local_invocation_index) lane: u32,
 ) {
-    let slot = QUAD * (workgroup_number(workgroup) * WORKGROUP + lane);
-    let job_number = slot / CLUSTER;
-    if job_number >= job_count() {
-        return;
+    const THREADS = CLUSTER / QUAD;
+    let thread = workgroup_number(workgroup) * WORKGROUP + lane;
+    let job_number = thread / THREADS;
+    let has_job = job_number < job_count();
+    if has_job {
+        let first = QUAD * (thread % THREADS);
+        quad_masks[lane] = children_to_visit(read_job(job_number), first) << first;
     }
-    let job = read_job(job_number);
-    let children = CLUSTER * job.cluster + slot % CLUSTER + vec4(0u, 1u, 2u, 3u);
+    workgroupBarrier();
+    if has_job && thread % THREADS == 0u {
+        var mask = 0u;
+        for (var other = 0u; other < THREADS; other++) {
+            mask |= quad_masks[lane + other];
+        }
+        state.tallies[job_number].whole = mask;
+    }
+}
+
+// A bit for each of four children, from `first` on.
+fn children_to_visit(job: Job, first: u32) -> u32 {
+    let children = CLUSTER * job.cluster + first + vec4(0u, 1u, 2u, 3u);
     let boxes = array(
         read_bounds(children.x),
         read_bounds(children.y),
@@ -140,15 +157,12 @@ fn test_children(
         codes[3] |= box_outcodes(boxes[3], plane, index);
     }
     let visit = (children < vec4(params.level_size)) & vec4(
-        judge(boxes[0], codes[0]).wanted,
-        judge(boxes[1], codes[1]).wanted,
-        judge(boxes[2], codes[2]).wanted,
-        judge(boxes[3], codes[3]).wanted,
+        judge(job.volume, boxes[0], codes[0]).wanted,
+        judge(job.volume, boxes[1], codes[1]).wanted,
+        judge(job.volume, boxes[2], codes[2]).wanted,
+        judge(job.volume, boxes[3], codes[3]).wanted,
     );
-    let mask = dot(vec4<u32>(visit), vec4(1u, 2u, 4u, 8u));
-    if mask != 0u {
-        atomicOr(&state.tallies[job_number].whole, mask << (slot % CLUSTER));
-    }
+    return dot(vec4<u32>(visit), vec4(1u, 2u, 4u, 8u));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -162,9 +176,7 @@ fn spread_children(
     }
     let job = read_job(job_number);
     var place = job_start(job_number).x;
-    // The tally is left clear for the next level.
-    var children = atomicExchange(&state.tallies[job_number].whole, 0u);
-    write_sums(job_number, vec2(0u));
+    var children = state.tallies[job_number].whole;
     while children != 0u {
         let child = CLUSTER * job.cluster + take_bit(&children);
         // The mask is believed. Should this test round the other way, the vertices decide.

@@ -1,8 +1,7 @@
 // Stage 3: cuts each primitive of the work list, against the planes in its outcodes only.
 //
-// For ordered output it runs twice, to count and then to write. That choice and the part to keep
-// are parameters and not constants: one compiled kernel rounds the same way every time, so the
-// counts fit and the two sides' rims have the same bits.
+// For ordered output it runs twice, to count and then to write. That choice and the part to keep are
+// parameters and not constants, so that this large kernel is compiled as seldom as can be.
 
 #import variant
 #import shared/lists
@@ -13,6 +12,8 @@
 #import cut/path
 #import cut/pieces
 #import cut/triangle
+
+alias Counter = atomic<u32>;
 
 fn cut_line() {
     let line = cutting.corners.xy;
@@ -51,15 +52,8 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         cut_line();
     }
 
-    // Read again, so that it takes no register during the cut.
-    let slot = read_item(thread).slot;
-    let job_number = slot / CLUSTER;
-    if ORDERED && params.part == PART_MEETING {
-        // A pick wants to know if there are pieces, and not what they are.
-        atomicOr(&state.tallies[job_number].whole, u32(cursor.x > 0u) << (slot % CLUSTER));
-    } else if ORDERED && params.counting != 0u {
-        write_size(slot, cursor);
-        atomicAdd(&state.tallies[job_number].primitives, cursor.x);
-        atomicAdd(&state.tallies[job_number].vertices, cursor.y);
+    // The item is read again, so that its slot takes no register during the cut.
+    if ORDERED && params.counting != 0u {
+        write_size(read_item(thread).slot, cursor);
     }
 }

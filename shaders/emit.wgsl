@@ -6,13 +6,15 @@
 #import shared/params
 #import shared/state
 
+alias Counter = u32;
+
 // For ordered output: each to the place that the scan gave it.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     let slot = workgroup_number(workgroup) * WORKGROUP + lane;
     let job = slot / CLUSTER;
     let member = slot % CLUSTER;
-    if job < job_count() && ((atomicLoad(&state.tallies[job].whole) >> member) & 1u) != 0u {
+    if job < job_count() && ((state.tallies[job].whole >> member) & 1u) != 0u {
         let source = CLUSTER * read_job(job).cluster + member;
         write_primitive(slot_start(slot).x, read_corners(source), source);
     }

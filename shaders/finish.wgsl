@@ -2,8 +2,11 @@
 
 #import variant
 #import shared/lists
+#import shared/overflow
 #import shared/params
 #import shared/state
+
+alias Counter = u32;
 
 // WebGPU's layout for `drawIndexedIndirect`.
 struct Draw {
@@ -30,7 +33,7 @@ fn volume_start(volume: u32) -> u32 {
         }
     }
     if low == jobs {
-        return atomicLoad(&state.counters.primitives);
+        return state.counters.primitives;
     }
     return job_start(low).x;
 }
@@ -41,7 +44,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     if volume >= params.volume_count {
         return;
     }
-    var range = vec2(0u, atomicLoad(&state.counters.primitives));
+    var range = vec2(0u, state.counters.primitives);
     if ORDERED {
         range = vec2(volume_start(volume), volume_start(volume + 1u));
     }

@@ -4,6 +4,7 @@
 #import shared/bounds
 #import shared/mesh
 #import shared/params
+#import shared/strict
 
 @compute @workgroup_size(WORKGROUP)
 fn fit_clusters(
@@ -18,11 +19,12 @@ fn fit_clusters(
     let end = CORNERS * min(CLUSTER * (cluster + 1u), params.primitive_count);
     for (var index = CORNERS * CLUSTER * cluster; index < end; index++) {
         let vertex = read_index(index);
-        let position = read_position(min(vertex, params.vertex_count - 1u));
-        if vertex >= params.vertex_count || !is_finite(position) {
+        let bits = read_position_bits(min(vertex, params.vertex_count - 1u));
+        if vertex >= params.vertex_count || !is_finite(bits) {
             box = UNKNOWN;
             break;
         }
+        let position = flushed4(bits);
         box = Bounds(min(box.low, position), max(box.high, position));
     }
     bounds[cluster] = box;

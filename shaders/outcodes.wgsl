@@ -3,11 +3,12 @@
 #import shared/mesh
 #import shared/outcodes
 #import shared/params
+#import shared/strict
 #import shared/volume
 
 // The last vertex stands in for those past the end.
-fn read_vertex(vertex: u32) -> vec4<f32> {
-    return read_position(min(vertex, params.vertex_count - 1u));
+fn read_vertex(vertex: u32) -> vec4<u32> {
+    return read_position_bits(min(vertex, params.vertex_count - 1u));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -17,14 +18,38 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     if first >= params.vertex_count {
         return;
     }
-    let a = read_vertex(first);
-    let b = read_vertex(first + 1u);
-    let c = read_vertex(first + 2u);
-    let d = read_vertex(first + 3u);
-    let finite = vec4(is_finite(a), is_finite(b), is_finite(c), is_finite(d));
+    let bits = array(
+        read_vertex(first),
+        read_vertex(first + 1u),
+        read_vertex(first + 2u),
+        read_vertex(first + 3u),
+    );
+    let finite = vec4(is_finite(bits[0]), is_finite(bits[1]), is_finite(bits[2]), is_finite(bits[3]));
+    let a = as_point(bits[0]);
+    let b = as_point(bits[1]);
+    let c = as_point(bits[2]);
+    let d = as_point(bits[3]);
 
+    // Estimates decide nearly every side. Note the planes that come too near for that.
+    let margin = estimate_margin(max(max(abs(a), abs(b)), max(abs(c), abs(d))).xyz);
     var codes = vec4(0u);
+    var doubtful = select(ALL_PLANES, 0u, all(finite));
     for (var index = 0u; index < plane_count(0u); index++) {
+        let plane = read_plane(0u, index);
+        let distances = vec4(
+            estimate_distance(plane, a),
+            estimate_distance(plane, b),
+            estimate_distance(plane, c),
+            estimate_distance(plane, d),
+        );
+        codes |= select(vec4(0u), vec4(1u << index), distances < vec4(0.0));
+        doubtful |= select(0u, 1u << index, any(abs(distances) < vec4(margin)));
+    }
+
+    doubtful &= planes_in_use(0u);
+    codes &= vec4(~doubtful);
+    while doubtful != 0u {
+        let index = take_bit(&doubtful);
         let plane = read_plane(0u, index);
         let distances = vec4(
             plane_distance(plane, a),

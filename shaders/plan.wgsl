@@ -1,7 +1,10 @@
 // Turns the counters into the sizes of the indirect dispatches that follow.
 
+#import shared/overflow
 #import shared/params
 #import shared/state
+
+alias Counter = u32;
 
 // In the order of `Grid` in `src/gpu/stage.rs`.
 struct Grids {
@@ -22,10 +25,10 @@ fn grid(threads: u32, workgroup_size: u32) -> array<u32, 3> {
 }
 
 fn write_grids() {
-    let items = min(atomicLoad(&state.counters.items), params.item_capacity);
-    let primitives = atomicLoad(&state.counters.primitives);
-    let vertices = select(atomicLoad(&state.counters.vertices), 0u, overflowed());
-    state.counters.planned_jobs = min(atomicLoad(&state.counters.jobs), params.job_capacity);
+    let items = min(state.counters.items, params.item_capacity);
+    let primitives = state.counters.primitives;
+    let vertices = select(state.counters.vertices, 0u, overflowed());
+    state.counters.planned_jobs = min(state.counters.jobs, params.job_capacity);
     state.counters.planned_items = items;
     state.counters.planned_primitives = primitives;
     state.counters.planned_vertices = vertices;
@@ -47,7 +50,7 @@ fn main() {
 // After `classify`, all output so far is whole primitives.
 @compute @workgroup_size(1)
 fn before_cut() {
-    atomicStore(&state.counters.accepted, atomicLoad(&state.counters.primitives));
+    state.counters.accepted = state.counters.primitives;
     write_grids();
 }
 
@@ -63,8 +66,9 @@ fn before_writing() {
 // While culling, the scan counts jobs: the list that was just written becomes the one in hand.
 @compute @workgroup_size(1)
 fn descend() {
-    let jobs = atomicExchange(&state.counters.primitives, 0u);
-    atomicStore(&state.counters.jobs, jobs);
-    atomicMax(&state.counters.most_jobs, jobs);
+    let jobs = state.counters.primitives;
+    state.counters.primitives = 0u;
+    state.counters.jobs = jobs;
+    state.counters.most_jobs = max(state.counters.most_jobs, jobs);
     write_grids();
 }

@@ -5,10 +5,16 @@
 #import shared/mesh
 #import shared/params
 #import shared/state
+#import shared/strict
 #import shared/volume
+
+alias Counter = atomic<u32>;
 
 // The most that a polygon may have at any point. One that needs more is left to the host.
 const MAX_CORNERS = 32u;
+
+// Few enough threads that their polygons fit the 16,384 registers that DX12's older compiler allows.
+const POLYGON_WORKGROUP = 64u;
 
 // In `lists`, each polygon gets its first output corner, and then its count or one of these.
 // None is zero, which tells the host that the work was never done.
@@ -18,13 +24,16 @@ const TOO_MANY_CORNERS = 0xfffffffdu;
 const REJECTED = 0xfffffffcu;
 const NOTHING_LEFT = 0xfffffffbu;
 
-@group(0) @binding(15) var<storage, read_write> output_corners: array<vec4<f32>>;
+@group(0) @binding(15) var<storage, read_write> output_corners: array<vec4<u32>>;
+
+const ALONG_PLANE = 0x80000000u;
 
 struct PolygonCorner {
     position: vec4<f32>,
-    // The planes that it was cut by.
+    // The planes that it was cut by. With none, it is the input corner that `edge` starts at.
     planes: u32,
-    // The source edge that leaves it, or NONE for a side along a plane.
+    // The input edge that it is on, named by that edge's first corner, with ALONG_PLANE set if the
+    // side that leaves it does not follow that edge.
     edge: u32,
 }
 
@@ -38,7 +47,7 @@ var<private> count: u32;
 fn cut(plane: vec4<f32>, here: PolygonCorner, next: PolygonCorner, source: vec2<u32>) -> vec4<f32> {
     var start = here.position;
     var end = next.position;
-    if here.edge != NONE {
+    if here.edge < ALONG_PLANE {
         start = read_position(here.edge);
         end = read_position(select(here.edge + 1u, source.x, here.edge + 1u == source.y));
     }
@@ -46,9 +55,12 @@ fn cut(plane: vec4<f32>, here: PolygonCorner, next: PolygonCorner, source: vec2<
     let first = select(start, end, backwards);
     let second = select(end, start, backwards);
     let distances = vec2(plane_distance(plane, first), plane_distance(plane, second));
-    let span = distances.x - distances.y;
-    let t = select(clamp(distances.x / span, 0.0, 1.0), 0.0, span == 0.0);
-    let point = fma(vec4(t), second - first, first);
+    // Rounding can put both ends of a grazing edge on one side. The nearer is then the cut.
+    var t = f32(abs(distances.x) > abs(distances.y));
+    if min(distances.x, distances.y) < 0.0 && max(distances.x, distances.y) > 0.0 {
+        t = crossing_share(distances.x, distances.y);
+    }
+    let point = between(first, second, t);
     // It lies between the two corners, even if the edge grazes the plane.
     return clamp(point, min(here.position, next.position), max(here.position, next.position));
 }
@@ -61,15 +73,11 @@ fn clip_by(index: u32, source: vec2<u32>) -> bool {
     var kept = 0u;
     var any_inside = false;
     var any_outside = false;
-    // A corner's side is decided once, for the sides before it and after it.
-    let first_distance = plane_distance(plane, corners[side].position);
-    var distances = vec2(first_distance);
+    var distances = vec2(plane_distance(plane, corners[side].position));
     for (var corner = 0u; corner < count; corner++) {
         let here = corners[side + corner];
         let next = corners[side + (corner + 1u) % count];
-        let is_last = corner + 1u == count;
-        let next_distance = select(plane_distance(plane, next.position), first_distance, is_last);
-        distances = vec2(distances.y, next_distance);
+        distances = vec2(distances.y, plane_distance(plane, next.position));
         let stays = distances.x >= 0.0;
         let leaves = distances.y < 0.0;
         let crosses = min(distances.x, distances.y) < 0.0 && max(distances.x, distances.y) > 0.0;
@@ -79,13 +87,13 @@ fn clip_by(index: u32, source: vec2<u32>) -> bool {
             return false;
         }
         if stays {
-            let edge = select(here.edge, NONE, leaves && !crosses);
+            let edge = here.edge | select(0u, ALONG_PLANE, leaves && !crosses);
             corners[other + kept] = PolygonCorner(here.position, here.planes, edge);
             kept++;
         }
         if crosses {
             let planes = (here.planes & next.planes) | bit;
-            let edge = select(here.edge, NONE, leaves);
+            let edge = here.edge | select(0u, ALONG_PLANE, leaves);
             corners[other + kept] = PolygonCorner(cut(plane, here, next, source), planes, edge);
             kept++;
         }
@@ -105,10 +113,11 @@ fn clip_polygon(source: vec2<u32>) -> u32 {
     var some = 0u;
     var every = NONE;
     for (var corner = 0u; corner < count; corner++) {
-        let position = read_position(source.x + corner);
-        if !is_finite(position) {
+        let bits = read_position_bits(source.x + corner);
+        if !is_finite(bits) {
             return NOT_FINITE;
         }
+        let position = flushed4(bits);
         var code = 0u;
         for (var index = 0u; index < plane_count(0u); index++) {
             code |= select(0u, 1u << index, plane_distance(read_plane(0u, index), position) < 0.0);
@@ -130,9 +139,9 @@ fn clip_polygon(source: vec2<u32>) -> u32 {
     return select(count, NOTHING_LEFT, count == 0u);
 }
 
-@compute @workgroup_size(WORKGROUP)
+@compute @workgroup_size(POLYGON_WORKGROUP)
 fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
-    let polygon = workgroup_number(workgroup) * WORKGROUP + lane;
+    let polygon = workgroup_number(workgroup) * POLYGON_WORKGROUP + lane;
     if polygon >= params.primitive_count {
         return;
     }
@@ -146,8 +155,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
             // Snap only after the last plane. Snapping earlier could move a corner inside a plane
             // that should have removed it.
             let kept = corners[side + corner];
-            let snapped = snap(0u, kept.position, kept.planes);
-            output_corners[start + corner] = select(kept.position, snapped, kept.planes != 0u);
+            var bits = bitcast<vec4<u32>>(snap(0u, kept.position, kept.planes));
+            if kept.planes == 0u {
+                bits = read_position_bits(kept.edge & ~ALONG_PLANE);
+            }
+            output_corners[start + corner] = bits;
         }
     }
 }

@@ -1,23 +1,46 @@
 // For ordered output: where each job's output starts. Hillis and Steele's scan (1986) runs within
 // each block of jobs, and then over the blocks, so no workgroup waits for another.
 
+#import shared/lists
 #import shared/params
 #import shared/state
+#import shared/volume
+
+alias Counter = u32;
 
 var<workgroup> sums: array<vec2<u32>, WORKGROUP>;
 
 // The sum of the values of the lanes up to and including this one.
 fn scan_workgroup(lane: u32, value: vec2<u32>) -> vec2<u32> {
-    var sum = value;
+    var running = value;
     for (var reach = 1u; reach < WORKGROUP; reach *= 2u) {
-        sums[lane] = sum;
+        sums[lane] = running;
         workgroupBarrier();
         if lane >= reach {
-            sum += sums[lane - reach];
+            running += sums[lane - reach];
         }
         workgroupBarrier();
     }
-    return sum;
+    return running;
+}
+
+// A job's output primitives and new vertices. While culling, no primitive is crossing yet.
+fn job_size(job: u32) -> vec2<u32> {
+    var whole = state.tallies[job].whole;
+    var crossing = select(state.tallies[job].crossing, 0u, params.part == PART_WITHIN);
+    var size = vec2(0u);
+    while crossing != 0u {
+        let member = take_bit(&crossing);
+        let cut = read_size(CLUSTER * job + member);
+        size += cut;
+        whole |= u32(params.part == PART_MEETING && cut.x != 0u) << member;
+    }
+    // A pick wants to know which primitives have pieces, and not what those are.
+    if params.part == PART_MEETING {
+        state.tallies[job].whole = whole;
+        size = vec2(0u);
+    }
+    return size + vec2(params.room_for_whole * countOneBits(whole), 0u);
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -30,15 +53,14 @@ fn scan_jobs(
     let jobs = job_count();
     var size = vec2(0u);
     if job < jobs {
-        size = read_sums(job);
-        size.x += params.room_for_whole * countOneBits(atomicLoad(&state.tallies[job].whole));
+        size = job_size(job);
     }
-    let sum = scan_workgroup(lane, size);
+    let running = scan_workgroup(lane, size);
     if job < jobs {
-        write_sums(job, sum - size);
+        write_sums(job, running - size);
     }
     if lane == WORKGROUP - 1u && block * WORKGROUP < jobs {
-        write_sums(params.job_capacity + block, sum);
+        write_sums(params.job_capacity + block, running);
     }
 }
 
@@ -53,14 +75,14 @@ fn scan_blocks(@builtin(local_invocation_index) lane: u32) {
     for (var block = start; block < end; block++) {
         size += read_sums(block);
     }
-    var sum = scan_workgroup(lane, size) - size;
+    var running = scan_workgroup(lane, size) - size;
     for (var block = start; block < end; block++) {
         let block_size = read_sums(block);
-        write_sums(block, sum);
-        sum += block_size;
+        write_sums(block, running);
+        running += block_size;
     }
     if lane == WORKGROUP - 1u {
-        atomicStore(&state.counters.primitives, sum.x);
-        atomicStore(&state.counters.vertices, sum.y);
+        state.counters.primitives = running.x;
+        state.counters.vertices = running.y;
     }
 }

@@ -1,16 +1,17 @@
 //! The front door: slices in, a clipped mesh out, on the engine of your choice.
 
-use crate::engines::Engines;
+use crate::engines::{Engines, WhenItPays};
 use crate::error::Result;
 use crate::geometry::{Clipped, ClippedPolygons, Keep, Mesh, Part, Polygons, Volume};
 use crate::gpu::{DeviceClipper, Waiting};
 
-/// What does the clipping.
+/// What does the clipping. All but the reference give the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// A hardware GPU if there is one, or else [`Engine::Cpu`]. Should the GPU fail, that clip and
-    /// all later ones go to the CPU.
+    /// Whichever should be quicker for each job. That is [`Engine::Cpu`], except that a
+    /// [`clip_many`](Clipper::clip_many) with seconds of cutting goes to a hardware GPU if there is
+    /// one. The GPU is opened only then. Should it fail, the CPU takes over.
     #[default]
     Auto,
     /// The compute shaders, on any adapter, be it a software one.
@@ -45,9 +46,7 @@ impl Clipper {
     /// Only for [`Engine::Gpu`], as [`DeviceClipper::open`].
     pub fn new(engine: Engine) -> Result<Self> {
         Ok(Self(match engine {
-            Engine::Auto => {
-                DeviceClipper::open_hardware().map_or_else(Engines::cpu, Engines::gpu_or_cpu)
-            }
+            Engine::Auto => Engines::auto(WhenItPays::hardware()),
             Engine::Gpu => Engines::gpu(DeviceClipper::open()?),
             Engine::Cpu => Engines::cpu(),
             Engine::Reference => Engines::reference(),
@@ -64,7 +63,8 @@ impl Clipper {
         Self(Engines::gpu(device.clone()))
     }
 
-    /// The engine in use, which is never [`Engine::Auto`].
+    /// The engine in use, which is never [`Engine::Auto`]. For that it is [`Engine::Gpu`] once a job
+    /// has gone to a GPU, and [`Engine::Cpu`] before then, or after the GPU has failed.
     pub fn engine(&self) -> Engine {
         match self.0.device() {
             Some(_) => Engine::Gpu,

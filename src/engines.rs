@@ -1,12 +1,14 @@
 //! Hands each job to an engine, with working memory that earlier jobs left.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+mod auto;
+
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+pub(crate) use self::auto::WhenItPays;
 use crate::assembly::{Renumbering, assemble};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::{
     ClippedData, ClippedPolygonData, Draft, MeshData, Part, PolygonData, Volume,
 };
@@ -14,9 +16,7 @@ use crate::gpu::{Batch, DeviceClipper, PolygonBatch, Waiting};
 use crate::{cpu, reference};
 
 pub(crate) struct Engines {
-    device: Option<DeviceClipper>,
-    /// Present if the native engine may take over from a failed device, and set once it has.
-    given_up: Option<AtomicBool>,
+    device: Device,
     /// Whether the host's engine is the reference, and not the native one.
     pub is_reference: bool,
     scratches: Pool<cpu::Scratch>,
@@ -25,11 +25,16 @@ pub(crate) struct Engines {
     polygon_batches: Pool<PolygonBatch>,
 }
 
+enum Device {
+    None,
+    Always(DeviceClipper),
+    WhenItPays(WhenItPays),
+}
+
 impl Engines {
     pub fn cpu() -> Self {
         Self {
-            device: None,
-            given_up: None,
+            device: Device::None,
             is_reference: false,
             scratches: Pool(Mutex::default()),
             renumberings: Pool(Mutex::default()),
@@ -47,35 +52,32 @@ impl Engines {
 
     pub fn gpu(device: DeviceClipper) -> Self {
         Self {
-            device: Some(device),
+            device: Device::Always(device),
             ..Self::cpu()
         }
     }
 
-    /// Kernels are compiled when they are first needed, so a driver may refuse one at any time.
-    pub fn gpu_or_cpu(device: DeviceClipper) -> Self {
+    pub fn auto(device: WhenItPays) -> Self {
         Self {
-            given_up: Some(AtomicBool::new(false)),
-            ..Self::gpu(device)
+            device: Device::WhenItPays(device),
+            ..Self::cpu()
         }
     }
 
+    /// The device, if there is one that has been opened and not given up.
     pub fn device(&self) -> Option<&DeviceClipper> {
-        let has_failed = self
-            .given_up
-            .as_ref()
-            .is_some_and(|flag| flag.load(Relaxed));
-        self.device.as_ref().filter(|_| !has_failed)
+        match &self.device {
+            Device::WhenItPays(auto) => auto.opened(),
+            _ => self.chosen_device(),
+        }
     }
 
-    /// A result from the device, or None if the host is to do the job instead.
-    fn unless_given_up<T>(&self, result: Result<T>) -> Result<Option<T>> {
-        if let (Err(Error::Device(_) | Error::OutOfMemory), Some(flag)) = (&result, &self.given_up)
-        {
-            flag.store(true, Relaxed);
-            return Ok(None);
+    /// The device that every job is to run on, if the caller chose one.
+    fn chosen_device(&self) -> Option<&DeviceClipper> {
+        match &self.device {
+            Device::Always(device) => Some(device),
+            _ => None,
         }
-        result.map(Some)
     }
 
     pub fn clip_polygons(
@@ -92,10 +94,10 @@ impl Engines {
             let parts = batch.clip(input, volume, &mut |polygon, store| {
                 store.add(input, polygon, native.clip(input, polygon, &volume.rounded));
             });
-            self.unless_given_up(parts.inspect(|_| self.polygon_batches.put_back(batch)))
+            parts.inspect(|_| self.polygon_batches.put_back(batch))
         };
-        let parts = match self.device().map_or(Ok(None), on_device)? {
-            Some(parts) => parts,
+        let parts = match self.chosen_device() {
+            Some(device) => on_device(device)?,
             None if self.is_reference => vec![reference::clip_polygons(input, &volume.rounded)],
             None => cpu::clip_polygons(input, &volume.rounded),
         };
@@ -114,15 +116,23 @@ impl Engines {
             self.assemble(mesh, &drafts[0], &mut store).map(|()| store)
         };
         let parts = [part];
-        let stores: Vec<Result<ClippedData>> =
-            match pollster::block_on(self.on_device(mesh, volumes, &parts, Waiting::Block))? {
-                Some(drafts) => drafts.par_iter().map(|drafts| tidy(drafts)).collect(),
-                None => {
-                    let mesh = mesh.clone().prepared();
-                    let clip = |volume| tidy(&self.on_host(&mesh, volume, &parts)?);
-                    volumes.par_iter().map(clip).collect()
-                }
-            };
+        let on_device = |device| {
+            pollster::block_on(self.on_device(device, mesh, volumes, &parts, Waiting::Block))
+        };
+        let prepared = LazyLock::new(|| mesh.clone().prepared());
+        let drafts = match &self.device {
+            Device::None => None,
+            Device::Always(device) => Some(on_device(device)?),
+            Device::WhenItPays(auto) => auto.attempt(&prepared, volumes, on_device)?,
+        };
+        let stores: Vec<Result<ClippedData>> = match drafts {
+            Some(drafts) => drafts.par_iter().map(|drafts| tidy(drafts)).collect(),
+            None => {
+                let mesh = &*prepared;
+                let clip = |volume| tidy(&self.on_host(mesh, volume, &parts)?);
+                volumes.par_iter().map(clip).collect()
+            }
+        };
         stores.into_iter().collect()
     }
 
@@ -146,7 +156,7 @@ impl Engines {
         volume: &Volume,
         parts: &[Part],
     ) -> Result<Vec<Draft>> {
-        match self.device() {
+        match self.chosen_device() {
             Some(_) => pollster::block_on(self.drafts_async(mesh, volume, parts, Waiting::Block)),
             None => self.on_host(mesh, volume, parts),
         }
@@ -159,28 +169,29 @@ impl Engines {
         parts: &[Part],
         waiting: Waiting,
     ) -> Result<Vec<Draft>> {
+        let Some(device) = self.chosen_device() else {
+            return self.on_host(mesh, volume, parts);
+        };
         let volumes = std::slice::from_ref(volume);
-        match self.on_device(mesh, volumes, parts, waiting).await? {
-            Some(mut drafts) => Ok(drafts.swap_remove(0)),
-            None => self.on_host(mesh, volume, parts),
-        }
+        let mut drafts = self
+            .on_device(device, mesh, volumes, parts, waiting)
+            .await?;
+        Ok(drafts.swap_remove(0))
     }
 
-    /// For each volume, a draft of each part. None if it is the host's job.
+    /// For each volume, a draft of each part.
     async fn on_device(
         &self,
+        device: &DeviceClipper,
         mesh: &MeshData<'_>,
         volumes: &[Volume],
         parts: &[Part],
         waiting: Waiting,
-    ) -> Result<Option<Vec<Vec<Draft>>>> {
-        let Some(device) = self.device() else {
-            return Ok(None);
-        };
+    ) -> Result<Vec<Vec<Draft>>> {
         let mut batch = self.batches.take().unwrap_or_else(|| Batch::new(device));
         // After an error or a cancellation a buffer may be left mapped, so the batch is dropped.
         let drafts = batch.drafts(mesh, volumes, parts, waiting).await;
-        self.unless_given_up(drafts.inspect(|_| self.batches.put_back(batch)))
+        drafts.inspect(|_| self.batches.put_back(batch))
     }
 
     fn on_host(&self, mesh: &MeshData<'_>, volume: &Volume, parts: &[Part]) -> Result<Vec<Draft>> {
@@ -226,42 +237,5 @@ impl<T> Pool<T> {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .push(item);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::geometry::{Indices, Mesh, Polygons};
-
-    #[test]
-    fn the_host_takes_over_from_a_device_that_fails() {
-        let corners = [[0.0, 0.0, 0.0], [3.0, 0.0, 0.0], [0.0, 3.0, 0.0]];
-        let mesh = Mesh::triangles(&corners, Indices::SOUP).unwrap().0;
-        let polygons = Polygons::new(&corners, &[0, 3]).unwrap().0;
-        let volumes = [Volume::from_box([-2.0; 3], [2.0; 3]).unwrap()];
-        let device = DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
-        device.device().destroy();
-
-        let [many, one, outlines] = [(); 3].map(|()| Engines::gpu_or_cpu(device.clone()));
-        assert_eq!(
-            many.clip_each(&mesh, &volumes, Part::Inside).unwrap()[0].sources,
-            [0; 3]
-        );
-        assert_eq!(
-            one.drafts(&mesh, &volumes[0], &[Part::Inside]).unwrap()[0]
-                .counts
-                .cut,
-            1
-        );
-        assert_eq!(
-            outlines.clip_polygons(&polygons, &volumes[0]),
-            Engines::cpu().clip_polygons(&polygons, &volumes[0])
-        );
-        assert!(
-            [many, one, outlines]
-                .iter()
-                .all(|engines| engines.device().is_none())
-        );
     }
 }

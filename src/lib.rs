@@ -20,15 +20,17 @@
 //! | clip by hundreds of volumes | [`Clipper::clip_many`] |
 //! | select triangles, or order them by depth | [`Clipper::pick`], [`Bsp`] |
 //! | check a result, ours or yours | [`verify`], [`reference`](mod@reference) |
+//! | check that a GPU gives the right bytes | [`check`] |
 //! | clip 2D polygons and polylines | `planar`, behind the feature of that name |
 //! | read and write mesh files and 2D drawings | `formats`, behind `formats` and `drawings` |
 //!
 //! On every engine, what is on a plane is inside, triangles that share an edge cut it at the same
-//! bits, and nothing is dropped without being counted.
+//! bits, and nothing is dropped without being counted. Every GPU gives the same bytes as the CPU.
 
 #![deny(missing_docs, unsafe_code)]
 
 mod assembly;
+pub mod check;
 mod clipper;
 mod cpu;
 mod engines;

@@ -35,8 +35,8 @@ use crate::geometry::{Keep, Mesh, MeshData, Volume};
 ///
 /// A primitive that is wholly on the kept side must come through bit for bit. The pieces of any
 /// other must lie on it and on the kept side, face its way, and have the reference's area and
-/// centroid. A cut may be off by 32 ε of its source's largest coordinate, with ε = 2⁻²³:
-/// `docs/guarantees.md` derives that figure.
+/// centroid. A cut may be off by `4 ε S + 32 ε L`, and never by more than `32 ε S`. Here ε is 2⁻²³, `S`
+/// is its source's largest coordinate and `L` is its extent. `docs/guarantees.md` derives that.
 ///
 /// # Errors
 /// [`BadIndex`](crate::Error::BadIndex) for either mesh, and [`BadLayout`](crate::Error::BadLayout)

@@ -6,37 +6,21 @@
 
 #import shared/mesh
 #import shared/params
+#import shared/strict
 #import shared/volume
 #import cut/pieces
 
-// Division is good to 2.5 ULP, so two cuts at one point can come out this far apart.
-const SAME_CUT = 5.0 * 0x1p-23f;
+// A sign bit, which a share never needs.
+const BACKWARDS = 0x80000000u;
 
 // What is left of an edge: where it enters the volume in `x`, and where it leaves in `y`.
 struct Span {
     // One vertex twice if the edge only touches, and NONE if it misses.
     ids: vec2<u32>,
-    // How far along the edge.
-    along: vec2<f32>,
+    // How far along the edge, as the bits of a float. If BACKWARDS is set, it is from the far end.
+    along: vec2<u32>,
     // The planes that cut the edge there.
     planes: vec2<u32>,
-}
-
-// Where a plane cuts an edge. The outcode is believed, whatever sign a distance has here.
-fn crossing_point(
-    plane: vec4<f32>,
-    first: vec4<f32>,
-    second: vec4<f32>,
-    first_is_outside: bool,
-) -> f32 {
-    let signs = select(vec2(1.0, -1.0), vec2(-1.0, 1.0), first_is_outside);
-    let distances = vec2(plane_distance(plane, first), plane_distance(plane, second));
-    let gaps = max(signs * distances, vec2(0.0));
-    // An inside endpoint on the plane is its own cut, however the division would round.
-    if select(gaps.x, gaps.y, first_is_outside) == 0.0 {
-        return select(0.0, 1.0, first_is_outside);
-    }
-    return clamp(gaps.x / (gaps.x + gaps.y), 0.0, 1.0);
 }
 
 fn clip_edge(endpoints: vec2<u32>, endpoint_codes: vec2<u32>) -> Span {
@@ -51,45 +35,43 @@ fn clip_edge(endpoints: vec2<u32>, endpoint_codes: vec2<u32>) -> Span {
     // Each plane that has one endpoint outside shortens the edge from that side.
     var t = vec2(0.0, 1.0);
     var planes = vec2(0u);
-    var untested = codes.x ^ codes.y;
+    var untested = select(codes.x | codes.y, 0u, (codes.x & codes.y) != 0u);
     while untested != 0u {
         let index = take_bit(&untested);
         let bit = vec2(1u << index);
         let outside = (codes & bit) != vec2(0u);
-        let cut = crossing_point(read_plane(cutting.volume, index), first, second, outside.x);
+        let plane = read_plane(cutting.volume, index);
+        let cut = crossing_share(plane_distance(plane, first), plane_distance(plane, second));
         let shorter = outside & vec2(cut > t.x, t.y > cut);
         t = select(t, vec2(cut), shorter);
         planes = select(planes, vec2(0u), shorter);
         planes |= select(vec2(0u), bit, outside & (t == vec2(cut)));
-    }
-    if all(codes != vec2(0u)) && abs(t.x - t.y) <= SAME_CUT * t.x {
-        t = vec2(max(t.x, t.y));
     }
 
     // An endpoint that is on one plane and outside another is no part of the volume.
     let past_first = t.y <= 0.0 && codes.x != 0u;
     let past_second = t.x >= 1.0 && codes.y != 0u;
     if (codes.x & codes.y) != 0u || t.x > t.y || past_first || past_second {
-        return Span(vec2(NONE), t, planes);
+        return Span(vec2(NONE), vec2(0u), planes);
     }
     let touches = t.x == t.y;
     planes = select(planes, vec2(planes.x | planes.y), touches);
 
     var ends = select(vec2(NONE), ids.xx, (t <= vec2(0.0)) & vec2(codes.x == 0u));
     ends = select(ends, ids.yy, (t >= vec2(1.0)) & vec2(codes.y == 0u));
-    // A loop, so that every cut of every edge comes from the same instructions.
+    // A loop, so that the code for a new vertex stands once.
     while any(ends == vec2(NONE)) {
         let entering = ends.x == NONE;
         let cut = select(t.y, t.x, entering);
-        let point = fma(vec4(cut), second - first, first);
+        let point = between(first, second, cut);
         let position = clamp(point, min(first, second), max(first, second));
         let on_planes = select(planes.y, planes.x, entering);
-        let id = add_vertex(position, on_planes, ids.xyx, vec3(1.0 - cut, cut, 0.0));
+        let id = add_vertex(position, on_planes, ids.xyx, vec3(sum(1.0, -cut), cut, 0.0));
         ends = select(ends, vec2(id), vec2(entering, touches || !entering));
     }
 
     if backwards {
-        return Span(ends.yx, 1.0 - t.yx, planes.yx);
+        return Span(ends.yx, bitcast<vec2<u32>>(t.yx) | vec2(BACKWARDS), planes.yx);
     }
-    return Span(ends, t, planes);
+    return Span(ends, bitcast<vec2<u32>>(t), planes);
 }

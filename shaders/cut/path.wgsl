@@ -5,6 +5,7 @@
 
 #import variant
 #import shared/params
+#import shared/strict
 
 // Two pinned corners and three vertices to start with, and one more for each plane.
 // One plane makes no interior corners, and needs no polygon.
@@ -43,9 +44,20 @@ fn push_corner(corner: PathCorner) {
 
 // A corner's distance from the plane `bit`, or zero if it counts as on it.
 fn corner_side(corner: PathCorner, bit: u32, distances: vec3<f32>, pinned: bool) -> f32 {
-    let side = dot(corner.weights, distances);
-    let lost = abs(side) <= ROUNDING * dot(corner.weights, abs(distances));
+    let terms = product3(corner.weights, distances);
+    let side = total(terms);
+    let lost = abs(side) <= product(ROUNDING, total(abs(terms)));
     return select(side, 0.0, lost || (pinned && side < 0.0) || (corner.planes & bit) != 0u);
+}
+
+// Where a plane cuts a side whose ends have the distances `here` and `after`.
+//
+// It starts from the nearer end. The other end's share is then the small one, and keeps its precision.
+fn cut_side(current: vec3<f32>, next: vec3<f32>, here: f32, after: f32) -> vec3<f32> {
+    let share = crossing_share(min(abs(here), abs(after)), max(abs(here), abs(after)));
+    let rest = sum(1.0, -share);
+    let shares = select(vec2(share, rest), vec2(rest, share), abs(here) <= abs(after));
+    return sum3(product3(current, vec3(shares.x)), product3(next, vec3(shares.y)));
 }
 
 // Clips, in place, by the plane `bit`, from which the triangle's vertices have `distances`.
@@ -78,8 +90,7 @@ fn clip_polygon(bit: u32, distances: vec3<f32>, pinned: bool) {
         // A convex polygon gains one corner at most. A second one, from rounding, would bound
         // a sliver and overwrite a corner that is still to be read: leave it out.
         if min(here, after) < 0.0 && max(here, after) > 0.0 && corner_count <= index {
-            let shares = clamp(vec2(-after, here) / (here - after), vec2(0.0), vec2(1.0));
-            let weights = shares.x * current.weights + shares.y * next.weights;
+            let weights = cut_side(current.weights, next.weights, here, after);
             push_corner(PathCorner(weights, (current.planes & next.planes) | bit));
         }
         current = next;

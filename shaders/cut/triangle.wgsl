@@ -10,6 +10,7 @@
 #import shared/lists
 #import shared/mesh
 #import shared/params
+#import shared/strict
 #import shared/volume
 #import cut/edge
 #import cut/path
@@ -50,33 +51,34 @@ fn is_behind(vertex: u32, planes: u32) -> bool {
     return (vertex_outcode(vertex) & planes) != 0u;
 }
 
-fn vertex_weights(vertex: u32) -> vec3<f32> {
-    return select(vec3(0.0), vec3(1.0), vec3(vertex % 3u) == vec3(0u, 1u, 2u));
+fn is_vertex(vertex: u32) -> vec3<bool> {
+    return vec3(vertex % 3u) == vec3(0u, 1u, 2u);
 }
 
-fn edge_weights(edge: u32, along: f32) -> vec3<f32> {
-    return (1.0 - along) * vertex_weights(edge) + along * vertex_weights(edge + 1u);
+// `along` is as in a `Span`.
+fn edge_weights(edge: u32, along: u32) -> vec3<f32> {
+    let share = bitcast<f32>(along & ~BACKWARDS);
+    let forwards = vec2(sum(1.0, -share), share);
+    let shares = select(forwards, forwards.yx, along >= BACKWARDS);
+    let at_end = select(vec3(0.0), vec3(shares.y), is_vertex(edge + 1u));
+    return select(at_end, vec3(shares.x), is_vertex(edge));
 }
 
-// The vertices' distances from a plane, with the signs that their outcodes give them.
 fn vertex_distances(index: u32) -> vec3<f32> {
-    const LEAST_NORMAL = 0x1p-126f;
     let plane = read_plane(cutting.volume, index);
-    let distances = vec3(
-        plane_distance(plane, read_position(cutting.corners.x)),
-        plane_distance(plane, read_position(cutting.corners.y)),
-        plane_distance(plane, read_position(cutting.corners.z)),
+    return vec3(
+        plane_distance(plane, as_point(read_position_bits(cutting.corners.x))),
+        plane_distance(plane, as_point(read_position_bits(cutting.corners.y))),
+        plane_distance(plane, as_point(read_position_bits(cutting.corners.z))),
     );
-    let outside = (unpack_outcodes(cutting.packed_outcodes) & vec3(1u << index)) != vec3(0u);
-    return select(max(distances, vec3(0.0)), min(distances, vec3(-LEAST_NORMAL)), outside);
 }
 
 fn interior_vertex(corner: PathCorner) -> u32 {
-    let weights = corner.weights / dot(corner.weights, vec3(1.0));
+    let weights = product3(corner.weights, vec3(quotient(1.0, total(corner.weights))));
     let a = read_position(cutting.corners.x);
     let b = read_position(cutting.corners.y);
     let c = read_position(cutting.corners.z);
-    let point = a + weights.y * (b - a) + weights.z * (c - a);
+    let point = within(a, b, c, weights.yz);
     let position = clamp(point, min(a, min(b, c)), max(a, max(b, c)));
     return add_vertex(position, corner.planes, cutting.corners, weights);
 }
@@ -99,7 +101,7 @@ fn find_path(gap: Gap) {
     let leaving = edge_weights(gap.first_vertex + 2u, gap.ends.along.x);
     write_corner(0u, PathCorner(leaving, gap.ends.planes.x));
     for (var vertex = gap.first_vertex; vertex < past_gap; vertex++) {
-        push_corner(PathCorner(vertex_weights(vertex), 0u));
+        push_corner(PathCorner(vec3<f32>(is_vertex(vertex)), 0u));
     }
     if pinned {
         push_corner(PathCorner(edge_weights(past_gap + 2u, gap.ends.along.y), gap.ends.planes.y));

@@ -82,17 +82,21 @@ fn write_size(slot: u32, size: vec2<u32>) {
     lists[params.sizes_start + slot] = size.x | (size.y << 16u);
 }
 
+fn read_size(slot: u32) -> vec2<u32> {
+    let size = lists[params.sizes_start + slot];
+    return vec2(size & 0xffffu, size >> 16u);
+}
+
 // After the scan: a slot's first output primitive and first new vertex.
 fn slot_start(slot: u32) -> vec2<u32> {
     let job = slot / CLUSTER;
     let earlier = (1u << (slot % CLUSTER)) - 1u;
     var start = job_start(job);
-    let whole = atomicLoad(&state.tallies[job].whole) & earlier;
+    let whole = state.tallies[job].whole & earlier;
     start.x += params.room_for_whole * countOneBits(whole);
-    var crossing = atomicLoad(&state.tallies[job].crossing) & earlier;
+    var crossing = state.tallies[job].crossing & earlier;
     while crossing != 0u {
-        let size = lists[params.sizes_start + CLUSTER * job + take_bit(&crossing)];
-        start += vec2(size & 0xffffu, size >> 16u);
+        start += read_size(CLUSTER * job + take_bit(&crossing));
     }
     return start;
 }

@@ -2,17 +2,30 @@
 
 #import variant
 #import shared/params
+#import shared/strict
 
-@group(0) @binding(1) var<storage, read> positions: array<f32>;
+// Floats, as their bits. A compiler may assume that no float is NaN, and drop a test for one.
+@group(0) @binding(1) var<storage, read> positions: array<u32>;
 @group(0) @binding(2) var<storage, read> indices: array<u32>;
 
-fn read_position(vertex: u32) -> vec4<f32> {
+fn read_position_bits(vertex: u32) -> vec4<u32> {
+    const ONE = 0x3f800000u;
     let start = params.position_offset + vertex * params.position_stride;
-    var w = 1.0;
+    var w = ONE;
     if DIMENSION == 4u {
         w = positions[start + 3u];
     }
     return vec4(positions[start], positions[start + 1u], positions[start + 2u], w);
+}
+
+fn read_position(vertex: u32) -> vec4<f32> {
+    return flushed4(read_position_bits(vertex));
+}
+
+// A position that is good enough for its distances. A tiny x, y or z gives a tiny product anyway, so
+// only `w` needs flushing.
+fn as_point(bits: vec4<u32>) -> vec4<f32> {
+    return vec4(bitcast<vec3<f32>>(bits.xyz), flushed(bits.w));
 }
 
 fn read_index(index: u32) -> u32 {
@@ -35,12 +48,6 @@ fn read_corners(primitive: u32) -> vec3<u32> {
         corners.z = read_index(CORNERS * primitive + 2u);
     }
     return corners;
-}
-
-// From the bits, because compilers may assume that no float is NaN.
-fn is_finite(position: vec4<f32>) -> bool {
-    const EXPONENT = vec4(0x7f800000u);
-    return all((bitcast<vec4<u32>>(position) & EXPONENT) != EXPONENT);
 }
 
 // By x, then y, z and w.

@@ -6,6 +6,7 @@ const PART_INSIDE = 0u;
 const PART_OUTSIDE = 1u;
 const PART_RIM = 2u;
 const PART_MEETING = 3u;
+const PART_WITHIN = 4u;
 
 // Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
 const CLUSTER = 32u;
@@ -57,6 +58,9 @@ struct Params {
     // In floats: the size of a vertex to interpolate, and its position's place or NONE.
     attribute_width: u32,
     attribute_position: u32,
+
+    // Always zero, which the compiler cannot know: see `fence` in `shared/strict.wgsl`.
+    zero: u32,
 }
 
 const NONE = 0xffffffffu;

@@ -1,25 +1,27 @@
 // What the stages tell each other. The host clears it before each clip, and reads its report there.
+//
+// A stage that imports this declares `alias Counter`: as `atomic<u32>` if its threads add to the
+// counters, and otherwise as `u32`. On DX12 even the load of an atomic is a read-modify-write.
 
 #import variant
 #import shared/params
 
 struct Counters {
     // Output so far. These count on past the capacity, which gives the size that was needed.
-    primitives: atomic<u32>,
-    vertices: atomic<u32>,
+    primitives: Counter,
+    vertices: Counter,
     // Entries of the work list and of the job list, likewise.
-    items: atomic<u32>,
-    jobs: atomic<u32>,
+    items: Counter,
+    jobs: Counter,
     // The longest job list of any level.
-    most_jobs: atomic<u32>,
-    accepted: atomic<u32>,
-    dropped: atomic<u32>,
+    most_jobs: Counter,
+    accepted: Counter,
+    dropped: Counter,
     // The complement of the first primitive with a bad index, so that zero is none.
-    bad_index: atomic<u32>,
+    bad_index: Counter,
 
     // Copies of the counters, made by `plan` and clamped to the capacities. Every thread reads one.
-    // They are not atomic, because on DX12 an atomic load is a write. After an overflow,
-    // `planned_vertices` is zero.
+    // After an overflow, `planned_vertices` is zero.
     planned_jobs: u32,
     planned_items: u32,
     planned_primitives: u32,
@@ -32,11 +34,11 @@ struct Counters {
 // For ordered output: one job's results.
 struct Tally {
     // A bit for each primitive that is kept whole; or, while culling, for each child to visit.
-    whole: atomic<u32>,
-    crossing: atomic<u32>,
-    // What the job's cuts give; after the scan, what the jobs before it in its block give.
-    primitives: atomic<u32>,
-    vertices: atomic<u32>,
+    whole: u32,
+    crossing: u32,
+    // After the scan: what the jobs before it in its block give.
+    primitives: u32,
+    vertices: u32,
 }
 
 struct State {
@@ -55,23 +57,15 @@ fn job_count() -> u32 {
 }
 
 fn read_sums(tally: u32) -> vec2<u32> {
-    let sums = &state.tallies[tally];
-    return vec2(atomicLoad(&(*sums).primitives), atomicLoad(&(*sums).vertices));
+    return vec2(state.tallies[tally].primitives, state.tallies[tally].vertices);
 }
 
 fn write_sums(tally: u32, sums: vec2<u32>) {
-    atomicStore(&state.tallies[tally].primitives, sums.x);
-    atomicStore(&state.tallies[tally].vertices, sums.y);
+    state.tallies[tally].primitives = sums.x;
+    state.tallies[tally].vertices = sums.y;
 }
 
 // After the scan: a job's first output primitive and first new vertex.
 fn job_start(job: u32) -> vec2<u32> {
     return read_sums(job) + read_sums(params.job_capacity + job / WORKGROUP);
-}
-
-fn overflowed() -> bool {
-    return atomicLoad(&state.counters.primitives) > params.primitive_capacity
-        || atomicLoad(&state.counters.vertices) > params.vertex_capacity
-        || atomicLoad(&state.counters.items) > params.item_capacity
-        || atomicLoad(&state.counters.most_jobs) > params.job_capacity;
 }

@@ -87,7 +87,7 @@ impl<'a> Assembly<'a> {
             mesh,
             stretches,
             lengths: stretches.iter().map(length).collect(),
-            welds: indexed.then(|| first_equals(&new_vertices)),
+            welds: indexed.then(|| first_equals(&new_vertices, &in_use(mesh, stretches))),
             new_vertices,
             new_starts,
         })
@@ -219,6 +219,22 @@ impl<'a> Assembly<'a> {
         used.truncate(kept.len());
         result.kept = used;
     }
+}
+
+/// For each new vertex, whether a piece names it. An edge that only touches the volume makes a vertex
+/// and no piece, and the order of the result must not depend on whether a draft still has that vertex.
+fn in_use(mesh: &MeshData<'_>, stretches: &[Stretch]) -> Vec<bool> {
+    let lengths = stretches.iter().map(|stretch| stretch.vertices.len());
+    let mut used = vec![false; lengths.clone().sum()];
+    let tasks = share_out(&mut used, lengths).into_par_iter().zip(stretches);
+    tasks.for_each(|(used, stretch)| {
+        for &corner in stretch.pieces.as_flattened() {
+            if let Some(new) = (corner as usize).checked_sub(mesh.points.len) {
+                used[new] = true;
+            }
+        }
+    });
+    used
 }
 
 fn gather<'a, const D: usize>(

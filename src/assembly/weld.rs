@@ -13,11 +13,11 @@ const TASK: usize = 1 << 12;
 
 const EMPTY: u32 = u32::MAX;
 
-/// For each vertex, the number of the first one that equals it.
+/// For each vertex, the number of the first one in use that equals it.
 ///
 /// Threads share one open-addressed table. Equal vertices meet in a slot and leave the lowest of
 /// their numbers there, so the answer does not depend on who came first.
-pub(super) fn first_equals(vertices: &[&NewVertex]) -> Vec<u32> {
+pub(super) fn first_equals(vertices: &[&NewVertex], in_use: &[bool]) -> Vec<u32> {
     // At most half full, and usually a quarter, as most cuts are made twice.
     let size = (2 * vertices.len()).next_power_of_two();
     let slots = (0..size).into_par_iter().with_min_len(16 * TASK);
@@ -46,10 +46,7 @@ pub(super) fn first_equals(vertices: &[&NewVertex]) -> Vec<u32> {
     };
     let all = vertices.par_iter().with_min_len(TASK).enumerate();
     let slots = all.map(|(number, vertex)| {
-        vertex
-            .blend
-            .is_on_edge()
-            .then(|| enter(number as u32, vertex))?
+        (in_use[number] && vertex.blend.is_on_edge()).then(|| enter(number as u32, vertex))?
     });
     let slots: Vec<Option<&AtomicU32>> = slots.collect();
 

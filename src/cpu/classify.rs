@@ -2,6 +2,7 @@
 
 use super::outcodes::Code;
 use crate::error::Result;
+use crate::geometry::strict::Strict;
 use crate::geometry::{CLUSTER, MeshData, RoundedVolume, set_bits};
 
 /// A bit for each primitive of a cluster, in one of four masks.
@@ -45,7 +46,7 @@ impl Sides for OnDemand<'_> {
     #[inline(always)]
     fn outcode(&self, vertex: u32) -> u32 {
         let point = self.mesh.points.get(vertex);
-        let Some(point) = point.filter(|point| point.is_finite()) else {
+        let Some(point) = point.filter(|point| point.is_finite()).map(Strict::flushed) else {
             return Self::SUSPECT;
         };
         let outside =

@@ -6,10 +6,11 @@
 //! The inside is a fan over the edges and paths. The outside is a strip between each path and the
 //! vertices of its gap, so both sides have the same rim and neither has a T-junction.
 
-use glam::Vec3A;
+use glam::{Vec3A, Vec4};
 
 use super::edge::{End, Vertex, clip_edge};
 use super::path::{Path, PathCorner};
+use crate::geometry::strict::{Strict, product, quotient, total, within};
 use crate::geometry::{
     Blend, MeshData, NewVertex, Part, Primitive, RoundedVolume, Stretch, set_bits,
 };
@@ -44,7 +45,7 @@ impl<'a> Cutter<'a> {
     ) {
         let vertex = |corner: usize| Vertex {
             id: ids[corner],
-            position: self.mesh.points.at(ids[corner]),
+            position: self.mesh.points.at(ids[corner]).flushed(),
             outcode: codes[corner],
         };
         let mut cut = Cut {
@@ -248,9 +249,12 @@ impl Cut<'_> {
     }
 
     fn interior_vertex(&mut self, corner: PathCorner) -> u32 {
-        let weights = corner.weights / corner.weights.element_sum();
+        let weights = product(
+            corner.weights,
+            Vec3A::splat(quotient(1.0, total(corner.weights))),
+        );
         let [a, b, c] = self.vertices.map(|vertex| vertex.position);
-        let position = a + weights.y * (b - a) + weights.z * (c - a);
+        let position = within([a, b, c], [weights.y, weights.z].map(Vec4::splat));
         let position = position.max(a.min(b).min(c)).min(a.max(b).max(c));
         let vertex = NewVertex {
             position: self.volume.snap(position, corner.planes).to_array(),

@@ -6,6 +6,7 @@
 
 use glam::Vec4;
 
+use crate::geometry::strict::{between, crossing_share};
 use crate::geometry::{Blend, NewVertex, RoundedVolume, set_bits};
 
 /// A vertex of the source primitive.
@@ -57,7 +58,7 @@ pub(super) fn clip_edge(
     for plane in set_bits(first.outcode | second.outcode) {
         let from = RoundedVolume::distance(volume.planes[plane], first.position);
         let to = RoundedVolume::distance(volume.planes[plane], second.position);
-        let (t, bit) = (from / (from - to), 1 << plane);
+        let (t, bit) = (crossing_share(from, to), 1 << plane);
         if first.outcode & bit != 0 {
             if t > enter {
                 (enter, enter_planes) = (t, 0);
@@ -85,7 +86,7 @@ pub(super) fn clip_edge(
             second.id
         } else {
             let (from, to) = (first.position, second.position);
-            let position = (from + t * (to - from)).max(from.min(to)).min(from.max(to));
+            let position = between(from, to, t).max(from.min(to)).min(from.max(to));
             add_vertex(NewVertex {
                 position: volume.snap(position, planes).to_array(),
                 blend: Blend::on_edge(first.id, second.id, t),

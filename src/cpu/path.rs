@@ -6,6 +6,7 @@
 use glam::Vec3A;
 
 use crate::geometry::Volume;
+use crate::geometry::strict::{crossing_share, product, sum, total};
 
 /// Two pinned corners and three vertices to start with, and one more for each plane.
 const MAX_CORNERS: usize = 5 + Volume::MAX_PLANES;
@@ -75,9 +76,10 @@ impl Path {
         let (first, last) = (self.corners[0], self.corners[count - 1]);
         let pinned = self.pinned;
         let side = |corner: PathCorner, index: usize| {
-            let distance = corner.weights.dot(distances);
+            let terms = product(corner.weights, distances);
+            let distance = total(terms);
             // Never true of a distance that has overflowed.
-            let clear = distance.abs() > ROUNDING * corner.weights.dot(distances.abs());
+            let clear = distance.abs() > product(ROUNDING, total(terms.abs()));
             let held = pinned && (index == 0 || index == count - 1) && distance < 0.0;
             if !clear || held || corner.planes & bit != 0 {
                 0.0
@@ -110,8 +112,7 @@ impl Path {
             // a sliver and overwrite a corner that is still to be read: leave it out.
             let crosses = (here > 0.0 && after < 0.0) || (here < 0.0 && after > 0.0);
             if crosses && self.len <= index {
-                let span = here - after;
-                let weights = current.weights * (-after / span) + next.weights * (here / span);
+                let weights = cut_side([current.weights, next.weights], here, after);
                 self.push(weights, current.planes & next.planes | bit);
             }
             (current, before, here) = (next, here, after);
@@ -132,4 +133,20 @@ impl Path {
         self.corners[self.len] = PathCorner { weights, planes };
         self.len += 1;
     }
+}
+
+/// Where a plane cuts a side whose ends have the distances `here` and `after`.
+///
+/// It starts from the nearer end. The other end's share is then the small one, and keeps its precision.
+#[inline(always)]
+fn cut_side([current, next]: [Vec3A; 2], here: f32, after: f32) -> Vec3A {
+    let (near, far, share) = if here.abs() <= after.abs() {
+        (current, next, crossing_share(here, after))
+    } else {
+        (next, current, crossing_share(after, here))
+    };
+    sum(
+        product(near, Vec3A::splat(1.0 - share)),
+        product(far, Vec3A::splat(share)),
+    )
 }

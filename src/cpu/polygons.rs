@@ -6,6 +6,7 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::edge::comes_before;
+use crate::geometry::strict::{Strict, between, crossing_share};
 use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, RoundedVolume, set_bits};
 
 /// Polygons for each task.
@@ -31,10 +32,12 @@ pub(crate) fn clip_polygons(
 #[derive(Clone, Copy)]
 struct PolygonCorner {
     position: Vec4,
-    /// The planes that it was cut by.
+    /// The planes that it was cut by. With none, it is the input corner that `edge` starts at.
     planes: u32,
-    /// The source edge that leaves it, unless its side is along a plane.
-    edge: Option<u32>,
+    /// The input edge that it is on, named by that edge's first corner.
+    edge: u32,
+    /// Whether the side that leaves it follows that edge. Otherwise the side runs along a plane.
+    follows_edge: bool,
 }
 
 /// The memory for one polygon at a time.
@@ -63,9 +66,10 @@ impl PolygonClipper {
             let code = volume.outcode(position);
             (some, every) = (some | code, every & code);
             self.corners.push(PolygonCorner {
-                position,
+                position: position.flushed(),
                 planes: 0,
-                edge: Some(corner),
+                edge: corner,
+                follows_edge: true,
             });
         }
         if every != 0 || range.len() < 3 {
@@ -78,7 +82,7 @@ impl PolygonClipper {
         // Snap only after the last plane. Snapping earlier could move a corner inside a plane that
         // should have removed it.
         let snapped = |corner: &PolygonCorner| match corner.planes {
-            0 => corner.position,
+            0 => input.points.at(corner.edge),
             planes => volume.snap(corner.position, planes),
         };
         self.result
@@ -106,16 +110,26 @@ impl PolygonClipper {
                         edge + 1
                     },
                 ]
-                .map(|end| input.points.at(end))
+                .map(|end| input.points.at(end).flushed())
             };
-            let [start, end] = here.edge.map_or([here.position, next.position], ends);
+            let [start, end] = if here.follows_edge {
+                ends(here.edge)
+            } else {
+                [here.position, next.position]
+            };
             let [first, second] = if comes_before(end, start) {
                 [end, start]
             } else {
                 [start, end]
             };
-            let t = distance(first) / (distance(first) - distance(second));
-            let point = first + if t > 0.0 { t.min(1.0) } else { 0.0 } * (second - first);
+            let (from, to) = (distance(first), distance(second));
+            // Rounding can put both ends of a grazing edge on one side. The nearer is then the cut.
+            let t = if from.min(to) < 0.0 && from.max(to) > 0.0 {
+                crossing_share(from, to)
+            } else {
+                f32::from(from.abs() > to.abs())
+            };
+            let point = between(first, second, t);
             // It lies between the two corners, even if the edge grazes the plane.
             point
                 .max(here.position.min(next.position))
@@ -128,10 +142,10 @@ impl PolygonClipper {
             let (near, far) = (distance(here.position), distance(next.position));
             let crosses = near.min(far) < 0.0 && near.max(far) > 0.0;
             (any_inside, any_outside) = (any_inside || near > 0.0, any_outside || near < 0.0);
-            let edge_beyond = here.edge.filter(|_| far >= 0.0);
+            let goes_on = here.follows_edge && far >= 0.0;
             if near >= 0.0 {
                 self.kept.push(PolygonCorner {
-                    edge: if crosses { here.edge } else { edge_beyond },
+                    follows_edge: if crosses { here.follows_edge } else { goes_on },
                     ..*here
                 });
             }
@@ -140,7 +154,8 @@ impl PolygonClipper {
                 self.kept.push(PolygonCorner {
                     position: cut(here, next),
                     planes,
-                    edge: edge_beyond,
+                    edge: here.edge,
+                    follows_edge: goes_on,
                 });
             }
         }

@@ -2,6 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::strict::{Strict, within};
+
 /// A new vertex, as a weighted sum of its source primitive's vertices.
 ///
 /// The weights are not negative and add up to one. A vertex on an edge has a third weight of zero,
@@ -29,8 +31,21 @@ impl Blend {
         self.vertices[2] == self.vertices[0]
     }
 
-    /// Mixes one value from each of the three vertices. Equal values come out unchanged.
-    pub(crate) fn mix(&self, [first, second, third]: [f32; 3]) -> f32 {
-        first + self.weights[1] * (second - first) + self.weights[2] * (third - first)
+    /// Mixes one value from each of the three vertices. The twin of `mix_values` in
+    /// `shaders/interpolate.wgsl`.
+    pub(crate) fn mix(&self, values: [f32; 3]) -> f32 {
+        /// Processors disagree on the bits of a NaN that they make, so we name one.
+        const NOT_A_NUMBER: f32 = f32::from_bits(0x7fc0_0000);
+
+        if values.map(f32::to_bits) == [values[0].to_bits(); 3] {
+            values[0]
+        } else if values.iter().all(|value| value.is_finite()) {
+            within(
+                values.map(Strict::flushed),
+                [self.weights[1], self.weights[2]],
+            )
+        } else {
+            NOT_A_NUMBER
+        }
     }
 }

@@ -4,10 +4,14 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::strict::Strict;
 use super::{CLUSTER, IndexData, PositionData, RoundedVolume};
 
 /// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
 const CLUSTERS_PER_TASK: usize = 512;
+
+/// More than a distance can lose when its tiny terms count as zero.
+const FLUSHED: f64 = 64.0 * f32::MIN_POSITIVE as f64;
 
 /// Where a bounding shape lies against a volume.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,9 +67,11 @@ impl Bounds {
             poison += point * 0.0;
         }
         if poison.is_nan() {
-            Self::UNKNOWN
-        } else {
-            bounds
+            return Self::UNKNOWN;
+        }
+        Self {
+            low: bounds.low.flushed(),
+            high: bounds.high.flushed(),
         }
     }
 
@@ -114,7 +120,8 @@ pub(super) fn cull_sphere(volume: &RoundedVolume, centre: Vec3, radius: f32) -> 
         let plane = Vec4::from_array(plane).as_dvec4();
         // An f32 distance is four roundings of half an ε, each of at most the sum of its terms.
         let terms = plane.abs().dot(centre.abs()) + radius * plane.truncate().abs().element_sum();
-        let reach = radius * plane.truncate().length() + 2.0 * f64::from(f32::EPSILON) * terms;
+        let reach =
+            radius * plane.truncate().length() + 2.0 * f64::from(f32::EPSILON) * terms + FLUSHED;
         let distance = plane.dot(centre);
         if distance < -reach {
             return Overlap::Outside;

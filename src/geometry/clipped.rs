@@ -141,6 +141,8 @@ impl<const D: usize> Clipped<D> {
     /// Carries attributes over: `values` has `width` floats for each input vertex, and the result
     /// has as many for each vertex here. Renormalise normals afterwards.
     ///
+    /// Equal values come through unchanged. Unequal ones give NaN if any of them is not finite.
+    ///
     /// # Errors
     /// [`Error::BadLayout`] if `values` is not that long.
     pub fn interpolate(&self, values: &[f32], width: usize) -> Result<Vec<f32>> {

@@ -1,14 +1,24 @@
 //! Positions as a column for each coordinate, which is how vector instructions want them.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{Level, prelude::*};
 
 use super::PositionData;
+use super::strict::{Strict, TINY};
 
 /// Vertices for each task: about 0.05 ms of work, which is what waking a thread costs.
 pub(crate) const TASK: usize = 1 << 15;
 
 /// Vertices at a time: a multiple of any vector's width, and 1 KiB in all.
 pub(crate) const BLOCK: usize = 64;
+
+/// The widest vector instructions that this processor has.
+pub(crate) fn level() -> Level {
+    #[cfg(test)]
+    if let Some(level) = levels::forced() {
+        return level;
+    }
+    Level::new()
+}
 
 pub(crate) struct Columns([[f32; BLOCK]; 4]);
 
@@ -33,6 +43,10 @@ impl Columns {
                     [x[row], y[row], z[row], w[row]] = points.at(vertex as u32).to_array();
                 }
             }
+        }
+        // A tiny x, y or z gives a tiny product, but w is multiplied by a plane's offset.
+        if points.dimension == 4 {
+            self.0[3] = self.0[3].map(Strict::flushed);
         }
     }
 
@@ -62,13 +76,65 @@ impl Columns {
     }
 }
 
-/// [`RoundedVolume::distance`](crate::geometry::RoundedVolume::distance), for a vector of points.
+/// The plain distances of a vector of points, in the order of
+/// [`RoundedVolume::distance`](super::RoundedVolume::distance).
 #[inline(always)]
 pub(crate) fn distances<S: Simd>([a, b, c, d]: [f32; 4], [x, y, z, w]: [S::f32s; 4]) -> S::f32s {
     x * a + (y * b + (z * c + w * d))
 }
 
+/// The same in [strict](super::strict) arithmetic.
+#[inline(always)]
+pub(crate) fn strict_distances<S: Simd>(simd: S, plane: [f32; 4], point: [S::f32s; 4]) -> S::f32s {
+    let mut distance = S::f32s::splat(simd, 0.0);
+    for axis in (0..4).rev() {
+        distance = flushed(simd, flushed(simd, point[axis] * plane[axis]) + distance);
+    }
+    distance
+}
+
+#[inline(always)]
+fn flushed<S: Simd>(simd: S, values: S::f32s) -> S::f32s {
+    values
+        .abs()
+        .simd_lt(TINY)
+        .select(S::f32s::splat(simd, 0.0), values)
+}
+
 #[inline(always)]
 pub(crate) fn finite<S: Simd>([x, y, z, w]: [S::f32s; 4]) -> S::mask32s {
     (x * 0.0 + y * 0.0 + z * 0.0 + w * 0.0).simd_eq(0.0)
+}
+
+#[cfg(test)]
+pub(crate) mod levels {
+    use std::sync::Mutex;
+
+    use fearless_simd::{Level, prelude::*};
+
+    /// Other tests may run meanwhile. That does no harm, since every level gives the same bytes.
+    static FORCED: Mutex<Option<Level>> = Mutex::new(None);
+
+    pub fn forced() -> Option<Level> {
+        *FORCED.lock().unwrap()
+    }
+
+    /// Runs `test` on the portable path, and on each set of instructions that this processor has.
+    pub fn for_each(test: impl Fn(Level)) {
+        let best = Level::new();
+        let all = [
+            Some(Level::fallback()),
+            #[cfg(target_arch = "x86_64")]
+            best.as_sse2().map(Simd::level),
+            #[cfg(target_arch = "x86_64")]
+            best.as_sse4_2().map(Simd::level),
+            #[cfg(target_arch = "x86_64")]
+            best.as_avx2().map(Simd::level),
+            Some(best),
+        ];
+        for level in all.into_iter().flatten() {
+            *FORCED.lock().unwrap() = Some(level);
+            test(level);
+        }
+    }
 }

@@ -19,7 +19,7 @@ pub(crate) enum Part {
     Rim = 2,
     /// For picking: every primitive that has anything inside, reported as whole and with no pieces.
     Meeting = 3,
-    /// The primitives that are wholly inside. Nothing is cut, so the shaders have no name for it.
+    /// The primitives that are wholly inside. Nothing is cut.
     Within = 4,
 }
 

@@ -15,6 +15,7 @@ mod plane;
 mod polygons;
 mod positions;
 mod rounded;
+pub(crate) mod strict;
 mod volume;
 
 pub use blend::Blend;

@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{BVec4A, DVec4, Vec3, Vec4};
 
 use super::Plane;
+use super::strict::{Strict, product, sum};
 
 /// Planes are scaled until no component of the normal is larger than this. A distance has three such
 /// terms, so neither it nor the difference of two distances can overflow for a finite point.
@@ -57,16 +58,35 @@ impl RoundedVolume {
         only_axis(Vec4::from_array(self.planes[index]).as_dvec4())
     }
 
-    /// Every side on the host is decided by this sum, in this order and never fused.
+    /// A plain distance at least this large has the bits of the strict one, and needs no second look.
+    ///
+    /// The two can differ only in a product below 2⁻¹²⁵. A sum forgets a term that is 2²⁶ times
+    /// smaller than itself, so after three sums they can still differ only below 2⁻⁴⁷.
+    pub const CLEAR_OF_TINY: f32 = 1.0 / (1u64 << 46) as f32;
+
+    /// The distance that decides every side, on every engine: `a·x + (b·y + (c·z + d·w))` in
+    /// [strict](super::strict) arithmetic. The point's `w` must be flushed already.
     #[inline(always)]
     pub fn distance(plane: [f32; 4], point: Vec4) -> f32 {
+        #[cold]
+        fn strictly(plane: Vec4, point: Vec4) -> f32 {
+            let [x, y, z, w] = product(plane, point).to_array();
+            sum(x, sum(y, sum(z, w)))
+        }
+
         let [a, b, c, d] = plane;
-        a * point.x + (b * point.y + (c * point.z + d * point.w))
+        let plain = a * point.x + (b * point.y + (c * point.z + d * point.w));
+        if plain.abs() < Self::CLEAR_OF_TINY {
+            strictly(plane.into(), point)
+        } else {
+            plain
+        }
     }
 
     /// The outcode of a finite point.
     #[inline]
     pub fn outcode(&self, point: Vec4) -> u32 {
+        let point = point.flushed();
         let bit = |(index, &plane)| u32::from(Self::distance(plane, point) < 0.0) << index;
         self.planes().iter().enumerate().map(bit).sum()
     }
@@ -79,11 +99,11 @@ impl RoundedVolume {
         let any_of = |planes: [u32; 4], wanted: u32| {
             BVec4A::from_array(planes.map(|planes| planes & wanted != 0))
         };
-        let low = Vec3::from(self.low).extend(1.0) * w;
+        let low = product(Vec3::from(self.low).extend(1.0), w);
         let to_low =
             any_of(self.low_planes, on_planes) | any_of(self.low_planes, !0) & point.cmplt(low);
         let raised = Vec4::select(to_low | BVec4A::new(false, false, false, true), low, point);
-        let high = Vec3::from(self.high).extend(1.0) * w;
+        let high = product(Vec3::from(self.high).extend(1.0), w);
         let to_high =
             any_of(self.high_planes, on_planes) | any_of(self.high_planes, !0) & raised.cmpgt(high);
         Vec4::select(to_high, high, raised)
@@ -126,9 +146,17 @@ fn round(plane: DVec4) -> [f32; 4] {
     } else if only_axis(plane).is_some() {
         largest
     } else {
-        2f64.powi((largest.log2().ceil() as i32).clamp(f64::MIN_EXP, f64::MAX_EXP - 1))
+        next_power_of_two(largest)
     };
     let mut scaled = plane / divisor * NORMAL_SIZE;
     scaled.w = scaled.w.clamp(-LARGEST_OFFSET, LARGEST_OFFSET);
-    scaled.as_vec4().to_array()
+    scaled.as_vec4().flushed().to_array()
+}
+
+/// The least power of two that is not below `size`, within the normal numbers. It is found from the
+/// bits, because `log2` does not round alike on every system.
+fn next_power_of_two(size: f64) -> f64 {
+    const SIGNIFICAND: u64 = (1 << 52) - 1;
+    let size = size.clamp(f64::MIN_POSITIVE, f64::MAX / 2.0);
+    f64::from_bits((size.to_bits() + SIGNIFICAND) & !SIGNIFICAND)
 }

@@ -15,8 +15,8 @@ use crate::geometry::{Bounds, Keep, Part, Volume};
 
 /// Records clips into your command encoders. Clones share the compiled kernels.
 ///
-/// A kernel is compiled the first time that a kind of mesh and volume needs it, so clip once
-/// before the first frame that must be on time. A call that fails has recorded nothing.
+/// A kernel is compiled the first time that a kind of mesh and volume needs it, unless you
+/// [`compile`](Self::compile) it ahead. A call that fails has recorded nothing.
 #[derive(Clone, Debug)]
 pub struct DeviceClipper {
     pub(super) context: Arc<Context>,
@@ -42,7 +42,7 @@ impl DeviceClipper {
     }
 
     /// As [`open`](Self::open), unless that would be a software adapter or fail.
-    pub(crate) fn open_hardware() -> Option<Self> {
+    pub fn open_hardware() -> Option<Self> {
         let adapter = adapter::choose_adapter(&adapter::instance().ok()?, None).ok()?;
         let hardware = adapter.get_info().device_type != wgpu::DeviceType::Cpu;
         hardware.then(|| Self::open_on(&adapter).ok())?
@@ -73,6 +73,61 @@ impl DeviceClipper {
     /// [`Error::TooLarge`] past the device's limit on a binding, or [`Error::OutOfMemory`].
     pub fn create_output(&self, options: OutputOptions) -> Result<DeviceOutput> {
         DeviceOutput::new(&self.context, options)
+    }
+
+    /// Compiles every kernel that [`prepare`](Self::prepare), [`clip_many`](Self::clip_many) and
+    /// [`interpolate`](Self::interpolate) would need for such a mesh, such volumes and such an output.
+    ///
+    /// A driver can take seconds over that, so call this while loading, on any thread. Only the kinds
+    /// of the arguments matter: the mesh's layout, whether there are several volumes, and whether the
+    /// most planes in one are 1, up to 6, or more. So a mesh of one triangle can stand in.
+    ///
+    /// ```
+    /// # use outcode::gpu::{Capacity, DeviceClipper, DeviceMesh, OutputOptions};
+    /// # use outcode::{Primitive, Volume, wgpu};
+    /// # let clipper = DeviceClipper::open()?;
+    /// # let vertices = clipper.device().create_buffer(&wgpu::BufferDescriptor { label: None, size: 36, usage: wgpu::BufferUsages::STORAGE, mapped_at_creation: false });
+    /// let mesh = DeviceMesh::new(Primitive::Triangles, &vertices, 3);
+    /// let options = OutputOptions::new(Primitive::Triangles, Capacity::default());
+    /// let any_box = Volume::from_box([0.0; 3], [1.0; 3])?;
+    /// let loader = clipper.clone();
+    /// let compiling = std::thread::spawn(move || loader.compile(&mesh, &[any_box], options));
+    /// # compiling.join().unwrap()?;
+    /// # Ok::<(), outcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`clip`](Self::clip).
+    pub fn compile(
+        &self,
+        mesh: &DeviceMesh,
+        volumes: &[Volume],
+        options: OutputOptions,
+    ) -> Result<()> {
+        // The mesh may or may not be prepared by the time that it is clipped.
+        for prepared in [true, false] {
+            let mut recording = mesh.record(&self.context)?;
+            recording.bind_volumes(volumes)?;
+            options.choose_kernels(&mut recording);
+            recording.variant.prepared = prepared || volumes.len() > 1;
+            // Enough primitives that no stage is left out.
+            recording.params.primitive_count = u32::MAX / 2;
+            recording.params.room_for_whole = 1;
+            recording.fit();
+            recording.clip();
+            recording.compile()?;
+        }
+        let mut recording = self.interpolation(mesh.dimension, Params::default());
+        recording.interpolate();
+        recording.compile()
+    }
+
+    fn interpolation(&self, dimension: u32, params: Params) -> Recording<'_> {
+        let variant = Variant {
+            dimension,
+            ..Variant::PLAIN
+        };
+        Recording::new(&self.context, variant, params)
     }
 
     /// Records the passes that give a mesh a bounding box over each run of 32 primitives.
@@ -212,10 +267,6 @@ impl DeviceClipper {
             .context
             .borrow("old and new vertices", vertices, size)?;
 
-        let variant = Variant {
-            dimension: latest.dimension,
-            ..Variant::PLAIN
-        };
         let params = Params {
             attribute_width: width,
             attribute_position: if has_positions {
@@ -225,7 +276,7 @@ impl DeviceClipper {
             },
             ..clip
         };
-        let mut recording = Recording::new(&self.context, variant, params);
+        let mut recording = self.interpolation(latest.dimension, params);
         recording.bind(Binding::Attributes, attributes);
         recording.bind(Binding::NewVertices, output.new_vertices());
         recording.bind(Binding::State, &latest.state);

@@ -28,7 +28,10 @@ pub(super) struct Context {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub limits: wgpu::Limits,
-    kernels: Mutex<HashMap<KernelKey, Kernel>>,
+    pub(super) kernels: Mutex<HashMap<KernelKey, Kernel>>,
+    /// Stands in for a compiler that takes liberties with the source.
+    #[cfg(test)]
+    pub rewrite: fn(String) -> String,
 }
 
 impl Context {
@@ -40,6 +43,8 @@ impl Context {
             queue: queue.clone(),
             limits,
             kernels: Mutex::default(),
+            #[cfg(test)]
+            rewrite: |source| source,
         })
     }
 
@@ -88,6 +93,9 @@ impl Context {
 
     fn compile(&self, stage: &Stage, variant: Variant) -> Kernel {
         let (device, label) = (&self.device, Some(stage.file));
+        let source = stage.source(variant);
+        #[cfg(test)]
+        let source = (self.rewrite)(source);
         let entry = |&binding: &Binding| wgpu::BindGroupLayoutEntry {
             binding: binding as u32,
             visibility: wgpu::ShaderStages::COMPUTE,
@@ -118,7 +126,7 @@ impl Context {
             ),
             module: &device.create_shader_module(wgpu::ShaderModuleDescriptor {
                 label,
-                source: wgpu::ShaderSource::Wgsl(stage.source(variant).into()),
+                source: wgpu::ShaderSource::Wgsl(source.into()),
             }),
             entry_point: Some(stage.entry),
             compilation_options: wgpu::PipelineCompilationOptions {

@@ -1,7 +1,5 @@
 //! Brings a result on the device to the host, to verify it or to save it.
 
-use rustc_hash::FxHashMap;
-
 use super::DeviceOutput;
 use super::buffers::Reusable;
 use super::layout::{Draw, bytes};
@@ -99,7 +97,7 @@ struct Pieces<'a> {
 }
 
 impl Pieces<'_> {
-    /// What one draw covers, by source, with its new vertices numbered as they are first used.
+    /// What one draw covers, in the order that the native engine would have made it.
     fn stretch(&self, draw: &Draw) -> Stretch {
         let (corners, vertex_count) = (self.mesh.corners(), self.mesh.points.len);
         let range = draw.first_index as usize / corners
@@ -108,17 +106,28 @@ impl Pieces<'_> {
         let mut order = Vec::from_iter(range);
         order.sort_by_key(|&piece| self.sources[piece]);
 
-        let (mut stretch, mut numbers) = (Stretch::default(), FxHashMap::default());
-        for piece in order {
-            let piece_corners = [0, 1, 2].map(|corner: usize| {
-                let vertex = self.indices[piece * corners + corner.min(corners - 1)];
-                let Some(new) = (vertex as usize).checked_sub(vertex_count) else {
-                    return vertex;
-                };
-                let add = || stretch.add_vertex(vertex_count, self.vertices[new]);
-                *numbers.entry(new).or_insert_with(add)
-            });
-            stretch.add_piece(self.sources[piece], piece_corners);
+        let corners_of = |piece: usize| &self.indices[piece * corners..][..corners];
+
+        // That thread also made all of the source's new vertices, in the order of their numbers.
+        let (mut stretch, mut new) = (Stretch::default(), Vec::new());
+        for pieces in order.chunk_by(|&a, &b| self.sources[a] == self.sources[b]) {
+            let all = pieces.iter().flat_map(|&piece| corners_of(piece));
+            new.clear();
+            new.extend(all.filter_map(|&vertex| (vertex as usize).checked_sub(vertex_count)));
+            new.sort_unstable();
+            new.dedup();
+            let first = vertex_count + stretch.vertices.len();
+            stretch
+                .vertices
+                .extend(new.iter().map(|&number| self.vertices[number]));
+            let renumber = |vertex: u32| match (vertex as usize).checked_sub(vertex_count) {
+                Some(number) => (first + new.partition_point(|&other| other < number)) as u32,
+                None => vertex,
+            };
+            for &piece in pieces {
+                let corner = |corner: usize| renumber(corners_of(piece)[corner.min(corners - 1)]);
+                stretch.add_piece(self.sources[piece], [0, 1, 2].map(corner));
+            }
         }
         stretch
     }

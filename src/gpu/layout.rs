@@ -42,6 +42,8 @@ pub(super) struct Params {
 
     pub attribute_width: u32,
     pub attribute_position: u32,
+
+    pub zero: u32,
 }
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]

@@ -51,6 +51,7 @@ mod source;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod upload;
 mod variant;
 mod workspace;
@@ -64,3 +65,4 @@ pub use report::{Capacity, PendingReport, Report};
 pub(crate) use batch::Batch;
 pub(crate) use polygons::PolygonBatch;
 pub(crate) use readback::Waiting;
+pub(crate) use trial::Resident;

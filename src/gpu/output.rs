@@ -58,6 +58,12 @@ impl OutputOptions {
         self.timed = true;
         self
     }
+
+    /// Sets the constants that depend on the output, in a recording that has its volumes.
+    pub(super) fn choose_kernels(&self, recording: &mut Recording<'_>) {
+        recording.variant.ordered = self.ordered || recording.params.volume_count > 1;
+        recording.variant.sources = self.sources;
+    }
 }
 
 /// The result of a clip on the device, and the working memory for it. Keep one, and reuse it.
@@ -295,8 +301,7 @@ impl DeviceOutput {
         if self.draws.size() < bytes::<Draw>(volumes) {
             self.draws = draws_buffer(&self.context, volumes)?;
         }
-        recording.variant.ordered = self.options.ordered || volumes > 1;
-        recording.variant.sources = self.options.sources;
+        self.options.choose_kernels(&mut recording);
         recording.params.primitive_capacity = self.capacity().primitives;
         recording.params.vertex_capacity = self.capacity().vertices;
         recording.bind(Binding::OutputIndices, &self.buffers.indices);

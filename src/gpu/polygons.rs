@@ -17,6 +17,7 @@ use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, Volume};
 
 /// The twins of the shader's constants.
 pub(super) const MAX_CORNERS: u32 = 32;
+pub(super) const POLYGON_WORKGROUP: u32 = 64;
 pub(super) const KEPT_WHOLE: u32 = u32::MAX;
 pub(super) const NOT_FINITE: u32 = u32::MAX - 1;
 pub(super) const TOO_MANY_CORNERS: u32 = u32::MAX - 2;
@@ -125,7 +126,7 @@ impl PolygonBatch {
         recording.bind(Binding::State, &state);
         recording.bind(Binding::Lists, &ranges);
         recording.bind(Binding::Corners, &output);
-        recording.dispatch(&stages::POLYGONS, count);
+        recording.dispatch_workgroups(&stages::POLYGONS, count.div_ceil(POLYGON_WORKGROUP));
         context.submit(|encoder| {
             encoder.clear_buffer(&state, 0, None);
             encoder.clear_buffer(&ranges, 0, None);

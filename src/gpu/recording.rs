@@ -14,7 +14,7 @@ use crate::geometry::{RoundedVolume, Volume};
 pub(super) const MAX_PASSES: u32 = 8;
 
 enum Size {
-    Threads(u32),
+    Workgroups(u32),
     Indirect(Grid),
 }
 
@@ -79,7 +79,11 @@ impl<'a> Recording<'a> {
     }
 
     pub fn dispatch(&mut self, stage: &'static Stage, threads: u32) {
-        self.add(stage, Size::Threads(threads));
+        self.dispatch_workgroups(stage, threads.div_ceil(WORKGROUP));
+    }
+
+    pub fn dispatch_workgroups(&mut self, stage: &'static Stage, count: u32) {
+        self.add(stage, Size::Workgroups(count));
     }
 
     pub fn dispatch_indirect(&mut self, stage: &'static Stage, grid: Grid) {
@@ -123,8 +127,8 @@ impl<'a> Recording<'a> {
                 pass.set_pipeline(pipeline);
                 pass.set_bind_group(0, group, &[]);
                 match step.size {
-                    Size::Threads(threads) => {
-                        let (count, row) = (threads.div_ceil(WORKGROUP), step.params.row_width);
+                    Size::Workgroups(count) => {
+                        let row = step.params.row_width;
                         pass.dispatch_workgroups(count.min(row), count.div_ceil(row), 1);
                     }
                     Size::Indirect(grid) => {
@@ -137,6 +141,12 @@ impl<'a> Recording<'a> {
             }
         }
         timed
+    }
+
+    /// Compiles every step's kernel, and records nothing.
+    pub fn compile(&self) -> Result<()> {
+        let compile = |step: &Step| self.context.kernel(step.stage, self.variant).map(drop);
+        self.steps.iter().try_for_each(compile)
     }
 
     fn bound(&self, binding: Binding) -> &Bound {

@@ -28,6 +28,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "outcodes",
     "plan",
     "polygons",
+    "probe",
     "scan",
     "shared/bounds",
     "shared/lists",
@@ -35,8 +36,10 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "shared/new_vertex",
     "shared/outcodes",
     "shared/output",
+    "shared/overflow",
     "shared/params",
     "shared/state",
+    "shared/strict",
     "shared/volume",
 ];
 

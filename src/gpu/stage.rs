@@ -114,8 +114,10 @@ fn primitives(variant: Variant) -> Variant {
 /// For stages that look at no volume, and are the same whether or not the mesh has bounds already.
 fn bare_mesh(variant: Variant) -> Variant {
     Variant {
-        prepared: false,
-        ..primitives(variant)
+        corners: variant.corners,
+        dimension: variant.dimension,
+        index_bits: variant.index_bits,
+        ..Variant::PLAIN
     }
 }
 
@@ -180,7 +182,7 @@ pub(super) mod stages {
     pub const DESCEND: Stage = PLAN.at("descend");
     pub const FINISH: Stage = Stage::new("finish", &[State, Lists, Draws]).reading(primitives);
 
-    const SCAN: Stage = Stage::new("scan", &[State]).reading(lists);
+    const SCAN: Stage = Stage::new("scan", &[State, Lists]).reading(lists);
     pub const SCAN_JOBS: Stage = SCAN.at("scan_jobs");
     pub const SCAN_BLOCKS: Stage = SCAN.at("scan_blocks");
     pub const EMIT: Stage = Stage::new(
@@ -199,6 +201,8 @@ pub(super) mod stages {
     )
     .reading(vertices);
 
+    pub const PROBE: Stage = Stage::new("probe", &[Attributes]);
+
     const FIT: Stage = Stage::new("fit", &[Positions, Indices, Bounds]).reading(bare_mesh);
     pub const FIT_CLUSTERS: Stage = FIT.at("fit_clusters");
     pub const FIT_PARENTS: Stage = FIT.at("fit_parents");
@@ -211,7 +215,8 @@ pub(super) mod stages {
     pub const SPREAD_CHILDREN: Stage = CULL.at("spread_children");
 
     #[cfg(test)]
-    pub const ALL: [Stage; 20] = [
+    pub const ALL: [Stage; 21] = [
+        PROBE,
         PLAN_WRITING,
         EMIT_CLUSTERS,
         POLYGONS,

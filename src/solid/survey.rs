@@ -1,11 +1,11 @@
 //! What caps need to know of a whole mesh: its box, and the faces that lie in a plane.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{dispatch, prelude::*};
 use glam::Vec4;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::geometry::columns::{BLOCK, Columns, TASK, distances, finite};
+use crate::geometry::columns::{BLOCK, Columns, TASK, distances, finite, level};
 use crate::geometry::{Bounds, CLUSTER, MeshData, PositionData, RoundedVolume, STRETCH};
 
 pub(super) struct Survey {
@@ -16,7 +16,7 @@ pub(super) struct Survey {
 }
 
 pub(super) fn survey(mesh: &MeshData<'_>, walls: &RoundedVolume) -> Survey {
-    let (points, level) = (mesh.points, Level::new());
+    let (points, level) = (mesh.points, level());
     let task = |task: usize| {
         let vertices = task * TASK..points.len.min((task + 1) * TASK);
         dispatch!(level, simd => survey_vertices(simd, points, vertices, walls))

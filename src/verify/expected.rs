@@ -9,6 +9,26 @@ use crate::reference::{alpha_clip, sutherland_hodgman};
 /// `docs/guarantees.md` adds up the roundings.
 pub(super) const TOLERANCE: f64 = 32.0 * f32::EPSILON as f64;
 
+/// Only this share of that error grows with the distance from the origin. The rest grows with the
+/// primitive's own extent, which is far smaller in a detailed mesh.
+const FROM_ORIGIN: f64 = 4.0 / 32.0;
+
+/// For each coordinate of a primitive with these vertices, the size that [`TOLERANCE`] is a share of.
+pub(super) fn error_scale(vertices: [DVec4; 3], dimension: usize) -> DVec4 {
+    // In 3D, w is exactly one.
+    let [a, b, c] = vertices.map(|vertex| {
+        if dimension == 3 {
+            vertex.with_w(0.0)
+        } else {
+            vertex
+        }
+    });
+    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+    let largest = low.abs().max(high.abs()).max_element();
+    let share = (FROM_ORIGIN + (high - low).max_element() / largest).min(1.0);
+    share * DVec4::splat(largest).with_w(if dimension == 3 { 1.0 } else { largest })
+}
+
 /// A volume's planes, as rounded for the engines.
 pub(super) struct Planes {
     pub vectors: Vec<DVec4>,

@@ -3,7 +3,7 @@
 use glam::DVec4;
 
 use super::candidate::{Attributes, Output};
-use super::expected::{Planes, TOLERANCE};
+use super::expected::{Planes, TOLERANCE, error_scale};
 use super::findings::Fault;
 use super::frame::{Frame, Mass};
 use crate::geometry::{Keep, MeshData, Volume};
@@ -64,18 +64,7 @@ impl<'a> Judge<'a> {
             return require(pieces.len() == 0, Fault::Excess);
         }
 
-        // The largest coordinate, for each that can be rounded. In 3D, w is exactly one.
-        let reach = source
-            .points
-            .iter()
-            .fold(DVec4::ZERO, |reach, point| reach.max(point.abs()));
-        let (largest, size) = match self.mesh.points.dimension {
-            3 => (
-                reach.truncate().max_element(),
-                DVec4::splat(reach.truncate().max_element()).with_w(1.0),
-            ),
-            _ => (reach.max_element(), DVec4::splat(reach.max_element())),
-        };
+        let size = error_scale(source.points, self.mesh.points.dimension);
 
         match self.side(&source, size) {
             Some(side) if side == self.keep => self.check_whole(&source, pieces),
@@ -83,7 +72,7 @@ impl<'a> Judge<'a> {
             // A point within rounding of a plane may go either way.
             None if self.mesh.corners() == 1 && pieces.len() == 0 => Ok(()),
             None if self.mesh.corners() == 1 => self.check_whole(&source, pieces),
-            None => self.check_cut(&source, &Vec::from_iter(pieces), size, TOLERANCE * largest),
+            None => self.check_cut(&source, &Vec::from_iter(pieces), size, TOLERANCE * size.x),
         }
     }
 
@@ -155,7 +144,7 @@ impl<'a> Judge<'a> {
         let slack = if corners == 2 {
             2.0 * error
         } else {
-            3.0 * error * (frame.length() + error)
+            error * (self.kept_perimeter(source, size) + 3.0 * error)
         };
 
         let (mut sum, mut backwards) = (Mass::default(), 0.0);
@@ -202,6 +191,24 @@ impl<'a> Judge<'a> {
             }),
             None => Ok(()),
         }
+    }
+
+    /// The longest that the border of a triangle's kept side can be.
+    fn kept_perimeter(&self, source: &Shape, size: DVec4) -> f64 {
+        let [a, b, c] = source.points;
+        let around = |corners: &[DVec4]| -> f64 {
+            let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+            sides.map(|(from, to)| from.distance(*to)).sum()
+        };
+        let inside = around(&self.planes.clip(&source.points, size, 1.0));
+        if self.keep == Keep::Inside {
+            return inside;
+        }
+        // The outside has both borders, but for the clipped edges, which are on neither. The way
+        // around a clipped edge counts it twice.
+        let edges =
+            [[a, b], [b, c], [c, a]].map(|edge| around(&self.planes.clip(&edge, size, -1.0)));
+        (around(&source.points) + inside - edges.iter().sum::<f64>()).max(0.0)
     }
 
     fn is_on_kept_side(&self, piece: &Shape, size: DVec4) -> bool {

@@ -256,3 +256,19 @@ fn a_full_disk_leaves_the_earlier_file_as_it_was() {
     }
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 3);
 }
+
+#[test]
+fn an_adapter_is_checked_and_timed() {
+    let folder = Folder::new();
+    let (stdout, _) = folder.run("adapters --check");
+    let count = |text: &str| stdout.matches(text).count();
+    assert!(
+        count("verdict    PASS") > 0 && count("verdict    PASS") == count("adapter    "),
+        "{stdout}"
+    );
+    assert!(stdout.contains(" ms  on the native engine"), "{stdout}");
+
+    let mut with_none = folder.command("adapters --check");
+    let (_, stderr) = expect(1, with_none.env("WGPU_BACKEND", "noop").output().unwrap());
+    assert!(stderr.contains("no GPU adapter"), "{stderr}");
+}

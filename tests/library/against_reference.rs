@@ -258,3 +258,21 @@ fn the_largest_and_smallest_floats_give_finite_results() {
         }
     }
 }
+
+#[test]
+fn small_triangles_far_from_the_origin() {
+    let mut random = Rng::with_seed(10);
+    for (distance, planes) in [(30.0, 32), (1e3, 1), (1e3, 6), (1e4, 13), (1e6, 6)] {
+        let centre = distance * Vec3::from(point(&mut random, 1.0));
+        let corners =
+            Vec::from_iter((0..3000).map(|_| centre + Vec3::from(point(&mut random, 2.0))));
+        let mesh = Mesh::triangles(&corners, Indices::SOUP).unwrap();
+        let to_origin = Mat4::from_translation(-centre).as_dmat4();
+        for volume in [random_volume(&mut random, planes, 1.0), cube(0.9)] {
+            for (clipper, keep) in engines_and_sides() {
+                let volume = volume.pulled_back(to_origin).unwrap();
+                assert!(!checked_clip(&clipper, &mesh, &volume, keep).is_empty());
+            }
+        }
+    }
+}

@@ -12,6 +12,7 @@ mod planar;
 mod polygon_batches;
 mod prepared;
 mod raster;
+mod same_bytes;
 mod solids;
 mod support;
 mod verifier;

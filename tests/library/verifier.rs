@@ -1,8 +1,9 @@
 //! The verifier catches each kind of damage, and names the source that has it.
 
 use fastrand::Rng;
+use outcode::glam::{DQuat, DVec3};
 use outcode::verify::{Candidate, Fault, verify};
-use outcode::{Clipper, Error, Indices, Keep, Mesh, Volume};
+use outcode::{Clipper, Error, Indices, Keep, Mesh, Plane, Volume};
 
 use crate::support::*;
 
@@ -163,5 +164,36 @@ fn a_candidate_that_does_not_fit_is_an_error() {
             verify(&mesh, &everywhere, Keep::Inside, &candidate),
             Err(Error::BadLayout(_))
         ));
+    }
+}
+
+#[test]
+fn a_small_triangle_far_from_the_origin_may_not_lose_a_piece() {
+    let mut random = Rng::with_seed(2);
+    let centre = DVec3::splat(1000.0);
+    for normal in [DVec3::X, DVec3::new(0.8, 0.5, 0.3)] {
+        let volume = Plane::through(centre, normal).unwrap().into();
+        for keep in SIDES.repeat(20) {
+            // Five centimetres across, at a random turn, and cut through its middle.
+            let turn = DQuat::from_rotation_z(7.0 * random.f64());
+            let corners = [
+                [0.029, 0.0, 0.0],
+                [-0.0145, 0.025, 0.0],
+                [-0.0145, -0.025, 0.0],
+            ]
+            .map(|corner| (centre + turn * DVec3::from(corner)).as_vec3());
+            let mesh = Mesh::triangles(&corners, Indices::SOUP).unwrap();
+            let clipped = checked_clip(&Clipper::cpu(), &mesh, &volume, keep);
+
+            let area = |triangle: &[u32; 3]| area_and_volume(clipped.positions(), &[*triangle]).0;
+            let mut pieces = clipped.triangles().to_vec();
+            pieces.sort_by(|a, b| area(a).total_cmp(&area(b)));
+            while pieces.pop().is_some() {
+                let damaged = Mesh::triangles(clipped.positions(), &pieces).unwrap();
+                let candidate = Candidate::new(damaged, &clipped.sources()[..pieces.len()]);
+                let found = verify(&mesh, &volume, keep, &candidate).unwrap();
+                assert_eq!(found.differences()[0].fault, Fault::Missing);
+            }
+        }
     }
 }

@@ -11,7 +11,8 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 use outcode::formats::{Format, Model};
 use outcode::glam::DMat4;
-use outcode::{Clipper, Engine, Keep, Primitive, Volume};
+use outcode::gpu::DeviceClipper;
+use outcode::{Clipper, Engine, Error, Keep, Primitive, Volume};
 
 use self::summary::Summary;
 use self::volume_flags::VolumeFlags;
@@ -57,7 +58,7 @@ Examples:
 
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineFlag {
-    /// A hardware GPU if there is one, or else cpu
+    /// The quickest, which for a file is cpu. With --verify, a hardware GPU if there is one
     Auto,
     /// The compute shaders, on any adapter, be it a software one
     Gpu,
@@ -87,17 +88,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     );
     // Starting a driver can take as long as reading the file.
     let (clipper, opened) = std::thread::scope(|scope| {
-        let clipper = scope.spawn(|| Clipper::new(arguments.engine.into()));
+        let clipper = scope.spawn(|| arguments.clipper());
         let opened = models::open(&arguments.input);
         (clipper.join(), opened)
     });
     let (model, warnings) = opened?;
-    let clipper = clipper.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    let mut clipper = clipper.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     let mut summary = Summary::new(&arguments.output);
     summary.warn(warnings);
 
     let volume = volume.pulled_back(DMat4::from_translation(model.origin()))?;
-    let clipped = arguments.clip(&clipper, &model, &volume, &mut summary)?;
+    let mut clipped = arguments.clip(&clipper, &model, &volume, &mut summary);
+    if let (EngineFlag::Auto, Err(error)) = (arguments.engine, &clipped)
+        && let Some(Error::Device(_) | Error::OutOfMemory) = error.downcast_ref()
+    {
+        summary.start_again(format!("{error}, so the cpu engine takes over"));
+        clipper = Clipper::cpu();
+        clipped = arguments.clip(&clipper, &model, &volume, &mut summary);
+    }
+    let clipped = clipped?;
     drop(model);
     summary.conclude(&clipper);
     summary.warn(models::save(&clipped, &arguments.output, format)?);
@@ -109,6 +118,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 impl Arguments {
+    fn clipper(&self) -> Result<Clipper, Error> {
+        // A check is worth most on the engine that this project's own tests cannot run.
+        let wants_hardware = self.verify && matches!(self.engine, EngineFlag::Auto);
+        match wants_hardware.then(DeviceClipper::open_hardware).flatten() {
+            Some(device) => Ok(Clipper::gpu(&device)),
+            None => Clipper::new(self.engine.into()),
+        }
+    }
+
     fn format(&self) -> Result<Format> {
         let format =
             Format::from_path(&self.output).map_err(|error| WrongUsage(error.to_string()))?;

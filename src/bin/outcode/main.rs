@@ -37,8 +37,8 @@ enum Command {
     /// Watch a volume sweep through a mesh, in a window
     #[cfg(feature = "demo")]
     Demo(demo::Arguments),
-    /// List the GPU adapters that can be used
-    Adapters,
+    /// List the GPU adapters that can be used, or check them
+    Adapters(adapters::Arguments),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  outcode completions bash > ~/.local/share/bash-completion/completions/outcode"
@@ -52,7 +52,7 @@ fn main() -> ExitCode {
         Command::Clip2d(arguments) => clip2d::run(&arguments),
         #[cfg(feature = "demo")]
         Command::Demo(arguments) => demo::run(&arguments),
-        Command::Adapters => adapters::run(),
+        Command::Adapters(arguments) => adapters::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "outcode", &mut script);

@@ -7,8 +7,11 @@ use naga::Module;
 use naga::valid::ModuleInfo;
 
 use super::{validate, validated, variants};
+use crate::geometry::{Keep, Plane, Primitive, Volume};
+use crate::gpu::source::FILES;
 use crate::gpu::stage::{Binding, Stage, stages};
 use crate::gpu::variant::Variant;
+use crate::gpu::{Capacity, DeviceClipper, DeviceMesh, OutputOptions};
 
 fn translate(stage: &Stage, module: &Module, info: &ModuleInfo) {
     use naga::back::{glsl, hlsl, msl, spv};
@@ -164,5 +167,38 @@ fn every_kernel_stands_alone_under_a_name_of_its_own() {
         for (name, source) in kernels {
             std::fs::write(Path::new(&folder).join(name), source).unwrap();
         }
+    }
+}
+
+/// On DX12 an atomic load is a read-modify-write of memory that every thread shares.
+#[test]
+fn no_kernel_loads_an_atomic_from_a_buffer() {
+    for (name, text) in FILES {
+        assert!(!text.contains("atomicLoad(&state"), "{name}.wgsl");
+    }
+}
+
+#[test]
+fn nothing_is_compiled_in_a_frame_after_compiling_ahead() {
+    let clipper = DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
+    let compiled = || clipper.context.kernels.lock().unwrap().len();
+    let buffer = clipper
+        .context
+        .buffer("", 1 << 20, wgpu::BufferUsages::STORAGE)
+        .unwrap();
+    let mesh = |vertices| DeviceMesh::new(Primitive::Triangles, &buffer, vertices);
+    let options = OutputOptions::new(Primitive::Triangles, Capacity::new(9, 9));
+    let plane = Volume::from(Plane::new(1.0, 0.0, 0.0, 0.0).unwrap());
+    for volumes in [vec![plane.clone()], vec![plane; 2]] {
+        clipper.compile(&mesh(3), &volumes, options).unwrap();
+        let ahead = compiled();
+        let (mut mesh, mut output) = (mesh(30_000), clipper.create_output(options).unwrap());
+        let frame = clipper.context.submit(|encoder| {
+            clipper.clip(encoder, &mesh, &volumes[0], Keep::Inside, &mut output)?;
+            clipper.prepare(encoder, &mut mesh)?;
+            clipper.clip_many(encoder, &mesh, &volumes, Keep::Outside, &mut output)?;
+            clipper.interpolate(encoder, &mut output, &buffer, 3)
+        });
+        assert_eq!((frame, compiled()), (Ok(()), ahead));
     }
 }

@@ -2,10 +2,12 @@
 
 mod imports;
 mod kernels;
+mod liberties;
+mod same_bytes;
 mod twins;
 
-use naga::Module;
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::valid::{Capabilities, FunctionInfo, ModuleInfo, ValidationFlags, Validator};
+use naga::{Function, Module};
 
 use super::stage::Stage;
 use super::variant::Variant;
@@ -44,4 +46,17 @@ fn validate(source: &str) -> (Module, ModuleInfo) {
     let checked = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module);
     let info = checked.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
     (module, info)
+}
+
+/// Every function and entry point, with the types of its expressions.
+fn functions<'a>(
+    module: &'a Module,
+    info: &'a ModuleInfo,
+) -> impl Iterator<Item = (&'a Function, &'a FunctionInfo)> {
+    let functions = module
+        .functions
+        .iter()
+        .map(|(handle, function)| (function, &info[handle]));
+    let entries = module.entry_points.iter().enumerate();
+    functions.chain(entries.map(|(index, entry)| (&entry.function, info.get_entry_point(index))))
 }

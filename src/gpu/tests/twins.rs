@@ -64,7 +64,8 @@ fn every_struct_has_its_twins_layout() {
             counting,
             room_for_whole,
             attribute_width,
-            attribute_position
+            attribute_position,
+            zero
         }
     );
     assert_twins!(
@@ -157,6 +158,7 @@ fn every_constant_has_its_twins_value() {
         ("WORKGROUP", WORKGROUP),
         ("QUAD", QUAD),
         ("MAX_CORNERS", polygons::MAX_CORNERS),
+        ("POLYGON_WORKGROUP", polygons::POLYGON_WORKGROUP),
         ("KEPT_WHOLE", polygons::KEPT_WHOLE),
         ("NOT_FINITE", polygons::NOT_FINITE),
         ("TOO_MANY_CORNERS", polygons::TOO_MANY_CORNERS),
@@ -168,6 +170,7 @@ fn every_constant_has_its_twins_value() {
         ("NONE", NONE),
         ("PART_INSIDE", Part::Inside as u32),
         ("PART_OUTSIDE", Part::Outside as u32),
+        ("PART_WITHIN", Part::Within as u32),
         ("PART_RIM", Part::Rim as u32),
     ] {
         let expression = modules

@@ -66,6 +66,12 @@ impl Summary {
         self.caps = Some((caps.triangles().len(), caps.unclosed()));
     }
 
+    /// Forgets a clip that failed part of the way through.
+    pub fn start_again(&mut self, warning: String) {
+        (self.rows, self.caps, self.time) = (Vec::new(), None, Duration::ZERO);
+        self.warn([warning]);
+    }
+
     /// Says these now, and keeps them for the JSON.
     pub fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
         self.warnings.extend(

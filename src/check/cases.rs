@@ -1,0 +1,255 @@
+//! The cases of the check, each with the hash of its right results.
+//!
+//! A change to an engine's arithmetic changes these hashes, and so the bytes that users get.
+
+use glam::DVec3;
+
+use super::hash::Hash;
+use super::inputs::{Random, graze};
+use crate::clipper::Clipper;
+use crate::error::Result;
+use crate::geometry::strict::{Strict, product, quotient, sum};
+use crate::geometry::{Frustum, Keep, Mesh, Plane, Polygons, Volume};
+use crate::gpu::{DeviceClipper, Resident};
+use crate::samples::Sample;
+use crate::visibility::Pick;
+
+/// A device, or else the native engine.
+pub(crate) struct Subject<'a> {
+    device: Option<&'a DeviceClipper>,
+    clipper: Clipper,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(device: Option<&'a DeviceClipper>) -> Self {
+        let clipper = device.map_or_else(Clipper::cpu, Clipper::gpu);
+        Self { device, clipper }
+    }
+
+    fn split<const D: usize>(
+        &self,
+        mesh: &Mesh<'_, D>,
+        volume: &Volume,
+        hash: &mut Hash,
+    ) -> Result<()> {
+        let (inside, outside) = self.clipper.split(mesh, volume)?;
+        hash.add_clipped(&inside);
+        hash.add_clipped(&outside);
+        Ok(())
+    }
+}
+
+type Run = fn(&Subject<'_>, &mut Random, &mut Hash) -> Result<()>;
+
+pub(crate) struct Case {
+    pub name: &'static str,
+    pub pinned: u64,
+    run: Run,
+}
+
+impl Case {
+    const fn new(name: &'static str, pinned: u64, run: Run) -> Self {
+        Self { name, pinned, run }
+    }
+
+    pub fn hash(&self, subject: &Subject<'_>) -> Result<u64> {
+        let mut hash = Hash::new();
+        (self.run)(subject, &mut Random(1), &mut hash)?;
+        Ok(hash.0)
+    }
+}
+
+pub(crate) const CASES: [Case; 13] = [
+    Case::new("arithmetic", 0xdd3b_a5a8_2d2a_145a, arithmetic),
+    Case::new("one plane", 0xa060_36b8_63a9_2328, one_plane),
+    Case::new("six planes", 0x7313_bb07_eaf3_d8df, six_planes),
+    Case::new("twenty planes", 0xca76_d568_f683_db6e, twenty_planes),
+    Case::new("on the planes", 0x5e4e_d96a_3ac1_80f4, on_the_planes),
+    Case::new("tiny and huge", 0x1de2_04f0_b2cc_18f9, tiny_and_huge),
+    Case::new("lines and points", 0x8282_2516_1a3b_3372, lines_and_points),
+    Case::new("clip space", 0x38b0_c92b_6c02_2e79, clip_space),
+    Case::new("many volumes", 0xdd8f_26de_88fb_60f0, many_volumes),
+    Case::new("picks", 0x4218_8375_e47d_f6d1, picks),
+    Case::new("polygons", 0xd4c7_ca27_29e2_ca2b, polygons),
+    Case::new("caps", 0xf5e0_a5f8_55b5_9b09, caps),
+    Case::new("in a renderer", 0x5335_c24b_ec06_83dc, in_a_renderer),
+];
+
+fn arithmetic(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let on_host = |trial: &[f32; 4]| {
+        let [a, b, c, _] = trial.map(Strict::flushed);
+        let share = quotient(a.abs().min(b.abs()), a.abs().max(b.abs()));
+        [sum(a, b), product(a, b), sum(product(a, b), c), share]
+    };
+    let trials = random.trials();
+    hash.add(&match subject.device {
+        Some(device) => device.probe(&trials)?,
+        None => trials.iter().map(on_host).collect(),
+    });
+    Ok(())
+}
+
+fn one_plane(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    subject.split(&random.ring().mesh(), &random.volume(1, 0.3)?, hash)
+}
+
+fn large_triangles(random: &mut Random) -> Sample {
+    random.soup(|random| 2.0 * random.point())
+}
+
+fn six_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    subject.split(
+        &large_triangles(random).mesh(),
+        &random.volume(6, 1.0)?,
+        hash,
+    )
+}
+
+fn twenty_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    subject.split(
+        &large_triangles(random).mesh(),
+        &random.volume(20, 1.0)?,
+        hash,
+    )
+}
+
+/// Vertices within rounding of a plane, and then exactly on one.
+fn on_the_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let (mut ring, volume) = (random.ring(), random.volume(5, 0.7)?);
+    graze(&mut ring, &volume);
+    subject.split(&ring.mesh(), &volume, hash)?;
+
+    let lattice = random.soup(|random| (3.0 * random.point()).round());
+    let wedge = Volume::new([
+        Plane::new(1.0, 1.0, 0.0, 0.0)?,
+        Plane::new(-1.0, 0.0, 3.0, 2.0)?,
+    ])?;
+    subject.split(&lattice.mesh(), &wedge, hash)?;
+    subject.split(
+        &lattice.mesh(),
+        &Volume::from_box([-1.0; 3], [2.0; 3])?,
+        hash,
+    )
+}
+
+/// Down to where products are subnormal, and with positions that are not numbers.
+fn tiny_and_huge(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    for scale in [1e-38, 1e-36, 1e-30, 1e-12, 1e36] {
+        let mut soup = random.soup(|random| 2.0 * scale * random.point());
+        soup.positions[..3].copy_from_slice(&[[f32::NAN; 3], [f32::INFINITY; 3], [-0.0; 3]]);
+        soup.positions[4] = [-0.0, 1e-45, -1e-40];
+        subject.split(&soup.mesh(), &random.volume(4, scale)?, hash)?;
+        subject.split(&soup.mesh(), &Volume::from_box([0.0; 3], [scale; 3])?, hash)?;
+    }
+    Ok(())
+}
+
+fn lines_and_points(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let (mut soup, volume) = (large_triangles(random), random.volume(5, 1.0)?);
+    graze(&mut soup, &volume);
+    subject.split(
+        &Mesh::lines(&soup.positions, &soup.triangles)?,
+        &volume,
+        hash,
+    )?;
+    subject.split(&Mesh::points(&soup.positions)?, &volume, hash)
+}
+
+fn clip_space(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let soup = large_triangles(random);
+    let lift = |&[x, y, z]: &[f32; 3]| [x, y, z, (0.7 + random.number()) as f32];
+    let corners = Vec::from_iter(soup.positions.iter().map(lift));
+    let volume = Volume::from_frustum(Frustum::clip_space().guard_band(1.3))?;
+    subject.split(&Mesh::triangles(&corners, &soup.triangles)?, &volume, hash)
+}
+
+fn many_volumes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let mut ring = random.ring();
+    let volumes = (0..8)
+        .map(|_| random.volume(4, 0.7))
+        .collect::<Result<Vec<_>>>()?;
+    graze(&mut ring, &volumes[0]);
+    let results = subject
+        .clipper
+        .clip_many(&ring.mesh(), &volumes, Keep::Inside)?;
+    results.iter().for_each(|clipped| hash.add_clipped(clipped));
+    Ok(())
+}
+
+fn picks(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let (mut soup, volume) = (large_triangles(random), random.volume(6, 1.0)?);
+    graze(&mut soup, &volume);
+    for pick in [Pick::Meeting, Pick::Within] {
+        hash.add(&subject.clipper.pick(&soup.mesh(), &volume, pick)?);
+    }
+    Ok(())
+}
+
+fn polygons(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let (mut soup, volume) = (large_triangles(random), random.volume(6, 1.0)?);
+    graze(&mut soup, &volume);
+    soup.positions[..2].copy_from_slice(&[[-0.0; 3], [1e-40; 3]]);
+    let starts = Vec::from_iter((0..=soup.positions.len() as u32).step_by(5));
+    let clipped = subject
+        .clipper
+        .clip_polygons(&Polygons::new(&soup.positions, &starts)?, &volume)?;
+    hash.add(clipped.positions());
+    hash.add(clipped.starts());
+    hash.add_counts(clipped.counts());
+    Ok(())
+}
+
+fn caps(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let volume = Volume::from_box(DVec3::splat(-0.9), random.point() / 9.0 + 0.3)?;
+    let (inside, outside) = subject
+        .clipper
+        .split_solid(&random.ring().mesh(), &volume)?;
+    for (positions, triangles) in [inside.to_triangles(), outside.to_triangles()] {
+        hash.add(&positions);
+        hash.add(&triangles);
+    }
+    Ok(())
+}
+
+/// Appended output with attributes, from a mesh as it is and then prepared.
+fn in_a_renderer(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let (mut ring, volume) = (random.ring(), random.volume(6, 0.7)?);
+    graze(&mut ring, &volume);
+    let odd_values = [f32::NAN, f32::INFINITY, -0.0, 1e-40];
+    let value = |_| match odd_values.get(random.bits() as usize % 32) {
+        Some(&odd) => odd,
+        None => random.number() as f32,
+    };
+    let values = Vec::from_iter(ring.positions.iter().map(value));
+    let mut resident = subject
+        .device
+        .map(|device| Resident::new(device, &ring))
+        .transpose()?;
+    for keep in [Keep::Inside, Keep::Outside] {
+        let (clipped, at_corners) = match &mut resident {
+            Some(resident) => {
+                let report = resident.clip(&volume, keep)?;
+                let clipped = resident.read()?;
+                let at_corners = resident.interpolate(&values, &report)?;
+                resident.prepare()?;
+                (clipped, at_corners)
+            }
+            None => {
+                let clipped = subject.clipper.clip(&ring.mesh(), &volume, keep)?;
+                let values = clipped.interpolate(&values, 1)?;
+                let at_corners = clipped
+                    .indices()
+                    .iter()
+                    .map(|&vertex| values[vertex as usize])
+                    .collect();
+                (clipped, at_corners)
+            }
+        };
+        // The device's triangles are in no particular order.
+        let mut triangles: Vec<[u32; 3]> = bytemuck::pod_collect_to_vec(&at_corners);
+        triangles.sort_unstable();
+        hash.add_clipped(&clipped);
+        hash.add(&triangles);
+    }
+    Ok(())
+}
