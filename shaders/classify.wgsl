@@ -57,23 +57,20 @@ fn stored_outcodes(corners: vec3<u32>) -> vec3<u32> {
 }
 
 // A prepared mesh has no stage 1: only the vertices of crossing clusters are ever looked at.
+fn computed_outcode(vertex: u32, job: Job) -> u32 {
+    let bits = read_position_bits(vertex);
+    return select(SUSPECT, strict_outcode(job.volume, as_point(bits), job.planes), is_finite(bits));
+}
+
 fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
-    let a = read_position_bits(corners.x);
-    let b = read_position_bits(corners.y);
-    let c = read_position_bits(corners.z);
-    var codes = vec3(0u);
-    var planes = job.planes;
-    while planes != 0u {
-        let index = take_bit(&planes);
-        let plane = read_plane(job.volume, index);
-        let distances = vec3(
-            plane_distance(plane, as_point(a)),
-            plane_distance(plane, as_point(b)),
-            plane_distance(plane, as_point(c)),
-        );
-        codes |= select(vec3(0u), vec3(1u << index), distances < vec3(0.0));
+    var codes = vec3(computed_outcode(corners.x, job));
+    if CORNERS > 1u {
+        codes = vec3(codes.x, vec2(computed_outcode(corners.y, job)));
     }
-    return select(vec3(SUSPECT), codes, vec3(is_finite(a), is_finite(b), is_finite(c)));
+    if CORNERS > 2u {
+        codes.z = computed_outcode(corners.z, job);
+    }
+    return codes;
 }
 
 fn are_finite(corners: vec3<u32>) -> bool {

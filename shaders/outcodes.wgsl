@@ -30,10 +30,10 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     let c = as_point(bits[2]);
     let d = as_point(bits[3]);
 
-    // Estimates decide nearly every side. Note the planes that come too near for that.
+    // Estimates decide nearly every side. Find out whether any plane comes too near for that.
     let margin = estimate_margin(max(max(abs(a), abs(b)), max(abs(c), abs(d))).xyz);
     var codes = vec4(0u);
-    var doubtful = select(ALL_PLANES, 0u, all(finite));
+    var nearest = vec4(0x1p127f);
     for (var index = 0u; index < plane_count(0u); index++) {
         let plane = read_plane(0u, index);
         let distances = vec4(
@@ -43,21 +43,17 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
             estimate_distance(plane, d),
         );
         codes |= select(vec4(0u), vec4(1u << index), distances < vec4(0.0));
-        doubtful |= select(0u, 1u << index, any(abs(distances) < vec4(margin)));
+        if index < only_volume.plane_count {
+            nearest = min(nearest, abs(distances));
+        }
     }
 
-    doubtful &= planes_in_use(0u);
-    codes &= vec4(~doubtful);
+    // One vertex at a time, read again, so that this rare work takes few registers.
+    var doubtful = dot(vec4<u32>((nearest < vec4(margin)) | vec4(!all(finite))), vec4(1u, 2u, 4u, 8u));
     while doubtful != 0u {
-        let index = take_bit(&doubtful);
-        let plane = read_plane(0u, index);
-        let distances = vec4(
-            plane_distance(plane, a),
-            plane_distance(plane, b),
-            plane_distance(plane, c),
-            plane_distance(plane, d),
-        );
-        codes |= select(vec4(0u), vec4(1u << index), distances < vec4(0.0));
+        let member = take_bit(&doubtful);
+        let strict = strict_outcode(0u, as_point(read_vertex(first + member)), planes_in_use(0u));
+        codes = select(codes, vec4(strict), vec4(member) == vec4(0u, 1u, 2u, 3u));
     }
     codes = select(vec4(SUSPECT), codes, finite);
 

@@ -14,7 +14,7 @@ alias Counter = atomic<u32>;
 const MAX_CORNERS = 32u;
 
 // Few enough threads that their polygons fit the 16,384 registers that DX12's older compiler allows.
-const POLYGON_WORKGROUP = 64u;
+const POLYGON_WORKGROUP = 32u;
 
 // In `lists`, each polygon gets its first output corner, and then its count or one of these.
 // None is zero, which tells the host that the work was never done.
@@ -118,10 +118,7 @@ fn clip_polygon(source: vec2<u32>) -> u32 {
             return NOT_FINITE;
         }
         let position = flushed4(bits);
-        var code = 0u;
-        for (var index = 0u; index < plane_count(0u); index++) {
-            code |= select(0u, 1u << index, plane_distance(read_plane(0u, index), position) < 0.0);
-        }
+        let code = strict_outcode(0u, position, planes_in_use(0u));
         some |= code;
         every &= code;
         corners[corner] = PolygonCorner(position, 0u, source.x + corner);

@@ -65,20 +65,26 @@ fn cut_side(current: vec3<f32>, next: vec3<f32>, here: f32, after: f32) -> vec3<
 fn clip_polygon(bit: u32, distances: vec3<f32>, pinned: bool) {
     let count = corner_count;
     let first = read_corner(0u);
-    let first_side = corner_side(first, bit, distances, pinned);
     var current = first;
-    var here = first_side;
-    var before = corner_side(read_corner(count - 1u), bit, distances, pinned);
+    var before = 0.0;
+    var here = 0.0;
     var any_inside = false;
     var any_outside = false;
 
+    // `next` runs from the last corner all the way round to the first, which by then is overwritten.
+    // The first two rounds only fill `before` and `here`.
     corner_count = 0u;
-    for (var index = 1u; index <= count; index++) {
+    for (var round = 0u; round < count + 2u; round++) {
+        let index = select(round - 1u, count - 1u, round == 0u);
         var next = first;
-        var after = first_side;
         if index < count {
             next = read_corner(index);
-            after = corner_side(next, bit, distances, pinned && index == count - 1u);
+        }
+        let after = corner_side(next, bit, distances, pinned && (index == 0u || index + 1u >= count));
+        if round < 2u {
+            before = here;
+            here = after;
+            continue;
         }
         any_inside = any_inside || here > 0.0;
         any_outside = any_outside || here < 0.0;

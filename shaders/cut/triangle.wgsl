@@ -18,6 +18,7 @@
 
 struct Gap {
     first_vertex: u32,
+    // Zero if the edge ends inside the volume, so that there is no gap.
     vertex_count: u32,
     // Where the border leaves the volume in `x`, and enters it in `y`. NONE if no edge meets it.
     ends: Span,
@@ -27,7 +28,7 @@ struct Gap {
 var<private> fan: vec2<u32>;
 
 fn extend_fan(id: u32) {
-    if !keeps_inside() || any(fan == vec2(id)) {
+    if any(fan == vec2(id)) {
         return;
     }
     if fan.y != NONE {
@@ -123,72 +124,90 @@ struct Walk {
     last_apex: u32,
 }
 
-// Joins the triangle's whole edges, up to vertex `apex`, to the walk's corner.
-fn turn(walk: ptr<function, Walk>, apex: u32) {
-    for (; (*walk).apex < apex && params.part == PART_OUTSIDE; (*walk).apex++) {
-        add_piece(vec3(vertex_id((*walk).apex), vertex_id((*walk).apex + 1u), (*walk).corner));
+// A side of the path faces the vertices that are behind its planes. Returns the first one ahead.
+fn facing_apex(walk: Walk, planes: u32) -> u32 {
+    let here = walk.apex;
+    let steps_left = walk.last_apex - here;
+    var apex = select(here, here + 2u, steps_left >= 2u && is_behind(here + 2u, planes));
+    apex = select(apex, here + 1u, steps_left >= 1u && is_behind(here + 1u, planes));
+    return select(apex, here, is_behind(here, planes));
+}
+
+// Takes one side of the path, which lies on `planes`, and adds the strip's pieces or the rim's.
+// It is one loop so that `add_piece` is inlined once. DX12's older compiler is slow on large kernels.
+fn step_to(walk: ptr<function, Walk>, id: u32, planes: u32, is_last: bool) {
+    var side_is_due = id != (*walk).corner;
+    let side_apex = facing_apex(*walk, planes);
+    loop {
+        let apex = (*walk).apex;
+        let goal = select(select(apex, (*walk).last_apex, is_last), side_apex, side_is_due);
+        var piece = vec3(vertex_id(apex), vertex_id(apex + 1u), (*walk).corner);
+        if apex < goal && params.part == PART_OUTSIDE {
+            // A whole edge of the triangle, joined to the walk's corner.
+            (*walk).apex++;
+        } else if side_is_due {
+            piece = vec3((*walk).corner, select(piece.x, id, params.part == PART_RIM), id);
+            (*walk).corner = id;
+            side_is_due = false;
+        } else {
+            break;
+        }
+        add_piece(piece);
     }
 }
 
-// Takes one side of the path, which lies on `planes`, and adds the pieces that rest on it.
-fn step_to(walk: ptr<function, Walk>, id: u32, planes: u32) {
-    if id == (*walk).corner {
-        return;
-    }
-    extend_fan(id);
-    if !keeps_inside() {
-        // A side faces the vertices that are behind its plane: move on to the first.
-        let here = (*walk).apex;
-        let steps_left = (*walk).last_apex - here;
-        var apex = select(here, here + 2u, steps_left >= 2u && is_behind(here + 2u, planes));
-        apex = select(apex, here + 1u, steps_left >= 1u && is_behind(here + 1u, planes));
-        apex = select(apex, here, is_behind(here, planes));
-        turn(walk, apex);
-        add_piece(vec3((*walk).corner, select(vertex_id(apex), id, params.part == PART_RIM), id));
-    }
-    (*walk).corner = id;
+// A closed path's strip starts at the first vertex behind its first side, and goes all round.
+fn closed_walk() -> Walk {
+    let first_side = vec3(read_corner(0u).planes & read_corner(1u).planes);
+    let behind = (unpack_outcodes(cutting.packed_outcodes) & first_side) != vec3(0u);
+    let first_behind = behind & !behind.zxy;
+    let apex = select(select(0u, 2u, first_behind.z), 1u, first_behind.y);
+    return Walk(NONE, apex, apex + 3u);
 }
 
-// Walks the path across a gap, adding its corners and the pieces that rest on it.
-fn cross_gap(gap: Gap) {
-    var walk = Walk(gap.ends.ids.x, gap.first_vertex, gap.first_vertex + gap.vertex_count - 1u);
+// Walks a clipped edge from `start`, and then the path across the gap after it, if there is one.
+// With no edge, the path is closed.
+fn walk_border(start: u32, gap: Gap) {
+    let closed = start == NONE;
+    var walk = Walk(NONE, gap.first_vertex, gap.first_vertex + gap.vertex_count - 1u);
     var end = gap.ends.ids.y;
-    var last_planes = gap.ends.planes.x & gap.ends.planes.y;
 
-    if MAX_PLANES > 1u && !is_straight(gap) {
+    // Stop 0 is `start`, and stop `k` is the path's corner `k − 1`. A straight path has only its ends.
+    var last_stop = select(1u, 2u, gap.vertex_count != 0u);
+    let bends = MAX_PLANES > 1u && gap.vertex_count != 0u && !is_straight(gap);
+    if bends {
         find_path(gap);
-        let closed = end == NONE;
+        last_stop = corner_count + u32(closed);
         if closed && corner_count < 3u {
             if params.part == PART_OUTSIDE {
                 add_piece(cutting.corners);
             }
             return;
+        } else if closed {
+            walk = closed_walk();
         }
-        var planes = read_corner(0u).planes;
-        let free_end = corner_count - u32(!closed);
-        for (var index = u32(!closed); index < free_end; index++) {
-            let corner = read_corner(index);
-            let id = interior_vertex(corner);
-            if index == 0u {
-                // A closed path: start at the first vertex behind its first side, and go all round.
-                let first_side = vec3(planes & read_corner(1u).planes);
-                let behind = (unpack_outcodes(cutting.packed_outcodes) & first_side) != vec3(0u);
-                let first_behind = behind & !behind.zxy;
-                let apex = select(select(0u, 2u, first_behind.z), 1u, first_behind.y);
-                walk = Walk(NONE, apex, apex + 3u);
-                end = id;
-                extend_fan(id);
-            } else {
-                step_to(&walk, id, planes & corner.planes);
-            }
-            walk.corner = id;
-            planes = corner.planes;
-        }
-        last_planes = planes & read_corner(free_end % corner_count).planes;
     }
 
-    step_to(&walk, end, last_planes);
-    turn(&walk, walk.last_apex);
+    var planes = 0u;
+    for (var stop = u32(closed); stop <= last_stop; stop++) {
+        var id = select(select(end, gap.ends.ids.x, stop == 1u), start, stop == 0u);
+        var corner_planes = select(gap.ends.planes.y, gap.ends.planes.x, stop == 1u);
+        if bends && stop != 0u {
+            let corner = read_corner(select(stop - 1u, 0u, stop > corner_count));
+            corner_planes = corner.planes;
+            if stop < last_stop && (closed || stop > 1u) {
+                id = interior_vertex(corner);
+            }
+        }
+        if keeps_inside() {
+            extend_fan(id);
+        } else if stop > 1u {
+            step_to(&walk, id, planes & corner_planes, stop == last_stop);
+        }
+        end = select(end, id, closed && stop == 1u);
+        walk.corner = id;
+        planes = corner_planes;
+    }
 }
 
 // A `Span` in fewer registers: if NARROW, both of its masks are in `planes.x`.
@@ -223,10 +242,6 @@ fn cut_triangle() {
     for (var edge = 0u; edge < 3u; edge++) {
         let span = unpack_span(current);
         let meets = span.ids.x != NONE;
-        if meets {
-            extend_fan(span.ids.x);
-            extend_fan(span.ids.y);
-        }
         // The gap ends at the next edge that meets the volume, which may be this one again.
         var entry = span;
         var vertex_count = 3u;
@@ -243,13 +258,14 @@ fn cut_triangle() {
         next = after_next;
         after_next = done;
 
-        if (meets && is_behind(edge + 1u, NONE)) || (all_miss && edge == 2u) {
+        if meets || (all_miss && edge == 2u) {
             let ends = Span(
                 vec2(span.ids.y, entry.ids.x),
                 vec2(span.along.y, entry.along.x),
                 select(vec2(0u), vec2(span.planes.y, entry.planes.x), meets),
             );
-            cross_gap(Gap(edge + 1u, vertex_count, ends));
+            let has_gap = is_behind(edge + 1u, NONE);
+            walk_border(span.ids.x, Gap(edge + 1u, select(0u, vertex_count, has_gap), ends));
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, Volume};
 
 /// The twins of the shader's constants.
 pub(super) const MAX_CORNERS: u32 = 32;
-pub(super) const POLYGON_WORKGROUP: u32 = 64;
+pub(super) const POLYGON_WORKGROUP: u32 = 32;
 pub(super) const KEPT_WHOLE: u32 = u32::MAX;
 pub(super) const NOT_FINITE: u32 = u32::MAX - 1;
 pub(super) const TOO_MANY_CORNERS: u32 = u32::MAX - 2;

@@ -1,0 +1,23 @@
+# Functions for the checks that need more than the machine's own Rust.
+
+# Installs whichever of these Debian packages are missing.
+need_packages() {
+  dpkg -s "$@" >/dev/null 2>&1 && return
+  local as_root=(env DEBIAN_FRONTEND=noninteractive)
+  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@"
+}
+
+# cargo_for TARGET COMMAND ARGUMENTS...
+# Without that target in rustup, Debian's compiler builds its standard library from source.
+cargo_for() {
+  local target=$1 command=$2
+  shift 2
+  if [ -d "$(rustc --print target-libdir --target "$target")" ]; then
+    cargo "$command" --target "$target" "$@"
+  else
+    need_packages rustc-web cargo-web rust-web-src >&2
+    RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 /usr/bin/cargo "$command" -Zbuild-std --target "$target" "$@"
+  fi
+}
