@@ -15,6 +15,7 @@ use std::time::Duration;
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, criterion_group, criterion_main};
 use outcode::gpu::{DeviceClipper, OutputOptions};
+use outcode::verify::verify;
 use outcode::{Clipped, Clipper, Engine, Keep, Mesh, Solid};
 use support::device::{Baseline, Resident};
 use support::scenes::{SCENES, Scene, measure};
@@ -102,15 +103,8 @@ impl Checked {
         let (clipper, mesh, volume) = (Clipper::cpu(), self.scene.mesh(), &self.scene.volumes[0]);
         let mut solid: Solid = clipper.clip_solid(&mesh, volume, Keep::Inside).unwrap();
         self.check(1, size(solid.surface()));
-        let caps = solid.caps();
-        println!(
-            "cap area: {}",
-            measure(
-                mesh.primitive(),
-                caps.positions(),
-                caps.triangles().as_flattened()
-            )
-        );
+        let found = verify(&mesh, volume, Keep::Inside, &(&solid).into()).unwrap();
+        assert!(found.passed(), "{found}");
         Box::new(move || {
             clipper
                 .clip_solid_into(&mesh, volume, Keep::Inside, &mut solid)
@@ -187,6 +181,7 @@ fn cases(scene: &str) -> &'static str {
         }
         "many-boxes" => "gpu-prepared gpu-batch cpu-prepared cpu-fresh parry3d",
         "torus-lines" => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference",
+        "round-outline" | "straight-outline" => "cpu-cap",
         "large-box" => "gpu-batch cpu-fresh",
         _ => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference parry3d",
     }

@@ -34,9 +34,9 @@ fn read_bounds(index: u32) -> Bounds {
 
 // The plane's bit in `x` if all of the box is outside it, and in `y` if any may be. Strict distances
 // are monotonic, so the box's two extreme corners speak for every vertex in it.
-fn box_outcodes(box: Bounds, plane: vec4<f32>, index: u32) -> vec2<u32> {
+fn box_outcodes(volume: u32, box: Bounds, plane: vec4<f32>, index: u32) -> vec2<u32> {
     let rising = plane >= vec4(0.0);
-    let margin = estimate_margin(max(abs(box.low), abs(box.high)).xyz);
+    let margin = estimate_margin(volume, max(abs(box.low), abs(box.high)).xyz);
     let most = estimate_distance(plane, select(box.low, box.high, rising));
     let least = estimate_distance(plane, select(box.high, box.low, rising));
     return select(vec2(0u), vec2(1u << index), vec2(-margin > most, !(least >= margin)));
@@ -58,7 +58,7 @@ fn cull(volume: u32, node: u32) -> Culled {
     let box = read_bounds(node);
     var codes = vec2(0u);
     for (var index = 0u; index < plane_count(volume); index++) {
-        codes |= box_outcodes(box, read_plane(volume, index), index);
+        codes |= box_outcodes(volume, box, read_plane(volume, index), index);
     }
     return judge(volume, box, codes);
 }
@@ -151,10 +151,10 @@ fn children_to_visit(job: Job, first: u32) -> u32 {
     var codes: array<vec2<u32>, QUAD>;
     for (var index = 0u; index < plane_count(job.volume); index++) {
         let plane = read_plane(job.volume, index);
-        codes[0] |= box_outcodes(boxes[0], plane, index);
-        codes[1] |= box_outcodes(boxes[1], plane, index);
-        codes[2] |= box_outcodes(boxes[2], plane, index);
-        codes[3] |= box_outcodes(boxes[3], plane, index);
+        codes[0] |= box_outcodes(job.volume, boxes[0], plane, index);
+        codes[1] |= box_outcodes(job.volume, boxes[1], plane, index);
+        codes[2] |= box_outcodes(job.volume, boxes[2], plane, index);
+        codes[3] |= box_outcodes(job.volume, boxes[3], plane, index);
     }
     let visit = (children < vec4(params.level_size)) & vec4(
         judge(job.volume, boxes[0], codes[0]).wanted,

@@ -7,7 +7,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 use rayon::prelude::*;
 
 pub(crate) use self::auto::WhenItPays;
-use crate::assembly::{Renumbering, assemble};
+use crate::assembly::{NewNumbers, Renumbering, assemble};
 use crate::error::Result;
 use crate::geometry::{
     ClippedData, ClippedPolygonData, Draft, MeshData, Part, PolygonData, Volume,
@@ -15,10 +15,15 @@ use crate::geometry::{
 use crate::gpu::{Batch, DeviceClipper, PolygonBatch, Waiting};
 use crate::{cpu, reference};
 
+/// Enough to cap a scan through the holes in its base, and too little to close a terrain.
+const DEFAULT_GAP_LIMIT: f64 = 0.25;
+
 pub(crate) struct Engines {
     device: Device,
     /// Whether the host's engine is the reference, and not the native one.
     pub is_reference: bool,
+    /// The share of an outline's length that its bridged gaps may add up to.
+    pub gap_limit: f64,
     scratches: Pool<cpu::Scratch>,
     renumberings: Pool<Renumbering>,
     batches: Pool<Batch>,
@@ -36,6 +41,7 @@ impl Engines {
         Self {
             device: Device::None,
             is_reference: false,
+            gap_limit: DEFAULT_GAP_LIMIT,
             scratches: Pool(Mutex::default()),
             renumberings: Pool(Mutex::default()),
             batches: Pool(Mutex::default()),
@@ -113,7 +119,7 @@ impl Engines {
     ) -> Result<Vec<ClippedData>> {
         let tidy = |drafts: &[Draft]| {
             let mut store = ClippedData::default();
-            self.assemble(mesh, &drafts[0], &mut store).map(|()| store)
+            self.assemble(mesh, &drafts[0], &mut store).map(|_| store)
         };
         let parts = [part];
         let on_device = |device| {
@@ -146,7 +152,7 @@ impl Engines {
     ) -> Result<()> {
         let drafts = self.drafts(mesh, volume, parts)?;
         let mut pairs = drafts.iter().zip(results);
-        pairs.try_for_each(|(draft, result)| self.assemble(mesh, draft, result))
+        pairs.try_for_each(|(draft, result)| self.assemble(mesh, draft, result).map(drop))
     }
 
     /// A draft of each part.
@@ -194,7 +200,13 @@ impl Engines {
         drafts.inspect(|_| self.batches.put_back(batch))
     }
 
-    fn on_host(&self, mesh: &MeshData<'_>, volume: &Volume, parts: &[Part]) -> Result<Vec<Draft>> {
+    /// As [`drafts`](Self::drafts), but never on the device.
+    pub fn on_host(
+        &self,
+        mesh: &MeshData<'_>,
+        volume: &Volume,
+        parts: &[Part],
+    ) -> Result<Vec<Draft>> {
         if self.is_reference {
             let draft = |&part| reference::draft(mesh, &volume.rounded, part);
             return parts.iter().map(draft).collect();
@@ -208,7 +220,7 @@ impl Engines {
         mesh: &MeshData<'_>,
         draft: &Draft,
         result: &mut ClippedData,
-    ) -> Result<()> {
+    ) -> Result<NewNumbers> {
         self.renumberings
             .lend(|renumbering| assemble(mesh, draft, renumbering, result))
     }

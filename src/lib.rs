@@ -65,6 +65,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../docs/solids.md")]
+    struct Solids;
     #[doc = include_str!("../docs/renderer.md")]
     struct Renderer;
     #[doc = include_str!("../docs/formats.md")]

@@ -17,6 +17,7 @@
 //! ```
 
 mod candidate;
+mod caps;
 mod expected;
 mod findings;
 mod frame;
@@ -29,7 +30,7 @@ use self::candidate::{Output, check_fit};
 pub use self::findings::{Difference, Fault, Verification};
 use self::judge::Judge;
 use crate::error::Result;
-use crate::geometry::{Keep, Mesh, MeshData, Volume};
+use crate::geometry::{Extent, Keep, Mesh, MeshData, Volume};
 
 /// Compares a result with the reference's, for each primitive of `mesh`.
 ///
@@ -37,6 +38,8 @@ use crate::geometry::{Keep, Mesh, MeshData, Volume};
 /// other must lie on it and on the kept side, face its way, and have the reference's area and
 /// centroid. A cut may be off by `4 ε S + 32 ε L`, and never by more than `32 ε S`. Here ε is 2⁻²³, `S`
 /// is its source's largest coordinate and `L` is its extent. `docs/guarantees.md` derives that.
+///
+/// A candidate that is made from a [`Solid`](crate::Solid) has its [caps](Candidate::with_caps) checked too.
 ///
 /// # Errors
 /// [`BadIndex`](crate::Error::BadIndex) for either mesh, and [`BadLayout`](crate::Error::BadLayout)
@@ -64,6 +67,8 @@ fn verify_data(
     let source_of = |piece: &u32| output.sources[*piece as usize] as usize;
     order.par_sort_by_key(source_of);
 
+    let extent = output.caps.as_ref().map(|_| Extent::of(mesh));
+    let volume = &extent.map_or_else(|| volume.clone(), |extent| volume.thickened(&extent));
     let judge = Judge::new(mesh, volume, keep, output);
     let task = |task: usize| {
         let mut rest = &order[order.partition_point(|piece| source_of(piece) < task * TASK)..];
@@ -85,8 +90,21 @@ fn verify_data(
             .collect::<Vec<_>>()
     };
     let tasks = (0..mesh.len().div_ceil(TASK)).into_par_iter();
+    let mut differences: Vec<_> = tasks.flat_map_iter(task).collect();
+    if let Some((caps, extent)) = output.caps.as_ref().zip(extent) {
+        differences.extend(caps::faults(
+            mesh,
+            &extent,
+            &volume.rounded,
+            keep,
+            output,
+            caps,
+        ));
+        differences.sort_by_key(|difference| difference.source);
+        differences.dedup_by_key(|difference| difference.source);
+    }
     Ok(Verification {
         checked: mesh.len(),
-        differences: tasks.flat_map_iter(task).collect(),
+        differences,
     })
 }

@@ -30,6 +30,7 @@ RATIOS = [
     ("torus-box/vtk", "torus-box/cpu"),
     ("torus-plane/vtk-cap", "torus-plane/cpu-cap"),
     ("torus-box/vtk-cap", "torus-box/cpu-cap"),
+    ("straight-outline/cpu-cap", "round-outline/cpu-cap"),
     ("large-box/gpu-batch", "torus-box/gpu-batch"),
     ("large-box/cpu-fresh", "torus-box/cpu-fresh"),
     ("ply/trimesh", "ply/outcode"),

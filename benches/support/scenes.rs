@@ -1,6 +1,6 @@
 //! The benchmark scenes. `docs/performance.md` describes them.
 
-use outcode::glam::{DVec3, Vec3, dcamera::rh, dvec3};
+use outcode::glam::{DVec3, Vec2, Vec3, dcamera::rh, dvec3};
 use outcode::samples::{self, Sample};
 use outcode::{Frustum, Mesh, Plane, Primitive, Volume};
 
@@ -13,7 +13,7 @@ pub struct Scene {
 
 type Maker = fn() -> Scene;
 
-pub const SCENES: [(&str, Maker); 9] = [
+pub const SCENES: [(&str, Maker); 11] = [
     ("torus-plane", torus_plane),
     ("torus-box", || torus_box(1000)),
     ("torus-frustum", torus_frustum),
@@ -23,6 +23,10 @@ pub const SCENES: [(&str, Maker); 9] = [
     ("torus-lines", torus_lines),
     ("small", || {
         Scene::new(samples::torus(25, 20), vec![cuboid()])
+    }),
+    ("round-outline", || long_outline(|around| around.length())),
+    ("straight-outline", || {
+        long_outline(|around| around.abs().max_element())
     }),
     // Ten times `torus-box`.
     ("large-box", || torus_box(3163)),
@@ -103,6 +107,16 @@ fn all_crossing() -> Scene {
             .collect(),
     };
     Scene::new(sample, vec![cuboid()])
+}
+
+/// A ring whose section is two outlines of 20,000 points: circles, or squares for the right `norm`.
+fn long_outline(norm: fn(Vec2) -> f32) -> Scene {
+    let mut ring = samples::torus(10_000, 4);
+    for [x, y, _] in &mut ring.positions {
+        let around = Vec2::new(*x, *y);
+        [*x, *y] = (around / norm(around) * (5.0 * around.length()).round() / 5.0).into();
+    }
+    Scene::new(ring, vec![Plane::new(0.0, 0.0, 1.0, -0.6).unwrap().into()])
 }
 
 fn many_boxes() -> Scene {

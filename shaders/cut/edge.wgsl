@@ -41,7 +41,10 @@ fn clip_edge(endpoints: vec2<u32>, endpoint_codes: vec2<u32>) -> Span {
         let bit = vec2(1u << index);
         let outside = (codes & bit) != vec2(0u);
         let plane = read_plane(cutting.volume, index);
-        let cut = crossing_share(plane_distance(plane, first), plane_distance(plane, second));
+        let cut = crossing_share(
+            plane_distance(cutting.volume, plane, first),
+            plane_distance(cutting.volume, plane, second),
+        );
         let shorter = outside & vec2(cut > t.x, t.y > cut);
         t = select(t, vec2(cut), shorter);
         planes = select(planes, vec2(0u), shorter);

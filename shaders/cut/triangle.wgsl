@@ -68,9 +68,9 @@ fn edge_weights(edge: u32, along: u32) -> vec3<f32> {
 fn vertex_distances(index: u32) -> vec3<f32> {
     let plane = read_plane(cutting.volume, index);
     return vec3(
-        plane_distance(plane, as_point(read_position_bits(cutting.corners.x))),
-        plane_distance(plane, as_point(read_position_bits(cutting.corners.y))),
-        plane_distance(plane, as_point(read_position_bits(cutting.corners.z))),
+        plane_distance(cutting.volume, plane, as_point(read_position_bits(cutting.corners.x))),
+        plane_distance(cutting.volume, plane, as_point(read_position_bits(cutting.corners.y))),
+        plane_distance(cutting.volume, plane, as_point(read_position_bits(cutting.corners.z))),
     );
 }
 
@@ -133,11 +133,10 @@ fn facing_apex(walk: Walk, planes: u32) -> u32 {
     return select(apex, here, is_behind(here, planes));
 }
 
-// Takes one side of the path, which lies on `planes`, and adds the strip's pieces or the rim's.
+// Takes one side of the path, which faces `side_apex`, and adds the strip's pieces or the rim's.
 // It is one loop so that `add_piece` is inlined once. DX12's older compiler is slow on large kernels.
-fn step_to(walk: ptr<function, Walk>, id: u32, planes: u32, is_last: bool) {
+fn step_to(walk: ptr<function, Walk>, id: u32, side_apex: u32, is_last: bool) {
     var side_is_due = id != (*walk).corner;
-    let side_apex = facing_apex(*walk, planes);
     loop {
         let apex = (*walk).apex;
         let goal = select(select(apex, (*walk).last_apex, is_last), side_apex, side_is_due);
@@ -154,6 +153,11 @@ fn step_to(walk: ptr<function, Walk>, id: u32, planes: u32, is_last: bool) {
         }
         add_piece(piece);
     }
+}
+
+// Whether one end of a gap is on an edge that leads to the vertex at the gap's other end.
+fn shares_edge_with_far_end(gap: Gap, end: u32) -> bool {
+    return gap.vertex_count == 3u || (gap.vertex_count == 2u && end == vertex_id(gap.first_vertex + 2u));
 }
 
 // A closed path's strip starts at the first vertex behind its first side, and goes all round.
@@ -202,7 +206,16 @@ fn walk_border(start: u32, gap: Gap) {
         if keeps_inside() {
             extend_fan(id);
         } else if stop > 1u {
-            step_to(&walk, id, planes & corner_planes, stop == last_stop);
+            var apex = facing_apex(walk, planes & corner_planes);
+            // A side that runs along the triangle's edge must not be joined to that edge's far end.
+            // The neighbour could do so too, and four faces would share the diagonal.
+            if stop == 2u && !closed && shares_edge_with_far_end(gap, walk.corner) {
+                apex = min(apex, walk.last_apex - 1u);
+            }
+            if stop == last_stop && !closed && shares_edge_with_far_end(gap, id) {
+                apex = max(apex, gap.first_vertex + 1u);
+            }
+            step_to(&walk, id, apex, stop == last_stop);
         }
         end = select(end, id, closed && stop == 1u);
         walk.corner = id;

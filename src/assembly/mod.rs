@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::renumber::Renumbering;
 use self::renumber::mark;
-use self::weld::first_equals;
+pub(crate) use self::weld::first_equals;
 use crate::error::{Error, Result};
 use crate::geometry::{
     CLUSTER, ClippedData, Draft, IndexData, MeshData, NewVertex, PositionData, Stretch, set_bits,
@@ -28,7 +28,7 @@ pub(crate) fn assemble(
     draft: &Draft,
     renumbering: &mut Renumbering,
     result: &mut ClippedData,
-) -> Result<()> {
+) -> Result<NewNumbers> {
     let assembly = Assembly::new(mesh, &draft.stretches)?;
     let stretches = 0..draft.stretches.len();
     let corner_count = assembly.lengths.iter().sum::<usize>() * mesh.corners();
@@ -49,11 +49,37 @@ pub(crate) fn assemble(
         let numbers = renumbering.number(&mut used);
         assembly.write_primitives(result, move |id| numbers[id as usize]);
     }
-    assembly.write_vertices(result, used);
+    let used = assembly.write_vertices(result, used);
     result.primitive = mesh.primitive;
     result.source_vertex_count = mesh.points.len;
     result.counts = draft.counts;
-    Ok(())
+    Ok(NewNumbers {
+        welds: assembly.welds,
+        used,
+        vertex_count: mesh.points.len as u32,
+        first: result.kept.len() as u32,
+    })
+}
+
+/// What became of a draft's new vertices, which are numbered through all of its stretches.
+pub(crate) struct NewNumbers {
+    welds: Option<Vec<u32>>,
+    /// Those that the result has, in order, each plus `vertex_count`.
+    used: Vec<u32>,
+    vertex_count: u32,
+    first: u32,
+}
+
+impl NewNumbers {
+    /// A new vertex's index in the result, if a piece uses it.
+    pub fn index(&self, new: usize) -> Option<u32> {
+        let first_equal = self.welds.as_ref().map_or(new as u32, |welds| welds[new]);
+        let place = self
+            .used
+            .binary_search(&(self.vertex_count + first_equal))
+            .ok()?;
+        Some(self.first + place as u32)
+    }
 }
 
 /// A draft with one numbering for all of its stretches: the mesh's vertices, then the new ones.
@@ -194,7 +220,8 @@ impl<'a> Assembly<'a> {
         pieces_before(u32::MAX, &mut at, primitives, sources);
     }
 
-    fn write_vertices(&self, result: &mut ClippedData, mut used: Vec<u32>) {
+    /// Returns the new vertices among `used`.
+    fn write_vertices(&self, result: &mut ClippedData, mut used: Vec<u32>) -> Vec<u32> {
         let points = self.mesh.points;
         let (kept, new) = used.split_at(used.partition_point(|&id| (id as usize) < points.len));
         let new_vertex = |id: u32| self.new_vertices[id as usize - points.len];
@@ -216,8 +243,10 @@ impl<'a> Assembly<'a> {
         new.map(|&id| new_vertex(id).blend)
             .collect_into_vec(&mut result.blends);
 
-        used.truncate(kept.len());
+        let (kept, new) = (kept.len(), used[kept.len()..].to_vec());
+        used.truncate(kept);
         result.kept = used;
+        new
     }
 }
 

@@ -17,7 +17,7 @@ const EMPTY: u32 = u32::MAX;
 ///
 /// Threads share one open-addressed table. Equal vertices meet in a slot and leave the lowest of
 /// their numbers there, so the answer does not depend on who came first.
-pub(super) fn first_equals(vertices: &[&NewVertex], in_use: &[bool]) -> Vec<u32> {
+pub(crate) fn first_equals(vertices: &[&NewVertex], in_use: &[bool]) -> Vec<u32> {
     // At most half full, and usually a quarter, as most cuts are made twice.
     let size = (2 * vertices.len()).next_power_of_two();
     let slots = (0..size).into_par_iter().with_min_len(16 * TASK);

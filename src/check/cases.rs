@@ -64,15 +64,15 @@ pub(crate) const CASES: [Case; 13] = [
     Case::new("one plane", 0xa060_36b8_63a9_2328, one_plane),
     Case::new("six planes", 0x7313_bb07_eaf3_d8df, six_planes),
     Case::new("twenty planes", 0xca76_d568_f683_db6e, twenty_planes),
-    Case::new("on the planes", 0x5e4e_d96a_3ac1_80f4, on_the_planes),
-    Case::new("tiny and huge", 0x1de2_04f0_b2cc_18f9, tiny_and_huge),
+    Case::new("on the planes", 0x5964_c3d3_15b0_5454, on_the_planes),
+    Case::new("tiny and huge", 0x80c1_edd8_b789_27f2, tiny_and_huge),
     Case::new("lines and points", 0x8282_2516_1a3b_3372, lines_and_points),
     Case::new("clip space", 0x38b0_c92b_6c02_2e79, clip_space),
     Case::new("many volumes", 0xdd8f_26de_88fb_60f0, many_volumes),
     Case::new("picks", 0x4218_8375_e47d_f6d1, picks),
     Case::new("polygons", 0xd4c7_ca27_29e2_ca2b, polygons),
-    Case::new("caps", 0xf5e0_a5f8_55b5_9b09, caps),
-    Case::new("in a renderer", 0x5335_c24b_ec06_83dc, in_a_renderer),
+    Case::new("caps", 0xd731_7fad_b59d_3c37, caps),
+    Case::new("in a renderer", 0x31d5_979c_9ffa_76de, in_a_renderer),
 ];
 
 fn arithmetic(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {

@@ -49,8 +49,7 @@ impl Sides for OnDemand<'_> {
         let Some(point) = point.filter(|point| point.is_finite()).map(Strict::flushed) else {
             return Self::SUSPECT;
         };
-        let outside =
-            |plane: usize| RoundedVolume::distance(self.volume.planes[plane], point) < 0.0;
+        let outside = |plane: usize| self.volume.distance(plane, point) < 0.0;
         let bit = |plane| u32::from(outside(plane)) << plane;
         set_bits(self.planes).map(bit).sum()
     }

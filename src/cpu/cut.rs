@@ -8,7 +8,7 @@
 
 use glam::{Vec3A, Vec4};
 
-use super::edge::{End, Vertex, clip_edge};
+use super::edge::{End, Vertex, clip_edge, cut_once};
 use super::path::{Path, PathCorner};
 use crate::geometry::strict::{Strict, product, quotient, total, within};
 use crate::geometry::{
@@ -57,7 +57,11 @@ impl<'a> Cutter<'a> {
             vertices: [vertex(0), vertex(1), vertex(2)],
             fan: [NONE; 2],
         };
+        let planes = codes[0] | codes[1] | codes[2];
         match self.mesh.primitive {
+            Primitive::Triangles if planes.is_power_of_two() && part != Part::Outside => {
+                cut.triangle_by_one_plane(planes)
+            }
             Primitive::Triangles => cut.triangle(&mut self.polygon),
             _ => cut.line(),
         }
@@ -100,6 +104,43 @@ impl Cut<'_> {
         };
         for [from, to] in pieces.into_iter().flatten() {
             self.add_piece([from, to, to]);
+        }
+    }
+
+    /// Nearly every triangle that is cut crosses just one plane. It has one gap, and the path is
+    /// straight. This gives the inside, or the rim, just as [`triangle`](Self::triangle) would.
+    #[inline(always)]
+    fn triangle_by_one_plane(&mut self, plane: u32) {
+        let vertices = self.vertices;
+        let distances = vertices.map(|vertex| {
+            self.volume
+                .distance(plane.trailing_zeros() as usize, vertex.position)
+        });
+        let (mut leave, mut enter) = (NONE, NONE);
+        for (from, to) in [(0, 1), (1, 2), (2, 0)] {
+            let (start, end) = (&vertices[from], &vertices[to]);
+            let mut span = [start.id, end.id];
+            if start.outcode != end.outcode {
+                let add_vertex = |vertex| self.stretch.add_vertex(self.vertex_count, vertex);
+                let cut = cut_once(
+                    [start, end],
+                    [distances[from], distances[to]],
+                    plane,
+                    self.volume,
+                    add_vertex,
+                );
+                match start.outcode {
+                    0 => (span[1], leave) = (cut, cut),
+                    _ => (span[0], enter) = (cut, cut),
+                }
+            }
+            if start.outcode & end.outcode == 0 {
+                self.extend_fan(span[0]);
+                self.extend_fan(span[1]);
+            }
+        }
+        if self.part == Part::Rim && leave != enter {
+            self.add_piece([leave, enter, enter]);
         }
     }
 
@@ -155,9 +196,7 @@ impl Cut<'_> {
         polygon.reset(pins, passed.map(corner));
         let [a, b, c] = &self.vertices;
         for plane in set_bits(a.outcode | b.outcode | c.outcode) {
-            let distance = |vertex: &Vertex| {
-                RoundedVolume::distance(self.volume.planes[plane], vertex.position)
-            };
+            let distance = |vertex: &Vertex| self.volume.distance(plane, vertex.position);
             polygon.clip(
                 1 << plane,
                 Vec3A::new(distance(a), distance(b), distance(c)),
@@ -203,13 +242,24 @@ impl Cut<'_> {
                 continue;
             }
             match self.part {
-                Part::Inside | Part::Meeting | Part::Within => self.extend_fan(id),
+                Part::Inside | Part::Meeting | Part::Within | Part::Near => self.extend_fan(id),
                 Part::Rim => self.add_piece([previous, id, id]),
                 Part::Outside => {
                     // A side faces the vertices that are behind its plane: move on to the first.
                     let planes = path[side - 1].planes & corner.planes;
                     let steps = (0..=steps_left).find(|&step| self.is_behind(apex + step, planes));
-                    let steps = steps.unwrap_or(0);
+                    let mut steps = steps.unwrap_or(0);
+                    // A side that runs along the triangle's edge must not be joined to that edge's far
+                    // end. The neighbour could do so too, and four faces would share the diagonal.
+                    if side == 1 && self.shares_edge_with_far_end(gap, previous) {
+                        steps = steps.min(gap.vertex_count - 2);
+                    }
+                    if side == sides
+                        && apex == gap.first_vertex
+                        && self.shares_edge_with_far_end(gap, id)
+                    {
+                        steps = steps.max(1);
+                    }
                     self.turn_about(previous, apex, steps);
                     (apex, steps_left) = (apex + steps, steps_left - steps);
                     self.add_piece([previous, self.vertex(apex).id, id]);
@@ -220,6 +270,12 @@ impl Cut<'_> {
         if self.part == Part::Outside {
             self.turn_about(previous, apex, steps_left);
         }
+    }
+
+    /// Whether one end of a gap is on an edge that leads to the vertex at the gap's other end.
+    fn shares_edge_with_far_end(&self, gap: Gap, end: u32) -> bool {
+        let is_third_vertex = end == self.vertex(gap.first_vertex + 2).id;
+        gap.ends.is_some() && (gap.vertex_count == 3 || gap.vertex_count == 2 && is_third_vertex)
     }
 
     /// Joins `steps` whole edges of the triangle, from vertex `from` on, to a corner of the path.

@@ -56,8 +56,8 @@ pub(super) fn clip_edge(
     let (mut enter, mut enter_planes) = (0.0, 0);
     let (mut leave, mut leave_planes) = (1.0, 0);
     for plane in set_bits(first.outcode | second.outcode) {
-        let from = RoundedVolume::distance(volume.planes[plane], first.position);
-        let to = RoundedVolume::distance(volume.planes[plane], second.position);
+        let from = volume.distance(plane, first.position);
+        let to = volume.distance(plane, second.position);
         let (t, bit) = (crossing_share(from, to), 1 << plane);
         if first.outcode & bit != 0 {
             if t > enter {
@@ -80,18 +80,7 @@ pub(super) fn clip_edge(
     }
 
     let mut end_at = |t: f32, planes| {
-        let id = if t <= 0.0 && first.outcode == 0 {
-            first.id
-        } else if t >= 1.0 && second.outcode == 0 {
-            second.id
-        } else {
-            let (from, to) = (first.position, second.position);
-            let position = between(from, to, t).max(from.min(to)).min(from.max(to));
-            add_vertex(NewVertex {
-                position: volume.snap(position, planes).to_array(),
-                blend: Blend::on_edge(first.id, second.id, t),
-            })
-        };
+        let id = vertex_at([first, second], t, planes, volume, &mut add_vertex);
         let weights = if backwards {
             [t, 1.0 - t]
         } else {
@@ -109,4 +98,47 @@ pub(super) fn clip_edge(
         [end_at(enter, enter_planes), end_at(leave, leave_planes)]
     };
     Some(if backwards { [far, near] } else { [near, far] })
+}
+
+/// As [`clip_edge`], for an edge that has its ends on either side of one plane and is inside all others.
+/// Returns the vertex where it is cut.
+#[inline(always)]
+pub(super) fn cut_once(
+    ends: [&Vertex; 2],
+    distances: [f32; 2],
+    plane: u32,
+    volume: &RoundedVolume,
+    mut add_vertex: impl FnMut(NewVertex) -> u32,
+) -> u32 {
+    let first = usize::from(comes_before(ends[1].position, ends[0].position));
+    let t = crossing_share(distances[first], distances[1 - first]);
+    vertex_at(
+        [ends[first], ends[1 - first]],
+        t,
+        plane,
+        volume,
+        &mut add_vertex,
+    )
+}
+
+/// The vertex that is `t` of the way along an edge, on `planes`: one of its ends, or a new one.
+#[inline(always)]
+fn vertex_at(
+    [first, second]: [&Vertex; 2],
+    t: f32,
+    planes: u32,
+    volume: &RoundedVolume,
+    add_vertex: &mut impl FnMut(NewVertex) -> u32,
+) -> u32 {
+    if t <= 0.0 && first.outcode == 0 {
+        return first.id;
+    } else if t >= 1.0 && second.outcode == 0 {
+        return second.id;
+    }
+    let (from, to) = (first.position, second.position);
+    let position = between(from, to, t).max(from.min(to)).min(from.max(to));
+    add_vertex(NewVertex {
+        position: volume.snap(position, planes).to_array(),
+        blend: Blend::on_edge(first.id, second.id, t),
+    })
 }

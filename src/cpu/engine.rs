@@ -97,18 +97,21 @@ impl Job<'_> {
             parts,
         } = self;
         let mut touched = Vec::new();
-        tree.walk(volume, &mut |clusters: Range<usize>, verdict| {
-            let wanted = match verdict {
-                Verdict::Inside => parts
-                    .iter()
-                    .any(|part| !matches!(part, Part::Outside | Part::Rim)),
-                Verdict::Outside => parts.contains(&Part::Outside),
-                Verdict::Crossing(_) => true,
-            };
-            if wanted {
-                touched.extend(clusters.map(|cluster| (cluster, verdict)));
-            }
-        });
+        tree.walk(
+            |bounds| bounds.against(volume),
+            &mut |clusters: Range<usize>, verdict| {
+                let wanted = match verdict {
+                    Verdict::Inside => parts
+                        .iter()
+                        .any(|part| !matches!(part, Part::Outside | Part::Rim)),
+                    Verdict::Outside => parts.contains(&Part::Outside),
+                    Verdict::Crossing(_) => true,
+                };
+                if wanted {
+                    touched.extend(clusters.map(|cluster| (cluster, verdict)));
+                }
+            },
+        );
         let primitives = mesh.len();
         let run = |clusters: &[(usize, Verdict)]| {
             let (mut task, mut cutter) = self.start();
@@ -159,9 +162,10 @@ impl Job<'_> {
             let mut whole = match part {
                 Part::Inside | Part::Meeting | Part::Within => fates.inside,
                 Part::Outside => fates.outside,
+                Part::Near => fates.inside | fates.crossing,
                 Part::Rim => 0,
             };
-            let to_cut = if part == Part::Within {
+            let to_cut = if matches!(part, Part::Within | Part::Near) {
                 0
             } else {
                 fates.crossing

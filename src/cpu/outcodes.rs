@@ -2,6 +2,7 @@
 
 use bytemuck::Pod;
 use fearless_simd::{dispatch, prelude::*};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::geometry::columns::{BLOCK, Columns, TASK, distances, finite, level, strict_distances};
@@ -36,6 +37,40 @@ impl Code for u32 {
     }
 }
 
+/// An axis-aligned plane in 3D, as the axis and the last coordinate on it that is inside.
+#[derive(Clone, Copy)]
+enum Threshold {
+    Below(usize, f32),
+    Above(usize, f32),
+}
+
+impl Threshold {
+    /// Distances are monotonic, so a bisection finds the very float where the side changes.
+    fn of(volume: &RoundedVolume, plane: usize) -> Option<Self> {
+        let axis = volume.axis_of(plane)?;
+        let sign = volume.planes[plane][axis].signum();
+        let inwards =
+            |place: i64| f32::from_bits(place.unsigned_abs() as u32).copysign(place as f32) * sign;
+        let is_inside =
+            |place| volume.distance(plane, (Vec3::AXES[axis] * inwards(place)).extend(1.0)) >= 0.0;
+        let end = i64::from(f32::INFINITY.to_bits());
+        let (mut outside, mut inside) = (-end, end);
+        while inside - outside > 1 {
+            let middle = outside.midpoint(inside);
+            *if is_inside(middle) {
+                &mut inside
+            } else {
+                &mut outside
+            } = middle;
+        }
+        Some(if sign > 0.0 {
+            Self::Below(axis, inwards(inside))
+        } else {
+            Self::Above(axis, inwards(inside))
+        })
+    }
+}
+
 pub(super) fn outcodes<C: Code>(
     points: PositionData<'_>,
     volume: &RoundedVolume,
@@ -57,11 +92,12 @@ fn fill<S: Simd, C: Code>(
     volume: &RoundedVolume,
     codes: &mut [C],
 ) {
-    let axes = Vec::from_iter((0..volume.planes().len()).map(|plane| volume.axis_of(plane)));
+    let threshold = |plane| Threshold::of(volume, plane).filter(|_| points.dimension == 3);
+    let thresholds = Vec::from_iter((0..volume.planes().len()).map(threshold));
     let (mut columns, mut bits) = (Columns::new(), [0; BLOCK]);
     for (block, codes) in codes.chunks_mut(BLOCK).enumerate() {
         columns.load(points, first + block * BLOCK, codes.len());
-        let near_zero = block_outcodes(simd, &columns, volume, &axes, &mut bits);
+        let near_zero = block_outcodes(simd, &columns, volume, &thresholds, &mut bits);
         if near_zero {
             look_again(simd, &columns, volume, &mut bits);
         }
@@ -71,7 +107,7 @@ fn fill<S: Simd, C: Code>(
     }
 }
 
-/// The outcodes of a block of points. `axes` has the axis that each plane is perpendicular to, if any.
+/// The outcodes of a block of points. `thresholds` has one for each plane that is axis-aligned.
 ///
 /// It uses plain arithmetic, and returns whether any distance was too near zero for that.
 #[inline(always)]
@@ -79,40 +115,51 @@ fn block_outcodes<S: Simd>(
     simd: S,
     columns: &Columns,
     volume: &RoundedVolume,
-    axes: &[Option<usize>],
+    thresholds: &[Option<Threshold>],
     bits: &mut [u32; BLOCK],
 ) -> bool {
     /// Vectors at a time: they share the fetch of each plane, and their codes stay in registers.
     const GROUP: usize = 4;
     let zero = S::u32s::splat(simd, 0);
-    let (mut nearest, mut has_nan) = (S::f32s::splat(simd, f32::MAX), false);
+    let (reach, mut near_zero) = (volume.doubtful_up_to(), zero.simd_gt(zero));
     for first in (0..BLOCK).step_by(GROUP * S::f32s::LEN) {
         let row = |member: usize| first + member * S::f32s::LEN;
         let mut group = [zero; GROUP];
-        for (index, (&plane, &axis)) in volume.planes().iter().zip(axes).enumerate() {
+        for (index, (&plane, threshold)) in volume.planes().iter().zip(thresholds).enumerate() {
             let bit = S::u32s::splat(simd, 1 << index);
-            for (member, codes) in group.iter_mut().enumerate() {
-                let distances = match axis {
-                    // The other two terms are zero, and change nothing.
-                    Some(axis) => {
-                        columns.vector(simd, axis, row(member)) * plane[axis]
-                            + columns.vector(simd, 3, row(member)) * plane[3]
+            let members = group.iter_mut().zip((first..).step_by(S::f32s::LEN));
+            match *threshold {
+                Some(Threshold::Below(axis, least)) => {
+                    for (codes, row) in members {
+                        *codes |= columns
+                            .vector(simd, axis, row)
+                            .simd_lt(least)
+                            .select(bit, zero);
                     }
-                    None => distances::<S>(plane, columns.vectors(simd, row(member))),
-                };
-                *codes |= distances.simd_lt(0.0).select(bit, zero);
-                nearest = nearest.min(distances.abs());
+                }
+                Some(Threshold::Above(axis, most)) => {
+                    for (codes, row) in members {
+                        *codes |= columns
+                            .vector(simd, axis, row)
+                            .simd_gt(most)
+                            .select(bit, zero);
+                    }
+                }
+                None => {
+                    for (codes, row) in members {
+                        let distances = distances::<S>(plane, columns.vectors(simd, row));
+                        *codes |= distances.simd_lt(0.0).select(bit, zero);
+                        near_zero |= distances.abs().simd_le(reach);
+                    }
+                }
             }
         }
         for (member, codes) in group.into_iter().enumerate() {
-            let finite = finite::<S>(columns.vectors(simd, row(member)));
-            has_nan |= !finite.all_true();
-            let codes = finite.select(codes, !zero);
+            let codes = finite::<S>(columns.vectors(simd, row(member))).select(codes, !zero);
             codes.store_slice(&mut bits[row(member)..row(member + 1)]);
         }
     }
-    // A NaN may have hidden a small distance from `min`.
-    has_nan || !nearest.simd_ge(RoundedVolume::CLEAR_OF_TINY).all_true()
+    near_zero.any_true()
 }
 
 /// Works a block's outcodes out again, in strict arithmetic.
@@ -127,7 +174,7 @@ fn look_again<S: Simd>(
     for row in (0..BLOCK).step_by(S::f32s::LEN) {
         let (point, mut codes) = (columns.vectors(simd, row), zero);
         for (index, &plane) in volume.planes().iter().enumerate() {
-            let outside = strict_distances(simd, plane, point).simd_lt(0.0);
+            let outside = strict_distances(simd, plane, point).simd_lt(-volume.thickness);
             codes |= outside.select(S::u32s::splat(simd, 1 << index), zero);
         }
         let codes = finite::<S>(point).select(codes, !zero);

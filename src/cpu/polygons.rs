@@ -97,7 +97,7 @@ impl PolygonClipper {
         source: &Range<u32>,
         volume: &RoundedVolume,
     ) {
-        let distance = |position| RoundedVolume::distance(volume.planes[plane], position);
+        let distance = |position| volume.distance(plane, position);
         // A cut on a source edge comes from that edge's own ends, in order of position, so that the
         // polygon beyond it gets the same bits.
         let cut = |here: &PolygonCorner, next: &PolygonCorner| {

@@ -78,9 +78,12 @@ fn crossing_clusters(prepared: &MeshData<'_>, volumes: &[Volume]) -> usize {
         .cycle()
         .zip(volumes.iter().step_by(step))
     {
-        tree.walk(&volume.rounded, &mut |clusters, verdict| {
-            count += usize::from(matches!(verdict, Verdict::Crossing(_))) * clusters.len();
-        });
+        tree.walk(
+            |bounds| bounds.against(&volume.rounded),
+            &mut |clusters, verdict| {
+                count += usize::from(matches!(verdict, Verdict::Crossing(_))) * clusters.len();
+            },
+        );
     }
     count * step
 }

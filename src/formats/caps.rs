@@ -8,99 +8,213 @@ use super::material::Material;
 use super::model::{Grouping, Model};
 use super::scalar::Scalar;
 use super::weld::intern;
-use crate::geometry::Primitive;
-use crate::geometry::position_key;
-use crate::solid::Caps;
+use crate::geometry::{Primitive, position_key};
+use crate::solid::{Caps, Joint};
 
 const MATERIAL_NAME: &str = "cap";
 
 /// A brick red, as section drawings use, to stand out from grey and from most textures.
 const COLOUR: [f64; 4] = [0.8, 0.25, 0.2, 1.0];
 
+/// Which material caps get.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CapMaterial {
+    /// A red one, named `cap`.
+    #[default]
+    Own,
+    /// That of the body which each one closes.
+    Body,
+}
+
 impl Model {
-    /// Adds caps, with a material of their own and a group for each plane. They share the surface's
-    /// vertices along the rim, unless those have attributes, which a cap has its own values of.
+    /// Adds caps to the model that [`with_clipped`](Self::with_clipped) made of their surface. Each
+    /// joins the object of the body that it closes, with a red material named `cap`.
+    ///
+    /// Caps share the surface's vertices along the rim, and so its colours. If the vertices have
+    /// normals, tangents or texture coordinates, caps have their own instead.
     pub fn add_caps(&mut self, caps: &Caps) {
-        if self.columns.is_empty() {
-            let indices = &mut self.primitives[Primitive::Triangles as usize].indices;
-            let (positions, triangles) = caps.welded_to(&self.coordinates.local, indices);
-            self.append_caps(&positions, &[], &[], &triangles, caps.planes());
-        } else {
-            let first = self.coordinates.len() as u32;
-            let shifted = caps
-                .triangles()
-                .iter()
-                .map(|triangle| triangle.map(|vertex| first + vertex));
-            self.append_caps(
-                caps.positions(),
-                caps.normals(),
-                caps.uvs(),
-                &Vec::from_iter(shifted),
-                caps.planes(),
-            );
-        }
+        self.add_caps_with(caps, CapMaterial::Own);
     }
 
-    /// `triangles` index the model's vertices and then `positions`, which `normals` and `uvs` match.
-    pub(super) fn append_caps(
-        &mut self,
-        positions: &[[f32; 3]],
-        normals: &[[f32; 3]],
-        uvs: &[[f32; 2]],
-        triangles: &[[u32; 3]],
-        planes: &[u8],
-    ) {
-        let (first_vertex, first) = (self.coordinates.len(), self.count(Primitive::Triangles));
+    /// As [`add_caps`](Self::add_caps), with a choice of material.
+    pub fn add_caps_with(&mut self, caps: &Caps, material: CapMaterial) {
+        let first_vertex = self.find_surface(caps);
+        let alike = alike_vertices(caps, first_vertex);
+        let is_flat =
+            |column: &Column| matches!(column.role, Role::Normal | Role::Tangent | Role::Uv(_));
+        let (joint, end) = (&caps.joint, self.coordinates.len() as u32);
+        let indices = match first_vertex.filter(|_| !self.columns.iter().any(is_flat)) {
+            Some(first) => {
+                if self.columns.is_empty() {
+                    joint.weld(&mut self.of_mut(Primitive::Triangles).indices, first);
+                }
+                let mut added_alike = vec![None; joint.added.len()];
+                let index = |(&index, alike): (&u32, Option<u32>)| match added_number(joint, index)
+                {
+                    Some(added) => {
+                        added_alike[added] = added_alike[added].or(alike);
+                        end + added as u32
+                    }
+                    None => first + index,
+                };
+                let indices = Vec::from_iter(joint.indices.iter().zip(alike).map(index));
+                self.add_vertices(&joint.added, &added_alike, caps);
+                indices
+            }
+            None => {
+                self.add_vertices(caps.positions(), &alike, caps);
+                Vec::from_iter((end..).take(alike.len()))
+            }
+        };
+        self.add_triangles(caps, &indices, material);
+    }
+
+    /// Where the vertices of the caps' surface start in this model, if it has them.
+    fn find_surface(&self, caps: &Caps) -> Option<u32> {
+        let fits = |&first: &u32| {
+            let surface = self
+                .positions()
+                .get(first as usize..first as usize + caps.joint.surface_vertex_count);
+            let mut vertices = caps.joint.indices.iter().zip(caps.positions());
+            surface.is_some_and(|surface| {
+                vertices.all(|(&index, position)| {
+                    surface
+                        .get(index as usize)
+                        .is_none_or(|own| own == position)
+                })
+            })
+        };
+        self.ancestry
+            .first_vertices
+            .iter()
+            .copied()
+            .chain([0])
+            .find(fits)
+    }
+
+    /// Each takes its colour and other values from the vertex that it is `alike`. If the model has
+    /// normals or texture coordinates, these must be all of the caps' own vertices.
+    fn add_vertices(&mut self, positions: &[[f32; 3]], alike: &[Option<u32>], caps: &Caps) {
+        let end = self.coordinates.len();
         append_positions(&mut self.coordinates, positions);
-        let uvs: Vec<_> = uvs.iter().map(|&uv| self.top_down(uv)).collect();
+        let uvs = Vec::from_iter(caps.uvs().iter().map(|&uv| self.top_down(uv)));
         for column in &mut self.columns {
-            let values = match column.role {
-                Role::Normal => normals.as_flattened(),
+            let floats = match column.role {
+                Role::Normal => caps.normals().as_flattened(),
                 Role::Uv(0) => uvs.as_flattened(),
                 _ => &[],
             };
-            column.extend(values.iter().map(|&value| value.into()));
-            column.pad_to(first_vertex + positions.len());
+            column.extend(floats.iter().map(|&value| value.into()));
+            column.pad_to(end + positions.len());
+            if !matches!(column.role, Role::Normal | Role::Tangent | Role::Uv(_)) {
+                let size = column.row_size();
+                for (row, alike) in (end..)
+                    .zip(alike)
+                    .filter_map(|(row, alike)| Some((row, (*alike)? as usize)))
+                {
+                    column
+                        .bytes
+                        .copy_within(alike * size..(alike + 1) * size, row * size);
+                }
+            }
         }
-
-        let mut start = first;
-        for run in planes.chunk_by(|a, b| a == b) {
-            let grouping = self.cap_grouping(run[0]);
-            self.of_mut(Primitive::Triangles)
-                .begin_run(start, Some(grouping));
-            start += run.len();
-        }
-
-        let faces = self.of_mut(Primitive::Triangles);
-        faces.indices.extend(triangles.as_flattened());
-        append_face_properties(&mut faces.columns, first, planes);
     }
 
-    fn cap_grouping(&mut self, plane: u8) -> usize {
+    /// `indices` has the model's index for each vertex of the caps.
+    fn add_triangles(&mut self, caps: &Caps, indices: &[u32], material: CapMaterial) {
+        let first = self.count(Primitive::Triangles);
+        let mut known = FxHashMap::default();
+        for (triangle, (&plane, &source)) in (first..).zip(caps.planes().iter().zip(caps.sources()))
+        {
+            let body = self.ancestry.triangles.run_around(source as usize).1;
+            let grouping = *known.entry((plane, body)).or_insert_with(|| {
+                let mut grouping = Grouping {
+                    cap: Some(plane),
+                    ..self.grouping(body).clone()
+                };
+                if material == CapMaterial::Own {
+                    grouping.material = Some(self.cap_material());
+                }
+                intern(&mut self.groupings, grouping)
+            });
+            self.of_mut(Primitive::Triangles)
+                .begin_run(triangle, Some(grouping));
+        }
+        let faces = self.of_mut(Primitive::Triangles);
+        faces.indices.extend(
+            caps.triangles()
+                .as_flattened()
+                .iter()
+                .map(|&vertex| indices[vertex as usize]),
+        );
+        append_face_properties(&mut faces.columns, first, caps.planes());
+    }
+
+    fn cap_material(&mut self) -> usize {
         let materials = &mut self.library.materials;
-        let material = materials
-            .iter()
-            .position(|material| material.name == MATERIAL_NAME && material.colour == COLOUR);
-        let material = material.unwrap_or_else(|| {
+        let is_ours =
+            |material: &Material| material.name == MATERIAL_NAME && material.colour == COLOUR;
+        materials.iter().position(is_ours).unwrap_or_else(|| {
             materials.push(Material {
                 colour: COLOUR,
                 ..Material::named(MATERIAL_NAME)
             });
             materials.len() - 1
+        })
+    }
+}
+
+/// A joined index as a number among the vertices that the caps add, if it is one of those.
+fn added_number(joint: &Joint, index: u32) -> Option<usize> {
+    (index as usize).checked_sub(joint.surface_vertex_count)
+}
+
+/// For each vertex of the caps, the model's vertex on the rim that it is, or else one that is near it
+/// on the same caps. A cap that has no rim has none.
+fn alike_vertices(caps: &Caps, first_vertex: Option<u32>) -> Vec<Option<u32>> {
+    let joint = &caps.joint;
+    let mut of_added = vec![None; joint.added.len()];
+    let alike = |index: u32, of_added: &[Option<u32>]| match added_number(joint, index) {
+        Some(added) => of_added[added],
+        None => first_vertex.map(|first| first + index),
+    };
+    let triangles = caps
+        .triangles()
+        .iter()
+        .map(|triangle| triangle.map(|vertex| joint.indices[vertex as usize]));
+    let mut waiting = Vec::from_iter(triangles.filter(|corners| {
+        corners
+            .iter()
+            .any(|&index| added_number(joint, index).is_some())
+    }));
+    loop {
+        let before = waiting.len();
+        waiting.retain(|corners| {
+            let known = corners.iter().find_map(|&index| alike(index, &of_added));
+            for added in corners
+                .iter()
+                .filter_map(|&index| added_number(joint, index))
+            {
+                of_added[added] = of_added[added].or(known);
+            }
+            known.is_none()
         });
-        let grouping = Grouping {
-            group: format!("cap_{plane}"),
-            material: Some(material),
-            cap: true,
-            ..Grouping::default()
-        };
-        intern(&mut self.groupings, grouping)
+        if waiting.len() == before {
+            return joint
+                .indices
+                .iter()
+                .map(|&index| alike(index, &of_added))
+                .collect();
+        }
     }
 }
 
 /// A cap's corner takes the doubles of the vertex that it meets, or the written mesh would have cracks.
 fn append_positions(coordinates: &mut Coordinates, positions: &[[f32; 3]]) {
-    if let Some(mut exact) = coordinates.exact.take() {
+    if !positions.is_empty()
+        && let Some(mut exact) = coordinates.exact.take()
+    {
         let key = |&position: &[f32; 3]| position_key(position);
         let mut doubles: FxHashMap<_, _> = positions
             .iter()

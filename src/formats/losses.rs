@@ -65,10 +65,7 @@ impl Losses<'_> {
     }
 
     pub fn of_names(&mut self) {
-        let groupings = self
-            .model
-            .groupings_in_use()
-            .filter(|grouping| !grouping.cap);
+        let groupings = self.model.groupings_in_use();
         let names = groupings
             .flat_map(|grouping| [&grouping.name, &grouping.group])
             .filter(|name| !name.is_empty());
@@ -77,9 +74,10 @@ impl Losses<'_> {
 
     pub fn of_materials(&mut self, what: &str, held: impl Fn(&Material) -> bool) {
         let model = self.model;
+        // The caps' material is not the user's own, so to leave it out loses nothing.
         let used = model
             .groupings_in_use()
-            .filter(|grouping| !grouping.cap)
+            .filter(|grouping| grouping.cap.is_none())
             .filter_map(|grouping| grouping.material);
         let lost = used
             .map(|material| &model.library.materials[material])

@@ -38,6 +38,7 @@ mod tests;
 mod text;
 mod weld;
 
+pub use caps::CapMaterial;
 #[cfg(feature = "drawings")]
 pub use drawing::{Drawing, DrawingFormat, DrawingOptions};
 pub use error::{Error, ErrorKind};

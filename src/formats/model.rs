@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::column::{self, Column, Role, TASK_ROWS};
 use super::coordinates::Coordinates;
@@ -29,6 +30,17 @@ pub struct Model {
     /// A PLY file's `comment` and `obj_info` lines, which often name a survey's reference system.
     pub(super) comments: Vec<String>,
     pub(super) copyright: Option<String>,
+    /// What caps need to know, if this model came from a clip.
+    pub(super) ancestry: Ancestry,
+}
+
+/// Where the triangles of a clipped model came from.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Ancestry {
+    /// The runs of the original's triangles, and nothing else of them.
+    pub triangles: Primitives,
+    /// Where the vertices of each clipped surface start.
+    pub first_vertices: Vec<u32>,
 }
 
 /// In the order that files list them.
@@ -78,11 +90,16 @@ pub(super) struct Grouping {
     pub material: Option<usize>,
     /// Tells apart the objects of a scene that share a name.
     pub instance: usize,
-    /// Caps are not the user's own, so a format without groups or materials loses nothing of them.
-    pub cap: bool,
+    /// For a cap, the plane that made it. The rest is then its body's, but for the material.
+    pub cap: Option<u8>,
 }
 
 impl Grouping {
+    /// What is the same for a body and its caps.
+    pub fn object(&self) -> (&str, &str, usize) {
+        (&self.name, &self.group, self.instance)
+    }
+
     /// The one name that it has in a format with no groups.
     pub fn label(&self) -> String {
         format!("{} {}", self.name, self.group).trim().into()
@@ -94,7 +111,7 @@ static NO_GROUPING: Grouping = Grouping {
     group: String::new(),
     material: None,
     instance: 0,
-    cap: false,
+    cap: None,
 };
 
 impl Model {
@@ -263,6 +280,24 @@ impl Model {
         grouped_ranges
             .map(|((start, grouping), end)| (start..end, grouping))
             .filter(|(range, _)| !range.is_empty())
+    }
+
+    /// As [`grouped_ranges`](Self::grouped_ranges), but each cap follows the last range of its body.
+    pub(super) fn ranges_by_object(&self, kind: Primitive) -> Vec<(Range<usize>, &Grouping)> {
+        let mut ranges = Vec::from_iter(self.grouped_ranges(kind).enumerate());
+        let surfaces = ranges
+            .iter()
+            .filter(|(_, (_, grouping))| grouping.cap.is_none());
+        let lasts = FxHashMap::from_iter(
+            surfaces.map(|(place, (_, grouping))| (grouping.object(), *place)),
+        );
+        ranges.sort_by_key(|(place, (_, grouping))| {
+            *grouping
+                .cap
+                .and_then(|_| lasts.get(&grouping.object()))
+                .unwrap_or(place)
+        });
+        ranges.into_iter().map(|(_, range)| range).collect()
     }
 
     /// The grouping of every range of every kind.

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 
 use super::column::{Column, Role, TASK_ROWS};
 use super::coordinates::Coordinates;
-use super::model::{Model, Primitives};
-use crate::geometry::Blend;
-use crate::geometry::Primitive;
+use super::model::{Ancestry, Model, Primitives};
+use crate::geometry::{Blend, Primitive};
+use crate::slices::starts;
 
 /// What clipping left of one kind of primitive.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +29,12 @@ pub(super) struct Pieces<'a> {
 impl Model {
     /// The model made of `pieces`, which must have been cut from this one.
     pub(super) fn rebuild(&self, pieces: &[Pieces]) -> Model {
+        let firsts = starts(pieces.iter().map(|pieces| pieces.positions.len()));
+        let surfaces = pieces
+            .iter()
+            .zip(firsts)
+            .filter(|(pieces, _)| pieces.kind == Primitive::Triangles);
+        let first_vertices = surfaces.map(|(_, first)| first as u32);
         Model {
             coordinates: rebuild_coordinates(&self.coordinates, pieces),
             columns: self
@@ -44,6 +50,13 @@ impl Model {
             v_from_top: self.v_from_top,
             comments: self.comments.clone(),
             copyright: self.copyright.clone(),
+            ancestry: Ancestry {
+                triangles: Primitives {
+                    runs: self.of(Primitive::Triangles).runs.clone(),
+                    ..Primitives::default()
+                },
+                first_vertices: Vec::from_iter(first_vertices),
+            },
         }
     }
 }

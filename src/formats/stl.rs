@@ -1,6 +1,9 @@
 //! STL, as text and binary. Corners at exactly the same position are welded on reading.
 
+use std::ops::Range;
+
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::column::{self, Column, Role, TOO_BRIGHT};
 use super::coordinates::{Coordinates, gather};
@@ -219,9 +222,14 @@ pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
         output.warnings.add(TOO_BRIGHT);
     }
     output.write(format!("{:TITLE_SIZE$}", "Binary STL from outcode"))?;
-    output.write((triangles.len() as u32).to_le_bytes())?;
+    let is_written = written_facets(model);
+    let count = triangles
+        .par_iter()
+        .filter(|&&triangle| is_written(triangle))
+        .count();
+    output.write((count as u32).to_le_bytes())?;
     output.rows(0..triangles.len(), |rows, bytes| {
-        for row in rows {
+        for row in rows.filter(|&row| is_written(triangles[row])) {
             let [a, b, c] = triangles[row].map(|vertex| model.positions()[vertex as usize]);
             let vectors =
                 [normal(model, triangles[row]), a, b, c].map(|vector| vector.map(f32::to_le_bytes));
@@ -233,6 +241,19 @@ pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
             );
         }
     })
+}
+
+/// STL has no indices, so its readers join corners by position. In a capped solid, a triangle with two
+/// corners in one place would put four faces on an edge. It has no area, and is left out.
+fn written_facets(model: &Model) -> impl Fn([u32; 3]) -> bool + Sync {
+    let is_capped = model
+        .groupings
+        .iter()
+        .any(|grouping| grouping.cap.is_some());
+    move |triangle| {
+        let [a, b, c] = triangle.map(|vertex| &model.positions()[vertex as usize]);
+        !is_capped || a != b && b != c && c != a
+    }
 }
 
 fn pack_colour(colour: [f32; 3]) -> u16 {
@@ -248,11 +269,18 @@ pub(super) fn write_text(model: &Model, output: &mut Output) -> Result<()> {
     if model.triangles().is_empty() {
         return output.write("solid\nendsolid\n");
     }
-    for (rows, grouping) in model.grouped_ranges(Primitive::Triangles) {
-        let name = text::safe_name(&grouping.label());
+    let (ranges, is_written) = (
+        model.ranges_by_object(Primitive::Triangles),
+        written_facets(model),
+    );
+    for object in ranges.chunk_by(|(_, a), (_, b)| b.cap.is_some() && a.object() == b.object()) {
+        let name = text::safe_name(&object[0].1.label());
         output.write(format!("solid {name}\n"))?;
-        output.rows(rows, |rows, line| {
-            for &triangle in &model.triangles()[rows] {
+        let print = |rows: Range<usize>, line: &mut Vec<u8>| {
+            for &triangle in model.triangles()[rows]
+                .iter()
+                .filter(|&&triangle| is_written(triangle))
+            {
                 line.extend(b"facet normal");
                 line.floats(normal(model, triangle));
                 line.extend(b"\n outer loop");
@@ -262,7 +290,10 @@ pub(super) fn write_text(model: &Model, output: &mut Output) -> Result<()> {
                 }
                 line.extend(b"\n endloop\nendfacet\n");
             }
-        })?;
+        };
+        object
+            .iter()
+            .try_for_each(|(rows, _)| output.rows(rows.clone(), print))?;
         output.write(format!("endsolid {name}\n"))?;
     }
     Ok(())

@@ -1,4 +1,4 @@
-//! Rebuilding and capping, which the public interface reaches only through an engine.
+//! Rebuilding, which the public interface reaches only through an engine.
 
 use super::input::Input;
 
@@ -76,12 +76,12 @@ fn a_ply_keeps_its_elements_when_nothing_is_left() {
 }
 
 #[test]
-fn pieces_stay_in_their_groups_and_caps_get_their_own() {
+fn pieces_stay_in_their_groups() {
     let model = parse(
         Format::Obj,
         "v 0 0 0\nv 1 0 0\nv 0 1 0\ng a\nf 1 2 3\ng b\nf 1 2 3\ng c\nf 1 2 3\n",
     );
-    let mut model = model.rebuild(&[Pieces {
+    let model = model.rebuild(&[Pieces {
         kind: Primitive::Triangles,
         positions: model.positions(),
         kept: &[0, 1, 2],
@@ -89,35 +89,12 @@ fn pieces_stay_in_their_groups_and_caps_get_their_own() {
         indices: &[0, 1, 2, 1, 2, 0, 2, 0, 1],
         sources: &[0, 0, 2],
     }]);
-    model.append_caps(
-        &[[0.0; 3]; 3],
-        &[[0.0; 3]; 3],
-        &[[0.0; 2]; 3],
-        &[[3, 4, 5]; 2],
-        &[0, 4],
-    );
-    let wanted =
-        "g a\nf 1 2 3\nf 2 3 1\ng c\nf 3 1 2\ng cap_0\nusemtl cap\nf 4 5 6\ng cap_4\nf 4 5 6\n";
+    let wanted = "g a\nf 1 2 3\nf 2 3 1\ng c\nf 3 1 2\n";
     assert!(print(&model, Format::Obj).ends_with(wanted));
 }
 
 #[test]
-fn caps_have_neutral_properties_and_name_their_plane() {
-    let mut model = labelled();
-    model.append_caps(
-        &[[1.0; 3]; 3],
-        &[[0.0, 0.0, -1.0]; 3],
-        &[[0.0; 2]; 3],
-        &[[3, 4, 5]],
-        &[3],
-    );
-    let rows = rows(&model);
-    assert_eq!(rows[3], "1.0 1.0 1.0 0.0 0.0 -1.0 255 255 255 0.0 0");
-    assert_eq!(rows[7..9], ["3 0 1 2 6 2 -1", "3 3 4 5 -1 0 3"]);
-}
-
-#[test]
-fn cuts_and_caps_meet_the_doubles_of_a_survey_exactly() {
+fn cuts_meet_the_doubles_of_a_survey_exactly() {
     let model = parse(
         Format::Obj,
         "v 500000.1 0.1 310.3\nv 500001.1 0.1 310.3\nl 1 2\n",
@@ -127,7 +104,7 @@ fn cuts_and_caps_meet_the_doubles_of_a_survey_exactly() {
         start,
         [(500_000.5 - model.origin().x) as f32, start[1], start[2]],
     ];
-    let mut model = model.rebuild(&[Pieces {
+    let model = model.rebuild(&[Pieces {
         kind: Primitive::Lines,
         positions: &positions,
         kept: &[0],
@@ -138,9 +115,8 @@ fn cuts_and_caps_meet_the_doubles_of_a_survey_exactly() {
         indices: &[0, 1],
         sources: &[0],
     }]);
-    model.append_caps(&positions, &[[0.0; 3]; 2], &[[0.0; 2]; 2], &[], &[]);
     assert_eq!(
-        rows(&model)[..4],
-        ["500000.1 0.1 310.3", "500000.5 0.1 310.3"].repeat(2)
+        rows(&model)[..2],
+        ["500000.1 0.1 310.3", "500000.5 0.1 310.3"]
     );
 }

@@ -1,11 +1,14 @@
 //! Bounding boxes over runs of primitives, and the tests that cull them.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::strict::Strict;
-use super::{CLUSTER, IndexData, PositionData, RoundedVolume};
+use super::{CLUSTER, Extent, IndexData, PositionData, RoundedVolume};
 
 /// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
 const CLUSTERS_PER_TASK: usize = 512;
@@ -90,17 +93,27 @@ impl Bounds {
     /// two extreme corners: the test needs no margin to agree with the outcodes.
     #[inline]
     pub fn against(&self, volume: &RoundedVolume) -> Verdict {
+        self.judge(volume, |least| least >= 0.0)
+    }
+
+    /// As [`against`](Self::against), but a box that only touches a plane crosses it too.
+    pub fn against_or_touching(&self, volume: &RoundedVolume) -> Verdict {
+        self.judge(volume, |least| least > 0.0)
+    }
+
+    #[inline(always)]
+    fn judge(&self, volume: &RoundedVolume, is_inside: impl Fn(f32) -> bool) -> Verdict {
         if self.is_unknown() {
             return Verdict::Crossing(u32::MAX);
         }
         let mut crossing = 0;
         for (index, &plane) in volume.planes().iter().enumerate() {
             let rising = Vec4::from_array(plane).cmpge(Vec4::ZERO);
-            if RoundedVolume::distance(plane, Vec4::select(rising, self.high, self.low)) < 0.0 {
+            if volume.distance(index, Vec4::select(rising, self.high, self.low)) < 0.0 {
                 return Verdict::Outside;
             }
             let inside =
-                RoundedVolume::distance(plane, Vec4::select(rising, self.low, self.high)) >= 0.0;
+                is_inside(volume.distance(index, Vec4::select(rising, self.low, self.high)));
             crossing |= u32::from(!inside) << index;
         }
         match crossing {
@@ -142,6 +155,8 @@ pub(crate) fn level_sizes(primitives: usize) -> Vec<usize> {
 #[derive(Debug)]
 pub(crate) struct BoundsTree {
     levels: Vec<Vec<Bounds>>,
+    /// Found by the first cut that needs it.
+    pub extent: OnceLock<Extent>,
 }
 
 impl BoundsTree {
@@ -158,31 +173,34 @@ impl BoundsTree {
             let children: &Vec<Bounds> = &levels[below];
             levels.push(children.chunks(CLUSTER).map(Bounds::enclosing).collect());
         }
-        Self { levels }
+        Self {
+            levels,
+            extent: OnceLock::new(),
+        }
     }
 
     /// Gives every cluster its verdict, in order, and in long runs where a higher box decides.
     pub fn walk(
         &self,
-        volume: &RoundedVolume,
-        visit: &mut impl FnMut(std::ops::Range<usize>, Verdict),
+        judge: impl Fn(&Bounds) -> Verdict,
+        visit: &mut impl FnMut(Range<usize>, Verdict),
     ) {
-        self.walk_children(self.levels.len() - 1, 0, volume, visit);
+        self.walk_children(self.levels.len() - 1, 0, &judge, visit);
     }
 
     fn walk_children(
         &self,
         level: usize,
         parent: usize,
-        volume: &RoundedVolume,
-        visit: &mut impl FnMut(std::ops::Range<usize>, Verdict),
+        judge: &impl Fn(&Bounds) -> Verdict,
+        visit: &mut impl FnMut(Range<usize>, Verdict),
     ) {
         let span = CLUSTER.pow(level as u32);
         let nodes = self.levels[level].iter().enumerate();
         for (node, bounds) in nodes.skip(parent * CLUSTER).take(CLUSTER) {
-            match bounds.against(volume) {
+            match judge(bounds) {
                 Verdict::Crossing(_) if level > 0 => {
-                    self.walk_children(level - 1, node, volume, visit);
+                    self.walk_children(level - 1, node, judge, visit);
                 }
                 verdict => {
                     let end = self.levels[0].len().min((node + 1) * span);

@@ -21,6 +21,8 @@ pub(crate) enum Part {
     Meeting = 3,
     /// The primitives that are wholly inside. Nothing is cut.
     Within = 4,
+    /// The primitives that are not wholly outside one plane. Only the native engine has this.
+    Near = 5,
 }
 
 impl From<Keep> for Part {
@@ -133,9 +135,28 @@ impl Stretch {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Draft {
-    /// In input order.
+    /// In input order. The drafts of one clip's parts have the same stretches, with the same new
+    /// vertices in each, whether or not their pieces use them.
     pub stretches: Vec<Stretch>,
     pub counts: Counts,
+}
+
+impl Draft {
+    /// The primitives among `sorted` that are kept whole.
+    pub fn whole_among(&self, sorted: &[u32]) -> Vec<u32> {
+        let mut runs = self
+            .stretches
+            .iter()
+            .flat_map(|stretch| &stretch.whole)
+            .peekable();
+        let is_whole = |&primitive: &u32| {
+            let (cluster, member) = (primitive / CLUSTER as u32, primitive % CLUSTER as u32);
+            while runs.next_if(|run| run.cluster < cluster).is_some() {}
+            runs.peek()
+                .is_some_and(|run| run.cluster == cluster && run.mask >> member & 1 == 1)
+        };
+        sorted.iter().copied().filter(is_whole).collect()
+    }
 }
 
 /// A draft in the making.

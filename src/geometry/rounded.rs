@@ -1,7 +1,7 @@
 //! A volume as the engines see it: planes rounded to f32, and the axis-aligned ones picked out.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{BVec4A, DVec4, Vec3, Vec4};
+use glam::{DVec4, Vec4};
 
 use super::Plane;
 use super::strict::{Strict, product, sum};
@@ -28,6 +28,9 @@ pub(crate) struct RoundedVolume {
     pub low_planes: [u32; 4],
     /// The outcode bits of the planes that set `high`.
     pub high_planes: [u32; 4],
+    /// A distance of at most this size counts as zero. Only a capped cut has a thickness.
+    pub thickness: f32,
+    padding: [u32; 3],
     /// Zeros past `plane_count`, which keep everything.
     pub planes: [[f32; 4]; 32],
 }
@@ -62,51 +65,78 @@ impl RoundedVolume {
     ///
     /// The two can differ only in a product below 2⁻¹²⁵. A sum forgets a term that is 2²⁶ times
     /// smaller than itself, so after three sums they can still differ only below 2⁻⁴⁷.
-    pub const CLEAR_OF_TINY: f32 = 1.0 / (1u64 << 46) as f32;
+    const CLEAR_OF_TINY: f32 = 1.0 / (1u64 << 46) as f32;
+
+    /// A plain distance that is larger than this in size is the true one.
+    #[inline(always)]
+    pub fn doubtful_up_to(&self) -> f32 {
+        self.thickness.max(Self::CLEAR_OF_TINY)
+    }
 
     /// The distance that decides every side, on every engine: `a·x + (b·y + (c·z + d·w))` in
-    /// [strict](super::strict) arithmetic. The point's `w` must be flushed already.
+    /// [strict](super::strict) arithmetic, or zero within the thickness. The point's `w` must be
+    /// flushed already.
     #[inline(always)]
-    pub fn distance(plane: [f32; 4], point: Vec4) -> f32 {
-        #[cold]
-        fn strictly(plane: Vec4, point: Vec4) -> f32 {
-            let [x, y, z, w] = product(plane, point).to_array();
-            sum(x, sum(y, sum(z, w)))
-        }
-
-        let [a, b, c, d] = plane;
+    pub fn distance(&self, plane: usize, point: Vec4) -> f32 {
+        let [a, b, c, d] = self.planes[plane];
         let plain = a * point.x + (b * point.y + (c * point.z + d * point.w));
-        if plain.abs() < Self::CLEAR_OF_TINY {
-            strictly(plane.into(), point)
+        if plain.abs() <= self.doubtful_up_to() {
+            self.distance_near_zero(plane, point)
         } else {
             plain
         }
+    }
+
+    #[cold]
+    fn distance_near_zero(&self, plane: usize, point: Vec4) -> f32 {
+        let [x, y, z, w] = product(self.planes[plane].into(), point).to_array();
+        let distance = sum(x, sum(y, sum(z, w)));
+        if distance.abs() <= self.thickness {
+            0.0
+        } else {
+            distance
+        }
+    }
+
+    /// Makes every point within about `reach` of a plane, on each axis, count as on it.
+    pub fn thicken(&mut self, reach: f32) {
+        let size = |&[a, b, c, _]: &[f32; 4]| a.abs() + b.abs() + c.abs();
+        self.thickness = product(reach, self.planes().iter().map(size).fold(0.0, f32::max));
     }
 
     /// The outcode of a finite point.
     #[inline]
     pub fn outcode(&self, point: Vec4) -> u32 {
         let point = point.flushed();
-        let bit = |(index, &plane)| u32::from(Self::distance(plane, point) < 0.0) << index;
-        self.planes().iter().enumerate().map(bit).sum()
+        let bit = |plane| u32::from(self.distance(plane, point) < 0.0) << plane;
+        (0..self.planes().len()).map(bit).sum()
     }
 
     /// Moves a new vertex exactly onto each axis-aligned plane that made it, which are the bits of
     /// `on_planes`. If rounding left it outside another axis-aligned plane, it moves onto that too.
-    #[inline]
+    #[inline(always)]
     pub fn snap(&self, point: Vec4, on_planes: u32) -> Vec4 {
-        let w = Vec4::splat(point.w.max(self.least_w));
-        let any_of = |planes: [u32; 4], wanted: u32| {
-            BVec4A::from_array(planes.map(|planes| planes & wanted != 0))
+        let mut snapped = point.to_array();
+        let w = if snapped[3] < self.least_w {
+            self.least_w
+        } else {
+            snapped[3]
         };
-        let low = product(Vec3::from(self.low).extend(1.0), w);
-        let to_low =
-            any_of(self.low_planes, on_planes) | any_of(self.low_planes, !0) & point.cmplt(low);
-        let raised = Vec4::select(to_low | BVec4A::new(false, false, false, true), low, point);
-        let high = product(Vec3::from(self.high).extend(1.0), w);
-        let to_high =
-            any_of(self.high_planes, on_planes) | any_of(self.high_planes, !0) & raised.cmpgt(high);
-        Vec4::select(to_high, high, raised)
+        for (axis, coordinate) in snapped[..3].iter_mut().enumerate() {
+            if self.low_planes[axis] != 0 {
+                let low = product(self.low[axis], w);
+                if self.low_planes[axis] & on_planes != 0 || *coordinate < low {
+                    *coordinate = low;
+                }
+            }
+            if self.high_planes[axis] != 0 {
+                let high = product(self.high[axis], w);
+                if self.high_planes[axis] & on_planes != 0 || *coordinate > high {
+                    *coordinate = high;
+                }
+            }
+        }
+        Vec4::new(snapped[0], snapped[1], snapped[2], w)
     }
 
     fn note_bound(&mut self, index: usize) {

@@ -2,7 +2,7 @@
 
 use glam::{DMat4, DQuat, DVec3, Vec3, Vec4};
 
-use super::{Bounds, Frustum, Outcode, Overlap, Plane, RoundedVolume};
+use super::{Bounds, Extent, Frustum, Outcode, Overlap, Plane, RoundedVolume};
 use crate::error::{Error, Result};
 
 /// A convex region: what up to 32 planes all keep. It may be unbounded or empty.
@@ -144,6 +144,13 @@ impl Volume {
     /// Culls a sphere. One within rounding of a plane, or not finite, is [`Overlap::Crossing`].
     pub fn cull_sphere(&self, centre: impl Into<Vec3>, radius: f32) -> Overlap {
         super::bounds::cull_sphere(&self.rounded, centre.into(), radius)
+    }
+
+    /// The same volume for a capped cut of a mesh with this extent.
+    pub(crate) fn thickened(&self, extent: &Extent) -> Self {
+        let mut thickened = self.clone();
+        thickened.rounded.thicken(extent.on_plane);
+        thickened
     }
 
     fn from_vectors(vectors: impl IntoIterator<Item = glam::DVec4>) -> Result<Self> {

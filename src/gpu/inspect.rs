@@ -73,7 +73,7 @@ impl DeviceOutput {
                 counts: report.counts(),
             };
             let mut store = ClippedData::default();
-            assemble(mesh, &draft, &mut renumbering, &mut store).map(|()| store)
+            assemble(mesh, &draft, &mut renumbering, &mut store).map(|_| store)
         };
         draws
             .reader()

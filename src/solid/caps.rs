@@ -1,17 +1,12 @@
 //! The faces that close a cut.
 
-use glam::{DVec3, DVec4, Vec3};
-use rayon::prelude::*;
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::chain::Chain;
-use super::creases::Creases;
-use super::enclosure::{constant, fans};
-use super::polytope::{FIRST_BOX_WALL, Polytope};
-use super::rim::{Rim, Welded, unit_planes};
-use super::triangulate::triangulate;
-use crate::error::Result;
-use crate::geometry::{Bounds, Keep, RoundedVolume, position_key};
+use super::fill::Filling;
+use super::room::Room;
+use super::vertices::NONE;
+use crate::geometry::{Keep, position_key};
 
 /// Flat faces, on the volume's walls, that close a cut solid.
 ///
@@ -24,7 +19,38 @@ pub struct Caps {
     uvs: Vec<[f32; 2]>,
     triangles: Vec<[u32; 3]>,
     planes: Vec<u8>,
+    sources: Vec<u32>,
     unclosed: usize,
+    bridged: usize,
+    widest_gap: f64,
+    pub(crate) joint: Joint,
+}
+
+/// How caps and their surface make one mesh, whose vertices are the surface's and then `added`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Joint {
+    pub surface_vertex_count: usize,
+    /// For each vertex of the caps, its index in that mesh.
+    pub indices: Vec<u32>,
+    /// The caps' vertices that the surface lacks, such as the volume's corners.
+    pub added: Vec<[f32; 3]>,
+    /// Where the surface has several vertices for one of the rim's, as at a seam: each of the later
+    /// ones, in order, with the first.
+    pub welds: Vec<(u32, u32)>,
+}
+
+impl Joint {
+    /// Gives every corner on the rim the first of its vertices. The surface's vertices start at `first`.
+    pub fn weld(&self, indices: &mut [u32], first: u32) {
+        for index in indices.iter_mut().filter(|_| !self.welds.is_empty()) {
+            if let Ok(found) = self
+                .welds
+                .binary_search_by_key(&index.wrapping_sub(first), |weld| weld.0)
+            {
+                *index = first + self.welds[found].1;
+            }
+        }
+    }
 }
 
 impl Caps {
@@ -53,183 +79,141 @@ impl Caps {
         &self.planes
     }
 
-    /// How many outlines got no cap, because the mesh is open or hopelessly tangled there.
-    /// A wall where more than 64 bodies overlap gets none at all, and counts as one.
-    /// With none, a closed mesh is still closed.
+    /// For each triangle, an input triangle of the body that it closes. Use it to give a cap that
+    /// body's material or name.
+    pub fn sources(&self) -> &[u32] {
+        &self.sources
+    }
+
+    /// How many outlines got no cap, because the mesh is too far from closed there.
     pub fn unclosed(&self) -> usize {
         self.unclosed
     }
 
-    /// Returns the positions that `surface` lacks, and the triangles as indices into the two end to
-    /// end. Where the surface has several vertices in one place on the rim, `indices` get the first.
-    pub(crate) fn welded_to(
-        &self,
+    /// How many gaps in the outlines were [bridged](crate::Clipper::with_gap_limit). A closed mesh has none.
+    pub fn bridged(&self) -> usize {
+        self.bridged
+    }
+
+    /// The width of the widest of those, in the mesh's units, or zero.
+    pub fn widest_gap(&self) -> f64 {
+        self.widest_gap
+    }
+
+    /// `on_rim` has each vertex of `surface` that is on the rim, with its number there.
+    pub(super) fn new(
+        filling: &Filling,
+        room: &Room<'_>,
+        keep: Keep,
         surface: &[[f32; 3]],
-        indices: &mut [u32],
-    ) -> (Vec<[f32; 3]>, Vec<[u32; 3]>) {
-        let mut numbers: FxHashMap<_, Option<u32>> = self
-            .positions
-            .iter()
-            .map(|&position| (position_key(position), None))
-            .collect();
-        let mut firsts = Vec::from_iter(0..surface.len() as u32);
-        for (vertex, &position) in firsts.iter_mut().zip(surface) {
-            if let Some(number) = numbers.get_mut(&position_key(position)) {
-                *vertex = *number.get_or_insert(*vertex);
-            }
-        }
-        indices
-            .iter_mut()
-            .for_each(|index| *index = firsts[*index as usize]);
-        let mut added = Vec::new();
-        let mut number = |vertex: u32| {
-            let position = self.positions[vertex as usize];
-            *numbers
-                .entry(position_key(position))
-                .or_default()
-                .get_or_insert_with(|| {
-                    added.push(position);
-                    (surface.len() + added.len() - 1) as u32
-                })
+        on_rim: Vec<(u32, u32)>,
+    ) -> Self {
+        let mut caps = Self {
+            unclosed: filling.unclosed,
+            bridged: filling.gaps.len(),
+            widest_gap: filling.gaps.iter().copied().fold(0.0, f64::max),
+            ..Self::default()
         };
-        let triangles = self
+        let mut joined = caps.joint.anchor(filling, surface, on_rim);
+
+        // For each vertex of the filling, its latest copy here. It gets a new one for each plane.
+        let mut copies = vec![NONE; filling.vertices.len()];
+        for cap in filling.triangles.chunk_by(|a, b| a.plane == b.plane) {
+            let outwards = room.outwards(cap[0].plane.into());
+            let (normal, turn) = match keep {
+                Keep::Inside => (outwards, [0, 1, 2]),
+                Keep::Outside => (-outwards, [0, 2, 1]),
+            };
+            let (uv_axes, first) = (uv_axes(normal), caps.positions.len() as u32);
+            for triangle in cap {
+                let corners = turn.map(|corner: usize| {
+                    let vertex = triangle.corners[corner] as usize;
+                    if copies[vertex] == NONE || copies[vertex] < first {
+                        let position = filling.vertices.positions[vertex];
+                        copies[vertex] = caps.positions.len() as u32;
+                        caps.positions.push(position.to_array());
+                        caps.uvs
+                            .push(uv_axes.map(|axis| axis.dot(position.as_dvec3()) as f32));
+                        caps.joint.add(&mut joined[vertex], position.to_array());
+                    }
+                    copies[vertex]
+                });
+                caps.triangles.push(corners);
+            }
+            caps.normals
+                .resize(caps.positions.len(), (normal.as_vec3() + 0.0).to_array());
+        }
+        caps.planes = filling
             .triangles
             .iter()
-            .map(|triangle| triangle.map(&mut number))
+            .map(|triangle| triangle.plane)
             .collect();
-        (added, triangles)
-    }
-
-    fn add(&mut self, cap: &Filling, keep: Keep) {
-        let (normal, turn) = match keep {
-            Keep::Inside => (cap.outwards, [0, 1, 2]),
-            Keep::Outside => (-cap.outwards, [0, 2, 1]),
-        };
-        // `v` runs up the z axis on a wall that stands, and up the y axis on one that lies.
-        let up = if normal.abs().max_position() == 2 {
-            DVec3::Y
-        } else {
-            DVec3::Z
-        };
-        let u = up.cross(normal).normalize_or_zero();
-        let v = normal.cross(u);
-
-        let mut numbers = FxHashMap::default();
-        for triangle in &cap.triangles {
-            let corners = turn.map(|corner: usize| {
-                let position = triangle[corner];
-                *numbers
-                    .entry(position_key(position.to_array()))
-                    .or_insert_with(|| {
-                        self.positions.push(position.to_array());
-                        self.normals.push((normal.as_vec3() + 0.0).to_array());
-                        self.uvs
-                            .push([u, v].map(|axis| axis.dot(position.as_dvec3()) as f32));
-                        self.positions.len() as u32 - 1
-                    })
-            });
-            self.triangles.push(corners);
-            self.planes.push(cap.plane);
-        }
-    }
-}
-
-/// One wall's triangles, wound for the inside.
-struct Filling {
-    plane: u8,
-    /// Out of the volume.
-    outwards: DVec3,
-    triangles: Vec<[Vec3; 3]>,
-}
-
-/// The caps of a cut, before a side is chosen.
-pub(super) struct Fillings {
-    caps: Vec<Filling>,
-    unclosed: usize,
-}
-
-impl Fillings {
-    /// `outside_winding` says how many times the surface outside the volume wraps around a point.
-    /// It reads the whole mesh, and is asked only if the volume is within the mesh's box.
-    pub fn new(
-        rim: &Rim,
-        walls: &RoundedVolume,
-        mesh_bounds: Bounds,
-        outside_winding: impl FnOnce(DVec3) -> Result<f64>,
-    ) -> Result<Self> {
-        let planes = unit_planes(walls);
-        let (low, high) = (
-            mesh_bounds.low.truncate().as_dvec3(),
-            mesh_bounds.high.truncate().as_dvec3(),
-        );
-        // Clear of the mesh by far more than rounding, however far that is from the origin.
-        let margin =
-            ((high - low).max_element() / 64.0).max(1e-5 * low.abs().max(high.abs()).max_element());
-        let polytope = Polytope::new(low - margin, high + margin, &planes);
-        let mut lids = Self {
-            caps: Vec::new(),
-            unclosed: rim.walks.paths.len(),
-        };
-
-        if !low.cmple(high).all() || polytope.walls() as u32 == 0 {
-            // No wall is there, so whatever rim there is comes from rounding, and has no area.
-            let mut outline = Chain::default();
-            let edges = rim
-                .walks
-                .loops
-                .iter()
-                .flat_map(|closed| super::chain::around(closed));
-            edges.for_each(|(from, to)| outline.add(from, to, 1));
-            lids.fill(vec![outline], &planes, &rim.vertices);
-            return Ok(lids);
-        }
-
-        let creases = Creases::new(&polytope, &planes, &rim.walks.loops, &rim.vertices);
-        let mut vertices = rim.vertices.clone();
-        let constant = if polytope.walls() >> FIRST_BOX_WALL != 0 {
-            0
-        } else {
-            let trial = [0, 1]
-                .map(|constant| fans(creases.outlines(constant, walls, &mut vertices), &vertices));
-            constant(&trial, &polytope, &planes, outside_winding)?
-        };
-        let outlines = creases.outlines(constant, walls, &mut vertices);
-        lids.fill(outlines, &planes, &vertices);
-        Ok(lids)
-    }
-
-    fn fill(&mut self, outlines: Vec<Chain>, planes: &[DVec4], vertices: &Welded) {
-        let fill = |(wall, outline): (usize, Chain)| {
-            // Only rounding puts an outline on the enclosing box: it goes with the first plane's.
-            let plane = if wall < planes.len() { wall } else { 0 };
-            let outwards = match wall.checked_sub(FIRST_BOX_WALL) {
-                Some(side) => DVec3::AXES[side / 2],
-                None => -planes.get(plane).map_or(DVec3::Z, |plane| plane.truncate()),
-            };
-            let triangles = triangulate(outline, outwards, &vertices.positions)?;
-            Some(Filling {
-                plane: plane as u8,
-                outwards,
-                triangles,
-            })
-        };
-        let wanted: Vec<_> = outlines
-            .into_iter()
-            .enumerate()
-            .filter(|(_, outline)| !outline.is_empty())
+        caps.sources = filling
+            .triangles
+            .iter()
+            .map(|triangle| triangle.source)
             .collect();
-        let caps: Vec<Option<Filling>> = wanted.into_par_iter().map(fill).collect();
-        self.unclosed += caps.iter().filter(|cap| cap.is_none()).count();
-        self.caps.extend(caps.into_iter().flatten());
-        self.caps.sort_by_key(|cap| cap.plane);
-    }
-
-    pub fn caps(&self, keep: Keep) -> Caps {
-        let mut caps = Caps {
-            unclosed: self.unclosed,
-            ..Caps::default()
-        };
-        self.caps.iter().for_each(|cap| caps.add(cap, keep));
         caps
     }
+}
+
+impl Joint {
+    /// For each vertex of the filling, the surface's vertex that it is, or [`NONE`].
+    fn anchor(
+        &mut self,
+        filling: &Filling,
+        surface: &[[f32; 3]],
+        mut on_rim: Vec<(u32, u32)>,
+    ) -> Vec<u32> {
+        self.surface_vertex_count = surface.len();
+        let mut anchors = vec![NONE; filling.vertices.len()];
+        on_rim.sort_unstable();
+        on_rim.dedup();
+        for (index, vertex) in on_rim {
+            match anchors[vertex as usize] {
+                NONE => anchors[vertex as usize] = index,
+                first => self.welds.push((index, first)),
+            }
+        }
+
+        // In a soup, a rim edge that lies along the mesh's own may come from the other side's triangle.
+        let corners = filling
+            .triangles
+            .iter()
+            .flat_map(|triangle| triangle.corners);
+        let adrift = corners.filter(|&vertex| {
+            anchors[vertex as usize] == NONE && filling.vertices.sources[vertex as usize] != NONE
+        });
+        let key =
+            |vertex: u32| position_key(filling.vertices.positions[vertex as usize].to_array());
+        let mut adrift = FxHashMap::from_iter(adrift.map(|vertex| (key(vertex), vertex)));
+        for (&position, index) in surface.iter().zip(0..) {
+            if adrift.is_empty() {
+                break;
+            } else if let Some(vertex) = adrift.remove(&position_key(position)) {
+                anchors[vertex as usize] = index;
+            }
+        }
+        anchors
+    }
+
+    /// Notes the next vertex of the caps. Its `index` is [`NONE`] if the joined mesh lacks it so far.
+    fn add(&mut self, index: &mut u32, position: [f32; 3]) {
+        if *index == NONE {
+            *index = (self.surface_vertex_count + self.added.len()) as u32;
+            self.added.push(position);
+        }
+        self.indices.push(*index);
+    }
+}
+
+/// `v` runs up the z axis on a wall that stands, and up the y axis on one that lies.
+fn uv_axes(normal: DVec3) -> [DVec3; 2] {
+    let up = if normal.abs().max_position() == 2 {
+        DVec3::Y
+    } else {
+        DVec3::Z
+    };
+    let u = up.cross(normal).normalize_or_zero();
+    [u, normal.cross(u)]
 }

@@ -1,6 +1,8 @@
-//! Directed edges that add up and cancel.
+//! Takes directed edges apart into loops and paths. An edge and its reverse cancel.
 
 use rustc_hash::FxHashMap;
+
+use super::vertices::NONE;
 
 /// `count` copies of the edge from `from` to `to`.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +25,50 @@ pub(super) struct Walks {
     pub paths: Vec<Vec<u32>>,
 }
 
+/// The walks along some edges, whose vertices are numbered below `vertex_count`.
+pub(super) fn walks(edges: &[[u32; 2]], vertex_count: usize) -> Walks {
+    // Nearly every vertex has one edge in and one out. Loops of those need no searching.
+    let (mut next, mut degrees) = (vec![NONE; vertex_count], vec![[0u8; 2]; vertex_count]);
+    for &[from, to] in edges {
+        next[from as usize] = to;
+        for (end, vertex) in [from, to].into_iter().enumerate() {
+            let degree = &mut degrees[vertex as usize][end];
+            *degree = degree.saturating_add(1);
+        }
+    }
+    let (mut loops, mut is_done, mut walk) = (Vec::new(), vec![false; vertex_count], Vec::new());
+    for start in 0..vertex_count {
+        let mut vertex = start;
+        while degrees[vertex] == [1, 1] {
+            degrees[vertex] = [0, 0];
+            walk.push(vertex as u32);
+            vertex = next[vertex] as usize;
+        }
+        if vertex == start && walk.len() > 2 {
+            walk.iter()
+                .for_each(|&vertex| is_done[vertex as usize] = true);
+            loops.push(walk.clone());
+        }
+        walk.clear();
+    }
+
+    let mut rest = Chain::default();
+    for &[from, to] in edges.iter().filter(|[from, _]| !is_done[*from as usize]) {
+        rest.add(from, to, 1);
+    }
+    let mut walks = rest.walks();
+    loops.append(&mut walks.loops);
+    Walks { loops, ..walks }
+}
+
 impl Chain {
+    pub fn of_loops<'a>(loops: impl IntoIterator<Item = &'a Vec<u32>>) -> Self {
+        let mut chain = Self::default();
+        let edges = loops.into_iter().flat_map(|closed| around(closed));
+        edges.for_each(|(from, to)| chain.add(from, to, 1));
+        chain
+    }
+
     pub fn add(&mut self, from: u32, to: u32, count: i32) {
         if from != to && count != 0 {
             let (from, to, count) = if from < to {
@@ -33,11 +78,6 @@ impl Chain {
             };
             self.0.push(Edge { from, to, count });
         }
-    }
-
-    /// Whether nothing was ever added.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
     }
 
     /// What is left after cancelling, each with a positive count, in an order that never varies.

@@ -1,51 +1,76 @@
 //! Faces that lie in a plane of the volume.
 //!
-//! To the engines they are inside. With caps, a face belongs to the side that has the solid behind
-//! it, so those that look into the volume are moved to the outside.
+//! The engines count such a face as inside. With caps, it belongs to the side that has the solid behind
+//! it, or it would be left as a sheet of no thickness. So those that look into the volume are moved to
+//! the outside.
 
-use glam::{Vec3, Vec4};
+use glam::Vec4;
+use rustc_hash::FxHashSet;
 
+use super::survey::planes_at;
 use crate::geometry::{CLUSTER, Draft, MeshData, RoundedVolume, Stretch, set_bits};
 
-/// The triangles among `in_planes`, each with the planes that it lies in, that look into the volume.
-pub(super) fn facing_inwards(
-    mesh: &MeshData<'_>,
-    walls: &RoundedVolume,
-    in_planes: Vec<(u32, u32)>,
-) -> Vec<u32> {
-    let looks_in = |&(triangle, planes): &(u32, u32)| {
-        let [a, b, c] = mesh
-            .vertices(triangle as usize)
-            .map(|v| mesh.points.at(v).truncate().as_dvec3());
-        let normal = (b - a).cross(c - a);
-        set_bits(planes).any(|plane| {
-            Vec4::from(walls.planes[plane])
-                .truncate()
-                .as_dvec3()
-                .dot(normal)
-                > 0.0
-        })
-    };
-    in_planes
-        .into_iter()
-        .filter(looks_in)
-        .map(|(triangle, _)| triangle)
-        .collect()
+/// Whether a triangle lies in a plane, and looks into the volume.
+pub(super) fn looks_inwards(mesh: &MeshData<'_>, volume: &RoundedVolume, triangle: u32) -> bool {
+    let vertices = mesh.vertices(triangle as usize);
+    let planes = vertices.into_iter().fold(u32::MAX, |all, vertex| {
+        all & planes_at(mesh, volume, vertex)
+    });
+    set_bits(planes).any(|plane| {
+        let [a, b, c] = vertices.map(|vertex| mesh.points.at(vertex).truncate().as_dvec3());
+        let inwards = Vec4::from(volume.planes[plane]).truncate().as_dvec3();
+        inwards.dot((b - a).cross(c - a)) > 0.0
+    })
 }
 
-/// Takes all that the inside has of `faces`, which are sorted, and gives it to the outside if that
-/// is wanted. Returns the triangles that moved.
+/// A whole triangle, or a piece of one, that has gone from the inside to the outside.
+pub(super) struct Moved {
+    pub stretch: usize,
+    pub source: u32,
+    pub corners: [u32; 3],
+    /// Whether its source has an edge that no neighbour shares by index, as at a UV seam.
+    pub is_at_seam: bool,
+}
+
+/// Takes all that the inside has of `faces`, and gives it to the outside if that is wanted. Both lists
+/// are sorted, and `touching` has the faces and their neighbours.
 pub(super) fn move_out(
     mesh: &MeshData<'_>,
-    faces: &[u32],
+    volume: &RoundedVolume,
+    [faces, touching]: [&[u32]; 2],
     inside: &mut Draft,
     mut outside: Option<&mut Draft>,
-) -> Vec<[Vec3; 3]> {
+) -> Vec<Moved> {
+    let edges = |triangle: u32| {
+        let [a, b, c] = mesh.vertices(triangle as usize);
+        [(a, b), (b, c), (c, a)]
+    };
+    let known = FxHashSet::from_iter(touching.iter().flat_map(|&triangle| edges(triangle)));
+    // A neighbour that is wholly outside another plane is not listed, and its edge does not matter.
+    let is_at_seam = |source| {
+        edges(source).iter().any(|&(from, to)| {
+            !known.contains(&(to, from))
+                && volume.outcode(mesh.points.at(from)) & volume.outcode(mesh.points.at(to)) == 0
+        })
+    };
+
     let mut moved = Vec::new();
     for (index, stretch) in inside.stretches.iter_mut().enumerate() {
         let taken = take(stretch, |source| faces.binary_search(&source).is_ok());
-        let triangles = taken.primitives(mesh);
-        moved.extend(triangles.map(|corners| corners.map(|corner| stretch.position(mesh, corner))));
+        let sources = taken
+            .whole_sources()
+            .map(|source| source as u32)
+            .chain(taken.sources.iter().copied());
+        moved.extend(
+            sources
+                .zip(taken.primitives(mesh))
+                .map(|(source, corners)| Moved {
+                    stretch: index,
+                    source,
+                    corners,
+                    is_at_seam: is_at_seam(source),
+                }),
+        );
 
         let whole_count = taken.whole_count() as u64;
         inside.counts.accepted -= whole_count;
@@ -53,13 +78,7 @@ pub(super) fn move_out(
         if let Some(outside) = &mut outside {
             outside.counts.accepted += whole_count;
             outside.counts.rejected -= whole_count;
-            // An engine splits the input into the same stretches for each part of one clip.
-            give(
-                &mut outside.stretches[index],
-                taken,
-                stretch,
-                mesh.points.len,
-            );
+            give(&mut outside.stretches[index], taken);
         }
     }
     moved
@@ -90,36 +109,15 @@ fn take(stretch: &mut Stretch, is_taken: impl Fn(u32) -> bool) -> Stretch {
     taken
 }
 
-/// Merges what was taken from `donor` into a stretch.
-fn give(stretch: &mut Stretch, taken: Stretch, donor: &Stretch, vertex_count: usize) {
+/// Merges what was taken from the inside into the outside's stretch, which has the same new vertices.
+fn give(stretch: &mut Stretch, taken: Stretch) {
     let mut runs = [std::mem::take(&mut stretch.whole), taken.whole].concat();
     runs.sort_by_key(|run| run.cluster);
     runs.iter()
         .for_each(|run| stretch.keep_whole(run.cluster, run.mask));
 
-    let mut pieces: Vec<(u32, [u32; 3])> = stretch
-        .sources
-        .drain(..)
-        .zip(stretch.pieces.drain(..))
-        .collect();
-    let own = pieces.len();
-    for (source, piece) in taken.sources.into_iter().zip(taken.pieces) {
-        // The source's outside pieces run along the same cut, and have its vertices already.
-        let siblings = pieces[..own].partition_point(|&(s, _)| s < source)
-            ..pieces[..own].partition_point(|&(s, _)| s <= source);
-        let adopt = |corner: u32| {
-            let Some(vertex) = donor.new_vertex(vertex_count, corner) else {
-                return corner;
-            };
-            let mut known = pieces[siblings.clone()]
-                .iter()
-                .flat_map(|&(_, corners)| corners);
-            let twin = known.find(|&other| stretch.new_vertex(vertex_count, other) == Some(vertex));
-            twin.unwrap_or_else(|| stretch.add_vertex(vertex_count, *vertex))
-        };
-        let adopted = piece.map(adopt);
-        pieces.push((source, adopted));
-    }
+    let sources = stretch.sources.drain(..).chain(taken.sources);
+    let mut pieces = Vec::from_iter(sources.zip(stretch.pieces.drain(..).chain(taken.pieces)));
     pieces.sort_by_key(|&(source, _)| source);
     (stretch.sources, stretch.pieces) = pieces.into_iter().unzip();
 }

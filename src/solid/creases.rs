@@ -1,22 +1,20 @@
 //! Closes each wall's share of the rim with segments along the volume's creases.
 //!
-//! Where the rim passes from one wall to another, the crease between them enters the solid or
-//! leaves it. Adding up those steps along the creases says how many times each stretch is within
-//! the solid, but for one constant. Each such stretch goes into both of its walls, in opposite
-//! directions, so the caps meet edge to edge.
+//! Where the rim passes from one wall to another, the crease between them enters the solid or leaves
+//! it. That vertex is a *station*. Adding up the stations' steps along the creases gives the *depth* of
+//! each segment: how many bodies it is in, but for one constant. A segment with a depth goes into both
+//! of its walls, in opposite directions, so that their caps meet edge to edge.
 
-use glam::{DVec3, DVec4};
+use glam::DVec3;
+use rustc_hash::FxHashMap;
 
 use super::chain::{Chain, around};
-use super::polytope::{FIRST_BOX_WALL, Polytope, WALLS};
-use super::rim::{Welded, nearest_plane};
-use crate::geometry::{RoundedVolume, distance_to_segment};
+use super::polytope::{Crease, FIRST_BOX_WALL, Polytope, WALLS};
+use super::room::Room;
+use super::vertices::{NONE, Vertices};
+use crate::geometry::{distance_to_segment, position_key};
 
-/// A rim vertex is on a crease if it is within this share of its own size from it: its rounding to
-/// f32, and a little for the cut.
-const ON_CREASE: f64 = 2.0 * f32::EPSILON as f64;
-
-/// A rim vertex on a crease, and how the crease's count changes there, going forwards.
+/// A rim vertex on a crease, and how the crease's depth changes there, going forwards.
 #[derive(Clone, Copy)]
 struct Station {
     vertex: u32,
@@ -24,52 +22,79 @@ struct Station {
 }
 
 pub(super) struct Creases<'a> {
-    polytope: &'a Polytope,
-    /// The rim's edges in each wall.
-    rim: Vec<Chain>,
+    room: &'a Room<'a>,
+    /// For each wall, the loops that keep clear of every crease.
+    whole_loops: Vec<Vec<Vec<u32>>>,
+    /// For each wall, its edges of the other loops.
+    edges: Vec<Chain>,
     /// For each crease, in order along it.
     stations: Vec<Vec<Station>>,
-    /// How many times each corner is within the solid, but for a constant.
-    counts: Vec<i32>,
+    /// The depth of each corner, but for a constant.
+    depths: Vec<i32>,
+}
+
+/// Each wall's closed outlines.
+pub(super) struct Closed {
+    pub walls: Vec<Vec<Vec<u32>>>,
+    /// Whether bodies may overlap or touch on a crease, so that their outlines were joined.
+    pub is_unclear: bool,
 }
 
 impl<'a> Creases<'a> {
-    /// The polytope must have a face in one of the planes at least.
-    pub fn new(
-        polytope: &'a Polytope,
-        planes: &[DVec4],
-        loops: &[Vec<u32>],
-        vertices: &Welded,
+    pub fn new<'l>(
+        room: &'a Room<'a>,
+        loops: impl IntoIterator<Item = &'l Vec<u32>>,
+        vertices: &Vertices,
     ) -> Self {
         let mut creases = Self {
-            polytope,
-            rim: vec![Chain::default(); WALLS],
-            stations: vec![Vec::new(); polytope.creases.len()],
-            counts: Vec::new(),
+            room,
+            whole_loops: vec![Vec::new(); WALLS],
+            edges: vec![Chain::default(); WALLS],
+            stations: vec![Vec::new(); room.polytope.creases.len()],
+            depths: Vec::new(),
         };
-        let faces = polytope.walls() as u32;
-        for closed in loops {
-            let wall_of = |(from, to)| {
-                nearest_plane(planes, faces, [vertices.at(from), vertices.at(to)]).unwrap_or(0)
-            };
-            let sides: Vec<_> = around(closed).map(|edge| (edge, wall_of(edge))).collect();
-            for (((from, vertex), before), (_, after)) in around(&sides) {
-                creases.rim[before].add(from, vertex, 1);
-                creases.pass(vertex, vertices.at(vertex), before, after);
-                creases.touch(vertex, vertices.at(vertex), planes);
-            }
-        }
-        for (crease, stations) in polytope.creases.iter().zip(&mut creases.stations) {
-            let [from, to] = polytope.ends(crease);
+        loops
+            .into_iter()
+            .for_each(|closed| creases.add_loop(closed, vertices));
+        for (crease, stations) in room.polytope.creases.iter().zip(&mut creases.stations) {
+            let [from, to] = room.polytope.ends(crease);
             let along = |station: &Station| (vertices.at(station.vertex) - from).dot(to - from);
             stations.sort_by(|a, b| along(a).total_cmp(&along(b)).then(a.vertex.cmp(&b.vertex)));
+            stations.dedup_by(|later, earlier| {
+                let is_same = later.vertex == earlier.vertex;
+                earlier.step += i32::from(is_same) * later.step;
+                is_same
+            });
         }
-        creases.count_corners();
+        creases.spread_depths();
         creases
     }
 
+    fn add_loop(&mut self, closed: &[u32], vertices: &Vertices) {
+        let room = self.room;
+        let on_walls = closed
+            .iter()
+            .fold(0, |any, &vertex| any | room.walls_at(vertices.at(vertex)));
+        if on_walls.is_power_of_two() {
+            return self.whole_loops[on_walls.trailing_zeros() as usize].push(closed.to_vec());
+        }
+        let side = |(from, to)| {
+            (
+                (from, to),
+                room.wall_of([vertices.at(from), vertices.at(to)]),
+            )
+        };
+        let sides = Vec::from_iter(around(closed).map(side));
+        for (((from, vertex), before), (_, after)) in around(&sides) {
+            self.edges[before].add(from, vertex, 1);
+            self.pass(vertex, vertices.at(vertex), before, after);
+            self.touch(vertex, vertices.at(vertex));
+        }
+    }
+
     fn distance(&self, crease: usize, point: DVec3) -> f64 {
-        distance_to_segment(point, self.polytope.ends(&self.polytope.creases[crease]))
+        let polytope = &self.room.polytope;
+        distance_to_segment(point, polytope.ends(&polytope.creases[crease]))
     }
 
     /// Notes that the rim goes from wall `start` to wall `end` at a vertex. At a corner the two
@@ -79,7 +104,7 @@ impl<'a> Creases<'a> {
             return;
         }
         // Prim's algorithm, from `end` until it reaches `start`.
-        let creases = &self.polytope.creases;
+        let creases = &self.room.polytope.creases;
         let mut nearest_first: Vec<(f64, usize)> = (0..creases.len())
             .map(|crease| (self.distance(crease, point), crease))
             .collect();
@@ -117,32 +142,27 @@ impl<'a> Creases<'a> {
     }
 
     /// Splits any crease that a rim vertex lies on, so that the cap beyond it has that vertex too.
-    fn touch(&mut self, vertex: u32, point: DVec3, planes: &[DVec4]) {
-        let reach = ON_CREASE * point.abs().max_element();
-        let is_near = |wall: usize| {
-            planes
-                .get(wall)
-                .is_some_and(|plane| plane.dot(point.extend(1.0)).abs() <= reach)
-        };
-        if (0..planes.len()).filter(|&wall| is_near(wall)).count() < 2 {
+    fn touch(&mut self, vertex: u32, point: DVec3) {
+        let walls = self.room.walls_at(point);
+        if walls.count_ones() < 2 {
             return;
         }
-        for (index, crease) in self.polytope.creases.iter().enumerate() {
-            if is_near(crease.left) && is_near(crease.right) && self.distance(index, point) <= reach
-            {
+        for (index, crease) in self.room.polytope.creases.iter().enumerate() {
+            let is_on_both = walls >> crease.left & walls >> crease.right & 1 == 1;
+            if is_on_both && self.distance(index, point) <= 2.0 * self.room.rounding {
                 self.stations[index].push(Station { vertex, step: 0 });
             }
         }
     }
 
-    /// Spreads the counts along the creases from one corner: on the enclosing box if there is one
+    /// Spreads the depths along the creases from one corner: on the enclosing box if there is one
     /// there, since that is outside the solid.
-    fn count_corners(&mut self) {
-        let Polytope { corners, creases } = self.polytope;
-        let mut counts = vec![None; corners.len()];
+    fn spread_depths(&mut self) {
+        let Polytope { corners, creases } = &self.room.polytope;
+        let mut depths = vec![None; corners.len()];
         let ends = creases.iter().flat_map(|crease| [crease.from, crease.to]);
         if let Some(seed) = ends.max_by_key(|&corner| corners[corner].walls >> FIRST_BOX_WALL) {
-            counts[seed] = Some(0);
+            depths[seed] = Some(0);
         }
         let rises: Vec<i32> = self
             .stations
@@ -152,48 +172,107 @@ impl<'a> Creases<'a> {
         let mut spreading = true;
         while std::mem::take(&mut spreading) {
             for (crease, rise) in creases.iter().zip(&rises) {
-                match (counts[crease.from], counts[crease.to]) {
-                    (Some(count), None) => counts[crease.to] = Some(count + rise),
-                    (None, Some(count)) => counts[crease.from] = Some(count - rise),
+                match (depths[crease.from], depths[crease.to]) {
+                    (Some(depth), None) => depths[crease.to] = Some(depth + rise),
+                    (None, Some(depth)) => depths[crease.from] = Some(depth - rise),
                     _ => continue,
                 }
                 spreading = true;
             }
         }
-        self.counts = counts.into_iter().map(Option::unwrap_or_default).collect();
+        self.depths = depths.into_iter().map(Option::unwrap_or_default).collect();
     }
 
-    /// Each wall's closed outline, with `constant` added to every count.
-    pub fn outlines(
-        &self,
-        constant: i32,
-        walls: &RoundedVolume,
-        vertices: &mut Welded,
-    ) -> Vec<Chain> {
-        let mut outlines = self.rim.clone();
-        for (crease, stations) in self.polytope.creases.iter().zip(&self.stations) {
-            let [mut previous, last] = [crease.from, crease.to].map(|corner| {
-                let corner = self.polytope.corners[corner];
-                let position = corner
-                    .position
-                    .as_vec3()
-                    .clamp(glam::Vec3::MIN, glam::Vec3::MAX);
-                vertices.number(
-                    walls
-                        .snap(position.extend(1.0), corner.walls as u32)
-                        .truncate(),
-                )
-            });
-            let mut count = self.counts[crease.from] + constant;
-            for &Station { vertex, step } in stations.iter().chain([&Station {
-                vertex: last,
-                step: 0,
-            }]) {
-                outlines[crease.left].add(previous, vertex, count);
-                outlines[crease.right].add(vertex, previous, count);
-                (previous, count) = (vertex, count + step);
+    /// The constant that leaves the least segment with a depth of zero.
+    pub fn least_constant(&self) -> i32 {
+        let of_crease = |(crease, stations): (&Crease, &Vec<Station>)| {
+            let start = self.depths[crease.from];
+            let walk = |(depth, least): (i32, i32), station: &Station| {
+                (depth + station.step, least.min(depth + station.step))
+            };
+            stations.iter().fold((start, start), walk).1
+        };
+        let creases = self.room.polytope.creases.iter().zip(&self.stations);
+        -creases.map(of_crease).min().unwrap_or(0)
+    }
+
+    /// Each wall's outlines, with `constant` added to every depth.
+    pub fn close(&self, constant: i32, vertices: &mut Vertices) -> Closed {
+        let (mut edges, mut is_unclear) = (self.edges.clone(), false);
+        let mut corners = FxHashMap::default();
+        for (crease, stations) in self.room.polytope.creases.iter().zip(&self.stations) {
+            let mut add = |from, to, depth: i32| {
+                edges[crease.left].add(from, to, depth.signum());
+                edges[crease.right].add(to, from, depth.signum());
+            };
+            // Where each body that the crease is in now began, with the innermost last.
+            let mut depth = self.depths[crease.from] + constant;
+            let layers = 0..depth.unsigned_abs();
+            let mut starts = Vec::from_iter(
+                layers.map(|layer| self.corner(crease.from, layer, &mut corners, vertices)),
+            );
+            is_unclear |= !(0..=1).contains(&depth);
+            for &Station { vertex, step } in stations {
+                if let Some(start) = starts.first_mut().filter(|_| step == 0) {
+                    add(std::mem::replace(start, vertex), vertex, depth);
+                    is_unclear = true;
+                }
+                for _ in 0..step.abs() {
+                    match starts.pop_if(|_| depth.signum() != step.signum()) {
+                        Some(start) => add(start, vertex, depth),
+                        None => starts.push(vertex),
+                    }
+                    depth += step.signum();
+                }
+                is_unclear |= !(0..=1).contains(&depth);
+            }
+            for (layer, start) in (0..).zip(starts) {
+                add(
+                    start,
+                    self.corner(crease.to, layer, &mut corners, vertices),
+                    depth,
+                );
             }
         }
-        outlines
+        let outlines =
+            |(whole, edges): (&Vec<Vec<u32>>, Chain)| [whole.clone(), edges.walks().loops].concat();
+        Closed {
+            walls: self.whole_loops.iter().zip(edges).map(outlines).collect(),
+            is_unclear,
+        }
+    }
+
+    /// The vertex at a corner of the volume, for one of the bodies that it is in. If the rim passes
+    /// through that corner, it is the rim's own vertex.
+    fn corner(
+        &self,
+        corner: usize,
+        layer: u32,
+        known: &mut FxHashMap<([u64; 3], u32), u32>,
+        vertices: &mut Vertices,
+    ) -> u32 {
+        let (polytope, rounding) = (&self.room.polytope, self.room.rounding);
+        let position = self.room.snapped(
+            polytope.corners[corner].position,
+            polytope.corners[corner].walls,
+        );
+        *known
+            .entry((position_key(position.to_array()), layer))
+            .or_insert_with(|| {
+                let nearest =
+                    polytope
+                        .creases
+                        .iter()
+                        .zip(&self.stations)
+                        .filter_map(|(crease, stations)| {
+                            (stations.first().filter(|_| crease.from == corner))
+                                .or(stations.last().filter(|_| crease.to == corner))
+                        });
+                let is_there = |&vertex: &u32| {
+                    layer == 0 && vertices.at(vertex).distance(position.as_dvec3()) <= rounding
+                };
+                let on_rim = nearest.map(|station| station.vertex).find(is_there);
+                on_rim.unwrap_or_else(|| vertices.add(position, NONE))
+            })
     }
 }

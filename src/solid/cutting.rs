@@ -1,13 +1,14 @@
 //! The clipper's calls for solids.
 
-use super::caps::{Caps, Fillings};
+use std::sync::OnceLock;
+
+use super::caps::Caps;
+use super::cut::Cut;
 use super::outline::{Outline, outlines};
-use super::rim::{Rim, drop_collapsed};
-use super::survey::{Survey, survey};
-use super::{coplanar, winding};
 use crate::clipper::Clipper;
-use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Draft, Keep, Mesh, MeshData, Part, Primitive, Volume};
+use crate::error::Result;
+use crate::geometry::{Clipped, Keep, Mesh, MeshData, Volume};
+use crate::verify::Candidate;
 
 /// One side of a cut solid: what is left of its surface, and the caps that close it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,30 +29,56 @@ impl Solid {
     }
 
     /// Positions and triangles of both as one mesh: the surface's, then the caps', which use the
-    /// surface's vertices along the rim.
+    /// surface's vertices along the rim. If the input was a closed manifold, so is this: each edge is
+    /// on exactly two triangles, once each way.
     pub fn to_triangles(&self) -> (Vec<[f32; 3]>, Vec<[u32; 3]>) {
-        let (surface, mut triangles) =
-            (self.surface.positions(), self.surface.triangles().to_vec());
-        let (added, caps) = self.caps.welded_to(surface, triangles.as_flattened_mut());
-        triangles.extend(caps);
-        ([surface, &added].concat(), triangles)
+        let (joint, mut triangles) = (&self.caps.joint, self.surface.triangles().to_vec());
+        joint.weld(triangles.as_flattened_mut(), 0);
+        let joined = |triangle: &[u32; 3]| triangle.map(|vertex| joint.indices[vertex as usize]);
+        triangles.extend(self.caps.triangles().iter().map(joined));
+        ([self.surface.positions(), &joint.added].concat(), triangles)
     }
 }
 
-/// The drafts of a cut, with each face that lies in a plane on its solid's side.
-struct Cut {
-    inside: Option<Draft>,
-    outside: Option<Draft>,
-    rim: Rim,
-    survey: Survey,
+impl<'a> From<&'a Solid> for Candidate<'a> {
+    fn from(solid: &'a Solid) -> Self {
+        let caps = &solid.caps;
+        Self::from(&solid.surface).with_caps(caps.positions(), caps.triangles(), caps.sources())
+    }
 }
 
 impl Clipper {
+    /// Sets how far from closed an outline may be and still get a cap: its gaps may add up to this
+    /// share of its length. The default is a quarter. With zero, no gap is bridged.
+    ///
+    /// ```
+    /// use outcode::{Clipper, Keep, Plane, samples};
+    ///
+    /// let mut torn = samples::torus(16, 16);
+    /// torn.triangles.remove(0);
+    /// let above = Plane::new(0.0, 0.0, 1.0, -0.55)?.into();
+    /// let cut = |clipper: Clipper| clipper.clip_solid(&torn.mesh(), &above, Keep::Inside);
+    /// assert_eq!(cut(Clipper::cpu())?.caps().bridged(), 1);
+    /// assert!(cut(Clipper::cpu().with_gap_limit(0.0))?.caps().triangles().is_empty());
+    /// # Ok::<(), outcode::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_gap_limit(mut self, share: f64) -> Self {
+        self.0.gap_limit = if share > 0.0 {
+            share.min(f64::MAX)
+        } else {
+            0.0
+        };
+        self
+    }
+
     /// Clips a solid, and closes the cut with caps. Its triangles must face outwards.
     ///
-    /// Edges are joined by position, so soups and UV seams close too. A face that lies in a plane
-    /// goes to the side that has the solid behind it. An open mesh gets every cap that can be
-    /// closed, and [a count](Caps::unclosed) of the rest.
+    /// A closed manifold gives closed manifolds, and bodies that overlap or touch are each closed on
+    /// their own. Soups and UV seams close too. A vertex within rounding of a plane counts as on it, and
+    /// a face that lies in a plane goes to the side that has the solid behind it. Small gaps in an open
+    /// mesh are [bridged](Self::with_gap_limit), and the outlines that stay open are
+    /// [counted](Caps::unclosed).
     ///
     /// ```
     /// use outcode::{Clipper, Keep, Mesh, Plane};
@@ -67,7 +94,7 @@ impl Clipper {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Unsupported`] for lines, points and the reference engine, or as [`clip`](Self::clip).
+    /// [`Unsupported`](crate::Error::Unsupported) for lines, points and the reference engine, or as [`clip`](Self::clip).
     pub fn clip_solid(&self, mesh: &Mesh<'_>, volume: &Volume, keep: Keep) -> Result<Solid> {
         let mut solid = Solid::default();
         self.clip_solid_into(mesh, volume, keep, &mut solid)?;
@@ -119,10 +146,8 @@ impl Clipper {
     /// # Errors
     /// As [`clip_solid`](Self::clip_solid).
     pub fn section(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<Vec<Outline>> {
-        Ok(outlines(
-            &self.cut(&mesh.0, volume, &[])?.rim,
-            &volume.rounded,
-        ))
+        let cut = Cut::new(&self.0, &mesh.0, volume, &[])?;
+        Ok(outlines(&cut.rim, &volume.rounded))
     }
 
     fn finish_solids(
@@ -131,84 +156,13 @@ impl Clipper {
         volume: &Volume,
         results: &mut [(Keep, &mut Solid)],
     ) -> Result<()> {
-        let sides: Vec<Keep> = results.iter().map(|(keep, _)| *keep).collect();
-        let cut = self.cut(mesh, volume, &sides)?;
-        let outside_winding = |point| match &cut.outside {
-            Some(outside) => Ok(winding::of_draft(mesh, outside, point)),
-            None => {
-                let outside = self.cut(mesh, volume, &[Keep::Outside])?.outside;
-                Ok(winding::of_draft(mesh, &outside.unwrap_or_default(), point))
-            }
-        };
-        let assemble = |(keep, result): &mut (Keep, &mut Solid)| {
-            let draft = if *keep == Keep::Inside {
-                &cut.inside
-            } else {
-                &cut.outside
-            };
-            draft
-                .iter()
-                .try_for_each(|draft| self.0.assemble(mesh, draft, &mut result.surface.0))
-        };
-        // One cap is work for one thread, so the others get on with the surface.
-        let (lids, assembled) = rayon::join(
-            || {
-                Fillings::new(
-                    &cut.rim,
-                    &volume.rounded,
-                    cut.survey.bounds,
-                    outside_winding,
-                )
-            },
-            || results.iter_mut().try_for_each(assemble),
+        let sides = Vec::from_iter(results.iter().map(|(keep, _)| *keep));
+        let cut = Cut::new(&self.0, mesh, volume, &sides)?;
+        let mut targets = Vec::from_iter(
+            results
+                .iter_mut()
+                .map(|(keep, solid)| (*keep, &mut solid.surface.0, &mut solid.caps)),
         );
-        let lids = assembled.and(lids)?;
-        results
-            .iter_mut()
-            .for_each(|(keep, result)| result.caps = lids.caps(*keep));
-        Ok(())
-    }
-
-    fn cut(&self, mesh: &MeshData<'_>, volume: &Volume, sides: &[Keep]) -> Result<Cut> {
-        if mesh.primitive != Primitive::Triangles {
-            return Err(Error::Unsupported("only triangles bound a solid".into()));
-        }
-        let mut survey = survey(mesh, &volume.rounded);
-        let faces =
-            coplanar::facing_inwards(mesh, &volume.rounded, std::mem::take(&mut survey.in_planes));
-        let wants_inside = sides.contains(&Keep::Inside) || !faces.is_empty();
-        let wants_outside = sides.contains(&Keep::Outside);
-
-        let wanted = [
-            (Part::Rim, true),
-            (Part::Inside, wants_inside),
-            (Part::Outside, wants_outside),
-        ];
-        let parts: Vec<Part> = wanted
-            .iter()
-            .filter(|(_, wanted)| *wanted)
-            .map(|(part, _)| *part)
-            .collect();
-        let mut drafts = self.0.drafts(mesh, volume, &parts)?.into_iter();
-        let [rim, mut inside, mut outside] =
-            wanted.map(|(_, wanted)| wanted.then(|| drafts.next()).flatten());
-
-        let moved = match &mut inside {
-            Some(inside) if !faces.is_empty() => {
-                coplanar::move_out(mesh, &faces, inside, outside.as_mut())
-            }
-            _ => Vec::new(),
-        };
-        let rim = Rim::new(mesh, &rim.unwrap_or_default(), &moved);
-        inside
-            .iter_mut()
-            .chain(&mut outside)
-            .for_each(|draft| drop_collapsed(mesh, draft));
-        Ok(Cut {
-            inside,
-            outside,
-            rim,
-            survey,
-        })
+        cut.finish(&OnceLock::new(), &mut targets)
     }
 }

@@ -1,83 +1,153 @@
-//! Whether a volume that the mesh surrounds is in the solid or in a hollow.
+//! How many bodies a volume's walls are in, when the whole volume is within the mesh's box.
+//!
+//! The rim gives the depth of every part of the walls but for one constant. Usually some wall reaches
+//! out past the mesh, where the depth is zero. Otherwise a body may enclose the whole volume without
+//! crossing any plane. It leaves no outline, so we look for it along a line out of one wall.
 
-use glam::{DVec3, DVec4};
+use glam::DVec3;
 
-use super::chain::{Chain, Edge};
-use super::polytope::Polytope;
-use super::rim::Welded;
-use super::winding;
+use super::chain::around;
+use super::coplanar::looks_inwards;
+use super::flat::{Flat, winding_step};
+use super::polytope::FIRST_BOX_WALL;
+use super::ray::hits;
+use super::room::Room;
+use super::vertices::Vertices;
+use crate::engines::Engines;
 use crate::error::Result;
+use crate::geometry::strict::Strict;
+use crate::geometry::{MeshData, distance_to_segment, set_bits};
 
-/// Caps that cover less than this share of a volume's walls, or leave less than this bare, do not
-/// say beyond doubt which of the two they are.
-const CLEAR_SHARE: f64 = 1e-3;
+/// Points of a wall to choose among, and how many of the clearest to try, since a line may leave an
+/// open mesh through a hole.
+const CANDIDATES: usize = 8;
+const TRIES: usize = 3;
 
-/// A point this deep in the volume, as a share of its coordinates, is past the rounding of any cut.
-const THINNEST: f64 = 32.0 * f32::EPSILON as f64;
-
-/// A closed surface winds a whole number of times. One with small holes is off by less than this.
-const NEARLY_CLOSED: f64 = 0.05;
-
-/// A triangle, and how many times it counts.
-type Counted = ([DVec3; 3], f64);
-
-/// For each wall, overlapping triangles with the same boundary as its cap, and so the same measure.
-pub(super) fn fans(outlines: Vec<Chain>, vertices: &Welded) -> Vec<Vec<Counted>> {
-    let fan = |outline: Chain| {
-        let edges = outline.edges();
-        let triangle = |edge: &Edge| {
-            (
-                [edges[0].from, edge.from, edge.to].map(|v| vertices.at(v)),
-                f64::from(edge.count),
-            )
-        };
-        edges.iter().map(triangle).collect()
-    };
-    outlines.into_iter().map(fan).collect()
+/// A point on a wall, and the mesh's surface beyond it.
+pub(super) struct Probe {
+    wall: usize,
+    point: DVec3,
+    /// The triangles that the line meets outside the volume, nearest first, each with its facing.
+    pub beyond: Vec<(u32, i32)>,
 }
 
-/// For a volume that lies within the mesh's box: what to add to the creases' counts, given the fans
-/// that adding zero and adding one would make.
-pub(super) fn constant(
-    trial: &[Vec<Vec<Counted>>; 2],
-    polytope: &Polytope,
-    planes: &[DVec4],
-    outside_winding: impl FnOnce(DVec3) -> Result<f64>,
-) -> Result<i32> {
-    let [area, area_with_one] = trial.each_ref().map(|fans| {
-        let on_wall = |(fan, plane): (&Vec<Counted>, &DVec4)| {
-            let area =
-                |&([a, b, c], count): &Counted| -count * (b - a).cross(c - a).dot(plane.truncate());
-            fan.iter().map(area).sum::<f64>()
-        };
-        fans.iter().zip(planes).map(on_wall).sum::<f64>()
-    });
-    // One body's caps cover some of the walls, once. That cannot tell of another body all around.
-    let share = area / (area_with_one - area);
-    let is_clear = (CLEAR_SHARE..=1.0 - CLEAR_SHARE).contains(&share.rem_euclid(1.0));
-    let by_share = is_clear.then_some(-share.floor() as i32);
+pub(super) enum Enclosure {
+    /// A wall reaches past the mesh.
+    None,
+    Probed(Probe),
+    /// The mesh is open on every line that was tried, or the walls have no area.
+    Unknown,
+}
 
-    // The outside and its caps, which are these reversed, wrap around no point within.
-    let point = polytope.inner_point();
-    let depth = planes
-        .iter()
-        .map(|plane| plane.dot(point.extend(1.0)))
-        .fold(f64::MAX, f64::min);
-    if depth <= THINNEST * point.abs().max_element()
-        && let Some(constant) = by_share
-    {
-        return Ok(constant);
-    } else if depth <= f64::from(f32::EPSILON) / 4.0 * point.abs().max_element() {
-        return Ok(0);
+impl Enclosure {
+    pub fn find(
+        engines: &Engines,
+        mesh: &MeshData<'_>,
+        room: &Room<'_>,
+        loops: &[Vec<u32>],
+        vertices: &Vertices,
+    ) -> Result<Self> {
+        if room.polytope.walls() >> FIRST_BOX_WALL != 0 {
+            return Ok(Self::None);
+        }
+        let area = |&wall: &usize| {
+            let sides = room.polytope.sides(wall);
+            sides
+                .map(|[from, to]| from.cross(to))
+                .sum::<DVec3>()
+                .length()
+        };
+        let Some(wall) = set_bits(room.walls).max_by(|a, b| area(a).total_cmp(&area(b))) else {
+            return Ok(Self::Unknown);
+        };
+        for point in clear_points(room, wall, loops, vertices)
+            .into_iter()
+            .take(TRIES)
+        {
+            let hits = hits(engines, mesh, point.as_vec3(), room.outwards(wall))?;
+            if hits.iter().map(|hit| hit.facing).sum::<i32>() != 0 {
+                continue;
+            }
+            // Each hit's side comes from the engines' own distances, so that it agrees with the rim.
+            let mut beyond = Vec::new();
+            for hit in hits {
+                let distance = |vertex| {
+                    f64::from(room.volume.distance(wall, mesh.points.at(vertex).flushed()))
+                };
+                let distance = hit
+                    .weights
+                    .dot(mesh.vertices(hit.triangle as usize).map(distance).into());
+                if distance < 0.0
+                    || distance == 0.0 && looks_inwards(mesh, room.volume, hit.triangle)
+                {
+                    beyond.push((-distance, hit.triangle, hit.facing));
+                }
+            }
+            beyond.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let beyond = beyond
+                .into_iter()
+                .map(|(_, triangle, facing)| (triangle, facing))
+                .collect();
+            return Ok(Self::Probed(Probe {
+                wall,
+                point,
+                beyond,
+            }));
+        }
+        Ok(Self::Unknown)
     }
-    let of_caps: f64 = trial[0]
+}
+
+impl Probe {
+    /// How many times each wall's outlines, in `walls`, wind around the point.
+    pub fn depth_in(&self, room: &Room<'_>, walls: &[Vec<Vec<u32>>], vertices: &Vertices) -> i32 {
+        let flat = Flat::new(&vertices.positions, room.outwards(self.wall));
+        let sides = walls[self.wall]
+            .iter()
+            .flat_map(|outline| flat.sides(outline));
+        sides
+            .map(|side| winding_step(side, flat.project(self.point)))
+            .sum()
+    }
+}
+
+/// Points of a wall that are beyond rounding from the rim and the creases, the farthest first.
+fn clear_points(
+    room: &Room<'_>,
+    wall: usize,
+    loops: &[Vec<u32>],
+    vertices: &Vertices,
+) -> Vec<DVec3> {
+    let border = Vec::from_iter(room.polytope.sides(wall));
+    let rim = loops
         .iter()
-        .flatten()
-        .map(|&(corners, count)| count * winding::of_triangle(corners, point))
-        .sum();
-    let by_winding = outside_winding(point)? - of_caps;
-    let is_open = (by_winding - by_winding.round()).abs() > NEARLY_CLOSED;
-    Ok(by_share
-        .filter(|_| is_open)
-        .unwrap_or(by_winding.round() as i32))
+        .flat_map(|closed| around(closed))
+        .map(|(from, to)| [vertices.at(from), vertices.at(to)]);
+    let on_wall = rim.filter(|ends| ends.iter().any(|&end| room.walls_at(end) >> wall & 1 == 1));
+    let obstacles = Vec::from_iter(on_wall.chain(border.iter().copied()));
+
+    let candidate = |number: usize| {
+        // Uneven weights keep it off the mirror planes that meshes like.
+        let weight = |corner: usize| {
+            0.05 + (97.3 * ((2 + corner + number * border.len()) as f64).sqrt()).fract()
+        };
+        let corners = border
+            .iter()
+            .enumerate()
+            .map(|(corner, side)| side[0].extend(1.0) * weight(corner));
+        let sum: glam::DVec4 = corners.sum();
+        let point = (sum.truncate() / sum.w).as_vec3().as_dvec3();
+        let clearance = obstacles
+            .iter()
+            .map(|&side| distance_to_segment(point, side))
+            .fold(f64::MAX, f64::min);
+        (clearance, point)
+    };
+    let mut candidates = Vec::from_iter(
+        (0..CANDIDATES)
+            .map(candidate)
+            .filter(|&(clearance, _)| clearance > room.rounding),
+    );
+    candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+    candidates.into_iter().map(|(_, point)| point).collect()
 }

@@ -1,23 +1,45 @@
 //! Cuts through solids: caps that close them again, and section outlines.
 //!
-//! Everything here is bookkeeping on directed edges. The engine gives the *rim*, where the kept
-//! surface ends. Each rim edge goes to a wall of the volume; segments along the volume's creases
-//! close each wall's outline; and a triangulation fills it. Every step keeps the boundary exactly,
-//! whatever rounding has done to the geometry, so a closed solid stays closed.
+//! The promise is *manifold in, manifold out*: if every edge of the input is on exactly two faces, once
+//! each way, so is every edge of the result. All of it is done on vertex numbers, so rounding can bend
+//! a cap, but cannot tear one. `docs/solids.md` has the method with a picture.
+//!
+//! | step | module |
+//! | --- | --- |
+//! | find the faces that lie in a plane, and move each to its solid's side | `survey`, `coplanar` |
+//! | chain the engine's rim into loops, and bridge small gaps | `rim`, `chain`, `gaps` |
+//! | close each wall's outlines along the volume's creases | `polytope`, `room`, `creases`, `enclosure` |
+//! | sort each wall's outlines into faces with holes | `faces`, and `bodies` where that is unclear |
+//! | fill each face with triangles | `sweep`, or `tangle` if its outline touches or crosses itself |
+//! | split any edge that is on more than two faces | `unique_edges` |
+//! | join the caps to the surface | `caps` |
 
+mod bodies;
 mod caps;
 mod chain;
 mod coplanar;
 mod creases;
+mod cut;
 mod cutting;
 mod enclosure;
+mod faces;
+mod fill;
+mod flat;
+mod gaps;
 mod outline;
 mod polytope;
+mod ray;
 mod rim;
+mod room;
 mod survey;
-mod triangulate;
-mod winding;
+mod sweep;
+mod tangle;
+mod unique_edges;
+mod vertices;
 
 pub use caps::Caps;
 pub use cutting::Solid;
 pub use outline::Outline;
+
+#[cfg(feature = "formats")]
+pub(crate) use caps::Joint;

@@ -1,7 +1,8 @@
 //! Section outlines: the rim, as polylines in each plane.
 
 use super::chain::{Chain, around};
-use super::rim::{Rim, nearest_plane, unit_planes};
+use super::polytope::{nearest_plane, unit_planes};
+use super::rim::Rim;
 use crate::geometry::RoundedVolume;
 
 /// One polyline of a section: where a mesh meets one wall of a volume.
@@ -19,8 +20,8 @@ pub struct Outline {
 }
 
 /// In order of plane.
-pub(super) fn outlines(rim: &Rim, walls: &RoundedVolume) -> Vec<Outline> {
-    let planes = unit_planes(walls);
+pub(super) fn outlines(rim: &Rim, volume: &RoundedVolume) -> Vec<Outline> {
+    let planes = unit_planes(volume);
     let all = (0..planes.len()).map(|plane| 1 << plane).sum();
     let loops = rim.walks.loops.iter().flat_map(|closed| around(closed));
     let paths = rim

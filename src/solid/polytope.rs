@@ -3,7 +3,9 @@
 //! A corner on a plane counts as inside it. So every corner has exactly three walls, and where more
 //! planes meet there are several corners in one place, with creases of no length between them.
 
-use glam::{DVec3, DVec4};
+use glam::{DVec3, DVec4, Vec4};
+
+use crate::geometry::{Extent, RoundedVolume, set_bits};
 
 /// The enclosing box's six walls are numbered after any plane's.
 pub(super) const FIRST_BOX_WALL: usize = 32;
@@ -36,11 +38,14 @@ pub(super) struct Polytope {
 }
 
 impl Polytope {
-    pub fn new(low: DVec3, high: DVec3, planes: &[DVec4]) -> Self {
-        let mut polytope = Self::cuboid(low, high);
-        let tolerance = ROUNDING * low.abs().max(high.abs()).max_element();
+    pub fn new(extent: &Extent, planes: &[DVec4]) -> Self {
+        let (low, high) = (extent.low.as_dvec3(), extent.high.as_dvec3());
+        let largest = low.abs().max(high.abs()).max_element();
+        // Clear of the mesh by far more than rounding, however far that is from the origin.
+        let margin = ((high - low).max_element() / 64.0).max(1e-5 * largest);
+        let mut polytope = Self::cuboid(low - margin, high + margin);
         for (wall, &plane) in planes.iter().enumerate() {
-            polytope.cut(wall, plane, tolerance);
+            polytope.cut(wall, plane, ROUNDING * largest);
         }
         polytope
     }
@@ -143,13 +148,36 @@ impl Polytope {
         [crease.from, crease.to].map(|corner| self.corners[corner].position)
     }
 
-    /// A point well within. The uneven weights keep it off the mirror planes that meshes like.
-    pub fn inner_point(&self) -> DVec3 {
-        let ends = self.creases.iter().flat_map(|crease| self.ends(crease));
-        let weighted = ends
-            .zip(2..)
-            .map(|(end, number)| end.extend(1.0) * f64::from(number).sqrt());
-        let sum: DVec4 = weighted.sum();
-        sum.truncate() / sum.w
+    /// A wall's sides, each running anticlockwise as seen from outside.
+    pub fn sides(&self, wall: usize) -> impl Iterator<Item = [DVec3; 2]> {
+        self.creases.iter().filter_map(move |crease| {
+            let [from, to] = self.ends(crease);
+            (crease.left == wall)
+                .then_some([from, to])
+                .or((crease.right == wall).then_some([to, from]))
+        })
     }
+}
+
+/// The planes as the engines have them, scaled so that they give true distances.
+/// One with no normal keeps everything or nothing, and is infinitely far from any point.
+pub(super) fn unit_planes(volume: &RoundedVolume) -> Vec<DVec4> {
+    let unit = |&plane: &[f32; 4]| {
+        let plane = Vec4::from(plane).as_dvec4();
+        plane / plane.truncate().length().max(f64::MIN_POSITIVE)
+    };
+    volume.planes().iter().map(unit).collect()
+}
+
+/// The plane, among the bits of `candidates`, that an edge lies closest to. The first wins a tie.
+pub(super) fn nearest_plane(planes: &[DVec4], candidates: u32, ends: [DVec3; 2]) -> Option<usize> {
+    let distance = |plane: usize| {
+        ends.map(|end| planes[plane].dot(end.extend(1.0)).abs())
+            .into_iter()
+            .sum::<f64>()
+    };
+    let distances = set_bits(candidates).map(|plane| (distance(plane), plane));
+    distances
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, plane)| plane)
 }

@@ -1,100 +1,153 @@
-//! Where the inside's surface ends, joined by position.
+//! The rim: where the inside's surface ends, as loops and open paths.
+//!
+//! Its edges are joined by the mesh's own indices, so two bodies that touch keep a loop each. Only the
+//! ends that this leaves loose, as in a soup or at a UV seam, are then joined by position.
 
-use glam::{DVec3, DVec4, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::chain::{Chain, Walks};
-use crate::geometry::{Draft, MeshData, RoundedVolume, position_key};
+use super::chain::{Walks, walks};
+use super::coplanar::Moved;
+use super::vertices::{NONE, Vertices};
+use crate::assembly::{NewNumbers, first_equals};
+use crate::geometry::{ClippedData, Draft, MeshData, position_key};
+use crate::slices::starts;
 
-/// Vertices that are told apart by position alone, so that soups and UV seams join up.
-#[derive(Clone, Default)]
-pub(super) struct Welded {
-    pub positions: Vec<Vec3>,
-    numbers: FxHashMap<[u64; 3], u32>,
-}
-
-impl Welded {
-    pub fn number(&mut self, position: Vec3) -> u32 {
-        *self
-            .numbers
-            .entry(position_key(position.to_array()))
-            .or_insert_with(|| {
-                self.positions.push(position);
-                self.positions.len() as u32 - 1
-            })
-    }
-
-    pub fn at(&self, vertex: u32) -> DVec3 {
-        self.positions[vertex as usize].as_dvec3()
-    }
-}
-
-/// The rim, running as the caps of the inside do: anticlockwise about the solid, from outside.
+/// The loops run as the inside's caps do: anticlockwise about the solid, seen from outside the volume.
 pub(super) struct Rim {
-    pub vertices: Welded,
+    pub vertices: Vertices,
     pub walks: Walks,
+    pub numbers: RimNumbers,
+}
+
+/// Which vertex of the rim, if any, a corner in one of the clip's drafts is.
+pub(super) struct RimNumbers {
+    vertex_count: usize,
+    /// Where each stretch's new vertices start.
+    new_starts: Vec<usize>,
+    /// For each new vertex, the first that is the same cut of the same edge.
+    firsts: Vec<u32>,
+    /// The rim's number for each of those first ones, or [`NONE`].
+    of_new: Vec<u32>,
+    /// The rim's number for the mesh's vertices that are on it.
+    of_kept: FxHashMap<u32, u32>,
+    /// Whether any vertices were joined by position.
+    pub has_joined_ends: bool,
 }
 
 impl Rim {
     /// From the engine's rim, and the triangles that have since been moved to the outside.
-    pub fn new(mesh: &MeshData<'_>, draft: &Draft, moved: &[[Vec3; 3]]) -> Self {
-        let (mut vertices, mut chain) = (Welded::default(), Chain::default());
-        for stretch in &draft.stretches {
-            for &[from, to, _] in &stretch.pieces {
-                let [from, to] =
-                    [from, to].map(|corner| vertices.number(stretch.position(mesh, corner)));
-                chain.add(to, from, 1);
+    pub fn new(mesh: &MeshData<'_>, draft: &Draft, moved: &[Moved]) -> Self {
+        let (mut numbers, mut vertices) = (RimNumbers::new(mesh, draft), Vertices::default());
+        let mut number = |stretch: usize, source: u32, corner: u32| {
+            let number = numbers.slot(stretch, corner);
+            if *number == NONE {
+                *number = vertices.add(draft.stretches[stretch].position(mesh, corner), source);
+            }
+            *number
+        };
+
+        let (mut edges, mut at_seams) = (Vec::new(), Vec::new());
+        for (index, stretch) in draft.stretches.iter().enumerate() {
+            for (&[from, to, _], &source) in stretch.pieces.iter().zip(&stretch.sources) {
+                edges.push([number(index, source, to), number(index, source, from)]);
             }
         }
-        for triangle in moved {
-            let [a, b, c] = triangle.map(|corner| vertices.number(corner));
-            for (from, to) in [(a, b), (b, c), (c, a)] {
-                chain.add(from, to, 1);
-            }
+        for moved in moved {
+            let [a, b, c] = moved
+                .corners
+                .map(|corner| number(moved.stretch, moved.source, corner));
+            edges.extend([[a, b], [b, c], [c, a]]);
+            at_seams.extend([a, b, c].into_iter().filter(|_| moved.is_at_seam));
+        }
+
+        if let Some(joined) = join_loose_ends(&edges, &at_seams, &vertices) {
+            numbers.has_joined_ends = true;
+            let all = edges
+                .as_flattened_mut()
+                .iter_mut()
+                .chain(&mut numbers.of_new)
+                .chain(numbers.of_kept.values_mut());
+            all.filter(|number| **number != NONE)
+                .for_each(|number| *number = joined[*number as usize]);
         }
         Self {
+            walks: walks(&edges, vertices.len()),
             vertices,
-            walks: chain.walks(),
+            numbers,
         }
     }
 }
 
-/// Removes the pieces that have two corners in one place, as a vertex that is off a plane by mere
-/// rounding leaves. Joined by position they are no triangles, and their two sides meet without them.
-pub(super) fn drop_collapsed(mesh: &MeshData<'_>, draft: &mut Draft) {
-    for stretch in &mut draft.stretches {
-        let is_sound = |(_, piece): &(u32, [u32; 3])| {
-            let [a, b, c] = piece.map(|corner| stretch.position(mesh, corner));
-            a != b && b != c && c != a
-        };
-        let pieces = stretch
-            .sources
-            .iter()
-            .copied()
-            .zip(stretch.pieces.iter().copied());
-        (stretch.sources, stretch.pieces) = pieces.filter(is_sound).unzip();
+/// For each vertex, the one that stands for it once loose ends in one place are joined. A vertex is
+/// loose if more edges leave it than arrive, or fewer. None if there is no such vertex.
+fn join_loose_ends(edges: &[[u32; 2]], at_seams: &[u32], vertices: &Vertices) -> Option<Vec<u32>> {
+    let mut surplus = vec![0i32; vertices.len()];
+    for &[from, to] in edges {
+        surplus[from as usize] += 1;
+        surplus[to as usize] -= 1;
     }
+    at_seams
+        .iter()
+        .for_each(|&vertex| surplus[vertex as usize] = 1);
+    let mut firsts = FxHashMap::default();
+    let first = |(vertex, (&surplus, position)): (u32, (&i32, &glam::Vec3))| match surplus {
+        0 => vertex,
+        _ => *firsts
+            .entry(position_key(position.to_array()))
+            .or_insert(vertex),
+    };
+    let is_any_loose = surplus.iter().any(|&surplus| surplus != 0);
+    is_any_loose.then(|| {
+        (0..)
+            .zip(surplus.iter().zip(&vertices.positions))
+            .map(first)
+            .collect()
+    })
 }
 
-/// The planes as the engines have them, scaled so that they give true distances.
-/// One with no normal keeps everything or nothing, and is infinitely far from any point.
-pub(super) fn unit_planes(walls: &RoundedVolume) -> Vec<DVec4> {
-    let unit = |&plane: &[f32; 4]| {
-        let plane = Vec4::from(plane).as_dvec4();
-        plane / plane.truncate().length().max(f64::MIN_POSITIVE)
-    };
-    walls.planes().iter().map(unit).collect()
-}
+impl RimNumbers {
+    fn new(mesh: &MeshData<'_>, draft: &Draft) -> Self {
+        let new = Vec::from_iter(draft.stretches.iter().flat_map(|stretch| &stretch.vertices));
+        Self {
+            vertex_count: mesh.points.len,
+            new_starts: starts(draft.stretches.iter().map(|stretch| stretch.vertices.len())),
+            firsts: first_equals(&new, &vec![true; new.len()]),
+            of_new: vec![NONE; new.len()],
+            of_kept: FxHashMap::default(),
+            has_joined_ends: false,
+        }
+    }
 
-/// The plane, among the bits of `candidates`, that an edge lies closest to. The first wins a tie.
-pub(super) fn nearest_plane(planes: &[DVec4], candidates: u32, ends: [DVec3; 2]) -> Option<usize> {
-    let distance = |plane: usize| {
-        ends.map(|end| planes[plane].dot(end.extend(1.0)).abs())
-            .into_iter()
-            .sum::<f64>()
-    };
-    let distances = crate::geometry::set_bits(candidates).map(|plane| (distance(plane), plane));
-    distances
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, plane)| plane)
+    /// The first copy of the new vertex that a corner names, if it names one.
+    fn first_copy(&self, stretch: usize, corner: u32) -> Option<usize> {
+        let local = (corner as usize).checked_sub(self.vertex_count)?;
+        Some(self.firsts[self.new_starts[stretch] + local] as usize)
+    }
+
+    fn slot(&mut self, stretch: usize, corner: u32) -> &mut u32 {
+        match self.first_copy(stretch, corner) {
+            Some(new) => &mut self.of_new[new],
+            None => self.of_kept.entry(corner).or_insert(NONE),
+        }
+    }
+
+    /// The rim's number for a corner in a stretch, or [`NONE`].
+    pub fn get(&self, stretch: usize, corner: u32) -> u32 {
+        match self.first_copy(stretch, corner) {
+            Some(new) => self.of_new[new],
+            None => self.of_kept.get(&corner).copied().unwrap_or(NONE),
+        }
+    }
+
+    /// Each vertex of an assembled side that is on the rim: its index there, and the rim's number.
+    pub fn in_surface(&self, surface: &ClippedData, new_numbers: &NewNumbers) -> Vec<(u32, u32)> {
+        let kept = self.of_kept.iter().filter_map(|(vertex, &number)| {
+            Some((surface.kept.binary_search(vertex).ok()? as u32, number))
+        });
+        let new = self.firsts.iter().enumerate().filter_map(|(new, &first)| {
+            let number = Some(self.of_new[first as usize]).filter(|&number| number != NONE)?;
+            Some((new_numbers.index(new)?, number))
+        });
+        kept.chain(new).collect()
+    }
 }

@@ -1,7 +1,7 @@
 //! What is to be checked.
 
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Mesh, MeshData};
+use crate::geometry::{Clipped, IndexData, Mesh, MeshData, PositionData, Primitive};
 
 /// A result to check: a mesh, and the source of each of its primitives, in any order.
 #[derive(Clone, Debug)]
@@ -13,6 +13,13 @@ pub(super) struct Output<'a> {
     pub mesh: MeshData<'a>,
     pub sources: &'a [u32],
     pub attributes: Option<Attributes<'a>>,
+    pub caps: Option<CapData<'a>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct CapData<'a> {
+    pub mesh: MeshData<'a>,
+    pub sources: &'a [u32],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +36,7 @@ impl<'a, const D: usize> Candidate<'a, D> {
             mesh: mesh.0,
             sources,
             attributes: None,
+            caps: None,
         })
     }
 
@@ -43,6 +51,29 @@ impl<'a, const D: usize> Candidate<'a, D> {
     }
 }
 
+impl<'a> Candidate<'a> {
+    /// Checks it as a capped solid, whose caps are these triangles. Each has a source too, by which a
+    /// fault in it is named.
+    ///
+    /// Caps must lie on the volume's walls and face out of the solid. If the input is closed, they must
+    /// close the result around just what the input has on that side.
+    pub fn with_caps(
+        mut self,
+        positions: &'a [[f32; 3]],
+        triangles: &'a [[u32; 3]],
+        sources: &'a [u32],
+    ) -> Self {
+        let points = PositionData::tight(positions.as_flattened(), 3);
+        let mesh = MeshData::new(
+            Primitive::Triangles,
+            points,
+            IndexData::U32(triangles.as_flattened()),
+        );
+        self.0.caps = Some(CapData { mesh, sources });
+        self
+    }
+}
+
 impl<'a, const D: usize> From<&'a Clipped<D>> for Candidate<'a, D> {
     fn from(clipped: &'a Clipped<D>) -> Self {
         Self::new(clipped.as_mesh(), clipped.sources())
@@ -50,7 +81,10 @@ impl<'a, const D: usize> From<&'a Clipped<D>> for Candidate<'a, D> {
 }
 
 pub(super) fn check_fit(mesh: &MeshData<'_>, output: &Output<'_>) -> Result<()> {
-    for mesh in [mesh, &output.mesh] {
+    for mesh in [mesh, &output.mesh]
+        .into_iter()
+        .chain(output.caps.iter().map(|caps| &caps.mesh))
+    {
         (0..mesh.len()).try_for_each(|primitive| mesh.checked_vertices(primitive).map(drop))?;
     }
     let attributes_fit = |attributes: Attributes<'_>| {
@@ -68,6 +102,14 @@ pub(super) fn check_fit(mesh: &MeshData<'_>, output: &Output<'_>) -> Result<()> 
         .any(|&source| source as usize >= mesh.len())
     {
         "names a source that the input does not have"
+    } else if output
+        .caps
+        .as_ref()
+        .is_some_and(|caps| caps.sources.len() != caps.mesh.len())
+    {
+        "does not have one source for each triangle of its caps"
+    } else if output.caps.is_some() && mesh.primitive != Primitive::Triangles {
+        "has caps, and is not made of triangles"
     } else if !output.attributes.is_none_or(attributes_fit) {
         "has attributes that do not fit the vertices"
     } else {

@@ -34,6 +34,8 @@ pub(super) struct Planes {
     pub vectors: Vec<DVec4>,
     /// Whether f32 gets each plane's sides exactly right.
     exact: Vec<bool>,
+    /// A capped cut takes a distance of up to this for zero.
+    thickness: f64,
 }
 
 impl Planes {
@@ -53,18 +55,19 @@ impl Planes {
         Self {
             exact: vectors.iter().enumerate().map(exact).collect(),
             vectors,
+            thickness: volume.thickness.into(),
         }
     }
 
     /// How far rounding can move plane `index`, for points whose coordinates reach `size`.
     pub fn leeway(&self, index: usize, size: DVec4) -> f64 {
-        TOLERANCE * self.vectors[index].abs().dot(size)
+        TOLERANCE * self.vectors[index].abs().dot(size) + self.thickness
     }
 
     /// As [`leeway`](Self::leeway), for deciding a source vertex's side.
     pub fn doubt(&self, index: usize, size: DVec4) -> f64 {
         if self.exact[index] {
-            0.0
+            self.thickness
         } else {
             self.leeway(index, size)
         }

@@ -16,6 +16,10 @@ pub enum Fault {
     Misplaced,
     /// A vertex's attribute is not what its position calls for.
     Attribute,
+    /// A cap is off the volume's walls or faces backwards, or the caps enclose the wrong space.
+    Cap,
+    /// The input is closed, and the capped result has an open edge.
+    Open,
 }
 
 /// A source primitive whose pieces are wrong.

@@ -272,3 +272,26 @@ fn an_adapter_is_checked_and_timed() {
     let (_, stderr) = expect(1, with_none.env("WGPU_BACKEND", "noop").output().unwrap());
     assert!(stderr.contains("no GPU adapter"), "{stderr}");
 }
+
+#[test]
+fn bridged_gaps_are_reported_and_can_be_refused() {
+    let folder = Folder::new();
+    // A cube with one triangle missing from a side.
+    let corners = (0..8).map(|k| format!("v {} {} {}\n", k % 2 * 8, k / 2 % 2 * 8, k / 4 * 8));
+    let faces = "f 1 3 4 2\nf 5 6 8 7\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8\n";
+    folder.put("torn.obj", String::from_iter(corners) + faces);
+    let cut = "clip torn.obj -o a.ply --plane 0,0,1,-2 --cap --verify";
+    assert!(
+        folder
+            .run(cut)
+            .0
+            .contains("gaps bridged: 1, the widest 2.000e0")
+    );
+    let caps = |flags| {
+        serde_json::from_str::<Value>(&folder.run(&format!("{cut} --json {flags}")).0).unwrap()["caps"].take()
+    };
+    let [bridged, refused] = ["", "--gap-limit 0.05"].map(caps);
+    assert!(bridged["bridged"] == 1 && bridged["widest_gap"] == 2.0 && bridged["unclosed"] == 0);
+    assert!(refused["bridged"] == 0 && refused["triangles"] == 0 && refused["unclosed"] == 1);
+    folder.refuse(&format!("{HALF_A_KNOT} --gap-limit 0.1"), 2, "--cap");
+}

@@ -3,6 +3,7 @@
 #![cfg(feature = "formats")]
 
 mod broken;
+mod caps;
 #[cfg(feature = "drawings")]
 mod drawings;
 #[path = "../common/folder.rs"]

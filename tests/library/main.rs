@@ -6,6 +6,7 @@ mod device;
 mod faults;
 mod limits;
 mod line_clippers;
+mod manifolds;
 mod pictures;
 #[cfg(feature = "planar")]
 mod planar;
@@ -15,6 +16,7 @@ mod raster;
 mod same_bytes;
 mod solids;
 mod support;
+mod untidy_solids;
 mod verifier;
 mod visibility;
 mod volumes;

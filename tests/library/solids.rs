@@ -4,12 +4,13 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 use outcode::glam::{IVec3, Vec2, Vec3};
+use outcode::verify::verify;
 use outcode::{Clipper, Indices, Keep, Mesh, Plane, Solid, Volume};
 
 use crate::support::*;
 
 /// The surface of the unit cells for which `filled` holds, from −4 to 4 on each axis.
-fn voxels(mut filled: impl FnMut(IVec3) -> bool) -> Sample {
+pub fn voxels(mut filled: impl FnMut(IVec3) -> bool) -> Sample {
     let all = (0..512).map(|k| IVec3::new(k % 8, k / 8 % 8, k / 64) - 4);
     let cells = Vec::from_iter(all.filter(|&cell| filled(cell)));
     let occupied: HashSet<IVec3> = cells.iter().copied().collect();
@@ -68,6 +69,12 @@ fn measures(sample: &Sample) -> (f64, f64) {
     area_and_volume(&sample.positions, &sample.triangles)
 }
 
+#[track_caller]
+pub fn assert_verified(input: &Sample, volume: &Volume, keep: Keep, solid: &Solid) {
+    let found = verify(&input.mesh(), volume, keep, &solid.into()).unwrap();
+    assert!(found.passed(), "{keep:?}, {volume:?}: {found}");
+}
+
 /// `expected` is the area and the volume of the inside, and then of the outside.
 #[track_caller]
 fn assert_split(solid: &Sample, volume: Volume, expected: [(f64, f64); 2]) {
@@ -79,6 +86,7 @@ fn assert_split(solid: &Sample, volume: Volume, expected: [(f64, f64); 2]) {
                 (found.0 - area).abs() < 1e-3 && (found.1 - content).abs() < 1e-3,
                 "{clipper:?}, {keep:?}: {found:?}"
             );
+            assert_verified(solid, &volume, keep, part);
             assert!(*part == clipper.clip_solid(&solid.mesh(), &volume, keep).unwrap());
         }
     }
@@ -229,40 +237,11 @@ fn caps_know_their_plane_and_have_flat_normals_and_true_uvs() {
 }
 
 /// A plane through three lattice points, and so through the solids' vertices, edges and faces.
-fn lattice_plane(random: &mut Rng) -> Plane {
+pub fn lattice_plane(random: &mut Rng) -> Plane {
     loop {
         let [a, b, c] = [2, 1, 1].map(|reach| Vec3::from(lattice_point(random, reach)));
         if let Ok(plane) = Plane::through(a, b.cross(c)) {
             return plane;
-        }
-    }
-}
-
-#[test]
-fn lattice_solids_cut_again_and_again_stay_closed_and_add_up() {
-    let seeds = std::env::var("OUTCODE_TEST_SEEDS").map_or(40, |count| count.parse().unwrap());
-    for clipper in engines() {
-        for seed in 0..seeds {
-            let mut random = Rng::with_seed(seed);
-            let mut solid = voxels(|cell| ring(cell) <= 2 && random.f32() < 0.7);
-            for round in 0..6 {
-                let volume =
-                    Volume::new((0..random.usize(1..=4)).map(|_| lattice_plane(&mut random)))
-                        .unwrap();
-                let (inside, outside) = clipper.split_solid(&solid.mesh(), &volume).unwrap();
-                let parts = [closed(&inside), closed(&outside)];
-                let [whole, first, second] =
-                    [&solid, &parts[0], &parts[1]].map(|part| measures(part).1);
-                let case = format!(
-                    "{clipper:?}, seed {seed}, round {round}: {first} + {second} of {whole}"
-                );
-                assert!(
-                    (first + second - whole).abs() < 1e-4 && first.min(second) > -1e-4,
-                    "{case}"
-                );
-                let [inside, outside] = parts;
-                solid = if first > second { inside } else { outside };
-            }
         }
     }
 }

@@ -1,6 +1,5 @@
 //! `outcode clip`.
 
-mod check;
 mod summary;
 mod volume_flags;
 
@@ -12,12 +11,13 @@ use clap::{Args, ValueEnum};
 use outcode::formats::{Format, Model};
 use outcode::glam::DMat4;
 use outcode::gpu::DeviceClipper;
+use outcode::verify::{Candidate, verify};
 use outcode::{Clipper, Engine, Error, Keep, Primitive, Volume};
 
 use self::summary::Summary;
 use self::volume_flags::VolumeFlags;
 use crate::console::{self, WrongUsage};
-use crate::flags::KeepFlag;
+use crate::flags::{CapFlags, KeepFlag};
 use crate::models;
 
 #[derive(Args)]
@@ -34,6 +34,8 @@ pub struct Arguments {
     /// Close the cut with flat faces, so that a solid stays solid
     #[arg(long)]
     cap: bool,
+    #[command(flatten)]
+    caps: CapFlags,
     /// What does the clipping
     #[arg(long, default_value = "auto")]
     engine: EngineFlag,
@@ -103,7 +105,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         && let Some(Error::Device(_) | Error::OutOfMemory) = error.downcast_ref()
     {
         summary.start_again(format!("{error}, so the cpu engine takes over"));
-        clipper = Clipper::cpu();
+        clipper = arguments.caps.applied_to(Clipper::cpu());
         clipped = arguments.clip(&clipper, &model, &volume, &mut summary);
     }
     let clipped = clipped?;
@@ -125,6 +127,7 @@ impl Arguments {
             Some(device) => Ok(Clipper::gpu(&device)),
             None => Clipper::new(self.engine.into()),
         }
+        .map(|clipper| self.caps.applied_to(clipper))
     }
 
     fn format(&self) -> Result<Format> {
@@ -155,17 +158,18 @@ impl Arguments {
             if mesh.is_empty() {
                 continue;
             }
-            let is_solid = self.cap && primitive == Primitive::Triangles;
-            let clipped = if is_solid {
-                let solid = solid.insert(clipper.clip_solid(&mesh, volume, keep)?);
+            let (clipped, candidate) = if self.cap && primitive == Primitive::Triangles {
+                let solid = &*solid.insert(clipper.clip_solid(&mesh, volume, keep)?);
                 summary.add_caps(solid.caps());
-                solid.surface()
+                (solid.surface(), Candidate::from(solid))
             } else {
-                parts.push_mut(clipper.clip(&mesh, volume, keep)?)
+                let clipped = &*parts.push_mut(clipper.clip(&mesh, volume, keep)?);
+                (clipped, Candidate::from(clipped))
             };
             summary.add(clipped, start.elapsed());
             if self.verify {
-                check::against_reference(model, volume, keep, clipped, is_solid)?;
+                let found = verify(&mesh, volume, keep, &candidate)?;
+                ensure!(found.passed(), "verification failed: {found}");
             }
         }
         summary.verified = self.verify;
@@ -175,7 +179,7 @@ impl Arguments {
 
         let surface = solid.as_ref().map(outcode::Solid::surface);
         let mut result = model.with_clipped(surface.into_iter().chain(&parts))?;
-        solid.inspect(|solid| result.add_caps(solid.caps()));
+        solid.inspect(|solid| result.add_caps_with(solid.caps(), self.caps.material()));
         Ok(result)
     }
 }

@@ -1,7 +1,8 @@
 //! Values of flags that several subcommands take.
 
-use clap::ValueEnum;
-use outcode::Keep;
+use clap::{Args, ValueEnum};
+use outcode::formats::CapMaterial;
+use outcode::{Clipper, Keep};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum KeepFlag {
@@ -14,6 +15,41 @@ impl From<KeepFlag> for Keep {
         match flag {
             KeepFlag::Inside => Self::Inside,
             KeepFlag::Outside => Self::Outside,
+        }
+    }
+}
+
+/// How `--cap` closes a cut.
+#[derive(Args)]
+pub struct CapFlags {
+    /// Bridge gaps in a cap's outline that add up to at most this share of its length [default: 0.25]
+    #[arg(long, requires = "cap", value_name = "SHARE", allow_hyphen_values = true, value_parser = not_negative)]
+    gap_limit: Option<f64>,
+    /// The caps' material [default: own]
+    #[arg(long, requires = "cap")]
+    cap_material: Option<MaterialFlag>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MaterialFlag {
+    /// A red one, named cap
+    Own,
+    /// That of the body which each one closes
+    Body,
+}
+
+impl CapFlags {
+    pub fn applied_to(&self, clipper: Clipper) -> Clipper {
+        match self.gap_limit {
+            Some(share) => clipper.with_gap_limit(share),
+            None => clipper,
+        }
+    }
+
+    pub fn material(&self) -> CapMaterial {
+        match self.cap_material {
+            Some(MaterialFlag::Body) => CapMaterial::Body,
+            _ => CapMaterial::Own,
         }
     }
 }
@@ -43,4 +79,11 @@ pub fn positive(text: &str) -> Result<f64, String> {
     (number > 0.0)
         .then_some(number)
         .ok_or_else(|| "it must be above zero".into())
+}
+
+pub fn not_negative(text: &str) -> Result<f64, String> {
+    let [number] = numbers(text)?;
+    (number >= 0.0)
+        .then_some(number)
+        .ok_or_else(|| "it must not be below zero".into())
 }

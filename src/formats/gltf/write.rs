@@ -41,26 +41,24 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
         exporter: Exporter::default(),
         numbers: vec![UNUSED; model.coordinates.len()],
     };
-    let grouped_ranges = KINDS.into_iter().flat_map(|kind| {
+    let ranges = KINDS.into_iter().flat_map(|kind| {
         model
             .grouped_ranges(kind)
-            .map(move |(rows, grouping)| Stretch {
+            .map(move |(rows, grouping)| GroupedRange {
                 kind,
                 rows,
                 grouping,
             })
     });
     let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
-    for object in group(grouped_ranges, |Stretch { grouping, .. }| {
-        (&grouping.name, &grouping.group, grouping.instance)
-    }) {
+    for object in group(ranges, |GroupedRange { grouping, .. }| grouping.object()) {
         let name = object[0].grouping.label();
-        let by_material = group(object.into_iter(), |stretch| {
-            (stretch.kind, stretch.grouping.material)
+        let by_material = group(object.into_iter(), |range| {
+            (range.kind, range.grouping.material)
         });
         let primitives: Vec<_> = by_material
             .iter()
-            .filter_map(|grouped_ranges| writer.primitive(grouped_ranges))
+            .filter_map(|ranges| writer.primitive(ranges))
             .collect();
         if !primitives.is_empty() {
             let translation = (model.origin() != DVec3::ZERO).then(|| model.origin().to_array());
@@ -102,7 +100,7 @@ fn pruned(mut object: Value) -> Value {
     object
 }
 
-struct Stretch<'a> {
+struct GroupedRange<'a> {
     kind: Primitive,
     rows: Range<usize>,
     grouping: &'a Grouping,
@@ -119,9 +117,9 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     /// One glTF primitive, from ranges of the model that share a kind and a material.
-    fn primitive(&mut self, grouped_ranges: &[Stretch]) -> Option<Value> {
-        let (model, Stretch { kind, grouping, .. }) = (self.model, &grouped_ranges[0]);
-        let (indices, vertices) = self.renumber(grouped_ranges);
+    fn primitive(&mut self, ranges: &[GroupedRange]) -> Option<Value> {
+        let (model, GroupedRange { kind, grouping, .. }) = (self.model, &ranges[0]);
+        let (indices, vertices) = self.renumber(ranges);
         if indices.is_empty() {
             return None;
         }
@@ -173,9 +171,9 @@ impl Writer<'_> {
     }
 
     /// The ranges' indices into the vertices that they use, and those vertices, in the model's order.
-    fn renumber(&mut self, grouped_ranges: &[Stretch]) -> (Vec<u32>, Vec<u32>) {
+    fn renumber(&mut self, ranges: &[GroupedRange]) -> (Vec<u32>, Vec<u32>) {
         let (mut indices, mut vertices) = (Vec::new(), Vec::new());
-        for Stretch { kind, rows, .. } in grouped_ranges {
+        for GroupedRange { kind, rows, .. } in ranges {
             let corners = kind.corners();
             for primitive in self.model.of(*kind).indices[rows.start * corners..rows.end * corners]
                 .chunks(corners)

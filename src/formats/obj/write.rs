@@ -45,8 +45,8 @@ pub fn write(model: &Model, output: &mut Output) -> Result<()> {
     vertices.write(output)?;
     let mut current = model.grouping(None);
     for kind in KINDS {
-        for (rows, grouping) in model.grouped_ranges(kind) {
-            output.write(change_part(current, grouping, &materials))?;
+        for (rows, grouping) in model.ranges_by_object(kind) {
+            output.write(change_grouping(current, grouping, &materials))?;
             current = grouping;
             output.rows(rows, |rows, text| vertices.print_shapes(kind, rows, text))?;
         }
@@ -54,7 +54,7 @@ pub fn write(model: &Model, output: &mut Output) -> Result<()> {
     Ok(())
 }
 
-fn change_part(from: &Grouping, to: &Grouping, materials: &[String]) -> String {
+fn change_grouping(from: &Grouping, to: &Grouping, materials: &[String]) -> String {
     let or = |name: &str, fallback: &str| {
         Some(safe_name(name))
             .filter(|name| !name.is_empty())
@@ -62,13 +62,15 @@ fn change_part(from: &Grouping, to: &Grouping, materials: &[String]) -> String {
     };
     let mut text = String::new();
     if (&from.name, from.instance) != (&to.name, to.instance) {
-        text += &format!(
-            "o {}\n",
-            or(&to.name, if to.cap { "caps" } else { "object" })
-        );
+        text += &format!("o {}\n", or(&to.name, "object"));
     }
-    if from.group != to.group {
-        text += &format!("g {}\n", or(&to.group, NO_GROUP));
+    // A cap stays in its body's group. If that has none, it gets one for its plane.
+    let group = |grouping: &Grouping| match grouping.cap {
+        Some(plane) if grouping.group.is_empty() => format!("cap_{plane}"),
+        _ => grouping.group.clone(),
+    };
+    if group(from) != group(to) {
+        text += &format!("g {}\n", or(&group(to), NO_GROUP));
     }
     if from.material != to.material {
         text += &format!(

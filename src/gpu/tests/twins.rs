@@ -112,6 +112,7 @@ fn every_struct_has_its_twins_layout() {
             least_w,
             low_planes,
             high_planes,
+            thickness,
             planes
         }
     );

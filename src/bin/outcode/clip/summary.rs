@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use outcode::{Caps, Clipped, Clipper, Counts, Engine, Primitive};
+use serde::Serialize;
 use serde_json::json;
 
 use crate::adapters;
@@ -15,11 +16,18 @@ pub struct Summary {
     adapter: Option<String>,
     output: String,
     rows: Vec<Row>,
-    /// Cap triangles, and outlines left open.
-    caps: Option<(usize, usize)>,
+    caps: Option<CapCounts>,
     time: Duration,
     warnings: Vec<String>,
     pub verified: bool,
+}
+
+#[derive(Clone, Copy, Default, Serialize)]
+struct CapCounts {
+    triangles: usize,
+    unclosed: usize,
+    bridged: usize,
+    widest_gap: f64,
 }
 
 struct Row {
@@ -63,7 +71,12 @@ impl Summary {
     }
 
     pub fn add_caps(&mut self, caps: &Caps) {
-        self.caps = Some((caps.triangles().len(), caps.unclosed()));
+        self.caps = Some(CapCounts {
+            triangles: caps.triangles().len(),
+            unclosed: caps.unclosed(),
+            bridged: caps.bridged(),
+            widest_gap: caps.widest_gap(),
+        });
     }
 
     /// Forgets a clip that failed part of the way through.
@@ -98,10 +111,14 @@ impl Summary {
             )
         });
         let mut warnings: Vec<String> = dropped.collect();
-        let (cap_triangles, unclosed) = self.caps.unwrap_or_default();
+        let CapCounts {
+            triangles: cap_triangles,
+            unclosed,
+            ..
+        } = self.caps.unwrap_or_default();
         if unclosed > 0 {
             warnings.push(format!(
-                "outlines left without a cap, because the mesh is tangled or not closed there: {unclosed}"
+                "outlines left without a cap, because the mesh is not closed there: {unclosed}"
             ));
         }
         if cap_triangles == 0 && self.rows.iter().all(|row| row.output == 0) {
@@ -140,8 +157,19 @@ impl Summary {
                 ),
             );
         }
-        if let Some((triangles, _)) = self.caps {
-            line("caps", format!("{} triangles", grouped(triangles as u64)));
+        if let Some(caps) = self.caps {
+            let gaps = match caps.bridged {
+                0 => String::new(),
+                count => format!(
+                    "; gaps bridged: {}, the widest {:.3e}",
+                    grouped(count as u64),
+                    caps.widest_gap
+                ),
+            };
+            line(
+                "caps",
+                format!("{} triangles{gaps}", grouped(caps.triangles as u64)),
+            );
         }
         if self.verified {
             line(
@@ -161,7 +189,7 @@ impl Summary {
             "verified": self.verified,
             "file": self.output,
             "warnings": self.warnings,
-            "caps": self.caps.map(|(triangles, unclosed)| json!({ "triangles": triangles, "unclosed": unclosed })),
+            "caps": self.caps,
         });
         let empty = ["triangles", "lines", "points"].map(|name| Row {
             name,

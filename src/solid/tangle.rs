@@ -1,10 +1,11 @@
-//! Fills a closed outline in one plane with triangles whose boundary is exactly that outline.
+//! Fills outlines that touch or cross themselves, which the quicker sweep gives up on.
 //!
-//! The outline's edges become constraints of a Delaunay triangulation, and each triangle is used as
-//! many times as the outline winds around it. Wherever an edge could not become one edge of the
-//! triangulation (rounding made it cross another, or pass through a vertex), slivers join the two.
+//! Their edges become constraints of a Delaunay triangulation, and each triangle is used as many times
+//! as the outlines wind around it. Where an edge could not become one edge of the triangulation,
+//! because it crosses another or passes through a vertex, triangles of no area join the two. So the
+//! border of the result is exactly the outlines, vertex for vertex.
 
-use glam::{DVec3, Vec3};
+use glam::Vec3;
 use rustc_hash::FxHashMap;
 use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle as Handle};
 use spade::{
@@ -13,13 +14,15 @@ use spade::{
 };
 
 use super::chain::{Chain, Edge};
+use super::flat::{Flat, orient};
+use crate::geometry::distance_to_segment;
 
 /// Crossings to resolve for each edge of the outline, at most. Further ones are bridged by slivers
 /// that may overlap, which bounds the time that a tangle takes.
 const CROSSINGS_PER_EDGE: usize = 16;
 
-/// Layers of cap on one spot, at most, from bodies that overlap. More is no solid, and is left open.
-const MOST_LAYERS: i32 = 64;
+/// A sliver seldom has more corners than this, and the limit keeps a long one from taking quadratic time.
+const EARS_TRIED: usize = 32;
 
 struct Node {
     point: Point2<f64>,
@@ -34,44 +37,32 @@ impl HasPosition for Node {
     }
 }
 
-/// The triangles, wound as the outline is. None if it is too tangled to be a solid's.
-pub(super) fn triangulate(
-    outline: Chain,
-    normal: DVec3,
-    positions: &[Vec3],
-) -> Option<Vec<[Vec3; 3]>> {
+/// The triangles, wound as the outline is, and the vertices that it adds where edges cross. Those are
+/// numbered after `flat`'s.
+pub(super) fn fill(flat: Flat<'_>, outline: Chain) -> (Vec<[u32; 3]>, Vec<Vec3>) {
     let edges = outline.edges();
-    // Dropping a coordinate is exact, so the predicates see the true vertices.
-    let axis = normal.abs().max_position();
     let mut sheet = Sheet {
-        axes: [(axis + 1) % 3, (axis + 2) % 3],
-        positions,
+        axes: flat.axes,
+        positions: flat.positions,
         crossings: Vec::new(),
         mesh: ConstrainedDelaunayTriangulation::new(),
         counts: FxHashMap::default(),
     };
-    let constraints = sheet.load(&edges)?;
-    sheet.constrain(constraints)?;
+    // Should spade refuse a point, the slivers below close whatever is left.
+    sheet
+        .load(&edges)
+        .and_then(|constraints| sheet.constrain(constraints));
 
     let mut left_over = Chain::default();
     edges
         .iter()
         .for_each(|edge| left_over.add(edge.from, edge.to, edge.count));
     let steps = sheet.steps(&mut left_over);
-    let mut triangles = sheet.fill(&steps)?;
+    let mut triangles = sheet.fill(&steps);
     for sliver in left_over.walks().loops {
-        triangles.extend(
-            sliver[1..]
-                .windows(2)
-                .map(|pair| [sliver[0], pair[0], pair[1]]),
-        );
+        sheet.fill_sliver(sliver, &mut triangles);
     }
-    Some(
-        triangles
-            .iter()
-            .map(|corners| corners.map(|vertex| sheet.position(vertex)))
-            .collect(),
-    )
+    (triangles, sheet.crossings)
 }
 
 type Constraint = (Handle, Handle, i32);
@@ -107,7 +98,15 @@ impl Sheet<'_> {
         let mut vertices: Vec<u32> = edges.iter().map(|edge| edge.from).collect();
         vertices.sort_unstable();
         vertices.dedup();
-        fastrand::Rng::with_seed(1).shuffle(&mut vertices);
+        vertices.sort_by_key(|&vertex| scrambled(vertex));
+        // Points in a row make no triangle, and are slow to search. Start with the four extremes.
+        for (axis, sign) in [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)] {
+            let along = |&vertex: &u32| sign * self.position(vertex)[self.axes[axis]];
+            let extreme = vertices
+                .iter()
+                .max_by(|a, b| along(a).total_cmp(&along(b)))?;
+            self.mesh.insert(self.node(*extreme)).ok()?;
+        }
         let insert = |vertex: u32| Some((vertex, self.mesh.insert(self.node(vertex)).ok()?));
         let nodes: FxHashMap<u32, Handle> =
             vertices.into_iter().map(insert).collect::<Option<_>>()?;
@@ -190,21 +189,15 @@ impl Sheet<'_> {
                 .as_dvec3()
         };
         let side = |node: Handle| {
-            let coord = |node: Handle| {
-                let Point2 { x, y } = self.mesh.vertex(node).position();
-                robust::Coord { x, y }
-            };
-            robust::orient2d(coord(second[0]), coord(second[1]), coord(node)).abs()
+            let point = |node: Handle| <[f64; 2]>::from(self.mesh.vertex(node).position()).into();
+            orient(point(second[0]), point(second[1]), point(node)).abs()
         };
         let t = side(first[0]) / (side(first[0]) + side(first[1])).max(f64::MIN_POSITIVE);
         let point = at(first[0]).lerp(at(first[1]), t);
 
         // How far each end is from the other segment. Bending that one through it moves it no more.
-        let gap = |end: Handle, [from, to]: [Handle; 2]| {
-            let (from, to) = (at(from), at(to));
-            let t = (at(end) - from).dot(to - from) / from.distance_squared(to);
-            (at(end).distance(from.lerp(to, t.clamp(0.0, 1.0))), end)
-        };
+        let gap =
+            |end: Handle, other: [Handle; 2]| (distance_to_segment(at(end), other.map(at)), end);
         let gaps = [
             gap(first[0], second),
             gap(first[1], second),
@@ -267,8 +260,26 @@ impl Sheet<'_> {
             .collect()
     }
 
+    /// Fills a loop of no area, by taking off its smallest ear each time. Any other order could make two
+    /// large triangles that lie back to back.
+    fn fill_sliver(&self, mut sliver: Vec<u32>, triangles: &mut Vec<[u32; 3]>) {
+        while sliver.len() >= 3 {
+            let count = sliver.len();
+            let ear =
+                |tip: usize| [tip + count - 1, tip, tip + 1].map(|corner| sliver[corner % count]);
+            let area = |&tip: &usize| {
+                let [a, b, c] = ear(tip).map(|vertex| self.position(vertex).as_dvec3());
+                (b - a).cross(c - a).length_squared()
+            };
+            let tips = (0..count).rev().take(EARS_TRIED);
+            let tip = tips.min_by(|a, b| area(a).total_cmp(&area(b))).unwrap_or(0);
+            triangles.push(ear(tip));
+            sliver.remove(tip);
+        }
+    }
+
     /// Spreads the winding number inwards from the hull, and takes each triangle that many times.
-    fn fill(&self, steps: &[i32]) -> Option<Vec<[u32; 3]>> {
+    fn fill(&self, steps: &[i32]) -> Vec<[u32; 3]> {
         let mut visited = vec![false; self.mesh.num_all_faces()];
         let mut to_do: Vec<_> = self
             .mesh
@@ -284,9 +295,6 @@ impl Sheet<'_> {
                 continue;
             }
             let winding = behind + steps[edge.index()];
-            if winding.abs() > MOST_LAYERS {
-                return None;
-            }
             let [a, b, c] = face.vertices().map(|node| node.data().vertex);
             let triangle = if winding > 0 { [a, b, c] } else { [a, c, b] };
             triangles.extend(std::iter::repeat_n(
@@ -295,11 +303,18 @@ impl Sheet<'_> {
             ));
             to_do.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
         }
-        Some(triangles)
+        triangles
     }
 }
 
 enum Obstacle {
     Node(Handle),
     Constraint(FixedDirectedEdgeHandle),
+}
+
+/// A number's place in an order that looks random, and is the same on every system.
+fn scrambled(number: u32) -> u32 {
+    const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+    let mixed = number.wrapping_mul(GOLDEN_RATIO);
+    (mixed ^ mixed >> 16).wrapping_mul(GOLDEN_RATIO)
 }

@@ -1,0 +1,214 @@
+//! Which body each triangle belongs to. This reads the whole mesh, so caps ask for it only when bodies
+//! overlap in a way that their outlines cannot settle.
+//!
+//! A *shell* is a set of triangles that are connected by their indices. Shells that are not closed, as in
+//! a soup or between UV seams, are connected by position too. A *body* is a shell that faces outwards,
+//! together with the shells of its cavities.
+
+use std::hash::BuildHasher;
+
+use glam::{DVec3, Vec3};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::ray::hits;
+use crate::engines::Engines;
+use crate::error::Result;
+use crate::geometry::{MeshData, position_key};
+
+/// Disjoint sets of numbers. The least of a set stands for it.
+pub(crate) struct Sets(Vec<u32>);
+
+impl Sets {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    /// Adds a set of one, and returns its member.
+    pub fn add(&mut self) -> u32 {
+        self.0.push(self.0.len() as u32);
+        self.0.len() as u32 - 1
+    }
+
+    pub fn find(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            let grandparent = self.0[self.0[member as usize] as usize];
+            self.0[member as usize] = grandparent;
+            member = grandparent;
+        }
+        member
+    }
+
+    pub fn unite(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+
+    /// For each number, the one that stands for its set.
+    pub fn into_roots(mut self) -> Vec<u32> {
+        for member in 0..self.0.len() {
+            self.0[member] = self.0[self.0[member] as usize];
+        }
+        self.0
+    }
+}
+
+/// For each vertex of the mesh, a number that only the vertices of its body have.
+pub(super) struct Bodies(Vec<u32>);
+
+struct Shell {
+    /// The vertex that stands for it, which is its first.
+    root: u32,
+    /// Six times the volume, which is negative for a cavity.
+    volume: f64,
+    /// For each axis, its lowest vertex and its highest.
+    extremes: [[Vec3; 2]; 3],
+}
+
+impl Shell {
+    /// Whether it is larger than a cavity, and its box is around the cavity's.
+    fn could_hold(&self, cavity: &Self) -> bool {
+        let is_around = |axis: usize| {
+            let ([low, high], [inner_low, inner_high]) =
+                (self.extremes[axis], cavity.extremes[axis]);
+            low[axis] <= inner_low[axis] && inner_high[axis] <= high[axis]
+        };
+        self.volume > -cavity.volume && (0..3).all(is_around)
+    }
+}
+
+impl Bodies {
+    /// The mesh's indices must have been checked.
+    pub fn new(engines: &Engines, mesh: &MeshData<'_>) -> Result<Self> {
+        let mut sets = connect(mesh);
+        let (shells, mut prepared) = (measure(mesh, &mut sets), None);
+        // The largest first, so that a body no longer counts as around what is in its cavities.
+        for cavity in shells.iter().take_while(|shell| shell.volume < 0.0) {
+            let outers = shells.iter().filter(|shell| shell.could_hold(cavity));
+            let mut candidates = Vec::from_iter(outers.map(|shell| (shell.root, 0)));
+            let has_choice = candidates.len() > 1;
+            for &point in cavity.extremes.as_flattened().iter().filter(|_| has_choice) {
+                let mesh = prepared.get_or_insert_with(|| mesh.clone().prepared());
+                let around = bodies_around(engines, mesh, point, &mut sets)?;
+                for (root, misses) in &mut candidates {
+                    *misses += usize::from(!around.contains(&sets.find(*root)));
+                }
+            }
+            // If several bodies are all around it, a file most likely lists it just after its own.
+            let rank = |&(root, misses): &(u32, usize)| {
+                (misses, root > cavity.root, root.abs_diff(cavity.root))
+            };
+            if let Some((owner, _)) = candidates.into_iter().min_by_key(rank) {
+                sets.unite(cavity.root, owner);
+            }
+        }
+        Ok(Self(sets.into_roots()))
+    }
+
+    pub fn of(&self, mesh: &MeshData<'_>, triangle: u32) -> u32 {
+        self.0[mesh.indices.at(3 * triangle as usize) as usize]
+    }
+}
+
+/// The mesh's vertices, in a set for each shell.
+fn connect(mesh: &MeshData<'_>) -> Sets {
+    // Each edge adds a hash to its shell's balance, and its reverse takes that away again.
+    let (mut sets, mut balances) = (Sets::new(mesh.points.len), vec![0u64; mesh.points.len]);
+    let hash = |from: u32, to: u32| {
+        let mixed = FxBuildHasher.hash_one(u64::from(from) << 32 | u64::from(to));
+        FxBuildHasher.hash_one(mixed ^ mixed >> 29)
+    };
+    for triangle in 0..mesh.len() {
+        let [a, b, c] = mesh.vertices(triangle);
+        sets.unite(a, b);
+        sets.unite(a, c);
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            balances[a as usize] = balances[a as usize]
+                .wrapping_add(hash(from, to))
+                .wrapping_sub(hash(to, from));
+        }
+    }
+    let roots = sets.into_roots();
+    for (vertex, &root) in roots
+        .iter()
+        .enumerate()
+        .filter(|&(vertex, &root)| vertex != root as usize)
+    {
+        balances[root as usize] = balances[root as usize].wrapping_add(balances[vertex]);
+    }
+
+    let is_open = |&vertex: &u32| balances[roots[vertex as usize] as usize] != 0;
+    let (mut sets, mut firsts) = (Sets(roots.clone()), FxHashMap::default());
+    for vertex in (0..mesh.points.len as u32).filter(is_open) {
+        let key = position_key(mesh.points.at(vertex).truncate().to_array());
+        sets.unite(vertex, *firsts.entry(key).or_insert(vertex));
+    }
+    sets
+}
+
+/// In order of volume.
+fn measure(mesh: &MeshData<'_>, sets: &mut Sets) -> Vec<Shell> {
+    let position = |vertex| mesh.points.at(vertex).truncate();
+    let mut shells = FxHashMap::<u32, Shell>::default();
+    for triangle in 0..mesh.len() {
+        let (root, corners) = (
+            sets.find(mesh.vertices(triangle)[0]),
+            mesh.vertices(triangle).map(position),
+        );
+        if !corners.iter().all(|corner| corner.is_finite()) {
+            continue;
+        }
+        let shell = shells.entry(root).or_insert(Shell {
+            root,
+            volume: 0.0,
+            extremes: [[corners[0]; 2]; 3],
+        });
+        let [a, b, c] = corners.map(|corner| corner.as_dvec3() - position(root).as_dvec3());
+        shell.volume += a.dot(b.cross(c));
+        for (axis, [low, high]) in shell.extremes.iter_mut().enumerate() {
+            for corner in corners {
+                *low = if corner[axis] < low[axis] {
+                    corner
+                } else {
+                    *low
+                };
+                *high = if corner[axis] > high[axis] {
+                    corner
+                } else {
+                    *high
+                };
+            }
+        }
+    }
+    let mut shells = Vec::from_iter(
+        shells
+            .into_values()
+            .filter(|shell| shell.volume.is_finite()),
+    );
+    shells.sort_by(|a, b| a.volume.total_cmp(&b.volume).then(a.root.cmp(&b.root)));
+    shells
+}
+
+/// The bodies, as far as they are known, that wind around a point.
+fn bodies_around(
+    engines: &Engines,
+    mesh: &MeshData<'_>,
+    point: Vec3,
+    sets: &mut Sets,
+) -> Result<Vec<u32>> {
+    let mut windings = FxHashMap::<u32, i32>::default();
+    for hit in hits(engines, mesh, point, DVec3::Z)? {
+        let vertices = mesh.vertices(hit.triangle as usize);
+        let height = hit.weights.dot(
+            vertices
+                .map(|vertex| f64::from(mesh.points.at(vertex).z))
+                .into(),
+        );
+        *windings.entry(sets.find(vertices[0])).or_default() +=
+            hit.facing * i32::from(height > point.z.into());
+    }
+    Ok(windings
+        .into_iter()
+        .filter(|&(_, winding)| winding > 0)
+        .map(|(root, _)| root)
+        .collect())
+}

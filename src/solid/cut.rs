@@ -1,0 +1,170 @@
+//! One cut through a solid, from the engine's drafts to each side's surface and caps.
+
+use std::sync::OnceLock;
+
+use super::bodies::Bodies;
+use super::caps::Caps;
+use super::fill::Filler;
+use super::rim::Rim;
+use super::room::Room;
+use super::vertices::NONE;
+use super::{coplanar, survey, unique_edges};
+use crate::engines::Engines;
+use crate::error::{Error, Result};
+use crate::geometry::{ClippedData, Draft, Extent, Keep, MeshData, Part, Primitive, Volume};
+
+/// A side to keep, and where its surface and its caps go.
+pub(super) type Target<'a> = (Keep, &'a mut ClippedData, &'a mut Caps);
+
+/// The drafts of a cut, with each face that lies in a plane on its solid's side.
+pub(super) struct Cut<'a> {
+    engines: &'a Engines,
+    mesh: &'a MeshData<'a>,
+    extent: Extent,
+    /// With a thickness.
+    volume: Volume,
+    /// The triangles that have an edge on the planes.
+    touching: Vec<u32>,
+    /// Empty for a side that is not wanted.
+    inside: Draft,
+    outside: Draft,
+    pub rim: Rim,
+}
+
+impl<'a> Cut<'a> {
+    pub fn new(
+        engines: &'a Engines,
+        mesh: &'a MeshData<'a>,
+        volume: &Volume,
+        sides: &[Keep],
+    ) -> Result<Self> {
+        if mesh.primitive != Primitive::Triangles {
+            return Err(Error::Unsupported("only triangles bound a solid".into()));
+        }
+        let extent = Extent::of(mesh);
+        let volume = volume.thickened(&extent);
+        let touching = survey::touching(mesh, &volume.rounded);
+        let looks_inwards =
+            |&triangle: &u32| coplanar::looks_inwards(mesh, &volume.rounded, triangle);
+        let faces = Vec::from_iter(touching.iter().copied().filter(looks_inwards));
+
+        let wanted = [
+            Some(Part::Rim),
+            (sides.contains(&Keep::Inside) || !faces.is_empty()).then_some(Part::Inside),
+            sides.contains(&Keep::Outside).then_some(Part::Outside),
+        ];
+        let parts = Vec::from_iter(wanted.into_iter().flatten());
+        let mut drafts = engines.drafts(mesh, &volume, &parts)?.into_iter();
+        let [rim, mut inside, mut outside] = wanted.map(|part| part.and_then(|_| drafts.next()));
+
+        let moved = match &mut inside {
+            Some(inside) if !faces.is_empty() => coplanar::move_out(
+                mesh,
+                &volume.rounded,
+                [&faces, &touching],
+                inside,
+                outside.as_mut(),
+            ),
+            _ => Vec::new(),
+        };
+        Ok(Self {
+            rim: Rim::new(mesh, &rim.unwrap_or_default(), &moved),
+            inside: inside.unwrap_or_default(),
+            outside: outside.unwrap_or_default(),
+            engines,
+            mesh,
+            extent,
+            volume,
+            touching,
+        })
+    }
+
+    pub fn finish(mut self, bodies: &OnceLock<Bodies>, targets: &mut [Target<'_>]) -> Result<()> {
+        self.drop_collapsed();
+        let Self { engines, mesh, .. } = self;
+        let room = &Room::new(&self.volume.rounded, &self.extent);
+        let filler = Filler {
+            engines,
+            mesh,
+            room,
+            bodies,
+        };
+
+        // Chaining outlines is work for one thread, so the others get on with the surface.
+        let assemble = |(keep, surface, _): &mut Target<'_>| {
+            let new_numbers = engines.assemble(mesh, self.draft(*keep), surface)?;
+            Ok((
+                self.rim.numbers.in_surface(surface, &new_numbers),
+                self.edges_across_rim(*keep),
+            ))
+        };
+        let (filling, assembled) = rayon::join(
+            || filler.fill(&self.rim.vertices, &self.rim.walks),
+            || targets.iter_mut().map(assemble).collect::<Result<Vec<_>>>(),
+        );
+        let (assembled, filling) = (assembled?, filling?);
+        let fillings = std::iter::repeat_n(filling, targets.len());
+        for (((keep, surface, caps), (on_rim, edges)), mut filling) in
+            targets.iter_mut().zip(assembled).zip(fillings)
+        {
+            unique_edges::split_shared(&mut filling, edges);
+            **caps = Caps::new(
+                &filling,
+                room,
+                *keep,
+                surface.positions.as_chunks().0,
+                on_rim,
+            );
+        }
+        Ok(())
+    }
+
+    fn draft(&self, keep: Keep) -> &Draft {
+        match keep {
+            Keep::Inside => &self.inside,
+            Keep::Outside => &self.outside,
+        }
+    }
+
+    /// Removes the pieces that have one vertex of the rim at two corners, which joining loose ends by
+    /// position can cause. They have no area, and their two sides meet without them.
+    fn drop_collapsed(&mut self) {
+        let numbers = &self.rim.numbers;
+        let stretches = [&mut self.inside, &mut self.outside]
+            .map(|draft| draft.stretches.iter_mut().enumerate());
+        for (index, stretch) in stretches
+            .into_iter()
+            .flatten()
+            .filter(|_| numbers.has_joined_ends)
+        {
+            let is_sound = |(_, piece): &(u32, [u32; 3])| {
+                let [a, b, c] = piece.map(|corner| numbers.get(index, corner));
+                [(a, b), (b, c), (c, a)]
+                    .iter()
+                    .all(|&(from, to)| from != to || from == NONE)
+            };
+            let pieces = stretch
+                .sources
+                .iter()
+                .copied()
+                .zip(stretch.pieces.iter().copied());
+            (stretch.sources, stretch.pieces) = pieces.filter(is_sound).unzip();
+        }
+    }
+
+    /// The edges of one side's triangles that join two vertices of the rim, the lower first.
+    fn edges_across_rim(&self, keep: Keep) -> Vec<[u32; 2]> {
+        let (draft, mut edges) = (self.draft(keep), Vec::new());
+        let whole = draft.whole_among(&self.touching).into_iter();
+        let whole = whole.map(|triangle| (0, self.mesh.vertices(triangle as usize)));
+        let stretches = draft.stretches.iter().enumerate();
+        let pieces = stretches
+            .flat_map(|(index, stretch)| stretch.pieces.iter().map(move |&piece| (index, piece)));
+        for (stretch, corners) in whole.chain(pieces) {
+            let [a, b, c] = corners.map(|corner| self.rim.numbers.get(stretch, corner));
+            let sorted = [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)]);
+            edges.extend(sorted.into_iter().filter(|&[_, higher]| higher != NONE));
+        }
+        edges
+    }
+}

@@ -1,0 +1,350 @@
+//! From a rim to the triangles that close it.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::bodies::{Bodies, Sets};
+use super::chain::{Chain, Walks, around};
+use super::creases::{Closed, Creases};
+use super::enclosure::Enclosure;
+use super::faces::{Faces, faces};
+use super::flat::Flat;
+use super::gaps::bridge;
+use super::room::Room;
+use super::vertices::{NONE, Vertices};
+use super::{sweep, tangle};
+use crate::engines::Engines;
+use crate::error::Result;
+use crate::geometry::MeshData;
+
+/// The caps of a cut, wound for the inside, before they are joined to either side's surface.
+#[derive(Clone, Default)]
+pub(super) struct Filling {
+    /// The rim's, and then those that the caps add.
+    pub vertices: Vertices,
+    /// In order of plane.
+    pub triangles: Vec<CapTriangle>,
+    /// The vertices that are in more than one outline, or in a tangled one. Only an edge between two
+    /// of these can have been made twice.
+    pub crowded: Vec<bool>,
+    pub unclosed: usize,
+    /// The width of each gap that was bridged.
+    pub gaps: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct CapTriangle {
+    pub corners: [u32; 3],
+    pub plane: u8,
+    /// An input triangle of the body that it closes.
+    pub source: u32,
+}
+
+/// An outer outline with its holes, or all of a wall's outlines if they are tangled.
+struct Face {
+    wall: usize,
+    outlines: Vec<Vec<u32>>,
+    is_tangled: bool,
+    /// A triangle of the body, for a face that has no rim.
+    enclosing: u32,
+}
+
+/// Some of the rim's loops, and the triangles of the same bodies that the enclosure's probe met.
+#[derive(Default)]
+struct Group<'a> {
+    loops: Vec<&'a Vec<u32>>,
+    beyond: Vec<(u32, i32)>,
+}
+
+pub(super) struct Filler<'a> {
+    pub engines: &'a Engines,
+    pub mesh: &'a MeshData<'a>,
+    pub room: &'a Room<'a>,
+    /// Found by the first cut that needs them.
+    pub bodies: &'a OnceLock<Bodies>,
+}
+
+impl Filler<'_> {
+    pub fn fill(&self, vertices: &Vertices, walks: &Walks) -> Result<Filling> {
+        let mut filling = Filling {
+            vertices: vertices.clone(),
+            ..Filling::default()
+        };
+        let bridged = self.bridge(&walks.paths, &mut filling);
+        let loops = if bridged.is_empty() {
+            &walks.loops
+        } else {
+            &[&walks.loops[..], &bridged].concat()
+        };
+        let faces = if self.room.walls == 0 {
+            // No wall is near the mesh, so any rim comes from rounding and has no area.
+            Vec::from_iter((!loops.is_empty()).then(|| Face {
+                wall: 0,
+                outlines: loops.clone(),
+                is_tangled: true,
+                enclosing: NONE,
+            }))
+        } else {
+            self.faces(loops, &mut filling)?
+        };
+        self.triangulate(&faces, &mut filling);
+        Ok(filling)
+    }
+
+    /// The loops that open paths make, once their gaps are bridged.
+    fn bridge(&self, paths: &[Vec<u32>], filling: &mut Filling) -> Vec<Vec<u32>> {
+        let vertices = &mut filling.vertices;
+        let bridged = bridge(paths, vertices, self.engines.gap_limit);
+        filling.unclosed = bridged.unclosed;
+
+        // A bridge from one wall to another goes by way of their crease.
+        let mut turns = BTreeMap::new();
+        for [from, to] in bridged.gaps {
+            let ends = [vertices.at(from), vertices.at(to)];
+            filling.gaps.push(ends[0].distance(ends[1]));
+            if let Some(point) = self.room.turning_point(ends) {
+                turns.insert(
+                    (from.min(to), from.max(to)),
+                    vertices.add(point, vertices.sources[from as usize]),
+                );
+            }
+        }
+        let mut chain = Chain::default();
+        for (from, to) in bridged.loops.iter().flat_map(|closed| around(closed)) {
+            let turn = turns
+                .get(&(from.min(to), from.max(to)))
+                .copied()
+                .unwrap_or(from);
+            chain.add(from, turn, 1);
+            chain.add(turn, to, 1);
+        }
+        chain.walks().loops
+    }
+
+    /// Tries all loops together. If bodies overlap so that this is unclear, it takes each body alone.
+    fn faces(&self, loops: &[Vec<u32>], filling: &mut Filling) -> Result<Vec<Face>> {
+        let enclosure =
+            Enclosure::find(self.engines, self.mesh, self.room, loops, &filling.vertices)?;
+        let all = Group {
+            loops: loops.iter().collect(),
+            beyond: match &enclosure {
+                Enclosure::Probed(probe) => probe.beyond.clone(),
+                _ => Vec::new(),
+            },
+        };
+        let is_open = filling.unclosed > 0;
+        let (mut faces, mut strays, is_unclear) =
+            self.faces_of(&all, &enclosure, is_open, &mut filling.vertices);
+        if is_unclear && loops.len() + all.beyond.len() > 1 {
+            (faces, strays) = (Vec::new(), 0);
+            for body in self.by_body(&all, &filling.vertices)? {
+                let (more, more_strays, _) =
+                    self.faces_of(&body, &enclosure, is_open, &mut filling.vertices);
+                faces.extend(more);
+                strays += more_strays;
+            }
+            faces.sort_by_key(|face| face.wall);
+        }
+        filling.unclosed += strays;
+        Ok(faces)
+    }
+
+    fn by_body<'l>(&self, all: &Group<'l>, vertices: &Vertices) -> Result<Vec<Group<'l>>> {
+        // Not within `get_or_init`, where a thread that steals such a task would wait for itself.
+        let bodies = match self.bodies.get() {
+            Some(bodies) => bodies,
+            None => {
+                let bodies = Bodies::new(self.engines, self.mesh)?;
+                self.bodies.get_or_init(|| bodies)
+            }
+        };
+        // A bridged loop may pass through several shells, which are then one body.
+        let (mut numbers, mut sets) = (BTreeMap::new(), Sets::new(0));
+        let mut number = |triangle: u32, sets: &mut Sets| {
+            *numbers
+                .entry(bodies.of(self.mesh, triangle))
+                .or_insert_with(|| sets.add())
+        };
+        let mut firsts = Vec::new();
+        for closed in &all.loops {
+            let first = *firsts.push_mut(number(vertices.sources[closed[0] as usize], &mut sets));
+            for &vertex in *closed {
+                let other = number(vertices.sources[vertex as usize], &mut sets);
+                sets.unite(first, other);
+            }
+        }
+        let mut groups = BTreeMap::<u32, Group<'l>>::new();
+        for (closed, first) in all.loops.iter().zip(firsts) {
+            groups
+                .entry(sets.find(first))
+                .or_default()
+                .loops
+                .push(closed);
+        }
+        for &hit in &all.beyond {
+            let body = number(hit.0, &mut sets);
+            groups.entry(sets.find(body)).or_default().beyond.push(hit);
+        }
+        Ok(groups.into_values().collect())
+    }
+
+    /// A group's faces, how many holes got no cap, and whether it may have mixed bodies up.
+    fn faces_of(
+        &self,
+        group: &Group<'_>,
+        enclosure: &Enclosure,
+        is_open: bool,
+        vertices: &mut Vertices,
+    ) -> (Vec<Face>, usize, bool) {
+        let Closed {
+            walls,
+            mut is_unclear,
+        } = self.close(group, enclosure, vertices);
+        // The first triangle by which the probe's line leaves the body that it starts in.
+        let mut depths = group.beyond.iter().scan(0, |depth, &(triangle, facing)| {
+            *depth += facing;
+            Some((triangle, *depth))
+        });
+        let enclosing = depths
+            .find(|&(_, depth)| depth > 0)
+            .or(group.beyond.first().copied())
+            .map_or(NONE, |hit| hit.0);
+
+        let (mut all, mut uncapped) = (Vec::new(), 0);
+        for (wall, mut outlines) in walls
+            .into_iter()
+            .enumerate()
+            .filter(|(_, outlines)| !outlines.is_empty())
+        {
+            let flat = Flat::new(&vertices.positions, self.room.outwards(wall));
+            let Faces {
+                mut faces,
+                strays,
+                is_unclear: is_tangled,
+            } = faces(flat, &outlines, self.room.rounding);
+            // In an open mesh, a stray hole is one whose outer outline stayed open. In a closed one it
+            // is a body that is inside out, and its cap must be too.
+            let is_tangled = is_tangled || !is_open && !strays.is_empty();
+            uncapped += usize::from(is_open) * strays.len();
+            is_unclear |= is_tangled;
+            if is_tangled {
+                faces = vec![
+                    (0..outlines.len())
+                        .filter(|outline| !(is_open && strays.contains(outline)))
+                        .collect(),
+                ];
+            }
+            all.extend(faces.iter().map(|face| {
+                Face {
+                    wall,
+                    outlines: face
+                        .iter()
+                        .map(|&outline| std::mem::take(&mut outlines[outline]))
+                        .collect(),
+                    is_tangled,
+                    enclosing,
+                }
+            }));
+        }
+        (all, uncapped, is_unclear)
+    }
+
+    fn close(&self, group: &Group<'_>, enclosure: &Enclosure, vertices: &mut Vertices) -> Closed {
+        let creases = Creases::new(self.room, group.loops.iter().copied(), vertices);
+        match enclosure {
+            Enclosure::None => creases.close(0, vertices),
+            Enclosure::Unknown => creases.close(creases.least_constant(), vertices),
+            Enclosure::Probed(probe) => {
+                let least = creases.least_constant();
+                let closed = creases.close(least, vertices);
+                let depth: i32 = group.beyond.iter().map(|(_, facing)| facing).sum();
+                match depth - probe.depth_in(self.room, &closed.walls, vertices) {
+                    0 => closed,
+                    missing => creases.close(least + missing, vertices),
+                }
+            }
+        }
+    }
+
+    fn triangulate(&self, faces: &[Face], filling: &mut Filling) {
+        let vertices = &mut filling.vertices;
+        let fill = |face: &Face| {
+            let flat = Flat::new(&vertices.positions, self.room.outwards(face.wall));
+            let outlines = Vec::from_iter(face.outlines.iter().map(Vec::as_slice));
+            let swept =
+                (!face.is_tangled).then(|| sweep::fill(flat, &outlines, self.room.rounding));
+            swept
+                .flatten()
+                .ok_or_else(|| tangle::fill(flat, Chain::of_loops(&face.outlines)))
+        };
+        let filled: Vec<Result<_, (_, Vec<Vec3>)>> = faces.par_iter().map(fill).collect();
+
+        let (known, sources) = (vertices.len() as u32, sources(faces, vertices));
+        let mut visits = vec![0u8; vertices.len()];
+        for ((face, filled), source) in faces.iter().zip(filled).zip(sources) {
+            for &vertex in face.outlines.iter().flatten() {
+                let visits = &mut visits[vertex as usize];
+                *visits = visits.saturating_add(if filled.is_ok() { 1 } else { 2 });
+            }
+            // Each tangle numbers its crossings from `known` on.
+            let shift = vertices.len() as u32 - known;
+            let triangles = filled.unwrap_or_else(|(triangles, crossings)| {
+                crossings
+                    .into_iter()
+                    .for_each(|position| _ = vertices.add(position, NONE));
+                triangles
+            });
+            filling
+                .triangles
+                .extend(triangles.into_iter().map(|corners| CapTriangle {
+                    corners: corners.map(|corner| {
+                        if corner < known {
+                            corner
+                        } else {
+                            corner + shift
+                        }
+                    }),
+                    plane: self.room.plane_of(face.wall) as u8,
+                    source,
+                }));
+        }
+        visits.resize(vertices.len(), 2);
+        filling.crowded = visits.into_iter().map(|visits| visits > 1).collect();
+        filling.triangles.sort_by_key(|triangle| triangle.plane);
+    }
+}
+
+/// A source for each face. One that has no rim of its own takes a neighbour's, through their corners.
+fn sources(faces: &[Face], vertices: &Vertices) -> Vec<u32> {
+    let (mut at_vertex, mut sources) = (vertices.sources.clone(), vec![NONE; faces.len()]);
+    let mut is_spreading = true;
+    while std::mem::take(&mut is_spreading) {
+        for (face, source) in faces
+            .iter()
+            .zip(&mut sources)
+            .filter(|(_, source)| **source == NONE)
+        {
+            let mut known = face
+                .outlines
+                .iter()
+                .flatten()
+                .map(|&vertex| at_vertex[vertex as usize]);
+            if let Some(found) = known.find(|&source| source != NONE) {
+                (*source, is_spreading) = (found, true);
+                face.outlines[0]
+                    .iter()
+                    .for_each(|&vertex| at_vertex[vertex as usize] = found);
+            }
+        }
+    }
+    let or_enclosing = |(face, source): (&Face, u32)| {
+        [source, face.enclosing]
+            .into_iter()
+            .find(|&source| source != NONE)
+            .unwrap_or(0)
+    };
+    faces.iter().zip(sources).map(or_enclosing).collect()
+}

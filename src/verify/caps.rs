@@ -1,0 +1,177 @@
+//! The checks on a solid's caps. They share no code with what makes caps.
+//!
+//! Caps that lie on the walls, all face one way and close the surface can be wrong only by whole
+//! copies of the walls. The winding number at one point within the volume rules that out.
+
+use glam::{DVec3, DVec4, Vec4};
+use rayon::prelude::*;
+
+use super::candidate::{CapData, Output};
+use super::expected::TOLERANCE;
+use super::findings::{Difference, Fault};
+use crate::geometry::{Extent, Keep, MeshData, RoundedVolume, position_key};
+use crate::reference::sutherland_hodgman;
+
+/// A cap may face backwards where the input itself is inside out. Finding that out reads the whole
+/// mesh, so only this many such triangles are looked into, and they speak for the rest.
+const EXCUSES_TRIED: usize = 8;
+
+/// A winding number this far from a whole number was taken on the surface itself.
+const ON_SURFACE: f64 = 0.1;
+
+pub(super) fn faults(
+    mesh: &MeshData<'_>,
+    extent: &Extent,
+    volume: &RoundedVolume,
+    keep: Keep,
+    output: &Output<'_>,
+    caps: &CapData<'_>,
+) -> Vec<Difference> {
+    let unit = |&plane: &[f32; 4]| {
+        let plane = Vec4::from(plane).as_dvec4();
+        plane / plane.truncate().length().max(f64::MIN_POSITIVE)
+    };
+    let planes = Vec::from_iter(volume.planes().iter().map(unit));
+    let error = 2.0 * TOLERANCE * f64::from(extent.low.abs().max(extent.high.abs()).max_element());
+    let named = |source, fault| Difference { source, fault };
+
+    let (mut faults, mut backwards) = (Vec::new(), Vec::new());
+    for (triangle, &source) in caps.sources.iter().enumerate() {
+        let corners = corners(&caps.mesh, triangle);
+        match facing_area(corners, &planes, keep, error) {
+            Some(area) if area < 0.0 => backwards.push((area, source, corners)),
+            Some(_) => {}
+            None => faults.push(named(source, Fault::Cap)),
+        }
+    }
+    backwards.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let is_inside_out =
+        |(_, _, [a, b, c]): &(f64, u32, [DVec3; 3])| winding(mesh, (a + b + c) / 3.0) < -0.25;
+    if !backwards.iter().take(EXCUSES_TRIED).all(is_inside_out) {
+        faults.extend(
+            backwards
+                .iter()
+                .map(|&(_, source, _)| named(source, Fault::Cap)),
+        );
+    }
+
+    if open_edges(&[(mesh, None)]).is_empty() {
+        let open = open_edges(&[
+            (&output.mesh, Some(output.sources)),
+            (&caps.mesh, Some(caps.sources)),
+        ]);
+        faults.extend(open.into_iter().map(|source| named(source, Fault::Open)));
+        let is_wrong_at = |point| {
+            let whole = winding(mesh, point);
+            let wanted = if keep == Keep::Inside { whole } else { 0.0 };
+            let found = winding(&output.mesh, point) + winding(&caps.mesh, point);
+            (whole - whole.round()).abs() < ON_SURFACE && (found - wanted).abs() > 0.5
+        };
+        if faults.is_empty() && inner_point(&planes, extent, error).is_some_and(is_wrong_at) {
+            faults.push(named(
+                caps.sources.first().copied().unwrap_or(0),
+                Fault::Cap,
+            ));
+        }
+    }
+    faults
+}
+
+fn corners(mesh: &MeshData<'_>, triangle: usize) -> [DVec3; 3] {
+    mesh.vertices(triangle)
+        .map(|vertex| mesh.points.at(vertex).truncate().as_dvec3())
+}
+
+/// A cap triangle's area out of the solid, with what rounding may have taken off it added back.
+/// None if it is on no wall.
+fn facing_area(
+    corners @ [a, b, c]: [DVec3; 3],
+    planes: &[DVec4],
+    keep: Keep,
+    error: f64,
+) -> Option<f64> {
+    let distances = |plane: &DVec4| corners.map(|corner| plane.dot(corner.extend(1.0)));
+    planes
+        .iter()
+        .flat_map(distances)
+        .all(|distance| distance >= -error)
+        .then_some(())?;
+    let walls = planes
+        .iter()
+        .filter(|plane| distances(plane).iter().all(|&distance| distance <= error));
+    let outwards = if keep == Keep::Inside { -1.0 } else { 1.0 };
+    let area = walls
+        .map(|plane| outwards * plane.truncate().dot((b - a).cross(c - a)) / 2.0)
+        .reduce(f64::max)?;
+    Some(area + error * (a.distance(b) + b.distance(c) + c.distance(a)) / 2.0)
+}
+
+/// The sources of the edges that, joined by position, are walked more often one way than the other.
+fn open_edges(meshes: &[(&MeshData<'_>, Option<&[u32]>)]) -> Vec<u32> {
+    let mut edges = Vec::new();
+    for &(mesh, sources) in meshes {
+        for triangle in 0..mesh.len() {
+            // As f32 again, to halve the memory.
+            let [a, b, c] = mesh.vertices(triangle).map(|vertex| {
+                position_key(mesh.points.at(vertex).truncate().to_array())
+                    .map(|bits| (f64::from_bits(bits) as f32).to_bits())
+            });
+            let source = sources.map_or(triangle as u32, |sources| sources[triangle]);
+            let edge = |(from, to): ([u32; 3], [u32; 3])| {
+                ([from.min(to), from.max(to)], from.cmp(&to) as i32, source)
+            };
+            edges.extend([(a, b), (b, c), (c, a)].map(edge));
+        }
+    }
+    edges.par_sort_unstable();
+    let copies = edges.chunk_by(|a, b| a.0 == b.0);
+    let open = copies.filter(|copies| copies.iter().map(|edge| edge.1).sum::<i32>() != 0);
+    open.map(|copies| copies[0].2).collect()
+}
+
+/// How many times a surface wraps around a point, by Van Oosterom and Strackee's solid angle (1983).
+fn winding(mesh: &MeshData<'_>, point: DVec3) -> f64 {
+    let share = |triangle| {
+        let [a, b, c] = corners(mesh, triangle).map(|corner| corner - point);
+        let [la, lb, lc] = [a, b, c].map(DVec3::length);
+        let spread = la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb;
+        a.dot(b.cross(c)).atan2(spread) / std::f64::consts::TAU
+    };
+    (0..mesh.len())
+        .into_par_iter()
+        .map(share)
+        .filter(|share| share.is_finite())
+        .sum()
+}
+
+/// A point that is well within both the volume and the mesh's box, if there is room for one.
+fn inner_point(planes: &[DVec4], extent: &Extent, error: f64) -> Option<DVec3> {
+    let (low, high) = (extent.low.as_dvec3(), extent.high.as_dvec3());
+    let of_box = (0..3).flat_map(|axis| {
+        [
+            DVec3::AXES[axis].extend(-low[axis]),
+            (-DVec3::AXES[axis]).extend(high[axis]),
+        ]
+    });
+    let all = Vec::from_iter(planes.iter().copied().chain(of_box));
+    let wall = |(index, plane): (usize, &DVec4)| {
+        let (centre, reach) = (low.midpoint(high), low.distance(high));
+        let centre = centre - plane.truncate() * plane.dot(centre.extend(1.0));
+        let (u, v) = plane
+            .truncate()
+            .normalize_or(DVec3::X)
+            .any_orthonormal_pair();
+        let square =
+            [u + v, v - u, -u - v, u - v].map(|corner| (centre + reach * corner).extend(1.0));
+        sutherland_hodgman(&square, &[&all[..index], &all[index + 1..]].concat())
+    };
+    // Uneven weights keep it off the mirror planes that meshes like.
+    let corners = all.iter().enumerate().flat_map(wall).zip(2..);
+    let sum: DVec4 = corners
+        .map(|(corner, number)| corner * f64::from(number).sqrt())
+        .sum();
+    let point = sum / sum.w;
+    all.iter()
+        .all(|plane| plane.dot(point) > 2.0 * error)
+        .then_some(point.truncate())
+}
