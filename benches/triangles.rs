@@ -2,6 +2,7 @@
 //! held against the reference's. `benches/compare` adds the peers in Python and prints the ratios.
 
 mod support {
+    pub mod crowd;
     pub mod device;
     pub mod export;
     pub mod parry;
@@ -17,6 +18,7 @@ use criterion::{BenchmarkGroup, Criterion, SamplingMode, criterion_group, criter
 use outcode::gpu::{DeviceClipper, OutputOptions};
 use outcode::verify::verify;
 use outcode::{Clipped, Clipper, Engine, Keep, Mesh, Solid};
+use support::crowd::ResidentCrowd;
 use support::device::{Baseline, Resident};
 use support::scenes::{SCENES, Scene, measure};
 use support::{export, parry};
@@ -74,6 +76,14 @@ impl Checked {
         println!("passes: {:.2?}", trial.report().pass_times());
         let mut resident = Resident::new(&GPU, &self.scene, prepared, options);
         Box::new(move || resident.clip())
+    }
+
+    fn crowd(&self, as_scene: bool) -> Run<'_> {
+        let mut trial =
+            ResidentCrowd::new(&GPU, as_scene, |options| options.with_sources().timed());
+        self.check(1, trial.measure());
+        let mut crowd = ResidentCrowd::new(&GPU, as_scene, |options| options);
+        Box::new(move || crowd.clip())
     }
 
     fn fresh(&self, clipper: Clipper) -> Run<'_> {
@@ -148,6 +158,8 @@ impl Checked {
             "gpu" => self.resident(false, |options| options),
             "gpu-ordered" => self.resident(false, OutputOptions::ordered),
             "gpu-prepared" => self.resident(true, |options| options),
+            "gpu-scene" => self.crowd(true),
+            "gpu-each" => self.crowd(false),
             "gpu-batch" => self.fresh(Clipper::gpu(&GPU)),
             "cpu" => self.reusing(self.scene.mesh()),
             "cpu-prepared" => self.reusing(self.scene.mesh().prepared()),
@@ -182,6 +194,7 @@ fn cases(scene: &str) -> &'static str {
         "many-boxes" => "gpu-prepared gpu-batch cpu-prepared cpu-fresh parry3d",
         "torus-lines" => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference",
         "round-outline" | "straight-outline" => "cpu-cap",
+        "crowd" => "gpu-prepared gpu-scene gpu-each",
         "large-box" => "gpu-batch cpu-fresh",
         _ => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference parry3d",
     }

@@ -9,6 +9,7 @@
 #import shared/outcodes
 #import shared/output
 #import shared/params
+#import shared/range
 #import shared/state
 #import shared/strict
 #import shared/volume
@@ -34,7 +35,8 @@ struct Examined {
 var<workgroup> wanted: atomic<u32>;
 var<workgroup> granted: vec2<u32>;
 
-// For ordered output: the masks of whole and of crossing primitives, for each of the workgroup's jobs.
+// For ordered output: the masks of whole and of crossing primitives, for each of the workgroup's
+// jobs.
 const JOBS = SHARE * WORKGROUP / CLUSTER;
 var<workgroup> masks: array<atomic<u32>, 2u * JOBS>;
 
@@ -59,7 +61,7 @@ fn stored_outcodes(corners: vec3<u32>) -> vec3<u32> {
 // A prepared mesh has no stage 1: only the vertices of crossing clusters are ever looked at.
 fn computed_outcode(vertex: u32, job: Job) -> u32 {
     let bits = read_position_bits(vertex);
-    return select(SUSPECT, strict_outcode(job.volume, as_point(bits), job.planes), is_finite(bits));
+    return select(SUSPECT, strict_outcode(job.pair, as_point(bits), job.planes), is_finite(bits));
 }
 
 fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
@@ -79,12 +81,14 @@ fn are_finite(corners: vec3<u32>) -> bool {
         && is_finite(read_position_bits(corners.z));
 }
 
-fn examine(job: Job, primitive: u32) -> Examined {
-    let corners = read_corners(min(primitive, params.primitive_count - 1u));
-    let in_range = min(corners, vec3(params.vertex_count - 1u));
+// `count` is how many primitives there are.
+fn examine(job: Job, range: MeshRange, count: u32, primitive: u32) -> Examined {
+    let corners = read_corners(range, min(primitive, range.primitive_count - 1u));
+    let own = corners - range.bias;
+    let in_range = min(own, vec3(range.vertex_count - 1u));
     var codes: vec3<u32>;
     if PREPARED {
-        codes = computed_outcodes(in_range, job);
+        codes = computed_outcodes(in_range + range.bias, job);
     } else {
         codes = stored_outcodes(in_range);
     }
@@ -92,24 +96,25 @@ fn examine(job: Job, primitive: u32) -> Examined {
     let some = codes.x | codes.y | codes.z;
     let every = codes.x & codes.y & codes.z;
     let whole = select(some == 0u, every != 0u, params.part == PART_OUTSIDE) || job.planes == 0u;
-    var fate = select(select(0u, CROSSING, some != 0u && every == 0u), WHOLE, whole);
+    let unless_whole = select(0u, CROSSING, some != 0u && every == 0u);
+    var fate = select(unless_whole, WHOLE, whole && params.part != PART_RIM);
 
     var unsound = some == SUSPECT;
     if !NARROW && unsound {
-        unsound = !are_finite(in_range);
+        unsound = !are_finite(in_range + range.bias);
     }
-    fate = select(fate, DROPPED, unsound || any(corners >= vec3(params.vertex_count)));
-    fate = select(0u, fate, primitive < params.primitive_count);
+    fate = select(fate, DROPPED, unsound || any(own >= vec3(range.vertex_count)));
+    fate = select(0u, fate, primitive < count);
     return Examined(corners, fate, pack_outcodes(codes));
 }
 
-fn report_dropped(first: u32, members: u32) {
+fn report_dropped(range: MeshRange, first: u32, members: u32) {
     var left = members;
     while left != 0u {
         let primitive = first + take_bit(&left);
         atomicAdd(&state.counters.dropped, 1u);
-        if any(read_corners(primitive) >= vec3(params.vertex_count)) {
-            atomicMax(&state.counters.bad_index, ~primitive);
+        if any(read_corners(range, primitive) - range.bias >= vec3(range.vertex_count)) {
+            atomicMax(&state.counters.bad_index, ~(GROUP * range.first_group + primitive));
         }
     }
 }
@@ -125,24 +130,35 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     workgroupBarrier();
 
     // Threads past the end still have to reach the barriers: they take primitives past the end.
-    let slot = SHARE * (workgroup_number(workgroup) * WORKGROUP + lane);
-    let job_number = slot / CLUSTER;
-    let job = read_job(min(job_number, params.job_capacity - 1u));
-    let member = slot % CLUSTER;
-    let has_job = job_number < job_count();
-    let first = select(params.primitive_count, CLUSTER * job.cluster + member, has_job);
+    let thread_slot = SHARE * (workgroup_number(workgroup) * WORKGROUP + lane);
+    let entry = thread_slot / CLUSTER;
+    let member = thread_slot % CLUSTER;
+    var has_job = entry < job_count();
+    var job_number = min(entry, params.job_capacity - 1u);
+    if PREPARED && ORDERED {
+        has_job = entry < state.counters.planned_crossing;
+        job_number = lists[params.crossing_start + select(0u, entry, has_job)];
+    }
+    let job = read_job(job_number);
+    let range = read_range(job.pair);
+    var count = select(0u, range.primitive_count, has_job);
+    if !PREPARED && params.is_chained != 0u {
+        count = min(count, state.counters.input_primitives);
+    }
+    let first = CLUSTER * job.cluster + member;
+    let slot = CLUSTER * job_number + member;
 
-    let examined = examine(job, first);
+    let examined = examine(job, range, count, first);
     var second = Examined();
     if SHARE == 2u {
-        second = examine(job, first + 1u);
+        second = examine(job, range, count, first + 1u);
     }
     let fates = examined.fate | (second.fate << 1u);
     let whole = fates & 0xfu;
     var crossing = (fates / CROSSING) & 0xfu;
-    report_dropped(first, fates / DROPPED);
+    report_dropped(range, first, fates / DROPPED);
 
-    let own_masks = 2u * (job_number % JOBS);
+    let own_masks = 2u * (entry % JOBS);
     if ORDERED && whole != 0u {
         atomicOr(&masks[own_masks], whole << member);
     }

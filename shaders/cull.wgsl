@@ -1,14 +1,17 @@
 // For a prepared mesh: lists the clusters that have anything to give.
 //
-// One volume with appended output tests every cluster, in one dispatch. Otherwise the tree is
-// walked a level at a time for all volumes at once: test each job's children, scan, and spread the
-// survivors into the next list. That keeps the jobs in order, and the work follows what is touched.
+// One volume with appended output tests every cluster, in one dispatch. Otherwise all pairs go down
+// their boxes together, from tops to groups and from groups to clusters. At each level they test
+// each job's children, scan, and spread the survivors into the next list. That keeps the jobs in
+// order, and the work follows what is touched.
 
 #import variant
 #import shared/bounds
 #import shared/lists
 #import shared/params
+#import shared/range
 #import shared/state
+#import shared/sums
 #import shared/volume
 
 alias Counter = atomic<u32>;
@@ -22,7 +25,7 @@ struct Culled {
 
 // In 3D, w is known without reading it.
 fn read_bounds(index: u32) -> Bounds {
-    let box = &bounds[params.level_start + min(index, params.level_size - 1u)];
+    let box = &bounds[index];
     if DIMENSION == 4u {
         return *box;
     }
@@ -32,8 +35,8 @@ fn read_bounds(index: u32) -> Bounds {
     );
 }
 
-// The plane's bit in `x` if all of the box is outside it, and in `y` if any may be. Strict distances
-// are monotonic, so the box's two extreme corners speak for every vertex in it.
+// The plane's bit in `x` if all of the box is outside it, and in `y` if any may be. Strict
+// distances are monotonic, so the box's two extreme corners speak for every vertex in it.
 fn box_outcodes(volume: u32, box: Bounds, plane: vec4<f32>, index: u32) -> vec2<u32> {
     let rising = plane >= vec4(0.0);
     let margin = estimate_margin(volume, max(abs(box.low), abs(box.high)).xyz);
@@ -42,34 +45,33 @@ fn box_outcodes(volume: u32, box: Bounds, plane: vec4<f32>, index: u32) -> vec2<
     return select(vec2(0u), vec2(1u << index), vec2(-margin > most, !(least >= margin)));
 }
 
-fn judge(volume: u32, box: Bounds, all_codes: vec2<u32>) -> Culled {
+// Tests a box against the planes that its parent crosses.
+fn cull(volume: u32, index: u32, parent_planes: u32) -> Culled {
+    if parent_planes == 0u {
+        return Culled(true, 0u);
+    }
+    let box = read_bounds(index);
+    var codes = vec2(0u);
+    var untested = parent_planes & planes_in_use(volume);
+    while untested != 0u {
+        let plane = take_bit(&untested);
+        codes |= box_outcodes(volume, box, read_plane(volume, plane), plane);
+    }
     if is_unknown(box) {
         return Culled(true, ALL_PLANES);
-    }
-    // A padding plane is within the margin of every box.
-    let codes = all_codes & vec2(planes_in_use(volume));
-    if params.part == PART_OUTSIDE {
+    } else if params.part == PART_OUTSIDE {
         return Culled(codes.y != 0u, select(codes.y, 0u, codes.x != 0u));
     }
-    return Culled(codes.x == 0u, codes.y);
-}
-
-fn cull(volume: u32, node: u32) -> Culled {
-    let box = read_bounds(node);
-    var codes = vec2(0u);
-    for (var index = 0u; index < plane_count(volume); index++) {
-        codes |= box_outcodes(volume, box, read_plane(volume, index), index);
-    }
-    return judge(volume, box, codes);
+    return Culled(codes.x == 0u && (params.part != PART_RIM || codes.y != 0u), codes.y);
 }
 
 // Whole clusters in the low half, and jobs in the high half.
 var<workgroup> wanted: atomic<u32>;
 var<workgroup> granted: vec2<u32>;
 
-// Tests every cluster against one volume. A cluster that is kept whole reserves its room in the output
-// here, and is listed for `emit_clusters`. A crossing one becomes a job. There are two job lists, and
-// each kind goes on its own.
+// Tests every cluster against one volume. A cluster that is kept whole reserves its room in the
+// output here, and is listed for `emit_clusters`. A crossing one becomes a job. There are two job
+// lists, and each kind goes on its own.
 @compute @workgroup_size(WORKGROUP)
 fn cull_clusters(
     @builtin(workgroup_id) workgroup: vec3<u32>,
@@ -80,8 +82,9 @@ fn cull_clusters(
     }
     workgroupBarrier();
     let cluster = workgroup_number(workgroup) * WORKGROUP + lane;
-    let culled = cull(0u, cluster);
-    let listed = culled.wanted && cluster < params.level_size;
+    let clusters = divide_up(params.primitive_count, CLUSTER);
+    let culled = cull(0u, min(cluster, clusters - 1u), ALL_PLANES);
+    let listed = culled.wanted && cluster < clusters;
     let whole = listed && culled.planes == 0u && cluster < params.primitive_count / CLUSTER;
     let before = atomicAdd(&wanted, select(u32(listed) << 16u, 1u, whole));
     workgroupBarrier();
@@ -98,71 +101,77 @@ fn cull_clusters(
     }
 }
 
-// The first list: each volume against the root.
-@compute @workgroup_size(WORKGROUP)
-fn list_roots(
-    @builtin(workgroup_id) workgroup: vec3<u32>,
-    @builtin(local_invocation_index) lane: u32,
-) {
-    let volume = workgroup_number(workgroup) * WORKGROUP + lane;
-    if volume < params.volume_count {
-        write_next_job(volume, Job(volume, 0u, ALL_PLANES));
+// The pair that a top job belongs to: the last whose jobs start at it or before.
+fn pair_of(top_job: u32) -> u32 {
+    if !SCENE {
+        return top_job / params.top_jobs_each;
     }
-    if volume == 0u {
-        atomicStore(&state.counters.primitives, params.volume_count);
+    var low = 0u;
+    var high = params.pair_count;
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        if read_range(middle).first_job <= top_job {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
+    return low;
 }
 
-var<workgroup> quad_masks: array<u32, WORKGROUP>;
+fn top_of(top_job: u32, pair: u32) -> u32 {
+    return top_job - select(pair * params.top_jobs_each, read_range(pair).first_job, SCENE);
+}
 
-// A thread takes four children, so that it fetches each plane once for all of them.
+// A job of the level in hand. The top jobs are in no list: each pair has one for each of its top
+// boxes. Most meshes have just one, so this is where whole instances are culled. Then `cluster` is
+// NONE.
+fn read_parent(number: u32) -> Job {
+    if params.child_span != GROUP {
+        return read_job(number);
+    }
+    let pair = pair_of(number);
+    let range = read_range(pair);
+    let top = top_of(number, pair);
+    let culled = cull(pair, params.tops_start + range.first_top + top, ALL_PLANES);
+    return Job(pair, select(NONE, top, culled.wanted), culled.planes);
+}
+
+fn cull_child(job: Job, range: MeshRange, child: u32) -> Culled {
+    let groups = params.groups_start + range.first_group;
+    let level = select(CLUSTER * range.first_group, groups, params.child_span == GROUP);
+    return cull(job.pair, level + child, job.planes);
+}
+
+// A bit for each child that has anything to give.
+fn children_to_visit(job: Job) -> u32 {
+    let range = read_range(job.pair);
+    let first = CLUSTER * job.cluster;
+    let end = min(first + CLUSTER, divide_up(range.primitive_count, params.child_span));
+    if job.cluster == NONE || end <= first {
+        return 0u;
+    } else if job.planes == 0u {
+        return NONE >> (CLUSTER - (end - first));
+    }
+    var mask = 0u;
+    for (var child = first; child < end; child++) {
+        mask |= u32(cull_child(job, range, child).wanted) << (child - first);
+    }
+    return mask;
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn test_children(
     @builtin(workgroup_id) workgroup: vec3<u32>,
     @builtin(local_invocation_index) lane: u32,
 ) {
-    const THREADS = CLUSTER / QUAD;
-    let thread = workgroup_number(workgroup) * WORKGROUP + lane;
-    let job_number = thread / THREADS;
-    let has_job = job_number < job_count();
-    if has_job {
-        let first = QUAD * (thread % THREADS);
-        quad_masks[lane] = children_to_visit(read_job(job_number), first) << first;
+    let number = workgroup_number(workgroup) * WORKGROUP + lane;
+    var mask = 0u;
+    if number < job_count() {
+        mask = children_to_visit(read_parent(number));
+        state.tallies[number].whole = mask;
     }
-    workgroupBarrier();
-    if has_job && thread % THREADS == 0u {
-        var mask = 0u;
-        for (var other = 0u; other < THREADS; other++) {
-            mask |= quad_masks[lane + other];
-        }
-        state.tallies[job_number].whole = mask;
-    }
-}
-
-// A bit for each of four children, from `first` on.
-fn children_to_visit(job: Job, first: u32) -> u32 {
-    let children = CLUSTER * job.cluster + first + vec4(0u, 1u, 2u, 3u);
-    let boxes = array(
-        read_bounds(children.x),
-        read_bounds(children.y),
-        read_bounds(children.z),
-        read_bounds(children.w),
-    );
-    var codes: array<vec2<u32>, QUAD>;
-    for (var index = 0u; index < plane_count(job.volume); index++) {
-        let plane = read_plane(job.volume, index);
-        codes[0] |= box_outcodes(job.volume, boxes[0], plane, index);
-        codes[1] |= box_outcodes(job.volume, boxes[1], plane, index);
-        codes[2] |= box_outcodes(job.volume, boxes[2], plane, index);
-        codes[3] |= box_outcodes(job.volume, boxes[3], plane, index);
-    }
-    let visit = (children < vec4(params.level_size)) & vec4(
-        judge(job.volume, boxes[0], codes[0]).wanted,
-        judge(job.volume, boxes[1], codes[1]).wanted,
-        judge(job.volume, boxes[2], codes[2]).wanted,
-        judge(job.volume, boxes[3], codes[3]).wanted,
-    );
-    return dot(vec4<u32>(visit), vec4(1u, 2u, 4u, 8u));
+    scan_block(workgroup_number(workgroup), lane, vec2(countOneBits(mask), 0u));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -170,22 +179,37 @@ fn spread_children(
     @builtin(workgroup_id) workgroup: vec3<u32>,
     @builtin(local_invocation_index) lane: u32,
 ) {
-    let job_number = workgroup_number(workgroup) * WORKGROUP + lane;
-    if job_number >= job_count() {
+    let number = workgroup_number(workgroup) * WORKGROUP + lane;
+    if number >= state.counters.planned_parents || state.tallies[number].whole == 0u {
         return;
     }
-    let job = read_job(job_number);
-    var place = job_start(job_number).x;
-    var children = state.tallies[job_number].whole;
+    // The mask is believed. Should a test round the other way now, the levels below decide.
+    var job = read_parent(number);
+    if job.cluster == NONE {
+        job = Job(job.pair, top_of(number, job.pair), ALL_PLANES);
+    }
+    let range = read_range(job.pair);
+    let start = job_start(number).x;
+    var children = state.tallies[number].whole;
+    var crossing = 0u;
+    var count = 0u;
     while children != 0u {
         let child = CLUSTER * job.cluster + take_bit(&children);
-        // The mask is believed. Should this test round the other way, the vertices decide.
-        var planes = ALL_PLANES;
-        if params.level_start == 0u {
-            let culled = cull(job.volume, child);
-            planes = select(planes, culled.planes, culled.wanted);
+        let culled = cull_child(job, range, child);
+        // Only a full cluster can be kept whole unseen.
+        let is_short = params.child_span == CLUSTER && child >= range.primitive_count / CLUSTER;
+        let planes = select(culled.planes, ALL_PLANES, is_short || !culled.wanted);
+        write_next_job(start + count, Job(job.pair, child, planes));
+        crossing |= u32(planes != 0u && start + count < params.job_capacity) << count;
+        count++;
+    }
+
+    // The clusters that cross are listed for `classify`, in any order.
+    if params.child_span == CLUSTER {
+        atomicAdd(&state.counters.accepted, CLUSTER * (count - countOneBits(crossing)));
+        var place = atomicAdd(&state.counters.crossing_jobs, countOneBits(crossing));
+        for (; crossing != 0u; place++) {
+            lists[params.crossing_start + place] = start + take_bit(&crossing);
         }
-        write_next_job(place, Job(job.volume, child, planes));
-        place++;
     }
 }

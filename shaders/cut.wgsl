@@ -1,7 +1,7 @@
 // Stage 3: cuts each primitive of the work list, against the planes in its outcodes only.
 //
-// For ordered output it runs twice, to count and then to write. That choice and the part to keep are
-// parameters and not constants, so that this large kernel is compiled as seldom as can be.
+// For ordered output it runs twice, to count and then to write. That choice and the part to keep
+// are parameters and not constants, so that this large kernel is compiled as seldom as can be.
 
 #import variant
 #import shared/lists
@@ -40,7 +40,8 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     let item = read_item(thread);
     let job = read_job(item.slot / CLUSTER);
     let source = CLUSTER * job.cluster + item.slot % CLUSTER;
-    cutting = Cutting(source, job.volume, read_corners(source), item.packed_outcodes);
+    let corners = read_corners(read_range(job.pair), source);
+    cutting = Cutting(source, job.pair, corners, item.packed_outcodes);
     polygon_lane = lane;
     if ORDERED && params.counting == 0u {
         cursor = slot_start(item.slot);

@@ -4,30 +4,47 @@
 #import shared/mesh
 #import shared/output
 #import shared/params
+#import shared/range
 #import shared/state
+#import shared/volume
 
 alias Counter = u32;
+
+// Eight threads take a cluster, side by side, in four rounds.
+const THREADS = CLUSTER / QUAD;
 
 // For ordered output: each to the place that the scan gave it.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
-    let slot = workgroup_number(workgroup) * WORKGROUP + lane;
-    let job = slot / CLUSTER;
-    let member = slot % CLUSTER;
-    if job < job_count() && ((state.tallies[job].whole >> member) & 1u) != 0u {
-        let source = CLUSTER * read_job(job).cluster + member;
-        write_primitive(slot_start(slot).x, read_corners(source), source);
+    let thread = workgroup_number(workgroup) * WORKGROUP + lane;
+    let job_number = thread / THREADS;
+    if job_number >= job_count() {
+        return;
+    }
+    let whole = state.tallies[job_number].whole;
+    var crossing = state.tallies[job_number].crossing;
+    let job = read_job(job_number);
+    let range = read_range(job.pair);
+    var start = job_start(job_number).x;
+    for (var member = thread % THREADS; member < CLUSTER && whole != 0u; member += THREADS) {
+        let earlier = (1u << member) - 1u;
+        while (crossing & earlier) != 0u {
+            start += read_size(CLUSTER * job_number + take_bit(&crossing)).x;
+        }
+        if ((whole >> member) & 1u) != 0u {
+            let source = CLUSTER * job.cluster + member;
+            let slot = start + countOneBits(whole & earlier);
+            write_primitive(slot, read_corners(range, source), source);
+        }
     }
 }
 
 // For appended output from a prepared mesh: the clusters that `cull` kept whole, which come first.
-// Eight threads take a cluster, side by side, in four rounds.
 @compute @workgroup_size(WORKGROUP)
 fn emit_clusters(
     @builtin(workgroup_id) workgroup: vec3<u32>,
     @builtin(local_invocation_index) lane: u32,
 ) {
-    const THREADS = CLUSTER / QUAD;
     let thread = workgroup_number(workgroup) * WORKGROUP + lane;
     let entry = thread / THREADS;
     if CLUSTER * entry >= state.counters.planned_primitives {
@@ -38,6 +55,6 @@ fn emit_clusters(
     for (var turn = 0u; turn < QUAD; turn++) {
         let member = thread % THREADS + turn * THREADS;
         let source = first_source + member;
-        write_primitive(CLUSTER * entry + member, read_corners(source), source);
+        write_primitive(CLUSTER * entry + member, read_corners(only_range(), source), source);
     }
 }

@@ -1,4 +1,4 @@
-// The last stage of a clip: the arguments of an indirect draw for each volume.
+// The last stage of a clip: the arguments of an indirect draw for each pair.
 
 #import variant
 #import shared/lists
@@ -19,14 +19,14 @@ struct Draw {
 
 @group(0) @binding(12) var<storage, read_write> draws: array<Draw>;
 
-// Where a volume's output starts. Jobs are in order of volume, so a bisection finds its first.
-fn volume_start(volume: u32) -> u32 {
+// Where a pair's output starts. Jobs are in order of pair, so a bisection finds its first.
+fn pair_start(pair: u32) -> u32 {
     let jobs = job_count();
     var low = 0u;
     var high = jobs;
     while low < high {
         let middle = (low + high) / 2u;
-        if read_job(middle).volume < volume {
+        if read_job(middle).pair < pair {
             low = middle + 1u;
         } else {
             high = middle;
@@ -40,20 +40,27 @@ fn volume_start(volume: u32) -> u32 {
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
-    let volume = workgroup_number(workgroup) * WORKGROUP + lane;
-    if volume >= params.volume_count {
+    let pair = workgroup_number(workgroup) * WORKGROUP + lane;
+    if pair >= params.pair_count {
         return;
     }
     var range = vec2(0u, state.counters.primitives);
     if ORDERED {
-        range = vec2(volume_start(volume), volume_start(volume + 1u));
+        range = vec2(pair_start(pair), pair_start(pair + 1u));
     }
-    // After an overflow some indices name vertices that were never written: draw none.
-    if overflowed() {
-        range = vec2(0u);
-    }
-    draws[volume] = Draw(CORNERS * (range.y - range.x), 1u, CORNERS * range.x, 0, 0u);
-    if volume == 0u {
+    let drawn = written().x;
+    let indices = params.output_corners * min(range, vec2(drawn));
+    let instance = select(0u, pair % params.instance_count, params.draws_name_instances != 0u);
+    let base_vertex = i32(params.draw_base_vertex);
+    draws[pair] = Draw(
+        indices.y - indices.x,
+        1u,
+        params.draw_first_index + indices.x,
+        base_vertex,
+        instance,
+    );
+    if pair == 0u {
+        state.counters.drawn_primitives = drawn;
         state.counters.finished = 1u;
     }
 }

@@ -8,7 +8,7 @@
 
 // The last vertex stands in for those past the end.
 fn read_vertex(vertex: u32) -> vec4<u32> {
-    return read_position_bits(min(vertex, params.vertex_count - 1u));
+    return read_position_bits(params.index_bias + min(vertex, params.vertex_count - 1u));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -24,7 +24,12 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         read_vertex(first + 2u),
         read_vertex(first + 3u),
     );
-    let finite = vec4(is_finite(bits[0]), is_finite(bits[1]), is_finite(bits[2]), is_finite(bits[3]));
+    let finite = vec4(
+        is_finite(bits[0]),
+        is_finite(bits[1]),
+        is_finite(bits[2]),
+        is_finite(bits[3]),
+    );
     let a = as_point(bits[0]);
     let b = as_point(bits[1]);
     let c = as_point(bits[2]);
@@ -49,7 +54,8 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     }
 
     // One vertex at a time, read again, so that this rare work takes few registers.
-    var doubtful = dot(vec4<u32>((nearest < vec4(margin)) | vec4(!all(finite))), vec4(1u, 2u, 4u, 8u));
+    let is_doubtful = (nearest < vec4(margin)) | vec4(!all(finite));
+    var doubtful = dot(vec4<u32>(is_doubtful), vec4(1u, 2u, 4u, 8u));
     while doubtful != 0u {
         let member = take_bit(&doubtful);
         let strict = strict_outcode(0u, as_point(read_vertex(first + member)), planes_in_use(0u));

@@ -13,7 +13,8 @@ alias Counter = atomic<u32>;
 // The most that a polygon may have at any point. One that needs more is left to the host.
 const MAX_CORNERS = 32u;
 
-// Few enough threads that their polygons fit the 16,384 registers that DX12's older compiler allows.
+// Few enough threads that their polygons fit the 16,384 registers that DX12's older compiler
+// allows.
 const POLYGON_WORKGROUP = 32u;
 
 // In `lists`, each polygon gets its first output corner, and then its count or one of these.

@@ -1,31 +1,24 @@
-// For ordered output: where each job's output starts. Hillis and Steele's scan (1986) runs within
-// each block of jobs, and then over the blocks, so no workgroup waits for another.
+// For ordered output: adds up what the jobs give.
 
+#import variant
+#import shared/grids
 #import shared/lists
+#import shared/overflow
 #import shared/params
 #import shared/state
+#import shared/sums
 #import shared/volume
 
 alias Counter = u32;
 
-var<workgroup> sums: array<vec2<u32>, WORKGROUP>;
-
-// The sum of the values of the lanes up to and including this one.
-fn scan_workgroup(lane: u32, value: vec2<u32>) -> vec2<u32> {
-    var running = value;
-    for (var reach = 1u; reach < WORKGROUP; reach *= 2u) {
-        sums[lane] = running;
-        workgroupBarrier();
-        if lane >= reach {
-            running += sums[lane - reach];
-        }
-        workgroupBarrier();
-    }
-    return running;
-}
-
-// A job's output primitives and new vertices. While culling, no primitive is crossing yet.
+// A job's output primitives and new vertices.
 fn job_size(job: u32) -> vec2<u32> {
+    // A cluster that culling kept whole was never classified.
+    if PREPARED && read_job(job).planes == 0u {
+        state.tallies[job].whole = NONE;
+        state.tallies[job].crossing = 0u;
+        return vec2(params.room_for_whole * CLUSTER, 0u);
+    }
     var whole = state.tallies[job].whole;
     var crossing = select(state.tallies[job].crossing, 0u, params.part == PART_WITHIN);
     var size = vec2(0u);
@@ -48,26 +41,38 @@ fn scan_jobs(
     @builtin(workgroup_id) workgroup: vec3<u32>,
     @builtin(local_invocation_index) lane: u32,
 ) {
-    let block = workgroup_number(workgroup);
-    let job = block * WORKGROUP + lane;
-    let jobs = job_count();
+    let job = workgroup_number(workgroup) * WORKGROUP + lane;
     var size = vec2(0u);
-    if job < jobs {
+    if job < job_count() {
         size = job_size(job);
     }
-    let running = scan_workgroup(lane, size);
-    if job < jobs {
-        write_sums(job, running - size);
-    }
-    if lane == WORKGROUP - 1u && block * WORKGROUP < jobs {
-        write_sums(params.job_capacity + block, running);
+    scan_block(workgroup_number(workgroup), lane, size);
+}
+
+// While culling, the total is the length of the next list of jobs.
+fn descend(parents: u32, children: u32) {
+    state.counters.planned_parents = parents;
+    grids.for_each_parent = grid(parents, WORKGROUP);
+    state.counters.jobs = children;
+    state.counters.most_jobs = max(state.counters.most_jobs, children);
+    write_grids();
+}
+
+// Otherwise it is the size of the result, which is not worth writing if it will not be drawn.
+fn conclude(size: vec2<u32>) {
+    state.counters.primitives = size.x;
+    state.counters.vertices = size.y;
+    if is_abandoned() {
+        grids.for_each_quad = array(0u, 0u, 0u);
+        grids.for_each_item = array(0u, 0u, 0u);
     }
 }
 
 // One workgroup: each thread takes a run of blocks.
 @compute @workgroup_size(WORKGROUP)
 fn scan_blocks(@builtin(local_invocation_index) lane: u32) {
-    let blocks = divide_up(job_count(), WORKGROUP);
+    let jobs = job_count();
+    let blocks = divide_up(jobs, WORKGROUP);
     let run = divide_up(blocks, WORKGROUP);
     let start = params.job_capacity + min(lane * run, blocks);
     let end = params.job_capacity + min((lane + 1u) * run, blocks);
@@ -81,8 +86,12 @@ fn scan_blocks(@builtin(local_invocation_index) lane: u32) {
         write_sums(block, running);
         running += block_size;
     }
-    if lane == WORKGROUP - 1u {
-        state.counters.primitives = running.x;
-        state.counters.vertices = running.y;
+
+    // Every thread has read the counters before one changes them.
+    storageBarrier();
+    if lane == WORKGROUP - 1u && params.child_span != 0u {
+        descend(jobs, running.x);
+    } else if lane == WORKGROUP - 1u {
+        conclude(running);
     }
 }

@@ -25,6 +25,8 @@ RATIOS = [
     ("torus-box/naive", "torus-box/gpu"),
     ("torus-box/gpu-prepared", "torus-box/copy"),
     ("many-boxes/gpu-prepared", "torus-box/gpu"),
+    ("crowd/gpu-scene", "crowd/gpu-prepared"),
+    ("crowd/gpu-each", "crowd/gpu-scene"),
     ("torus-lines/gpu", "torus-box/gpu"),
     ("torus-plane/vtk", "torus-plane/cpu"),
     ("torus-box/vtk", "torus-box/cpu"),

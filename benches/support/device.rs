@@ -7,7 +7,7 @@ use outcode::wgpu::{self, BufferUsages as Usage};
 
 use super::scenes::{Scene, measure};
 
-fn upload(gpu: &DeviceClipper, contents: &[u8], usage: Usage) -> wgpu::Buffer {
+pub fn upload(gpu: &DeviceClipper, contents: &[u8], usage: Usage) -> wgpu::Buffer {
     let label = None;
     gpu.device().create_buffer_init(&BufferInitDescriptor {
         label,
@@ -16,7 +16,7 @@ fn upload(gpu: &DeviceClipper, contents: &[u8], usage: Usage) -> wgpu::Buffer {
     })
 }
 
-fn run<T>(gpu: &DeviceClipper, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
+pub fn run<T>(gpu: &DeviceClipper, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
     let mut encoder = gpu.device().create_command_encoder(&Default::default());
     let result = record(&mut encoder);
     gpu.queue().submit([encoder.finish()]);

@@ -1,6 +1,6 @@
 //! The benchmark scenes. `docs/performance.md` describes them.
 
-use outcode::glam::{DVec3, Vec2, Vec3, dcamera::rh, dvec3};
+use outcode::glam::{DVec3, Mat4, Quat, Vec2, Vec3, dcamera::rh, dvec3};
 use outcode::samples::{self, Sample};
 use outcode::{Frustum, Mesh, Plane, Primitive, Volume};
 
@@ -13,13 +13,14 @@ pub struct Scene {
 
 type Maker = fn() -> Scene;
 
-pub const SCENES: [(&str, Maker); 11] = [
+pub const SCENES: [(&str, Maker); 12] = [
     ("torus-plane", torus_plane),
     ("torus-box", || torus_box(1000)),
     ("torus-frustum", torus_frustum),
     ("shuffled-box", shuffled_box),
     ("all-crossing", all_crossing),
     ("many-boxes", many_boxes),
+    ("crowd", || Crowd::new().baked()),
     ("torus-lines", torus_lines),
     ("small", || {
         Scene::new(samples::torus(25, 20), vec![cuboid()])
@@ -128,6 +129,65 @@ fn many_boxes() -> Scene {
             .push(Volume::from_box(centre - 0.015, centre + 0.015).unwrap());
     }
     scene
+}
+
+/// A thousand different meshes of 2,000 triangles, on a lattice that a frustum looks into.
+pub struct Crowd {
+    pub meshes: Vec<Sample>,
+    pub transforms: Vec<Mat4>,
+    pub frustum: Volume,
+}
+
+impl Crowd {
+    pub fn new() -> Self {
+        let mut random = fastrand::Rng::with_seed(4);
+        let mut vector = || Vec3::from([(); 3].map(|()| random.f32()));
+        let member = |k: u16| {
+            let (mut mesh, stretch) = (samples::torus(40, 25), 0.6 + 0.4 * vector());
+            for position in &mut mesh.positions {
+                *position = (stretch * Vec3::from(*position)).into();
+            }
+            let place = 3.0 * Vec3::from([k % 10, k / 10 % 10, k / 100].map(f32::from));
+            (
+                mesh,
+                Mat4::from_rotation_translation(Quat::from_scaled_axis(3.0 * vector()), place),
+            )
+        };
+        let (meshes, transforms) = (0..1000).map(member).unzip();
+        let view_from_world =
+            rh::view::look_at_mat4(dvec3(-4.0, 10.0, 12.0), DVec3::splat(13.5), DVec3::Z);
+        let clip_from_view =
+            rh::proj::directx::perspective(50f64.to_radians(), 16.0 / 9.0, 0.1, 28.0);
+        let frustum =
+            Volume::from_frustum(Frustum::from_f64(clip_from_view * view_from_world)).unwrap();
+        Self {
+            meshes,
+            transforms,
+            frustum,
+        }
+    }
+
+    /// The same triangles as one mesh, in the world's space.
+    fn baked(&self) -> Scene {
+        let mut all = Sample {
+            positions: Vec::new(),
+            triangles: Vec::new(),
+        };
+        for (mesh, transform) in self.meshes.iter().zip(&self.transforms) {
+            let first = all.positions.len() as u32;
+            all.triangles.extend(
+                mesh.triangles
+                    .iter()
+                    .map(|triangle| triangle.map(|vertex| first + vertex)),
+            );
+            all.positions.extend(
+                mesh.positions
+                    .iter()
+                    .map(|&position| transform.transform_point3(position.into()).to_array()),
+            );
+        }
+        Scene::new(all, vec![self.frustum.clone()])
+    }
 }
 
 /// The two sides of each cell that meet at its first corner.

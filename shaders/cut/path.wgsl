@@ -11,9 +11,9 @@
 // One plane makes no interior corners, and needs no polygon.
 const MAX_CORNERS = select(5u + MAX_PLANES, 0u, MAX_PLANES == 1u);
 
-// A corner counts as on a plane if its distance is at most this share of the terms that add up to it.
-// Rounding alone can make that much: half an ε for each of three products and two sums, and about
-// as much again in the weights.
+// A corner counts as on a plane if its distance is at most this share of the terms that add up to
+// it. Rounding alone can make that much: half an ε for each of three products and two sums, and
+// about as much again in the weights.
 const ROUNDING = 4.0 * 0x1p-23f;
 
 struct PathCorner {
@@ -52,7 +52,8 @@ fn corner_side(corner: PathCorner, bit: u32, distances: vec3<f32>, pinned: bool)
 
 // Where a plane cuts a side whose ends have the distances `here` and `after`.
 //
-// It starts from the nearer end. The other end's share is then the small one, and keeps its precision.
+// It starts from the nearer end. The other end's share is then the small one, and keeps its
+// precision.
 fn cut_side(current: vec3<f32>, next: vec3<f32>, here: f32, after: f32) -> vec3<f32> {
     let share = crossing_share(min(abs(here), abs(after)), max(abs(here), abs(after)));
     let rest = sum(1.0, -share);
@@ -71,8 +72,8 @@ fn clip_polygon(bit: u32, distances: vec3<f32>, pinned: bool) {
     var any_inside = false;
     var any_outside = false;
 
-    // `next` runs from the last corner all the way round to the first, which by then is overwritten.
-    // The first two rounds only fill `before` and `here`.
+    // `next` runs from the last corner all the way round to the first, which by then is
+    // overwritten. The first two rounds only fill `before` and `here`.
     corner_count = 0u;
     for (var round = 0u; round < count + 2u; round++) {
         let index = select(round - 1u, count - 1u, round == 0u);
@@ -80,7 +81,8 @@ fn clip_polygon(bit: u32, distances: vec3<f32>, pinned: bool) {
         if index < count {
             next = read_corner(index);
         }
-        let after = corner_side(next, bit, distances, pinned && (index == 0u || index + 1u >= count));
+        let is_at_end = index == 0u || index + 1u >= count;
+        let after = corner_side(next, bit, distances, pinned && is_at_end);
         if round < 2u {
             before = here;
             here = after;

@@ -19,6 +19,8 @@ var<private> cutting: Cutting;
 // For ordered output: the places of the next piece and the next vertex. Counting starts them at 0.
 var<private> cursor: vec2<u32>;
 
+var<private> has_lost_vertex: bool;
+
 fn keeps_inside() -> bool {
     return params.part == PART_INSIDE || params.part == PART_MEETING;
 }
@@ -29,7 +31,9 @@ fn add_piece(corners: vec3<u32>) {
     if !ORDERED {
         place = atomicAdd(&state.counters.primitives, 1u);
     }
-    write_primitive(select(place, NONE, params.counting != 0u), corners, cutting.source);
+    // A piece must not name a vertex that did not fit. It keeps its place, and has no size.
+    let sound = select(corners, cutting.corners.xxx, has_lost_vertex);
+    write_primitive(select(place, NONE, params.counting != 0u), sound, cutting.source);
 }
 
 // Adds a vertex that lies on `planes`, and returns its index.
@@ -47,5 +51,6 @@ fn add_vertex(position: vec4<f32>, planes: u32, vertices: vec3<u32>, weights: ve
             array(weights.x, weights.y, weights.z),
         );
     }
-    return params.vertex_count + place;
+    has_lost_vertex = place >= params.vertex_capacity;
+    return params.first_new_vertex + place;
 }

@@ -1,8 +1,8 @@
 // Cuts one triangle. The twin of `src/cpu/cut.rs`.
 //
 // The three edges are clipped first, each on its own, which keeps neighbours watertight.
-// Where the triangle's border then leaves the volume there is a *gap*, which passes one to three outside
-// vertices. Sutherland–Hodgman finds the path across each gap, along the volume's walls.
+// Where the triangle's border then leaves the volume there is a *gap*, which passes one to three
+// outside vertices. Sutherland–Hodgman finds the path across each gap, along the volume's walls.
 // The inside is a fan over the edges and paths. The outside is a strip between each path and the
 // vertices of its gap, so both sides have the same rim and neither has a T-junction.
 
@@ -134,7 +134,8 @@ fn facing_apex(walk: Walk, planes: u32) -> u32 {
 }
 
 // Takes one side of the path, which faces `side_apex`, and adds the strip's pieces or the rim's.
-// It is one loop so that `add_piece` is inlined once. DX12's older compiler is slow on large kernels.
+// It is one loop so that `add_piece` is inlined once. DX12's older compiler is slow on large
+// kernels.
 fn step_to(walk: ptr<function, Walk>, id: u32, side_apex: u32, is_last: bool) {
     var side_is_due = id != (*walk).corner;
     loop {
@@ -145,7 +146,9 @@ fn step_to(walk: ptr<function, Walk>, id: u32, side_apex: u32, is_last: bool) {
             // A whole edge of the triangle, joined to the walk's corner.
             (*walk).apex++;
         } else if side_is_due {
-            piece = vec3((*walk).corner, select(piece.x, id, params.part == PART_RIM), id);
+            let on_rim = vec2(id, select(params.rim_hub, id, params.rim_hub == NONE));
+            let others = select(vec2(piece.x, id), on_rim, params.part == PART_RIM);
+            piece = vec3((*walk).corner, others);
             (*walk).corner = id;
             side_is_due = false;
         } else {
@@ -157,7 +160,8 @@ fn step_to(walk: ptr<function, Walk>, id: u32, side_apex: u32, is_last: bool) {
 
 // Whether one end of a gap is on an edge that leads to the vertex at the gap's other end.
 fn shares_edge_with_far_end(gap: Gap, end: u32) -> bool {
-    return gap.vertex_count == 3u || (gap.vertex_count == 2u && end == vertex_id(gap.first_vertex + 2u));
+    let ends_at_third = end == vertex_id(gap.first_vertex + 2u);
+    return gap.vertex_count == 3u || (gap.vertex_count == 2u && ends_at_third);
 }
 
 // A closed path's strip starts at the first vertex behind its first side, and goes all round.
@@ -176,7 +180,8 @@ fn walk_border(start: u32, gap: Gap) {
     var walk = Walk(NONE, gap.first_vertex, gap.first_vertex + gap.vertex_count - 1u);
     var end = gap.ends.ids.y;
 
-    // Stop 0 is `start`, and stop `k` is the path's corner `k − 1`. A straight path has only its ends.
+    // Stop 0 is `start`, and stop `k` is the path's corner `k − 1`. A straight path has only its
+    // ends.
     var last_stop = select(1u, 2u, gap.vertex_count != 0u);
     let bends = MAX_PLANES > 1u && gap.vertex_count != 0u && !is_straight(gap);
     if bends {

@@ -1,4 +1,5 @@
-// A prepared mesh's boxes: one for each cluster, then one for each 32 of those, and so on up.
+// A prepared mesh's boxes: one for each cluster, then one for each *group* of 32 clusters, and then
+// one for each *top* of 32 groups. Each level has all the meshes of a scene, one after another.
 
 struct Bounds {
     low: vec4<f32>,

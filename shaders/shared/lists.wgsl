@@ -1,17 +1,19 @@
 // The work that one stage leaves for the next, in one buffer to save bindings.
 //
-// A *job* is one cluster against one volume. A *slot* is one primitive of a job: 32·job + member.
+// A *job* is one cluster of one pair. A *slot* is one primitive of a job: 32·job + member.
 
 #import variant
 #import shared/params
+#import shared/range
 #import shared/state
 #import shared/volume
 
 @group(0) @binding(6) var<storage, read_write> lists: array<u32>;
 
 struct Job {
-    volume: u32,
-    // While culling, a node of a higher level.
+    // It is the number of the volume too, since a scene has one for each pair.
+    pair: u32,
+    // Within the mesh. While culling, a box of a higher level.
     cluster: u32,
     // The planes to test its vertices against. With none, it is kept whole.
     planes: u32,
@@ -28,10 +30,39 @@ fn read_job(job: u32) -> Job {
 fn write_next_job(place: u32, job: Job) {
     if place < params.job_capacity {
         let start = params.next_jobs_start + 3u * place;
-        lists[start] = job.volume;
+        lists[start] = job.pair;
         lists[start + 1u] = job.cluster;
         lists[start + 2u] = job.planes;
     }
+}
+
+const RANGE_WORDS = 7u;
+
+fn read_range(pair: u32) -> MeshRange {
+    if !SCENE {
+        return only_range();
+    }
+    let start = params.ranges_start + RANGE_WORDS * pair;
+    return MeshRange(
+        lists[start],
+        lists[start + 1u],
+        lists[start + 2u],
+        lists[start + 3u],
+        lists[start + 4u],
+        lists[start + 5u],
+        lists[start + 6u],
+    );
+}
+
+fn write_range(pair: u32, range: MeshRange) {
+    let start = params.ranges_start + RANGE_WORDS * pair;
+    lists[start] = range.first_index;
+    lists[start + 1u] = range.primitive_count;
+    lists[start + 2u] = range.vertex_count;
+    lists[start + 3u] = range.bias;
+    lists[start + 4u] = range.first_group;
+    lists[start + 5u] = range.first_top;
+    lists[start + 6u] = range.first_job;
 }
 
 // A primitive to cut. It carries its outcodes, because a vertex's side is decided only once.

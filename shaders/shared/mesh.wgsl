@@ -2,6 +2,7 @@
 
 #import variant
 #import shared/params
+#import shared/range
 #import shared/strict
 
 // Floats, as their bits. A compiler may assume that no float is NaN, and drop a test for one.
@@ -22,30 +23,30 @@ fn read_position(vertex: u32) -> vec4<f32> {
     return flushed4(read_position_bits(vertex));
 }
 
-// A position that is good enough for its distances. A tiny x, y or z gives a tiny product anyway, so
-// only `w` needs flushing.
+// A position that is good enough for its distances. A tiny x, y or z gives a tiny product anyway,
+// so only `w` needs flushing.
 fn as_point(bits: vec4<u32>) -> vec4<f32> {
     return vec4(bitcast<vec3<f32>>(bits.xyz), flushed(bits.w));
 }
 
-fn read_index(index: u32) -> u32 {
-    let place = params.index_offset + index;
+fn read_index(range: MeshRange, index: u32) -> u32 {
+    let place = range.first_index + index;
     if INDEX_BITS == 32u {
-        return indices[place];
+        return range.bias + indices[place];
     } else if INDEX_BITS == 16u {
-        return extractBits(indices[place / 2u], 16u * (place % 2u), 16u);
+        return range.bias + extractBits(indices[place / 2u], 16u * (place % 2u), 16u);
     }
-    return index;
+    return range.bias + index;
 }
 
 // A primitive's vertices. A line or a point repeats its last one.
-fn read_corners(primitive: u32) -> vec3<u32> {
-    var corners = vec3(read_index(CORNERS * primitive));
+fn read_corners(range: MeshRange, primitive: u32) -> vec3<u32> {
+    var corners = vec3(read_index(range, CORNERS * primitive));
     if CORNERS > 1u {
-        corners = vec3(corners.x, vec2(read_index(CORNERS * primitive + 1u)));
+        corners = vec3(corners.x, vec2(read_index(range, CORNERS * primitive + 1u)));
     }
     if CORNERS > 2u {
-        corners.z = read_index(CORNERS * primitive + 2u);
+        corners.z = read_index(range, CORNERS * primitive + 2u);
     }
     return corners;
 }

@@ -1,4 +1,4 @@
-// The vertices that cuts make. Number `k` here has the index `vertex_count + k` in the output.
+// The vertices that cuts make. Number `k` here has the index `first_new_vertex + k` in the output.
 
 // Arrays and not vectors, which would be padded.
 struct NewVertex {

@@ -11,12 +11,14 @@ fn write_primitive(place: u32, corners: vec3<u32>, source: u32) {
     if place >= params.primitive_capacity {
         return;
     }
-    output_indices[CORNERS * place] = corners.x;
+    let start = params.output_offset + params.output_corners * place;
+    output_indices[start] = corners.x;
     if CORNERS > 1u {
-        output_indices[CORNERS * place + 1u] = corners.y;
+        output_indices[start + 1u] = corners.y;
     }
-    if CORNERS > 2u {
-        output_indices[CORNERS * place + 2u] = corners.z;
+    // An outline has lines, though it is cut from triangles.
+    if CORNERS > 2u && params.output_corners > 2u {
+        output_indices[start + 2u] = corners.z;
     }
     if SOURCES {
         output_sources[place] = source;

@@ -11,24 +11,38 @@ const PART_WITHIN = 4u;
 // Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
 const CLUSTER = 32u;
 
+// The primitives under a box of the next level, and of the top one.
+const GROUP = CLUSTER * CLUSTER;
+const TOP = GROUP * CLUSTER;
+
 // The most that WebGPU's default limits allow, for the fewest global atomics.
 const WORKGROUP = 256u;
 
 // The cut keeps a polygon for each thread in 16 KiB of workgroup memory.
 const CUT_WORKGROUP = select(64u, 16u, MAX_PLANES > 6u);
 
-// Vertices, boxes or whole primitives for each thread, where there is little to do for one.
+// Vertices or whole primitives for each thread, where there is little to do for one.
 const QUAD = 4u;
 
 struct Params {
+    // For screen-linear attributes: the row that gives a position's w in clip space.
+    screen_row: vec4<f32>,
+
+    // The mesh, unless it is a scene. `MeshRange` explains these four.
     vertex_count: u32,
-    // In floats.
+    primitive_count: u32,
+    index_offset: u32,
+    index_bias: u32,
+    // In floats. The offset is that of vertex 0, and wraps around if that is before the binding.
     position_offset: u32,
     position_stride: u32,
-    primitive_count: u32,
-    // In indices.
-    index_offset: u32,
-    volume_count: u32,
+    // Whether the mesh is an earlier result, whose true size is in the counters.
+    is_chained: u32,
+
+    // A *pair* is one instance against one volume, and gets one draw.
+    pair_count: u32,
+    instance_count: u32,
+    // One of the `PART_` constants.
     part: u32,
     // Workgroups in a row: a dispatch that would pass the limit on one dimension has several rows.
     row_width: u32,
@@ -38,26 +52,60 @@ struct Params {
     job_capacity: u32,
     item_capacity: u32,
 
+    // Indices for each output primitive, and where the first goes in the binding.
+    output_corners: u32,
+    output_offset: u32,
+    // The index of new vertex 0.
+    first_new_vertex: u32,
+    // The third corner of a rim's piece, or NONE to repeat the second.
+    rim_hub: u32,
+    // What the draws start from, and whether they may name their instance.
+    draw_first_index: u32,
+    draw_base_vertex: u32,
+    draws_name_instances: u32,
+    // Whether a result that overflows is drawn as far as it goes.
+    draws_what_fits: u32,
+
     // Where each list starts in `lists`.
     jobs_start: u32,
     next_jobs_start: u32,
     items_start: u32,
     sizes_start: u32,
+    crossing_start: u32,
+    ranges_start: u32,
 
-    // The level of the bounds tree in hand, and the one below it.
-    level_start: u32,
-    level_size: u32,
-    children_start: u32,
-    children_size: u32,
+    // Where the upper levels start in `bounds`, and where they end.
+    groups_start: u32,
+    tops_start: u32,
+    tops_end: u32,
+    // While culling or fitting: the primitives under each box of the level in hand. Otherwise zero.
+    child_span: u32,
+    // The top boxes of all pairs, and of one volume's pairs.
+    top_jobs: u32,
+    top_jobs_each: u32,
+
+    // For a scene: where its transforms and planes are, in floats, and how many planes a volume
+    // has.
+    transform_offset: u32,
+    transform_stride: u32,
+    plane_offset: u32,
+    planes_each: u32,
+    // Whether each instance has a volume of its own.
+    volume_for_each: u32,
 
     // Whether `cut` only counts what it would write.
     counting: u32,
     // Whether whole primitives are copied to the output. A batch reads back a bit for each instead.
     room_for_whole: u32,
 
-    // In floats: the size of a vertex to interpolate, and its position's place or NONE.
+    // In words: the size of a vertex to interpolate, and its position's place or NONE.
     attribute_width: u32,
     attribute_position: u32,
+    // Where vertex 0 is, as for positions, and where new vertex 0 goes.
+    attribute_offset: u32,
+    target_offset: u32,
+    // Whether the new vertices are too far from the old to share their binding.
+    target_is_apart: u32,
 
     // Always zero, which the compiler cannot know: see `fence` in `shared/strict.wgsl`.
     zero: u32,

@@ -19,14 +19,20 @@ struct Counters {
     dropped: Counter,
     // The complement of the first primitive with a bad index, so that zero is none.
     bad_index: Counter,
+    // For ordered output from a prepared mesh: the jobs that are not kept whole.
+    crossing_jobs: Counter,
+    // For a chained clip: a copy of the earlier one's `drawn_primitives`.
+    input_primitives: u32,
 
     // Copies of the counters, made by `plan` and clamped to the capacities. Every thread reads one.
-    // After an overflow, `planned_vertices` is zero.
     planned_jobs: u32,
     planned_items: u32,
     planned_primitives: u32,
     planned_vertices: u32,
+    planned_parents: u32,
+    planned_crossing: u32,
 
+    drawn_primitives: u32,
     // Set by the last stage. Metal ends work that takes too long, and wgpu does not say so.
     finished: u32,
 }
@@ -50,7 +56,9 @@ struct State {
 @group(0) @binding(5) var<storage, read_write> state: State;
 
 fn job_count() -> u32 {
-    if PREPARED {
+    if PREPARED && params.child_span == GROUP {
+        return params.top_jobs;
+    } else if PREPARED {
         return state.counters.planned_jobs;
     }
     return divide_up(params.primitive_count, CLUSTER);

@@ -2,12 +2,13 @@
 //
 // WGSL lets a compiler fuse a product into a sum, reorder sums, divide 2.5 ULP off, and treat tiny
 // numbers as zero or not. Every float that can reach a result is therefore computed here, in a way
-// that leaves it none of those choices. All that we assume is that one `+` or `*` rounds to nearest.
+// that leaves it none of those choices. All that we assume is that one `+` or `*` rounds to
+// nearest.
 
 #import shared/params
 
-// A float with none of these bits set is below 2⁻¹²⁵, and we count it as zero. That is twice the least
-// normal number, so it does not matter whether a device flushes before it rounds or after.
+// A float with none of these bits set is below 2⁻¹²⁵, and we count it as zero. That is twice the
+// least normal number, so it does not matter whether a device flushes before it rounds or after.
 const NOT_TINY = 0x7f000000u;
 
 const SIGNIFICAND = 0x007fffffu;
@@ -26,8 +27,8 @@ fn flushed4(bits: vec4<u32>) -> vec4<f32> {
     return bitcast<vec4<f32>>(select(bits, vec4(0u), (bits & vec4(NOT_TINY)) == vec4(0u)));
 }
 
-// A fence makes the compiler round `value` to an f32 here and now. It cannot know that `params.zero`
-// is zero, so it cannot merge the operation before the fence with the one after it.
+// A fence makes the compiler round `value` to an f32 here and now. It cannot know that
+// `params.zero` is zero, so it cannot merge the operation before the fence with the one after it.
 fn fence(value: f32) -> f32 {
     return flushed(bitcast<u32>(value) ^ params.zero);
 }
@@ -87,8 +88,9 @@ fn carry(division: vec2<u32>, divisor: u32, step: u32) -> vec2<u32> {
 
 // `part / whole`, rounded to nearest, for 0 ≤ part and 0 < whole. It must not overflow.
 //
-// The device's own division only estimates the quotient of the two 24-bit significands. The remainder
-// that this estimate leaves is small, so it is exact in wrapping u32, and it tells how to mend it.
+// The device's own division only estimates the quotient of the two 24-bit significands. The
+// remainder that this estimate leaves is small, so it is exact in wrapping u32, and it tells how to
+// mend it.
 fn quotient(part: f32, whole: f32) -> f32 {
     let bits = vec2(bitcast<u32>(part), bitcast<u32>(whole));
     let divisor = (bits.y & SIGNIFICAND) | HIDDEN_ONE;

@@ -5,6 +5,7 @@
 //!
 //! With the feature `drawings`, `Drawing` does the same for 2D files: WKT, GeoJSON and SVG.
 
+mod base_colour;
 mod caps;
 mod clipping;
 mod column;
@@ -38,6 +39,7 @@ mod tests;
 mod text;
 mod weld;
 
+pub use base_colour::BaseColour;
 pub use caps::CapMaterial;
 #[cfg(feature = "drawings")]
 pub use drawing::{Drawing, DrawingFormat, DrawingOptions};

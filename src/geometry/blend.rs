@@ -31,8 +31,8 @@ impl Blend {
         self.vertices[2] == self.vertices[0]
     }
 
-    /// Mixes one value from each of the three vertices. The twin of `mix_values` in
-    /// `shaders/interpolate.wgsl`.
+    /// Mixes one value from each of the three vertices. The twin of `mix_floats` in
+    /// `shaders/shared/formats.wgsl`.
     pub(crate) fn mix(&self, values: [f32; 3]) -> f32 {
         /// Processors disagree on the bits of a NaN that they make, so we name one.
         const NOT_A_NUMBER: f32 = f32::from_bits(0x7fc0_0000);

@@ -146,7 +146,7 @@ pub(super) fn cull_sphere(volume: &RoundedVolume, centre: Vec3, radius: f32) -> 
 }
 
 /// How many boxes each level of a tree has: the clusters first, and last a level of 32 or fewer.
-pub(crate) fn level_sizes(primitives: usize) -> Vec<usize> {
+fn level_sizes(primitives: usize) -> Vec<usize> {
     let parents = |&size: &usize| (size > CLUSTER).then(|| size.div_ceil(CLUSTER));
     std::iter::successors(Some(primitives.div_ceil(CLUSTER)), parents).collect()
 }

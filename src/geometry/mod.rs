@@ -31,7 +31,7 @@ pub use polygons::{ClippedPolygons, Polygons};
 pub use positions::Positions;
 pub use volume::Volume;
 
-pub(crate) use bounds::{Bounds, BoundsTree, Verdict, level_sizes};
+pub(crate) use bounds::{Bounds, BoundsTree, Verdict};
 pub(crate) use clipped::ClippedData;
 pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, set_bits};
 pub(crate) use extent::Extent;

@@ -1,7 +1,8 @@
 //! A convex region, as the intersection of half-spaces.
 
-use glam::{DMat4, DQuat, DVec3, Vec3, Vec4};
+use glam::{DMat4, DQuat, DVec3, Mat4, Vec3, Vec4};
 
+use super::strict::{Strict, product, sum};
 use super::{Bounds, Extent, Frustum, Outcode, Overlap, Plane, RoundedVolume};
 use crate::error::{Error, Result};
 
@@ -103,6 +104,24 @@ impl Volume {
         }
         let transposed = world_from_object.transpose();
         Self::from_vectors(self.planes.iter().map(|plane| transposed * plane.vector()))
+    }
+
+    /// As [`pulled_back`](Self::pulled_back), but in f32, exactly as
+    /// [`clip_scene`](crate::gpu::DeviceClipper::clip_scene) does it. A clip by this volume gives the same
+    /// bytes as that instance gets in a scene.
+    ///
+    /// # Errors
+    /// [`Error::BadPlane`] if the matrix is not finite, or collapses all of space onto a plane.
+    pub fn pulled_back_f32(&self, world_from_object: Mat4) -> Result<Self> {
+        let pull_back = |&plane: &[f32; 4]| {
+            let coefficient = |column: usize| {
+                let [x, y, z, w] =
+                    product(world_from_object.col(column).flushed(), plane.into()).to_array();
+                f64::from(sum(x, sum(y, sum(z, w))))
+            };
+            [0, 1, 2, 3].map(coefficient).into()
+        };
+        Self::from_vectors(self.rounded.planes().iter().map(pull_back))
     }
 
     /// The planes, in the order of an outcode's bits.

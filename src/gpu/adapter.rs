@@ -55,11 +55,12 @@ pub fn choose_adapter(
     adapter.map_err(|_| Error::NoAdapter("no driver answered".into()))
 }
 
-/// A device with all that the adapter allows, and with timestamps if it has them.
+/// A device with all that the adapter allows, and with the optional features that we can use.
 pub(super) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
     let descriptor = wgpu::DeviceDescriptor {
         label: Some("outcode"),
-        required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+        required_features: adapter.features()
+            & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::INDIRECT_FIRST_INSTANCE),
         required_limits: adapter.limits(),
         ..Default::default()
     };

@@ -19,6 +19,10 @@ use crate::geometry::{
 /// and the buffers stay near 100 MB however large the mesh.
 const CHUNK: usize = 1 << 21;
 
+/// The most bytes in any one buffer of a batch, whatever the adapter allows. A dispatch has a thread for
+/// each entry of some buffer, so this bounds its time too, far below what trips a driver's watchdog.
+const BUDGET: u64 = 128 << 20;
+
 /// The most that any input buffer takes for a primitive: three gathered positions of four floats.
 const BYTES_PER_PRIMITIVE: u64 = 48;
 
@@ -75,7 +79,9 @@ impl Portion {
 impl Batch {
     pub fn new(clipper: &DeviceClipper) -> Self {
         Self {
-            clipper: clipper.clone(),
+            clipper: DeviceClipper {
+                context: clipper.context.limited_to(BUDGET).into(),
+            },
             uploader: Uploader::new(),
             outputs: Vec::new(),
             staging: Reusable::new("readback", STAGING),
@@ -113,6 +119,11 @@ impl Batch {
                         .for_each(|output| output.workspace.forget());
                     let parts = std::mem::take(&mut self.excess).max(2);
                     to_do.extend(portion.split(parts).into_iter().rev());
+                }
+                // Half as much may fit, once the buffers that were made for all of it are gone.
+                (Err(Error::OutOfMemory), Some(halves)) => {
+                    *self = Self::new(&self.clipper);
+                    to_do.extend(halves.into_iter().rev());
                 }
                 (Err(error), _) => return Err(error),
             }
@@ -158,13 +169,14 @@ impl Batch {
         parts: &[Part],
         waiting: Waiting,
     ) -> Result<Vec<Vec<Gathered>>> {
+        let count = primitives.len();
         let mut chunk = self
             .uploader
             .upload(&self.clipper.context, mesh, primitives)?;
         if volumes.len() > 1 {
             self.submit(|batch, encoder| batch.clipper.prepare(encoder, &mut chunk.mesh))?;
         }
-        let output = self.output_for(mesh.primitive)?;
+        let output = self.output_for(mesh.primitive, count)?;
         let mut done = Vec::new();
         for &part in parts {
             let report = self
@@ -187,19 +199,21 @@ impl Batch {
         waiting: Waiting,
     ) -> Result<Report> {
         loop {
-            let (readback, params) = self.submit(|batch, encoder| {
+            let (readback, contents) = self.submit(|batch, encoder| {
                 let output = &mut batch.outputs[output];
-                let recording = batch.clipper.record(&chunk.mesh, volumes, part, output)?;
-                output.receive(encoder, recording, &chunk.mesh.positions)?;
+                // A batch's buffers come and go, and old bind groups would keep them alive.
+                output.workspace.slots.clear();
+                let (recording, geometry) = batch.clipper.record(&chunk.mesh, volumes, part)?;
+                output.receive(encoder, recording, &geometry, &[])?;
                 let latest = output.latest()?;
-                let (state, params) = (latest.state.clone(), latest.params);
+                let (state, contents) = (latest.state.clone(), latest.contents());
                 Ok((
                     batch.read(encoder, &[(state, 0..bytes::<Counters>(1u32))])?,
-                    params,
+                    contents,
                 ))
             })?;
             let counters = readback.wait(waiting).await?.reader().take(1)[0];
-            let report = Report::new(counters, params)?;
+            let report = Report::new(counters, &contents)?;
             if !report.overflowed() {
                 return Ok(report);
             }
@@ -210,14 +224,15 @@ impl Batch {
         }
     }
 
-    fn output_for(&mut self, primitive: Primitive) -> Result<usize> {
+    fn output_for(&mut self, primitive: Primitive, primitives: usize) -> Result<usize> {
         let fits = |output: &DeviceOutput| output.options.primitive == primitive;
         if let Some(index) = self.outputs.iter().position(fits) {
             return Ok(index);
         }
         // Enough for the cut of a few million triangles, at 3 MB.
-        let room =
-            (1 << 16).min(self.clipper.context.largest_binding() / BYTES_PER_PRIMITIVE) as u32;
+        let room = (1 << 16)
+            .min(self.clipper.context.largest_binding() / BYTES_PER_PRIMITIVE)
+            .min(4 * primitives as u64) as u32;
         let options = OutputOptions::new(primitive, Capacity::new(room, room));
         self.outputs.push(
             self.clipper

@@ -1,5 +1,9 @@
 //! Making buffers, with errors in place of panics.
 
+use std::num::NonZeroU64;
+use std::ops::Range;
+use std::sync::PoisonError;
+
 use wgpu::BufferUsages;
 
 use super::context::Context;
@@ -7,6 +11,10 @@ use crate::error::{Error, Result};
 
 /// A binding may not be empty, and must hold one element of its array. None is larger than this.
 const SMALLEST: u64 = 80;
+
+const UPLOAD: BufferUsages = BufferUsages::UNIFORM
+    .union(BufferUsages::STORAGE)
+    .union(BufferUsages::COPY_DST);
 
 impl Context {
     pub fn buffer(&self, label: &str, bytes: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
@@ -32,6 +40,55 @@ impl Context {
         Ok(buffer)
     }
 
+    /// A buffer for parameters and small tables, which [`write`](Self::write) fills again and again.
+    pub fn upload_buffer(&self, label: &str, contents: &[u8]) -> Result<wgpu::Buffer> {
+        if contents.len() as u64 > self.limits.max_buffer_size {
+            return Err(Error::TooLarge(format!(
+                "the {label} are larger than a buffer may be"
+            )));
+        }
+        // Only parts of it are bound, so its whole size is not held against a binding's.
+        self.filled_buffer(label, contents, UPLOAD)
+    }
+
+    pub fn write(&self, buffer: &wgpu::Buffer, contents: &[u8]) -> Result<()> {
+        let Some(size) = NonZeroU64::new(contents.len() as u64) else {
+            return Ok(());
+        };
+        self.guarded(|| {
+            let mut view = self
+                .queue
+                .write_buffer_with(buffer, 0, size)
+                .ok_or_else(lost)?;
+            view.slice(..).copy_from_slice(contents);
+            Ok(())
+        })
+    }
+
+    pub fn bind_group(
+        &self,
+        label: &str,
+        layout: &wgpu::BindGroupLayout,
+        buffers: &[(u32, Bound)],
+    ) -> Result<wgpu::BindGroup> {
+        #[cfg(test)]
+        self.tally(|made| made.bind_groups += 1);
+        let entries = buffers.iter().map(|(binding, bound)| wgpu::BindGroupEntry {
+            binding: *binding,
+            resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer: &bound.buffer,
+                offset: bound.offset,
+                size: NonZeroU64::new(bound.bytes),
+            }),
+        });
+        let descriptor = wgpu::BindGroupDescriptor {
+            label: Some(label),
+            layout,
+            entries: &Vec::from_iter(entries),
+        };
+        self.guarded(|| Ok(self.device.create_bind_group(&descriptor)))
+    }
+
     fn create(
         &self,
         label: &str,
@@ -39,8 +96,17 @@ impl Context {
         usage: BufferUsages,
         mapped: bool,
     ) -> Result<wgpu::Buffer> {
-        if usage.contains(BufferUsages::STORAGE) {
+        if usage.contains(BufferUsages::STORAGE) && usage != UPLOAD {
             self.check_size(label, bytes)?;
+        }
+        #[cfg(test)]
+        if bytes
+            > self.tally(|made| {
+                made.buffers += 1;
+                made.fails_above.unwrap_or(u64::MAX)
+            })
+        {
+            return Err(Error::OutOfMemory);
         }
         let descriptor = wgpu::BufferDescriptor {
             label: Some(label),
@@ -76,6 +142,10 @@ impl Reusable {
         }
     }
 
+    pub fn is(&self, buffer: &wgpu::Buffer) -> bool {
+        self.buffer.as_ref() == Some(buffer)
+    }
+
     pub fn at_least(&mut self, context: &Context, bytes: u64) -> Result<wgpu::Buffer> {
         if let Some(buffer) = self.buffer.as_ref().filter(|buffer| buffer.size() >= bytes) {
             return Ok(buffer.clone());
@@ -87,10 +157,11 @@ impl Reusable {
     }
 }
 
-/// The start of a buffer, as a binding.
-#[derive(Clone, Debug)]
+/// A range of a buffer, as a binding.
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Bound {
     pub buffer: wgpu::Buffer,
+    pub offset: u64,
     pub bytes: u64,
 }
 
@@ -98,27 +169,57 @@ impl From<&wgpu::Buffer> for Bound {
     fn from(buffer: &wgpu::Buffer) -> Self {
         Self {
             buffer: buffer.clone(),
+            offset: 0,
             bytes: buffer.size(),
         }
     }
 }
 
 impl Context {
-    /// Checks that a caller's buffer can be bound, and holds `bytes`.
-    pub fn borrow(&self, what: &str, buffer: &wgpu::Buffer, bytes: u64) -> Result<Bound> {
-        let bytes = bytes.checked_next_multiple_of(4).unwrap_or(bytes);
+    /// Binds a range of a caller's buffer, which may be far larger than a binding. A binding must start
+    /// at a round offset, so this also returns how many bytes into it the range starts.
+    pub fn borrow(
+        &self,
+        what: &str,
+        buffer: &wgpu::Buffer,
+        range: Range<u64>,
+    ) -> Result<(Bound, u32)> {
+        let end = range.end.checked_next_multiple_of(4).unwrap_or(range.end);
         if !buffer.usage().contains(BufferUsages::STORAGE) {
             let cause = format!("the buffer of {what} was made without the STORAGE usage");
             return Err(Error::BadLayout(cause));
         }
-        if buffer.size() < bytes {
+        if buffer.size() < end {
+            let size = buffer.size();
             return Err(Error::BadLayout(format!(
-                "the buffer of {what} has {} bytes, and needs {bytes}",
-                buffer.size()
+                "the buffer of {what} has {size} bytes, and needs {end}"
             )));
         }
-        self.check_size(what, bytes)?;
-        let buffer = buffer.clone();
-        Ok(Bound { buffer, bytes })
+        if range.is_empty() {
+            return Ok((Bound::from(&self.nothing(what)?), 0));
+        }
+        let offset =
+            range.start - range.start % u64::from(self.limits.min_storage_buffer_offset_alignment);
+        self.check_size(what, end - offset)?;
+        let bound = Bound {
+            buffer: buffer.clone(),
+            offset,
+            bytes: end - offset,
+        };
+        Ok((bound, (range.start - offset) as u32))
+    }
+
+    /// A buffer to bind where there is no data. Each role has its own, as one may be written to while
+    /// another is read.
+    pub fn nothing(&self, role: &str) -> Result<wgpu::Buffer> {
+        let mut known = self
+            .placeholders
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        if let Some(buffer) = known.get(role) {
+            return Ok(buffer.clone());
+        }
+        let buffer = self.buffer(role, 0, BufferUsages::STORAGE)?;
+        Ok(known.entry(role.into()).or_insert(buffer).clone())
     }
 }

@@ -2,16 +2,13 @@
 
 use std::sync::Arc;
 
-use wgpu::BufferUsages as Usage;
-
 use super::context::Context;
-use super::layout::{NONE, Params, bytes};
+use super::geometry::Geometry;
+use super::layout::Params;
 use super::recording::Recording;
-use super::stage::{Binding, Grid};
-use super::variant::Variant;
-use super::{DeviceMesh, DeviceOutput, OutputOptions, adapter, passes};
+use super::{DeviceMesh, DeviceOutput, OutputOptions, adapter};
 use crate::error::{Error, Result};
-use crate::geometry::{Bounds, Keep, Part, Volume};
+use crate::geometry::{Keep, Part, Primitive, Volume};
 
 /// Records clips into your command encoders. Clones share the compiled kernels.
 ///
@@ -48,7 +45,8 @@ impl DeviceClipper {
         hardware.then(|| Self::open_on(&adapter).ok())?
     }
 
-    /// Opens a device on this adapter, with all of its limits, and with timestamps if it has them.
+    /// Opens a device on this adapter, with all of its limits, and with timestamps and `INDIRECT_FIRST_INSTANCE`
+    /// if it has them.
     ///
     /// # Errors
     /// [`Error::Device`], or as [`DeviceClipper::new`].
@@ -104,30 +102,31 @@ impl DeviceClipper {
         volumes: &[Volume],
         options: OutputOptions,
     ) -> Result<()> {
+        let geometry = Geometry::new(&self.context, std::slice::from_ref(mesh))?;
         // The mesh may or may not be prepared by the time that it is clipped.
         for prepared in [true, false] {
-            let mut recording = mesh.record(&self.context)?;
+            let mut recording = geometry.record(&self.context);
             recording.bind_volumes(volumes)?;
-            options.choose_kernels(&mut recording);
             recording.variant.prepared = prepared || volumes.len() > 1;
-            // Enough primitives that no stage is left out.
-            recording.params.primitive_count = u32::MAX / 2;
-            recording.params.room_for_whole = 1;
-            recording.fit();
-            recording.clip();
-            recording.compile()?;
+            self.compile_all(recording, options)?;
         }
-        let mut recording = self.interpolation(mesh.dimension, Params::default());
-        recording.interpolate();
-        recording.compile()
+        Ok(())
     }
 
-    fn interpolation(&self, dimension: u32, params: Params) -> Recording<'_> {
-        let variant = Variant {
-            dimension,
-            ..Variant::PLAIN
-        };
-        Recording::new(&self.context, variant, params)
+    /// Compiles what a recording would need, whatever its size.
+    pub(super) fn compile_all(
+        &self,
+        mut recording: Recording<'_>,
+        options: OutputOptions,
+    ) -> Result<()> {
+        options.choose_kernels(&mut recording);
+        (recording.params.top_jobs, recording.params.room_for_whole) = (1, 1);
+        recording.fit();
+        recording.clip();
+        recording.compile()?;
+        let mut recording = self.interpolation(recording.variant.dimension, Params::default());
+        recording.interpolate();
+        recording.compile()
     }
 
     /// Records the passes that give a mesh a bounding box over each run of 32 primitives.
@@ -140,21 +139,8 @@ impl DeviceClipper {
     /// # Errors
     /// As [`clip`](Self::clip).
     pub fn prepare(&self, encoder: &mut wgpu::CommandEncoder, mesh: &mut DeviceMesh) -> Result<()> {
-        let mut recording = mesh.record(&self.context)?;
-        let levels = passes::levels(recording.params.primitive_count);
-        let boxes: u32 = levels.iter().map(|level| level.size).sum();
-        let bounds = match &mesh.bounds {
-            Some(bounds) => bounds.clone(),
-            None => self
-                .context
-                .buffer("bounds", bytes::<Bounds>(boxes), Usage::STORAGE)?,
-        };
-        if boxes > 0 {
-            recording.bind(Binding::Bounds, &bounds);
-            recording.fit();
-            recording.encode(&recording.bind_kernels()?, encoder, None);
-        }
-        mesh.bounds = Some(bounds);
+        let geometry = Geometry::new(&self.context, std::slice::from_ref(mesh))?;
+        mesh.bounds = Some(geometry.prepare(&self.context, encoder)?);
         Ok(())
     }
 
@@ -194,9 +180,32 @@ impl DeviceClipper {
         keep: Keep,
         output: &mut DeviceOutput,
     ) -> Result<()> {
-        let mut recording = self.record(mesh, volumes, keep.into(), output)?;
+        let (mut recording, geometry) = self.record(mesh, volumes, keep.into())?;
         recording.params.room_for_whole = 1;
-        output.receive(encoder, recording, &mesh.positions)
+        output.receive(encoder, recording, &geometry, &[])
+    }
+
+    /// Records the outline where a mesh of triangles meets a volume's walls, into an output for
+    /// [lines](Primitive::Lines). They are the very edges at which a [`clip`](Self::clip) ends, and are
+    /// [interpolated](Self::interpolate) and drawn like any result.
+    ///
+    /// # Errors
+    /// [`Error::BadLayout`] unless the mesh is of triangles and the output for lines, or as
+    /// [`clip`](Self::clip).
+    pub fn outline(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        mesh: &DeviceMesh,
+        volume: &Volume,
+        output: &mut DeviceOutput,
+    ) -> Result<()> {
+        if (mesh.primitive, output.options.primitive) != (Primitive::Triangles, Primitive::Lines) {
+            return Err(Error::BadLayout(
+                "an outline is cut from triangles, into an output for lines".into(),
+            ));
+        }
+        let (recording, geometry) = self.record(mesh, std::slice::from_ref(volume), Part::Rim)?;
+        output.receive(encoder, recording, &geometry, &[])
     }
 
     /// Starts the recording of a clip, with its mesh and volumes bound.
@@ -205,84 +214,15 @@ impl DeviceClipper {
         mesh: &DeviceMesh,
         volumes: &[Volume],
         part: Part,
-        output: &DeviceOutput,
-    ) -> Result<Recording<'_>> {
+    ) -> Result<(Recording<'_>, Geometry)> {
         if volumes.len() > 1 && mesh.bounds.is_none() {
             let cause = "several volumes need a prepared mesh: call DeviceClipper::prepare first";
             return Err(Error::Unsupported(cause.into()));
         }
-        if output.options.primitive != mesh.primitive {
-            return Err(Error::BadLayout(format!(
-                "the output is for {:?}, and the mesh is of {:?}",
-                output.options.primitive, mesh.primitive
-            )));
-        }
-        if mesh.buffers().any(|buffer| output.owns(buffer)) {
-            let cause = "a clip cannot read the output that it writes: to chain clips, use two";
-            return Err(Error::BadLayout(cause.into()));
-        }
-        let mut recording = mesh.record(&self.context)?;
+        let geometry = Geometry::new(&self.context, std::slice::from_ref(mesh))?;
+        let mut recording = geometry.record(&self.context);
         recording.bind_volumes(volumes)?;
         recording.params.part = part as u32;
-        Ok(recording)
-    }
-
-    /// Records the pass that writes the latest clip's new vertices into `vertices`, after the
-    /// mesh's own, where the output's indices expect them.
-    ///
-    /// Each vertex is `width` floats, and every one is interpolated. If this is the mesh's position
-    /// buffer, the positions are the cut's own. Call it once for each vertex buffer that you draw
-    /// with. The buffer needs the `STORAGE` usage, and room for the output's
-    /// [capacity](DeviceOutput::capacity) of new vertices.
-    ///
-    /// # Errors
-    /// [`Error::BadLayout`] if it has not, or no clip has been recorded into `output`.
-    pub fn interpolate(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        output: &mut DeviceOutput,
-        vertices: &wgpu::Buffer,
-        width: u32,
-    ) -> Result<()> {
-        let grids = output
-            .workspace
-            .grids
-            .at_least(&self.context, Grid::ALL_BYTES)?;
-        let latest = output.latest()?;
-        let clip = latest.params;
-        let has_positions = *vertices == latest.positions;
-        if width == 0 || (has_positions && width != clip.position_stride) {
-            return Err(Error::BadLayout(format!(
-                "this buffer's vertices are not {width} floats wide"
-            )));
-        }
-        if output.owns(vertices) {
-            return Err(Error::BadLayout(
-                "an output's own buffer holds no attributes".into(),
-            ));
-        }
-        let room = u64::from(clip.vertex_count) + u64::from(clip.vertex_capacity);
-        let size = bytes::<f32>(room).saturating_mul(width.into());
-        let attributes = self
-            .context
-            .borrow("old and new vertices", vertices, size)?;
-
-        let params = Params {
-            attribute_width: width,
-            attribute_position: if has_positions {
-                clip.position_offset
-            } else {
-                NONE
-            },
-            ..clip
-        };
-        let mut recording = self.interpolation(latest.dimension, params);
-        recording.bind(Binding::Attributes, attributes);
-        recording.bind(Binding::NewVertices, output.new_vertices());
-        recording.bind(Binding::State, &latest.state);
-        recording.bind(Binding::Grids, &grids);
-        recording.interpolate();
-        recording.encode(&recording.bind_kernels()?, encoder, None);
-        Ok(())
+        Ok((recording, geometry))
     }
 }

@@ -1,7 +1,7 @@
 //! A device, its limits and its compiled kernels.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Poll, Waker};
 
 use super::layout::WORKGROUP;
@@ -23,12 +23,25 @@ pub(super) struct Kernel {
 
 type KernelKey = (&'static str, &'static str, Variant);
 
-#[derive(Debug)]
+/// What has been asked of a device, and a size from which its allocations are to fail.
+#[cfg(test)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Made {
+    pub buffers: usize,
+    pub bind_groups: usize,
+    pub dispatches: usize,
+    pub fails_above: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
 pub(super) struct Context {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub limits: wgpu::Limits,
-    pub(super) kernels: Mutex<HashMap<KernelKey, Kernel>>,
+    pub(super) kernels: Arc<Mutex<HashMap<KernelKey, Kernel>>>,
+    pub(super) placeholders: Arc<Mutex<HashMap<String, wgpu::Buffer>>>,
+    #[cfg(test)]
+    made: Arc<Mutex<Made>>,
     /// Stands in for a compiler that takes liberties with the source.
     #[cfg(test)]
     pub rewrite: fn(String) -> String,
@@ -42,10 +55,26 @@ impl Context {
             device: device.clone(),
             queue: queue.clone(),
             limits,
-            kernels: Mutex::default(),
+            kernels: Arc::default(),
+            placeholders: Arc::default(),
+            #[cfg(test)]
+            made: Arc::default(),
             #[cfg(test)]
             rewrite: |source| source,
         })
+    }
+
+    /// The same device and kernels, with no binding larger than `bytes`.
+    pub fn limited_to(&self, bytes: u64) -> Self {
+        let mut limited = self.clone();
+        limited.limits.max_storage_buffer_binding_size =
+            bytes.min(self.limits.max_storage_buffer_binding_size);
+        limited
+    }
+
+    #[cfg(test)]
+    pub fn tally<T>(&self, note: impl FnOnce(&mut Made) -> T) -> T {
+        note(&mut self.made.lock().unwrap())
     }
 
     /// A large dispatch is folded into rows, and its last row is padded with idle workgroups. Short rows

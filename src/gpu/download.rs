@@ -37,7 +37,7 @@ impl Download {
                 list_start..list_start + bytes::<Job>(listed_jobs),
             ),
         ];
-        spans.extend(output.spans(report.needed()));
+        spans.extend(output.spans(report.needed())?);
         Ok(Self {
             spans,
             counters,
@@ -70,7 +70,7 @@ impl Download {
         let sources: &[u32] = reader.take(primitives);
         let new_vertices: &[NewVertex] = reader.take(vertices);
 
-        let volume_of = |job: usize| list.get(job).map_or(0, |job| job.volume as usize);
+        let volume_of = |job: usize| list.get(job).map_or(0, |job| job.pair as usize);
         let cluster_of = |job: usize| list.get(job).map_or(job as u32, |job| job.cluster);
         // A job's first piece and first new vertex.
         let start_of = |job: usize| match (tallies.get(job), blocks.get(job / WORKGROUP as usize)) {
@@ -81,9 +81,9 @@ impl Download {
             _ => [primitives, vertices],
         };
 
-        let mut gathered = vec![Gathered::default(); self.params.volume_count as usize];
+        let mut gathered = vec![Gathered::default(); self.params.pair_count as usize];
         // A cluster with a bad position is never culled, so every volume counted the same drops.
-        let dropped = self.counters.dropped / self.params.volume_count;
+        let dropped = self.counters.dropped / self.params.pair_count;
         gathered
             .iter_mut()
             .for_each(|volume| volume.dropped = dropped.into());

@@ -2,7 +2,7 @@
 
 use super::DeviceOutput;
 use super::buffers::Reusable;
-use super::layout::{Draw, bytes};
+use super::layout::{Draw, MeshRange, Params, bytes};
 use super::readback::{Arrived, STAGING, Span};
 use crate::assembly::{Renumbering, assemble};
 use crate::error::{Error, Result};
@@ -19,28 +19,37 @@ impl DeviceOutput {
     /// [`Error::TooLarge`] if it overflowed, [`Error::BadLayout`] if `mesh` is another size, or as
     /// [`PendingReport::poll`](super::PendingReport::poll).
     pub fn read<const D: usize>(&self, mesh: &Mesh<'_, D>) -> Result<Vec<Clipped<D>>> {
-        Ok(self
-            .read_stores(&mesh.0)?
-            .into_iter()
-            .map(Clipped)
-            .collect())
+        self.read_scene(std::slice::from_ref(mesh))
     }
 
-    fn read_stores(&self, mesh: &MeshData<'_>) -> Result<Vec<ClippedData>> {
+    /// As [`read`](Self::read), with the host's copy of each of a scene's meshes. It gives a tidy mesh for
+    /// each draw, in that mesh's own space.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn read_scene<const D: usize>(&self, meshes: &[Mesh<'_, D>]) -> Result<Vec<Clipped<D>>> {
+        let meshes = Vec::from_iter(meshes.iter().map(|mesh| mesh.0.clone()));
+        Ok(self.read_data(&meshes)?.into_iter().map(Clipped).collect())
+    }
+
+    fn read_data(&self, meshes: &[MeshData<'_>]) -> Result<Vec<ClippedData>> {
         let latest = self.latest()?;
-        let params = latest.params;
-        if !self.options.sources {
+        let (params, ranges) = (latest.params, &latest.geometry.ranges);
+        if !self.options.sources || params.is_chained != 0 {
             return Err(Error::Unsupported(
-                "only an output with sources can be read".into(),
+                "only an output with sources, whose mesh is on the host too, can be read".into(),
             ));
         }
-        let shape = [mesh.len(), mesh.points.len, mesh.points.dimension];
-        let clipped = [
-            params.primitive_count,
-            params.vertex_count,
-            latest.dimension,
-        ];
-        if mesh.primitive != self.options.primitive || shape != clipped.map(|n| n as usize) {
+        let is_same = |(mesh, range): (&MeshData<'_>, &MeshRange)| {
+            let shape = [mesh.len(), mesh.points.len, mesh.points.dimension];
+            let clipped = [
+                range.primitive_count,
+                range.vertex_count,
+                latest.geometry.mesh.dimension,
+            ];
+            mesh.primitive == self.options.primitive && shape == clipped.map(|n| n as usize)
+        };
+        if meshes.len() != ranges.len() || !meshes.iter().zip(ranges.iter()).all(is_same) {
             return Err(Error::BadLayout(
                 "this is not the mesh that was clipped".into(),
             ));
@@ -54,22 +63,30 @@ impl DeviceOutput {
         }
 
         let size = report.needed();
-        let [indices, sources, vertices] = self.spans(size).map(|span| self.fetch(span));
+        let [indices, sources, vertices] = self.spans(size)?.map(|span| self.fetch(span));
         let (indices, sources, vertices) = (indices?, sources?, vertices?);
-        let draws = self.fetch((self.draws().clone(), 0..bytes::<Draw>(params.volume_count)))?;
+        let draws = self.fetch((self.draws().clone(), 0..bytes::<Draw>(params.pair_count)))?;
         let all = Pieces {
-            mesh,
+            params,
             indices: indices
                 .reader()
-                .take(size.primitives * mesh.corners() as u32),
+                .take(size.primitives * params.output_corners),
             sources: sources.reader().take(size.primitives),
             vertices: vertices.reader().take(size.vertices),
         };
 
         let mut renumbering = Renumbering::default();
-        let tidy = |draw: &Draw| {
+        let tidy = |(pair, draw): (usize, &Draw)| {
+            let number = latest
+                .instances
+                .get(pair % params.instance_count as usize)
+                .map_or(0, |&mesh| mesh as usize);
+            let (mesh, bias) = (
+                &meshes[number],
+                ranges[number].bias.wrapping_add(params.index_bias),
+            );
             let draft = Draft {
-                stretches: vec![all.stretch(draw)],
+                stretches: vec![all.stretch(mesh, bias, draw)],
                 counts: report.counts(),
             };
             let mut store = ClippedData::default();
@@ -77,8 +94,9 @@ impl DeviceOutput {
         };
         draws
             .reader()
-            .take(params.volume_count)
+            .take(params.pair_count)
             .iter()
+            .enumerate()
             .map(tidy)
             .collect()
     }
@@ -90,7 +108,7 @@ impl DeviceOutput {
 }
 
 struct Pieces<'a> {
-    mesh: &'a MeshData<'a>,
+    params: Params,
     indices: &'a [u32],
     sources: &'a [u32],
     vertices: &'a [NewVertex],
@@ -98,10 +116,20 @@ struct Pieces<'a> {
 
 impl Pieces<'_> {
     /// What one draw covers, in the order that the native engine would have made it.
-    fn stretch(&self, draw: &Draw) -> Stretch {
-        let (corners, vertex_count) = (self.mesh.corners(), self.mesh.points.len);
-        let range = draw.first_index as usize / corners
-            ..(draw.first_index + draw.index_count) as usize / corners;
+    /// `bias` was added to the mesh's own indices.
+    fn stretch(&self, mesh: &MeshData<'_>, bias: u32, draw: &Draw) -> Stretch {
+        let (corners, vertex_count) = (mesh.corners(), mesh.points.len);
+        let start = (draw.first_index - self.params.draw_first_index) as usize;
+        let range = start / corners..(start + draw.index_count as usize) / corners;
+        let new_number = |vertex: u32| {
+            Some(vertex.wrapping_sub(self.params.first_new_vertex) as usize)
+                .filter(|&number| number < self.vertices.len())
+        };
+        let own_vertex = |number: usize| {
+            let mut vertex = self.vertices[number];
+            vertex.blend.vertices = vertex.blend.vertices.map(|source| source - bias);
+            vertex
+        };
         // One thread wrote all of a source's pieces, in order, so a stable sort restores it.
         let mut order = Vec::from_iter(range);
         order.sort_by_key(|&piece| self.sources[piece]);
@@ -113,16 +141,16 @@ impl Pieces<'_> {
         for pieces in order.chunk_by(|&a, &b| self.sources[a] == self.sources[b]) {
             let all = pieces.iter().flat_map(|&piece| corners_of(piece));
             new.clear();
-            new.extend(all.filter_map(|&vertex| (vertex as usize).checked_sub(vertex_count)));
+            new.extend(all.filter_map(|&vertex| new_number(vertex)));
             new.sort_unstable();
             new.dedup();
             let first = vertex_count + stretch.vertices.len();
             stretch
                 .vertices
-                .extend(new.iter().map(|&number| self.vertices[number]));
-            let renumber = |vertex: u32| match (vertex as usize).checked_sub(vertex_count) {
+                .extend(new.iter().map(|&number| own_vertex(number)));
+            let renumber = |vertex: u32| match new_number(vertex) {
                 Some(number) => (first + new.partition_point(|&other| other < number)) as u32,
-                None => vertex,
+                None => vertex - bias,
             };
             for &piece in pieces {
                 let corner = |corner: usize| renumber(corners_of(piece)[corner.min(corners - 1)]);

@@ -8,17 +8,25 @@ pub(super) const QUAD: u32 = 4;
 /// For a mesh that is not prepared.
 pub(super) const SHARE: u32 = 2;
 pub(super) const CLUSTER: u32 = crate::geometry::CLUSTER as u32;
+pub(super) const GROUP: u32 = CLUSTER * CLUSTER;
+pub(super) const TOP: u32 = GROUP * CLUSTER;
 pub(super) const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Params {
+    pub screen_row: [f32; 4],
+
     pub vertex_count: u32,
-    pub position_offset: u32,
-    pub position_stride: u32,
     pub primitive_count: u32,
     pub index_offset: u32,
-    pub volume_count: u32,
+    pub index_bias: u32,
+    pub position_offset: u32,
+    pub position_stride: u32,
+    pub is_chained: u32,
+
+    pub pair_count: u32,
+    pub instance_count: u32,
     pub part: u32,
     pub row_width: u32,
 
@@ -27,21 +35,43 @@ pub(super) struct Params {
     pub job_capacity: u32,
     pub item_capacity: u32,
 
+    pub output_corners: u32,
+    pub output_offset: u32,
+    pub first_new_vertex: u32,
+    pub rim_hub: u32,
+    pub draw_first_index: u32,
+    pub draw_base_vertex: u32,
+    pub draws_name_instances: u32,
+    pub draws_what_fits: u32,
+
     pub jobs_start: u32,
     pub next_jobs_start: u32,
     pub items_start: u32,
     pub sizes_start: u32,
+    pub crossing_start: u32,
+    pub ranges_start: u32,
 
-    pub level_start: u32,
-    pub level_size: u32,
-    pub children_start: u32,
-    pub children_size: u32,
+    pub groups_start: u32,
+    pub tops_start: u32,
+    pub tops_end: u32,
+    pub child_span: u32,
+    pub top_jobs: u32,
+    pub top_jobs_each: u32,
+
+    pub transform_offset: u32,
+    pub transform_stride: u32,
+    pub plane_offset: u32,
+    pub planes_each: u32,
+    pub volume_for_each: u32,
 
     pub counting: u32,
     pub room_for_whole: u32,
 
     pub attribute_width: u32,
     pub attribute_position: u32,
+    pub attribute_offset: u32,
+    pub target_offset: u32,
+    pub target_is_apart: u32,
 
     pub zero: u32,
 }
@@ -57,12 +87,17 @@ pub(super) struct Counters {
     pub accepted: u32,
     pub dropped: u32,
     pub bad_index: u32,
+    pub crossing_jobs: u32,
+    pub input_primitives: u32,
 
     pub planned_jobs: u32,
     pub planned_items: u32,
     pub planned_primitives: u32,
     pub planned_vertices: u32,
+    pub planned_parents: u32,
+    pub planned_crossing: u32,
 
+    pub drawn_primitives: u32,
     pub finished: u32,
 }
 
@@ -78,7 +113,7 @@ pub(super) struct Tally {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Job {
-    pub volume: u32,
+    pub pair: u32,
     pub cluster: u32,
     pub planes: u32,
 }
@@ -91,6 +126,18 @@ pub(super) struct Draw {
     pub first_index: u32,
     pub base_vertex: i32,
     pub first_instance: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct MeshRange {
+    pub first_index: u32,
+    pub primitive_count: u32,
+    pub vertex_count: u32,
+    pub bias: u32,
+    pub first_group: u32,
+    pub first_top: u32,
+    pub first_job: u32,
 }
 
 /// The size of `count` values of `T`, in bytes.

@@ -1,15 +1,10 @@
 //! A mesh in the caller's buffers.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::buffers::Bound;
-use super::context::Context;
-use super::layout::{Params, bytes};
-use super::recording::Recording;
-use super::stage::Binding;
-use super::variant::Variant;
-use crate::error::{Error, Result};
-use crate::geometry::{Primitive, check_stride};
+use super::recording::BindingSlots;
+use crate::geometry::Primitive;
 
 /// Describes a mesh that is on the device already. Its buffers need the `STORAGE` usage.
 ///
@@ -24,13 +19,26 @@ pub struct DeviceMesh {
     pub(super) dimension: u32,
     /// A stride and an offset, in floats.
     interleaving: Option<(u32, u32)>,
-    indices: Option<(wgpu::Buffer, wgpu::IndexFormat, Range<u32>)>,
+    pub(super) indices: Option<(wgpu::Buffer, wgpu::IndexFormat, Range<u32>)>,
+    pub(super) base_vertex: u32,
+    /// In bytes: where vertex 0 is in its buffer, and index 0 in its.
+    pub(super) offsets: [u64; 2],
     /// Set by [`DeviceClipper::prepare`](super::DeviceClipper::prepare).
-    pub(super) bounds: Option<wgpu::Buffer>,
+    pub(super) bounds: Option<Prepared>,
+    /// If it is an earlier clip's result: that clip's counters, which have its true size.
+    pub(super) earlier_state: Option<wgpu::Buffer>,
+}
+
+/// A prepared mesh's boxes, and what fitting them again needs.
+#[derive(Clone, Debug)]
+pub(super) struct Prepared {
+    pub boxes: wgpu::Buffer,
+    pub slots: Arc<BindingSlots>,
 }
 
 impl DeviceMesh {
-    /// The first `vertex_count` vertices of `positions`, taken in order.
+    /// `vertex_count` vertices of `positions`, taken in order, from the start or the
+    /// [base vertex](Self::base_vertex).
     pub fn new(primitive: Primitive, positions: &wgpu::Buffer, vertex_count: u32) -> Self {
         Self {
             primitive,
@@ -39,7 +47,10 @@ impl DeviceMesh {
             dimension: 3,
             interleaving: None,
             indices: None,
+            base_vertex: 0,
+            offsets: [0; 2],
             bounds: None,
+            earlier_state: None,
         }
     }
 
@@ -67,6 +78,27 @@ impl DeviceMesh {
         self.unprepared()
     }
 
+    /// Says that the mesh starts at this vertex of a buffer that it shares with others. Its indices count
+    /// from there, as in a draw call.
+    pub fn base_vertex(mut self, base_vertex: u32) -> Self {
+        self.base_vertex = base_vertex;
+        self.unprepared()
+    }
+
+    /// Says where vertex 0 is in its buffer, as the slice given to `set_vertex_buffer` does. It must be
+    /// a multiple of four bytes.
+    pub fn vertex_offset(mut self, bytes: u64) -> Self {
+        self.offsets[0] = bytes;
+        self.unprepared()
+    }
+
+    /// Says where index 0 is in its buffer, as the slice given to `set_index_buffer` does. It must be a
+    /// multiple of the size of an index.
+    pub fn index_offset(mut self, bytes: u64) -> Self {
+        self.offsets[1] = bytes;
+        self.unprepared()
+    }
+
     fn unprepared(mut self) -> Self {
         self.bounds = None;
         self
@@ -77,62 +109,7 @@ impl DeviceMesh {
         indices.chain([&self.positions])
     }
 
-    fn stride_and_offset(&self) -> (u32, u32) {
+    pub(super) fn stride_and_offset(&self) -> (u32, u32) {
         self.interleaving.unwrap_or((self.dimension, 0))
-    }
-
-    /// Checks the description, and starts a recording that has the mesh bound.
-    pub(super) fn record<'a>(&self, context: &'a Context) -> Result<Recording<'a>> {
-        let (stride, offset) = self.stride_and_offset();
-        check_stride(self.dimension as usize, stride as usize, offset as usize)?;
-        let floats = u64::from(self.vertex_count) * u64::from(stride);
-        let positions = context.borrow("positions", &self.positions, floats.saturating_mul(4))?;
-        let (indices, index_bits, range) = match &self.indices {
-            // Never read, but something has to be bound.
-            None => (positions.clone(), 0, 0..self.vertex_count),
-            Some((buffer, format, range)) => {
-                let size = match format {
-                    wgpu::IndexFormat::Uint16 => bytes::<u16>(1u32),
-                    wgpu::IndexFormat::Uint32 => bytes::<u32>(1u32),
-                };
-                let indices = context.borrow("indices", buffer, size * u64::from(range.end))?;
-                (indices, 8 * size as u32, range.clone())
-            }
-        };
-        if range.start > range.end {
-            return Err(Error::BadLayout(format!(
-                "the index range {range:?} runs backwards"
-            )));
-        }
-        let primitive_count = self.primitive.count(range.len())? as u32;
-        if primitive_count > 0 && self.vertex_count == 0 {
-            return Err(Error::BadIndex {
-                primitive: 0,
-                vertex_count: 0,
-            });
-        }
-
-        let variant = Variant {
-            corners: self.primitive.corners() as u32,
-            dimension: self.dimension,
-            index_bits,
-            prepared: self.bounds.is_some(),
-            ..Variant::PLAIN
-        };
-        let params = Params {
-            vertex_count: self.vertex_count,
-            position_offset: offset,
-            position_stride: stride,
-            primitive_count,
-            index_offset: range.start,
-            ..Params::default()
-        };
-        let mut recording = Recording::new(context, variant, params);
-        recording.bind(Binding::Positions, positions);
-        recording.bind(Binding::Indices, indices);
-        if let Some(bounds) = &self.bounds {
-            recording.bind(Binding::Bounds, Bound::from(bounds));
-        }
-        Ok(recording)
     }
 }

@@ -35,18 +35,26 @@
 mod adapter;
 mod batch;
 mod buffers;
+mod cap_painter;
 mod clipper;
 mod context;
 mod download;
+mod geometry;
 mod inspect;
+mod interpolate;
 mod layout;
 mod mesh;
+mod options;
 mod output;
 mod passes;
 mod polygons;
 mod readback;
+mod receive;
 mod recording;
 mod report;
+mod scene;
+mod section;
+mod slots;
 mod source;
 mod stage;
 #[cfg(test)]
@@ -54,13 +62,19 @@ mod tests;
 mod trial;
 mod upload;
 mod variant;
+mod vertex_layout;
 mod workspace;
 
 pub use adapter::{adapters, choose_adapter};
+pub use cap_painter::{CapDraw, CapPainter};
 pub use clipper::DeviceClipper;
 pub use mesh::DeviceMesh;
-pub use output::{DeviceOutput, OutputOptions};
+pub use options::OutputOptions;
+pub use output::DeviceOutput;
 pub use report::{Capacity, PendingReport, Report};
+pub use scene::{DeviceScene, Instances, Volumes};
+pub use section::DeviceSection;
+pub use vertex_layout::VertexLayout;
 
 pub(crate) use batch::Batch;
 pub(crate) use polygons::PolygonBatch;

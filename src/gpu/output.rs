@@ -5,99 +5,77 @@ use std::sync::Arc;
 use wgpu::BufferUsages as Usage;
 
 use super::context::Context;
-use super::layout::{Counters, Draw, Params, bytes};
-use super::readback::{Readback, STAGING, Span, staging_bytes};
-use super::recording::{MAX_PASSES, Recording};
-use super::report::{Capacity, Contents, PendingReport, Report};
-use super::stage::Binding;
-use super::workspace::Workspace;
+use super::geometry::Geometry;
+use super::layout::{Draw, Params, bytes};
+use super::readback::Span;
+use super::recording::MAX_PASSES;
+use super::report::{Capacity, Contents, PendingReport, Report, ReportSlots};
+use super::workspace::{Load, Workspace};
+use super::{DeviceMesh, OutputOptions};
 use crate::error::{Error, Result};
-use crate::geometry::{NewVertex, Primitive};
-
-/// What a [`DeviceOutput`] holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct OutputOptions {
-    pub(super) primitive: Primitive,
-    capacity: Capacity,
-    ordered: bool,
-    pub(super) sources: bool,
-    timed: bool,
-}
-
-impl OutputOptions {
-    /// Indices and new vertices, appended in whatever order the workgroups finish.
-    ///
-    /// About one triangle in a hundred of a real mesh is cut, and each gives two new vertices. So
-    /// the mesh's own number of primitives, and a sixteenth as many vertices, is a good start.
-    pub fn new(primitive: Primitive, capacity: Capacity) -> Self {
-        Self {
-            primitive,
-            capacity,
-            ordered: false,
-            sources: false,
-            timed: false,
-        }
-    }
-
-    /// Keeps the input's order, and gives the same bytes on every run: for blending, and for
-    /// repeatable frames. It costs a second run of the cut, a scan and a second read of the indices.
-    pub fn ordered(mut self) -> Self {
-        self.ordered = true;
-        self
-    }
-
-    /// Also writes each output primitive's [source](DeviceOutput::sources).
-    pub fn with_sources(mut self) -> Self {
-        self.sources = true;
-        self
-    }
-
-    /// Times each pass, if the device has `TIMESTAMP_QUERY`: see [`Report::pass_times`].
-    pub fn timed(mut self) -> Self {
-        self.timed = true;
-        self
-    }
-
-    /// Sets the constants that depend on the output, in a recording that has its volumes.
-    pub(super) fn choose_kernels(&self, recording: &mut Recording<'_>) {
-        recording.variant.ordered = self.ordered || recording.params.volume_count > 1;
-        recording.variant.sources = self.sources;
-    }
-}
+use crate::geometry::NewVertex;
 
 /// The result of a clip on the device, and the working memory for it. Keep one, and reuse it.
 ///
 /// An index below the mesh's vertex count names one of its vertices, and `count + k` names
 /// [new vertex](Self::new_vertices) `k`. [`interpolate`](super::DeviceClipper::interpolate) puts
 /// those after the others in your vertex buffer, so that an ordinary pipeline can draw the result.
+/// [`put_new_vertices_at`](Self::put_new_vertices_at) and [`put_indices_in`](Self::put_indices_in) choose
+/// other places.
 #[derive(Debug)]
 pub struct DeviceOutput {
     pub(super) context: Arc<Context>,
     pub(super) options: OutputOptions,
-    buffers: Buffers,
-    draws: wgpu::Buffer,
+    pub(super) buffers: Buffers,
+    pub(super) draws: wgpu::Buffer,
+    /// The caller's index buffer, and the offset in it.
+    pub(super) index_target: Option<(wgpu::Buffer, u64)>,
+    pub(super) first_new_vertex: Option<u32>,
     pub(super) workspace: Workspace,
-    timer: Option<(wgpu::QuerySet, wgpu::Buffer)>,
-    latest: Option<Latest>,
+    pub(super) timer: Option<(wgpu::QuerySet, wgpu::Buffer)>,
+    reports: Arc<ReportSlots>,
+    pub(super) latest: Option<Latest>,
 }
 
 #[derive(Debug)]
-struct Buffers {
-    indices: wgpu::Buffer,
-    sources: wgpu::Buffer,
-    vertices: wgpu::Buffer,
+pub(super) struct Buffers {
+    pub indices: wgpu::Buffer,
+    pub sources: wgpu::Buffer,
+    pub vertices: wgpu::Buffer,
 }
 
 /// The latest clip that was recorded into an output.
 #[derive(Debug)]
 pub(super) struct Latest {
     pub params: Params,
-    pub dimension: u32,
-    pub positions: wgpu::Buffer,
+    pub geometry: Geometry,
+    /// For a scene, each instance's mesh.
+    pub instances: Vec<u32>,
+    pub load: Load,
+    /// The vertex of the caller's buffer that the result's indices count from.
+    pub base_vertex: u32,
+    /// The buffer that the kernels wrote the indices to, and the offset in it.
+    pub indices: (wgpu::Buffer, u64),
     pub state: wgpu::Buffer,
     pub lists: wgpu::Buffer,
-    passes: Vec<&'static str>,
+    pub passes: Vec<&'static str>,
+}
+
+impl Latest {
+    /// The vertices of the caller's buffer that the new ones may take.
+    pub fn new_vertices(&self) -> std::ops::Range<u32> {
+        let first = self.base_vertex + self.params.first_new_vertex;
+        first..first + self.params.vertex_capacity
+    }
+
+    pub fn contents(&self) -> Contents {
+        Contents {
+            params: self.params,
+            ranges: Arc::clone(&self.geometry.ranges),
+            primitives: self.load.primitives * self.load.volumes,
+            passes: self.passes.clone(),
+        }
+    }
 }
 
 impl Buffers {
@@ -110,16 +88,20 @@ impl Buffers {
         let index_bytes = bytes::<u32>(primitives) * options.primitive.corners() as u64;
         let source_bytes = bytes::<u32>(if options.sources { primitives } else { 0 });
         Ok(Self {
-            indices: context.buffer("output indices", index_bytes, usage | Usage::INDEX)?,
+            indices: context.buffer(
+                "output indices",
+                index_bytes,
+                usage | Usage::INDEX | Usage::COPY_DST,
+            )?,
             sources: context.buffer("output sources", source_bytes, usage)?,
             vertices: context.buffer("new vertices", bytes::<NewVertex>(vertices), usage)?,
         })
     }
 }
 
-fn draws_buffer(context: &Context, volumes: u32) -> Result<wgpu::Buffer> {
+pub(super) fn draws_buffer(context: &Context, pairs: u32) -> Result<wgpu::Buffer> {
     let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::INDIRECT;
-    context.buffer("draws", bytes::<Draw>(volumes), usage)
+    context.buffer("draws", bytes::<Draw>(pairs), usage)
 }
 
 fn timer(context: &Context) -> Result<(wgpu::QuerySet, wgpu::Buffer)> {
@@ -146,6 +128,9 @@ impl DeviceOutput {
             options,
             buffers: Buffers::new(context, options)?,
             draws: draws_buffer(context, 1)?,
+            index_target: None,
+            first_new_vertex: None,
+            reports: Arc::default(),
             workspace: Workspace::new(),
             timer: (options.timed && has_timestamps)
                 .then(|| timer(context))
@@ -159,9 +144,56 @@ impl DeviceOutput {
         self.options.capacity
     }
 
-    /// The compacted `u32` indices. Its usages are `INDEX`, `STORAGE` and `COPY_SRC`.
+    /// The compacted `u32` indices. Its usages include `INDEX`, `STORAGE` and `COPY_SRC`, unless it is
+    /// [a buffer of yours](Self::put_indices_in).
     pub fn indices(&self) -> &wgpu::Buffer {
-        &self.buffers.indices
+        self.index_target
+            .as_ref()
+            .map_or(&self.buffers.indices, |(buffer, _)| buffer)
+    }
+
+    /// Makes later clips number their new vertices from this vertex of your buffer on, and
+    /// [`interpolate`](super::DeviceClipper::interpolate) write them there. Give each output its own
+    /// range, as long as its [capacity](Self::capacity), and one mesh can be clipped many ways at once.
+    pub fn put_new_vertices_at(&mut self, first_vertex: u32) {
+        self.first_new_vertex = Some(first_vertex);
+    }
+
+    /// Makes later clips write their `u32` indices into your buffer, from `offset` bytes in. It needs room
+    /// for the [capacity](Self::capacity) and the usage `STORAGE`; and `COPY_DST` if the output is
+    /// [padded](OutputOptions::padded). The draws' first index counts from the start of the buffer.
+    ///
+    /// It may be the buffer that the mesh is in. A kernel cannot read and write one buffer, so the
+    /// indices are then copied to it, which needs `COPY_DST` too.
+    pub fn put_indices_in(&mut self, buffer: &wgpu::Buffer, offset: u64) {
+        self.index_target = Some((buffer.clone(), offset));
+    }
+
+    /// The latest result as the input of another clip, into another output. Its size stays on the device.
+    /// Record [`interpolate`](super::DeviceClipper::interpolate) for the position buffer in between.
+    ///
+    /// # Errors
+    /// [`Error::BadLayout`] if no clip has been recorded, and [`Error::Unsupported`] if that was of a
+    /// scene, whose instances are each in a space of their own.
+    pub fn as_mesh(&self) -> Result<DeviceMesh> {
+        let latest = self.latest()?;
+        if !latest.instances.is_empty() {
+            return Err(Error::Unsupported(
+                "a scene's result is not one mesh".into(),
+            ));
+        }
+        let (indices, offset) = &latest.indices;
+        let range = 0..latest.params.primitive_capacity * latest.params.output_corners;
+        let mesh = latest
+            .geometry
+            .mesh
+            .clone()
+            .indexed(indices, wgpu::IndexFormat::Uint32, range);
+        let mut mesh = mesh.base_vertex(latest.base_vertex).index_offset(*offset);
+        mesh.vertex_count =
+            latest.new_vertices().end.max(latest.geometry.vertices.end) - latest.base_vertex;
+        (mesh.primitive, mesh.earlier_state) = (self.options.primitive, Some(latest.state.clone()));
+        Ok(mesh)
     }
 
     /// A `u32` for each output primitive, if [asked for](OutputOptions::with_sources): the input
@@ -177,22 +209,55 @@ impl DeviceOutput {
     }
 
     /// A [`DrawIndexedIndirectArgs`](wgpu::util::DrawIndexedIndirectArgs) for each volume, which
-    /// gives its range of [`indices`](Self::indices). A clip with more volumes than any before it
-    /// replaces this buffer.
+    /// gives its range of [`indices`](Self::indices). A [scene](super::DeviceClipper::clip_scene) has one for
+    /// each instance against each volume. A clip with more draws than any before it replaces this buffer.
     pub fn draws(&self) -> &wgpu::Buffer {
         &self.draws
     }
 
-    /// Sets the index buffer, and draws what the latest clip left of volume number `volume`.
-    /// If that clip had no such volume, nothing is drawn.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, volume: u32) {
-        if self
-            .latest
+    /// How many draws the latest clip made.
+    pub fn draw_count(&self) -> u32 {
+        self.latest
             .as_ref()
-            .is_some_and(|latest| volume < latest.params.volume_count)
-        {
+            .map_or(0, |latest| latest.params.pair_count)
+    }
+
+    /// Sets the index buffer, and draws what the latest clip left of volume number `volume`; or for a
+    /// scene, the draw with that number. If there is no such draw, nothing is drawn.
+    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, volume: u32) {
+        if volume < self.draw_count() {
             pass.set_index_buffer(self.indices().slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed_indirect(&self.draws, bytes::<Draw>(volume));
+        }
+    }
+
+    /// Draws all that the latest clip left, with `instances` as the vertex buffer in `slot`. It has
+    /// `stride` bytes for each instance, such as its transform.
+    ///
+    /// With the device feature `INDIRECT_FIRST_INSTANCE`, each draw names its instance, and this is one
+    /// `multi_draw_indexed_indirect`. Without it, this is a loop that moves the buffer's start.
+    pub fn draw_instances(
+        &self,
+        pass: &mut wgpu::RenderPass<'_>,
+        slot: u32,
+        instances: wgpu::BufferSlice<'_>,
+        stride: u64,
+    ) {
+        let Some(Latest { params, .. }) = self.latest.as_ref().filter(|_| self.draw_count() > 0)
+        else {
+            return;
+        };
+        pass.set_index_buffer(self.indices().slice(..), wgpu::IndexFormat::Uint32);
+        if params.draws_name_instances != 0 {
+            pass.set_vertex_buffer(slot, instances);
+            return pass.multi_draw_indexed_indirect(&self.draws, 0, params.pair_count);
+        }
+        for draw in 0..params.pair_count {
+            pass.set_vertex_buffer(
+                slot,
+                instances.slice(u64::from(draw % params.instance_count) * stride..),
+            );
+            pass.draw_indexed_indirect(&self.draws, bytes::<Draw>(draw));
         }
     }
 
@@ -202,27 +267,15 @@ impl DeviceOutput {
     /// [`Error::BadLayout`] if no clip has been recorded since the output was made or grown, and
     /// [`Error::Device`] if the device is lost.
     pub fn report(&self, encoder: &mut wgpu::CommandEncoder) -> Result<PendingReport> {
-        let (context, latest) = (&self.context, self.latest()?);
-        let queries = 2 * latest.passes.len() as u32;
-        let mut spans = vec![(latest.state.clone(), 0..bytes::<Counters>(1u32))];
-        spans.extend(
-            self.timer
-                .as_ref()
-                .map(|(_, ticks)| (ticks.clone(), 0..bytes::<u64>(queries))),
-        );
-        let staging = context.buffer("report", staging_bytes(&spans), STAGING)?;
-        if let Some((query_set, ticks)) = &self.timer {
-            encoder.resolve_query_set(query_set, 0..queries, ticks, 0);
-        }
-        Ok(PendingReport {
-            readback: Readback::start(context, encoder, staging, &spans)?,
-            contents: Contents {
-                params: latest.params,
-                passes: latest.passes.clone(),
-                nanoseconds_per_tick: context.queue.get_timestamp_period(),
-            },
-            result: None,
-        })
+        let latest = self.latest()?;
+        PendingReport::start(
+            &self.context,
+            encoder,
+            &self.reports,
+            &latest.state,
+            self.timer.as_ref(),
+            latest.contents(),
+        )
     }
 
     /// Makes room for what a report says was needed, and a quarter more. If the
@@ -253,24 +306,35 @@ impl DeviceOutput {
             };
             self.buffers = Buffers::new(&self.context, options)?;
             (self.options, self.latest) = (options, None);
+            self.workspace.slots.clear();
         }
         self.workspace.expect(&report.counters);
         Ok(())
     }
 
-    /// The indices, sources and new vertices of a result of this size.
-    pub(super) fn spans(&self, size: Capacity) -> [Span; 3] {
-        let Buffers {
-            indices,
-            sources,
-            vertices,
-        } = &self.buffers;
+    /// The indices, sources and new vertices of the latest result, which has this size.
+    pub(super) fn spans(&self, size: Capacity) -> Result<[Span; 3]> {
+        let (indices, offset) = self.latest()?.indices.clone();
+        if !indices.usage().contains(Usage::COPY_SRC) {
+            return Err(Error::BadLayout(
+                "the buffer of output indices was made without the COPY_SRC usage".into(),
+            ));
+        }
         let corners = self.options.primitive.corners() as u64;
-        [
-            (indices.clone(), 0..bytes::<u32>(size.primitives) * corners),
-            (sources.clone(), 0..bytes::<u32>(size.primitives)),
-            (vertices.clone(), 0..bytes::<NewVertex>(size.vertices)),
-        ]
+        Ok([
+            (
+                indices,
+                offset..offset + bytes::<u32>(size.primitives) * corners,
+            ),
+            (
+                self.buffers.sources.clone(),
+                0..bytes::<u32>(size.primitives),
+            ),
+            (
+                self.buffers.vertices.clone(),
+                0..bytes::<NewVertex>(size.vertices),
+            ),
+        ])
     }
 
     /// Whether a clip into it writes to `buffer`.
@@ -288,42 +352,5 @@ impl DeviceOutput {
         self.latest
             .as_ref()
             .ok_or_else(|| Error::BadLayout(cause.into()))
-    }
-
-    /// Binds the output to a recording that has its mesh and volumes, and writes the clip.
-    pub(super) fn receive(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        mut recording: Recording<'_>,
-        positions: &wgpu::Buffer,
-    ) -> Result<()> {
-        let volumes = recording.params.volume_count;
-        if self.draws.size() < bytes::<Draw>(volumes) {
-            self.draws = draws_buffer(&self.context, volumes)?;
-        }
-        self.options.choose_kernels(&mut recording);
-        recording.params.primitive_capacity = self.capacity().primitives;
-        recording.params.vertex_capacity = self.capacity().vertices;
-        recording.bind(Binding::OutputIndices, &self.buffers.indices);
-        recording.bind(Binding::OutputSources, &self.buffers.sources);
-        recording.bind(Binding::NewVertices, &self.buffers.vertices);
-        recording.bind(Binding::Draws, &self.draws);
-        // Lists that have grown past the device's limit must not fail smaller clips too.
-        let laid_out = self.workspace.lay_out(&self.context, &mut recording);
-        let (state, lists) = laid_out.inspect_err(|_| self.workspace.forget())?;
-
-        recording.clip();
-        let timer = self.timer.as_ref().map(|(query_set, _)| query_set);
-        let kernels = recording.bind_kernels()?;
-        encoder.clear_buffer(&state.buffer, 0, Some(state.bytes));
-        self.latest = Some(Latest {
-            passes: recording.encode(&kernels, encoder, timer),
-            params: recording.params,
-            dimension: recording.variant.dimension,
-            positions: positions.clone(),
-            state: state.buffer,
-            lists,
-        });
-        Ok(())
     }
 }

@@ -1,54 +1,36 @@
 //! The order of the stages. `docs/architecture.md` has the picture.
 
-use super::layout::{QUAD, SHARE};
+use super::layout::{CLUSTER, GROUP, QUAD, SHARE, TOP};
 use super::recording::Recording;
 use super::stage::{Grid, stages::*};
-use crate::geometry::{Part, level_sizes};
-
-/// A level of a bounds tree: where its boxes start in the buffer, and how many there are.
-#[derive(Clone, Copy)]
-pub(super) struct Level {
-    pub start: u32,
-    pub size: u32,
-}
-
-/// From the clusters up.
-pub(super) fn levels(primitives: u32) -> Vec<Level> {
-    let mut end = 0;
-    let next = |size: usize| {
-        let (start, size) = (end, size as u32);
-        end += size;
-        Level { start, size }
-    };
-    level_sizes(primitives as usize)
-        .into_iter()
-        .map(next)
-        .collect()
-}
+use crate::geometry::Part;
 
 impl Recording<'_> {
-    /// Fits a prepared mesh's boxes.
+    /// Fits a prepared mesh's boxes, from the clusters up.
     pub fn fit(&mut self) {
-        for (height, level) in levels(self.params.primitive_count).into_iter().enumerate() {
-            self.params.children_start = self.params.level_start;
-            self.params.children_size = self.params.level_size;
-            self.enter(level);
-            let stage = if height == 0 {
-                &FIT_CLUSTERS
-            } else {
-                &FIT_PARENTS
-            };
-            self.dispatch(stage, level.size);
+        let (groups, tops, end) = (
+            self.params.groups_start,
+            self.params.tops_start,
+            self.params.tops_end,
+        );
+        for (span, stage, boxes) in [
+            (CLUSTER, &FIT_CLUSTERS, groups),
+            (GROUP, &FIT_PARENTS, tops - groups),
+            (TOP, &FIT_PARENTS, end - tops),
+        ] {
+            self.params.child_span = span;
+            self.dispatch(stage, boxes);
         }
+        self.params.child_span = 0;
     }
 
     pub fn clip(&mut self) {
-        if self.params.primitive_count > 0 && self.params.volume_count > 0 {
+        if self.params.top_jobs > 0 {
             self.classify();
             self.cut();
         }
         self.begin("finish");
-        self.dispatch(&FINISH, self.params.volume_count);
+        self.dispatch(&FINISH, self.params.pair_count);
     }
 
     pub fn interpolate(&mut self) {
@@ -80,11 +62,11 @@ impl Recording<'_> {
                 self.run_cut("count", 1);
             }
             self.begin("scan");
-            self.scan();
-            self.dispatch(&PLAN_WRITING, 1);
+            self.dispatch_indirect(&SCAN_JOBS, Grid::Jobs);
+            self.dispatch(&SCAN_BLOCKS, 1);
             if self.params.room_for_whole != 0 {
                 self.begin("emit");
-                self.dispatch_indirect(&EMIT, Grid::Slots);
+                self.dispatch_indirect(&EMIT, Grid::Quads);
             }
         }
         if writes {
@@ -100,40 +82,35 @@ impl Recording<'_> {
 
     fn cull(&mut self) {
         self.begin("cull");
-        let levels = levels(self.params.primitive_count);
         if !self.variant.ordered {
-            self.enter(levels[0]);
-            self.dispatch(&CULL_CLUSTERS, levels[0].size);
+            self.dispatch(
+                &CULL_CLUSTERS,
+                self.params.primitive_count.div_ceil(CLUSTER),
+            );
             self.swap_lists();
             self.dispatch(&PLAN, 1);
             self.begin("emit");
             return self.dispatch_indirect(&EMIT_CLUSTERS, Grid::WholeQuads);
         }
 
-        // Each child that is to be visited takes one place in the next list.
-        let room_for_whole = std::mem::replace(&mut self.params.room_for_whole, 1);
-        self.dispatch(&LIST_ROOTS, self.params.volume_count);
-        self.swap_lists();
-        self.dispatch(&DESCEND, 1);
-        for &level in levels.iter().rev() {
-            self.enter(level);
-            self.dispatch_indirect(&TEST_CHILDREN, Grid::Quads);
-            self.scan();
-            self.dispatch_indirect(&SPREAD_CHILDREN, Grid::Jobs);
-            self.swap_lists();
-            self.dispatch(&DESCEND, 1);
+        if self.variant.scene {
+            self.dispatch(&PLACE, self.params.pair_count);
         }
-        self.params.room_for_whole = room_for_whole;
+        self.params.child_span = GROUP;
+        self.dispatch(&TEST_CHILDREN, self.params.top_jobs);
+        self.descend();
+        self.params.child_span = CLUSTER;
+        self.dispatch_indirect(&TEST_CHILDREN, Grid::Jobs);
+        self.descend();
+        self.params.child_span = 0;
+        self.dispatch(&PLAN, 1);
     }
 
-    fn scan(&mut self) {
-        self.dispatch_indirect(&SCAN_JOBS, Grid::Jobs);
+    /// Makes the children that were found worth a visit the jobs in hand.
+    fn descend(&mut self) {
         self.dispatch(&SCAN_BLOCKS, 1);
-    }
-
-    fn enter(&mut self, level: Level) {
-        self.params.level_start = level.start;
-        self.params.level_size = level.size;
+        self.dispatch_indirect(&SPREAD_CHILDREN, Grid::Parents);
+        self.swap_lists();
     }
 
     fn swap_lists(&mut self) {

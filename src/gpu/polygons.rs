@@ -130,7 +130,7 @@ impl PolygonBatch {
         context.submit(|encoder| {
             encoder.clear_buffer(&state, 0, None);
             encoder.clear_buffer(&ranges, 0, None);
-            recording.encode(&recording.bind_kernels()?, encoder, None);
+            recording.encode(&recording.bind_kernels(&Default::default())?, encoder, None);
             Ok(())
         })?;
 

@@ -47,6 +47,28 @@ impl Context {
     }
 }
 
+/// A buffer that holds a readback's serial number.
+#[derive(Debug)]
+pub(super) struct Seal(wgpu::Buffer);
+
+impl Seal {
+    pub fn new(context: &Context) -> Result<Self> {
+        let usage = wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST;
+        context
+            .filled_buffer("serial number", &[0; SERIAL_BYTES as usize], usage)
+            .map(Self)
+    }
+
+    /// Gives it a number that no readback has had, and returns that.
+    pub fn renew(&self, context: &Context) -> Result<u64> {
+        static SERIAL: AtomicU64 = AtomicU64::new(1);
+        let serial = SERIAL.fetch_add(1, Relaxed);
+        context
+            .write(&self.0, &serial.to_ne_bytes())
+            .map(|()| serial)
+    }
+}
+
 /// Copies that are on their way to a staging buffer.
 #[derive(Debug)]
 pub(super) struct Readback {
@@ -66,32 +88,40 @@ impl Readback {
         staging: wgpu::Buffer,
         spans: &[Span],
     ) -> Result<Self> {
-        static SERIAL: AtomicU64 = AtomicU64::new(1);
-        let serial = SERIAL.fetch_add(1, Relaxed);
-        let seal = context.filled_buffer(
-            "serial number",
-            &serial.to_ne_bytes(),
-            wgpu::BufferUsages::COPY_SRC,
-        )?;
+        let seal = Seal::new(context)?;
+        let serial = seal.renew(context)?;
+        Ok(Self::sealed(
+            context, encoder, staging, spans, &seal, serial,
+        ))
+    }
 
+    /// As [`start`](Self::start), with a seal that has just been given `serial`.
+    pub fn sealed(
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        staging: wgpu::Buffer,
+        spans: &[Span],
+        seal: &Seal,
+        serial: u64,
+    ) -> Self {
         let mut offset = 0;
         for (buffer, range) in spans.iter().filter(|(_, range)| !range.is_empty()) {
             let size = range.end - range.start;
             encoder.copy_buffer_to_buffer(buffer, range.start, &staging, offset, size);
             offset += size;
         }
-        encoder.copy_buffer_to_buffer(&seal, 0, &staging, offset, SERIAL_BYTES);
+        encoder.copy_buffer_to_buffer(&seal.0, 0, &staging, offset, SERIAL_BYTES);
         let (sender, mapped) = channel();
         encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
             // Nobody may be waiting any more.
             sender.send(result).ok();
         });
-        Ok(Self {
+        Self {
             device: context.device.clone(),
             staging,
             mapped,
             serial: (serial, offset as usize),
-        })
+        }
     }
 
     /// The bytes if they have come, without waiting.
@@ -106,7 +136,7 @@ impl Readback {
         }
     }
 
-    pub fn block(self) -> Result<Arrived> {
+    pub fn block(&self) -> Result<Arrived> {
         self.poll(wgpu::PollType::wait_indefinitely())?;
         match self.mapped.recv_timeout(CALLBACK_PATIENCE) {
             Ok(result) => self.arrived(result),

@@ -1,13 +1,14 @@
 //! A list of dispatches, and how it is written into an encoder.
 
-use std::num::NonZeroU64;
+use std::sync::Arc;
 
 use super::buffers::Bound;
 use super::context::Context;
-use super::layout::{Params, WORKGROUP};
+use super::layout::{Params, WORKGROUP, bytes};
+use super::slots::{Slots, hold};
 use super::stage::{Binding, Grid, Stage};
 use super::variant::Variant;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::{RoundedVolume, Volume};
 
 /// The most passes that one clip is timed in.
@@ -25,12 +26,31 @@ struct Step {
     size: Size,
 }
 
+/// All that a recording's bind groups depend on.
+#[derive(Debug, PartialEq)]
+pub(super) struct Shape {
+    stages: Vec<(&'static str, &'static str)>,
+    variant: Variant,
+    buffers: [Option<Bound>; Binding::COUNT],
+    uploads: Vec<(Binding, usize)>,
+}
+
+/// A buffer for a recording's parameters and uploads, and each step's pipeline and bind group.
+#[derive(Debug)]
+pub(super) struct Bindings {
+    buffer: wgpu::Buffer,
+    kernels: Vec<(wgpu::ComputePipeline, wgpu::BindGroup)>,
+}
+
+pub(super) type BindingSlots = Slots<Shape, Bindings>;
+
 pub(super) struct Recording<'a> {
     context: &'a Context,
     pub variant: Variant,
     /// Each dispatch gets a copy of these, as they are when it is added.
     pub params: Params,
     buffers: [Option<Bound>; Binding::COUNT],
+    uploads: Vec<(Binding, Vec<u8>)>,
     pass: &'static str,
     steps: Vec<Step>,
 }
@@ -45,6 +65,7 @@ impl<'a> Recording<'a> {
                 ..params
             },
             buffers: Default::default(),
+            uploads: Vec::new(),
             pass: "",
             steps: Vec::new(),
         }
@@ -54,22 +75,65 @@ impl<'a> Recording<'a> {
         self.buffers[binding as usize] = Some(buffer.into());
     }
 
+    /// Whether the kernels read any of `buffer`, as a mesh, transforms or planes.
+    pub fn reads(&self, buffer: &wgpu::Buffer) -> bool {
+        let inputs = [
+            Binding::Positions,
+            Binding::Indices,
+            Binding::Transforms,
+            Binding::WorldPlanes,
+        ];
+        inputs
+            .iter()
+            .flat_map(|&input| &self.buffers[input as usize])
+            .any(|bound| bound.buffer == *buffer)
+    }
+
+    /// Binds data from the host, which the kernels only read.
+    pub fn upload<T: bytemuck::Pod>(&mut self, binding: Binding, values: &[T]) {
+        let mut bytes = bytemuck::cast_slice(values).to_vec();
+        // A binding may not be empty. With room to spare, a slot still fits when the data grows a little.
+        let size = bytes.len().max(size_of::<T>()).next_multiple_of(16);
+        let spare = size.next_power_of_two() / 8;
+        bytes.resize(
+            size.next_multiple_of(spare)
+                .min(size.max(self.context.largest_binding() as usize)),
+            0,
+        );
+        self.uploads.push((binding, bytes));
+    }
+
+    /// Clips one mesh by each of `volumes`.
     pub fn bind_volumes(&mut self, volumes: &[Volume]) -> Result<()> {
-        let mut rounded: Vec<RoundedVolume> = volumes.iter().map(|volume| volume.rounded).collect();
+        self.context
+            .check_size("volumes", bytes::<RoundedVolume>(volumes.len() as u64))?;
+        let rounded = Vec::from_iter(volumes.iter().map(|volume| volume.rounded));
         let most_planes = rounded.iter().map(|rounded| rounded.plane_count).max();
         self.variant.max_planes = Variant::planes_for(most_planes.unwrap_or(0));
         self.variant.many_volumes = volumes.len() > 1;
-        self.params.volume_count = volumes.len() as u32;
+        self.upload(Binding::Volumes, &rounded);
+        self.upload(Binding::OnlyVolume, &rounded[..rounded.len().min(1)]);
+        self.set_pairs(
+            1,
+            volumes.len(),
+            self.params.tops_end - self.params.tops_start,
+        )
+    }
 
-        // A binding may not be empty.
-        rounded.resize(volumes.len().max(1), RoundedVolume::new(&[]));
-        let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::UNIFORM;
-        let buffer =
-            self.context
-                .filled_buffer("volumes", bytemuck::cast_slice(&rounded), usage)?;
-        self.bind(Binding::Volumes, &buffer);
-        let bytes = size_of::<RoundedVolume>() as u64;
-        self.bind(Binding::OnlyVolume, Bound { buffer, bytes });
+    /// `tops` is how many top boxes the instances have between them.
+    pub fn set_pairs(&mut self, instances: usize, volumes: usize, tops: u32) -> Result<()> {
+        let too_many =
+            || Error::TooLarge(format!("{instances} instances against {volumes} volumes"));
+        let count = |each: usize| {
+            u32::try_from(each.saturating_mul(volumes))
+                .ok()
+                .filter(|&count| count <= i32::MAX as u32)
+                .ok_or_else(too_many)
+        };
+        self.params.instance_count = instances as u32;
+        self.params.pair_count = count(instances)?;
+        self.params.top_jobs = count(tops as usize)?;
+        self.params.top_jobs_each = tops;
         Ok(())
     }
 
@@ -103,11 +167,15 @@ impl<'a> Recording<'a> {
     /// timestamps for.
     pub fn encode(
         &self,
-        kernels: &[(wgpu::ComputePipeline, wgpu::BindGroup)],
+        bindings: &Arc<Bindings>,
         encoder: &mut wgpu::CommandEncoder,
         timer: Option<&wgpu::QuerySet>,
     ) -> Vec<&'static str> {
-        let mut steps = self.steps.iter().zip(kernels).peekable();
+        hold(encoder, Arc::clone(bindings));
+        #[cfg(test)]
+        self.context
+            .tally(|made| made.dispatches += self.steps.len());
+        let mut steps = self.steps.iter().zip(&bindings.kernels).peekable();
         let mut timed = Vec::new();
         while let Some(name) = steps.peek().map(|(step, _)| step.pass) {
             let first_query = 2 * timed.len() as u32;
@@ -154,56 +222,80 @@ impl<'a> Recording<'a> {
         bound.expect("a recording binds every buffer that its stages name")
     }
 
-    /// Each step's pipeline and bind group. All that can fail happens here, before the caller's
-    /// encoder is touched.
-    pub fn bind_kernels(&self) -> Result<Vec<(wgpu::ComputePipeline, wgpu::BindGroup)>> {
-        let context = self.context;
-        let alignment = context.limits.min_uniform_buffer_offset_alignment as usize;
-        let stride = size_of::<Params>().next_multiple_of(alignment);
-        let mut contents = vec![0; stride * self.steps.len()];
-        for (place, step) in contents.chunks_mut(stride).zip(&self.steps) {
-            place[..size_of::<Params>()].copy_from_slice(bytemuck::bytes_of(&step.params));
+    /// Leases bind groups for the steps, and sends their parameters. All that can fail happens here,
+    /// before the caller's encoder is touched.
+    pub fn bind_kernels(&self, slots: &BindingSlots) -> Result<Arc<Bindings>> {
+        let limits = &self.context.limits;
+        let alignment = limits
+            .min_uniform_buffer_offset_alignment
+            .max(limits.min_storage_buffer_offset_alignment);
+        let (mut contents, mut places) = (Vec::new(), Vec::new());
+        let params = self
+            .steps
+            .iter()
+            .map(|step| bytemuck::bytes_of(&step.params));
+        for bytes in params.chain(self.uploads.iter().map(|(_, bytes)| &bytes[..])) {
+            places.push((contents.len() as u64, bytes.len() as u64));
+            contents.extend(bytes);
+            contents.resize(contents.len().next_multiple_of(alignment as usize), 0);
         }
-        let uniforms =
-            context.filled_buffer("parameters", &contents, wgpu::BufferUsages::UNIFORM)?;
 
+        let shape = Shape {
+            stages: self
+                .steps
+                .iter()
+                .map(|step| (step.stage.file, step.stage.entry))
+                .collect(),
+            variant: self.variant,
+            buffers: self.buffers.clone(),
+            uploads: self
+                .uploads
+                .iter()
+                .map(|(binding, bytes)| (*binding, bytes.len()))
+                .collect(),
+        };
+        let bindings = slots.lease(shape, || self.make_bindings(&contents, &places))?;
+        self.context.write(&bindings.buffer, &contents)?;
+        Ok(bindings)
+    }
+
+    /// `places` has the offset and size in `contents` of each step's parameters, and then of each upload.
+    fn make_bindings(&self, contents: &[u8], places: &[(u64, u64)]) -> Result<Bindings> {
+        let context = self.context;
+        let buffer = context.upload_buffer("parameters", contents)?;
+        let own = |place: usize| Bound {
+            buffer: buffer.clone(),
+            offset: places[place].0,
+            bytes: places[place].1,
+        };
         let bind = |(number, step): (usize, &Step)| {
             let kernel = context.kernel(step.stage, self.variant)?;
-            let params = entry(
-                Binding::Params,
-                &uniforms,
-                (number * stride) as u64,
-                size_of::<Params>() as u64,
+            let bound = |&binding: &Binding| match self
+                .uploads
+                .iter()
+                .position(|(known, _)| *known == binding)
+            {
+                Some(upload) => (binding as u32, own(self.steps.len() + upload)),
+                None => (binding as u32, self.bound(binding).clone()),
+            };
+            let all = Vec::from_iter(
+                step.stage
+                    .buffers
+                    .iter()
+                    .map(bound)
+                    .chain([(Binding::Params as u32, own(number))]),
             );
-            let buffers = step.stage.buffers.iter().map(|&binding| {
-                let Bound { buffer, bytes } = self.bound(binding);
-                entry(binding, buffer, 0, *bytes)
-            });
-            let group = context
-                .device
-                .create_bind_group(&wgpu::BindGroupDescriptor {
-                    label: Some(step.stage.file),
-                    layout: &kernel.layout,
-                    entries: &Vec::from_iter(buffers.chain([params])),
-                });
-            Ok((kernel.pipeline, group))
+            Ok((
+                kernel.pipeline,
+                context.bind_group(step.stage.file, &kernel.layout, &all)?,
+            ))
         };
-        context.guarded(|| self.steps.iter().enumerate().map(bind).collect())
-    }
-}
-
-fn entry(
-    binding: Binding,
-    buffer: &wgpu::Buffer,
-    offset: u64,
-    bytes: u64,
-) -> wgpu::BindGroupEntry<'_> {
-    wgpu::BindGroupEntry {
-        binding: binding as u32,
-        resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
-            buffer,
-            offset,
-            size: NonZeroU64::new(bytes),
-        }),
+        let kernels = self
+            .steps
+            .iter()
+            .enumerate()
+            .map(bind)
+            .collect::<Result<_>>()?;
+        Ok(Bindings { buffer, kernels })
     }
 }

@@ -1,10 +1,16 @@
 //! What a clip on the device tells the host.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use super::layout::{Counters, Params};
-use super::readback::{Readback, Reader, unfinished};
-use crate::error::{Error, Result};
+use super::context::Context;
+use super::geometry::Geometry;
+use super::layout::{Counters, MeshRange, Params, bytes};
+use super::readback::{Arrived, Readback, Reader, STAGING, Seal, staging_bytes, unfinished};
+use super::slots::Slots;
+#[cfg(doc)]
+use crate::error::Error;
+use crate::error::Result;
 use crate::geometry::Counts;
 
 /// Room in a [`DeviceOutput`](super::DeviceOutput).
@@ -19,7 +25,7 @@ pub struct Capacity {
 
 impl Capacity {
     /// Room for this many output primitives and new vertices.
-    pub fn new(primitives: u32, vertices: u32) -> Self {
+    pub const fn new(primitives: u32, vertices: u32) -> Self {
         Self {
             primitives,
             vertices,
@@ -32,30 +38,36 @@ impl Capacity {
 pub struct Report {
     pub(super) counters: Counters,
     params: Params,
+    /// The input's primitives, summed over the volumes.
+    primitives: u64,
     pass_times: Vec<(&'static str, Duration)>,
 }
 
 impl Report {
-    pub(super) fn new(counters: Counters, params: Params) -> Result<Self> {
-        if counters.finished == 0 && params.volume_count > 0 {
+    pub(super) fn new(counters: Counters, contents: &Contents) -> Result<Self> {
+        let params = contents.params;
+        if counters.finished == 0 && params.pair_count > 0 {
             return Err(unfinished());
         }
         let report = Self {
             counters,
             params,
+            primitives: if params.is_chained != 0 {
+                counters.input_primitives.into()
+            } else {
+                contents.primitives
+            },
             pass_times: Vec::new(),
         };
         // An overflow comes first, since the caller needs its report to mend it.
         if counters.bad_index != 0 && !report.overflowed() {
-            return Err(Error::BadIndex {
-                primitive: !counters.bad_index as usize,
-                vertex_count: params.vertex_count as usize,
-            });
+            return Err(Geometry::bad_index(&contents.ranges, !counters.bad_index));
         }
         Ok(report)
     }
 
-    /// What became of the primitives, summed over the volumes.
+    /// What became of the primitives, summed over the volumes and the instances. An instance whose
+    /// transform or planes are not finite is dropped.
     pub fn counts(&self) -> Counts {
         let Counters {
             accepted,
@@ -63,8 +75,12 @@ impl Report {
             dropped,
             ..
         } = self.counters;
-        let total = u64::from(self.params.primitive_count) * u64::from(self.params.volume_count);
-        Counts::of(total, accepted.into(), items.into(), dropped.into())
+        Counts::of(
+            self.primitives,
+            accepted.into(),
+            items.into(),
+            dropped.into(),
+        )
     }
 
     /// The size of the whole result, whether or not it fitted.
@@ -75,7 +91,8 @@ impl Report {
         Capacity::new(self.counters.primitives, self.counters.vertices)
     }
 
-    /// Whether the result did not fit. If so, its draws are empty: [`grow`](super::DeviceOutput::grow)
+    /// Whether the result did not fit. If so, its draws are empty, unless the output
+    /// [draws what fits](super::OutputOptions::draw_what_fits): [`grow`](super::DeviceOutput::grow)
     /// the output and clip again.
     pub fn overflowed(&self) -> bool {
         let (counters, params) = (&self.counters, &self.params);
@@ -97,20 +114,69 @@ impl Report {
 #[derive(Debug)]
 #[must_use]
 pub struct PendingReport {
-    pub(super) readback: Readback,
-    pub(super) contents: Contents,
-    pub(super) result: Option<Result<Report>>,
+    readback: Readback,
+    contents: Contents,
+    nanoseconds_per_tick: f32,
+    result: Option<Result<Report>>,
+    /// The buffers that it travels in. They are free for another report once it has been read.
+    lease: Option<Arc<(wgpu::Buffer, Seal)>>,
+    slots: Arc<ReportSlots>,
 }
+
+/// Staging buffers, by their size.
+pub(super) type ReportSlots = Slots<u64, (wgpu::Buffer, Seal)>;
 
 /// What is needed to make sense of a report's bytes.
 #[derive(Debug)]
 pub(super) struct Contents {
     pub params: Params,
+    pub ranges: Arc<[MeshRange]>,
+    pub primitives: u64,
     pub passes: Vec<&'static str>,
-    pub nanoseconds_per_tick: f32,
+}
+
+impl Drop for PendingReport {
+    /// A report that was never read leaves its buffer mapped, so that cannot be used again.
+    fn drop(&mut self) {
+        if let Some(lease) = &self.lease {
+            self.slots.discard(lease);
+        }
+    }
 }
 
 impl PendingReport {
+    pub(super) fn start(
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        slots: &Arc<ReportSlots>,
+        state: &wgpu::Buffer,
+        timer: Option<&(wgpu::QuerySet, wgpu::Buffer)>,
+        contents: Contents,
+    ) -> Result<Self> {
+        let queries = 2 * contents.passes.len() as u32;
+        let mut spans = vec![(state.clone(), 0..bytes::<Counters>(1u32))];
+        spans.extend(timer.map(|(_, ticks)| (ticks.clone(), 0..bytes::<u64>(queries))));
+        let size = staging_bytes(&spans);
+        let lease = slots.lease(size, || {
+            Ok((
+                context.buffer("report", size, STAGING)?,
+                Seal::new(context)?,
+            ))
+        })?;
+        let serial = lease.1.renew(context)?;
+        if let Some((query_set, ticks)) = timer {
+            encoder.resolve_query_set(query_set, 0..queries, ticks, 0);
+        }
+        Ok(Self {
+            readback: Readback::sealed(context, encoder, lease.0.clone(), &spans, &lease.1, serial),
+            contents,
+            nanoseconds_per_tick: context.queue.get_timestamp_period(),
+            result: None,
+            lease: Some(lease),
+            slots: Arc::clone(slots),
+        })
+    }
+
     /// The report if it has arrived. This never waits: call it once a frame.
     ///
     /// # Errors
@@ -120,7 +186,7 @@ impl PendingReport {
     pub fn poll(&mut self) -> Option<Result<Report>> {
         if self.result.is_none() {
             let arrived = self.readback.try_take()?;
-            self.result = Some(arrived.and_then(|bytes| self.contents.parse(bytes.reader())));
+            self.result = Some(self.read(arrived));
         }
         self.result.clone()
     }
@@ -129,18 +195,21 @@ impl PendingReport {
     ///
     /// # Errors
     /// As [`poll`](Self::poll).
-    pub fn wait(self) -> Result<Report> {
-        match self.result {
-            Some(result) => result,
-            None => self.contents.parse(self.readback.block()?.reader()),
-        }
+    pub fn wait(mut self) -> Result<Report> {
+        self.result
+            .take()
+            .unwrap_or_else(|| self.read(self.readback.block()))
     }
-}
 
-impl Contents {
+    fn read(&mut self, arrived: Result<Arrived>) -> Result<Report> {
+        let report = self.parse(arrived?.reader());
+        self.lease = None;
+        report
+    }
+
     fn parse(&self, mut reader: Reader<'_>) -> Result<Report> {
-        let mut report = Report::new(reader.take(1)[0], self.params)?;
-        for &pass in &self.passes {
+        let mut report = Report::new(reader.take(1)[0], &self.contents)?;
+        for &pass in &self.contents.passes {
             let [start, end] = bytemuck::pod_read_unaligned::<[u64; 2]>(reader.take(16));
             let nanoseconds =
                 end.saturating_sub(start) as f64 * f64::from(self.nanoseconds_per_tick);

@@ -22,22 +22,37 @@ pub(super) enum Binding {
     Attributes,
     OnlyVolume,
     Corners,
+    Ranges,
+    Transforms,
+    WorldPlanes,
+    Placed,
+    FarAttributes,
+    Formats,
 }
 
 impl Binding {
-    pub const COUNT: usize = Self::Corners as usize + 1;
+    pub const COUNT: usize = Self::Formats as usize + 1;
 
     pub fn kind(self) -> wgpu::BufferBindingType {
         match self {
             Self::Params | Self::OnlyVolume => wgpu::BufferBindingType::Uniform,
             _ => wgpu::BufferBindingType::Storage {
-                read_only: matches!(self, Self::Positions | Self::Indices | Self::Volumes),
+                read_only: matches!(
+                    self,
+                    Self::Positions
+                        | Self::Indices
+                        | Self::Volumes
+                        | Self::Ranges
+                        | Self::Transforms
+                        | Self::WorldPlanes
+                        | Self::Formats
+                ),
             },
         }
     }
 }
 
-/// An indirect dispatch's size, in the order of `Grids` in `shaders/plan.wgsl`.
+/// An indirect dispatch's size, in the order of `Grids` in `shaders/shared/grids.wgsl`.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Grid {
     Jobs,
@@ -46,12 +61,13 @@ pub(super) enum Grid {
     Items,
     NewFloats,
     WholeQuads,
+    Parents,
 }
 
 impl Grid {
     /// Three workgroup counts for each grid.
     const BYTES: u64 = 12;
-    pub const ALL_BYTES: u64 = (Self::WholeQuads as u64 + 1) * Self::BYTES;
+    pub const ALL_BYTES: u64 = (Self::Parents as u64 + 1) * Self::BYTES;
 
     pub fn offset(self) -> u64 {
         self as u64 * Self::BYTES
@@ -125,6 +141,7 @@ fn bare_mesh(variant: Variant) -> Variant {
 fn lists(variant: Variant) -> Variant {
     Variant {
         prepared: variant.prepared,
+        ordered: variant.ordered,
         max_planes: variant.max_planes,
         ..Variant::PLAIN
     }
@@ -135,6 +152,7 @@ fn boxes(variant: Variant) -> Variant {
     Variant {
         dimension: variant.dimension,
         many_volumes: variant.many_volumes,
+        scene: variant.scene,
         ..lists(variant)
     }
 }
@@ -173,18 +191,29 @@ pub(super) mod stages {
             NewVertices,
         ],
     );
-    pub const INTERPOLATE: Stage =
-        Stage::new("interpolate", &[State, NewVertices, Attributes]).reading(vertices);
+    pub const INTERPOLATE: Stage = Stage::new(
+        "interpolate",
+        &[
+            State,
+            NewVertices,
+            Positions,
+            Attributes,
+            FarAttributes,
+            Formats,
+        ],
+    )
+    .reading(vertices);
 
     pub const PLAN: Stage = Stage::new("plan", &[State, Grids]).reading(lists);
     pub const PLAN_CUT: Stage = PLAN.at("before_cut");
-    pub const PLAN_WRITING: Stage = PLAN.at("before_writing");
-    pub const DESCEND: Stage = PLAN.at("descend");
     pub const FINISH: Stage = Stage::new("finish", &[State, Lists, Draws]).reading(primitives);
 
-    const SCAN: Stage = Stage::new("scan", &[State, Lists]).reading(lists);
-    pub const SCAN_JOBS: Stage = SCAN.at("scan_jobs");
-    pub const SCAN_BLOCKS: Stage = SCAN.at("scan_blocks");
+    pub const SCAN_JOBS: Stage = Stage::new("scan", &[State, Lists])
+        .at("scan_jobs")
+        .reading(lists);
+    pub const SCAN_BLOCKS: Stage = Stage::new("scan", &[State, Grids])
+        .at("scan_blocks")
+        .reading(lists);
     pub const EMIT: Stage = Stage::new(
         "emit",
         &[Indices, State, Lists, OutputIndices, OutputSources],
@@ -203,21 +232,25 @@ pub(super) mod stages {
 
     pub const PROBE: Stage = Stage::new("probe", &[Attributes]);
 
-    const FIT: Stage = Stage::new("fit", &[Positions, Indices, Bounds]).reading(bare_mesh);
+    const FIT: Stage = Stage::new("fit", &[Positions, Indices, Ranges, Bounds]).reading(bare_mesh);
     pub const FIT_CLUSTERS: Stage = FIT.at("fit_clusters");
     pub const FIT_PARENTS: Stage = FIT.at("fit_parents");
+
+    pub const PLACE: Stage = Stage::new(
+        "place",
+        &[Ranges, Transforms, WorldPlanes, Placed, State, Lists],
+    )
+    .reading(boxes);
 
     const CULL: Stage =
         Stage::new("cull", &[Volumes, OnlyVolume, State, Lists, Bounds]).reading(boxes);
     pub const CULL_CLUSTERS: Stage = CULL.at("cull_clusters");
-    pub const LIST_ROOTS: Stage = CULL.at("list_roots");
     pub const TEST_CHILDREN: Stage = CULL.at("test_children");
     pub const SPREAD_CHILDREN: Stage = CULL.at("spread_children");
 
     #[cfg(test)]
-    pub const ALL: [Stage; 21] = [
+    pub const ALL: [Stage; 19] = [
         PROBE,
-        PLAN_WRITING,
         EMIT_CLUSTERS,
         POLYGONS,
         OUTCODES,
@@ -226,7 +259,6 @@ pub(super) mod stages {
         INTERPOLATE,
         PLAN,
         PLAN_CUT,
-        DESCEND,
         FINISH,
         SCAN_JOBS,
         SCAN_BLOCKS,
@@ -234,7 +266,7 @@ pub(super) mod stages {
         FIT_CLUSTERS,
         FIT_PARENTS,
         CULL_CLUSTERS,
-        LIST_ROOTS,
+        PLACE,
         TEST_CHILDREN,
         SPREAD_CHILDREN,
     ];

@@ -24,8 +24,9 @@ impl DeviceClipper {
         let mut recording = Recording::new(&self.context, Variant::PLAIN, params);
         recording.bind(Binding::Attributes, &buffer);
         recording.dispatch(&stages::PROBE, params.primitive_count);
-        self.context
-            .submit(|encoder| Ok(recording.encode(&recording.bind_kernels()?, encoder, None)))?;
+        self.context.submit(|encoder| {
+            Ok(recording.encode(&recording.bind_kernels(&Default::default())?, encoder, None))
+        })?;
         self.download(&buffer, params.primitive_count)
     }
 

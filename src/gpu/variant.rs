@@ -13,6 +13,8 @@ pub(super) struct Variant {
     pub max_planes: u32,
     /// Whether there is more than one volume.
     pub many_volumes: bool,
+    /// Whether each pair has a mesh of its own, in a list. Its volumes are then many, too.
+    pub scene: bool,
     /// Whether the mesh has bounds, so that the work is a list of its clusters.
     pub prepared: bool,
     /// Whether output is counted, scanned and then written. Otherwise it is appended.
@@ -28,6 +30,7 @@ impl Variant {
         index_bits: 32,
         max_planes: 6,
         many_volumes: false,
+        scene: false,
         prepared: false,
         ordered: false,
         sources: false,
@@ -51,13 +54,14 @@ impl Variant {
     pub fn constants(self) -> String {
         format!(
             "const CORNERS = {}u;\nconst DIMENSION = {}u;\nconst INDEX_BITS = {}u;\n\
-             const MAX_PLANES = {}u;\nconst MANY_VOLUMES = {};\n\
+             const MAX_PLANES = {}u;\nconst MANY_VOLUMES = {};\nconst SCENE = {};\n\
              const PREPARED = {};\nconst ORDERED = {};\nconst SOURCES = {};\n",
             self.corners,
             self.dimension,
             self.index_bits,
             self.max_planes,
             self.many_volumes,
+            self.scene,
             self.prepared,
             self.ordered,
             self.sources,

@@ -104,6 +104,50 @@ fn a_mesh_of_any_scale_is_framed_verified_and_exported() {
 }
 
 #[test]
+fn the_scene_page_shows_its_instances_cut() {
+    let picture = screenshot(&Folder::new(), "--keys i");
+    let (blue, orange) = picture.blue_and_orange();
+    assert!(blue > 10_000 && orange > 10_000, "{blue} and {orange}");
+}
+
+#[test]
+fn a_texture_is_shown_and_both_kinds_of_cap() {
+    let folder = Folder::new();
+    let mut image = png::Encoder::new(
+        std::fs::File::create(folder.path("magenta.png")).unwrap(),
+        1,
+        1,
+    );
+    image.set_color(png::ColorType::Rgb);
+    image
+        .write_header()
+        .unwrap()
+        .write_image_data(&[255, 0, 255])
+        .unwrap();
+    folder.put("paint.mtl", "newmtl paint\nKd 1 1 1\nmap_Kd magenta.png\n");
+    let closed = "mtllib paint.mtl\nusemtl paint\nvt 0 0\nv 1 -1 1\nv -1 -1 1\nv 0 1 1\nv 0 0 -1\n\
+        f 1/1 3/1 2/1\nf 3/1 1/1 4/1\nf 2/1 3/1 4/1\nf 1/1 2/1 4/1\n";
+    // A stray triangle opens the mesh, so that its caps are the host's.
+    let open = format!("{closed}v 0 0 -0.99\nv 0.01 0 -1\nf 4/1 5/1 6/1\n");
+    let [stencil, host] = [closed, &open].map(|text| {
+        folder.put("spike.obj", text);
+        let picture = screenshot(&folder, "spike.obj --keys _2pcg");
+        assert!(
+            picture
+                .within(VIEW)
+                .filter(|&[red, green, blue]| red.min(blue) > green + 60)
+                .count()
+                > 500
+        );
+        picture.blue_and_orange().1
+    });
+    assert!(
+        host > 5000 && stencil.abs_diff(host) < host / 20,
+        "{stencil} and {host}"
+    );
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn with_no_display_it_says_what_to_do() {
     let output = Folder::new()

@@ -1,5 +1,6 @@
 //! Draws clip-space triangles, for the tests that compare pictures.
 
+use outcode::gpu::DeviceClipper;
 use outcode::wgpu;
 
 use crate::support::{download, gpu, submit};
@@ -20,6 +21,9 @@ const SHADER: &str = "
     @vertex fn squeezed(@location(0) clip: vec4<f32>, @location(1) uv: vec2<f32>) -> Varyings {
         return Varyings(vec4(clip.xy, (clip.z + clip.w) / 3.0, clip.w), uv);
     }
+    @vertex fn placed(@location(0) clip: vec4<f32>, @location(1) uv: vec2<f32>, @location(2) shift: vec4<f32>) -> Varyings {
+        return Varyings(clip + vec4(shift.xyz, 0.0), uv);
+    }
     @fragment fn attributes(in: Varyings) -> @location(0) vec4<f32> {
         return vec4(in.uv, 0.0, 1.0);
     }
@@ -28,43 +32,74 @@ const SHADER: &str = "
         return vec4(in.uv, f32((cell.x + cell.y) & 1), 1.0);
     }";
 
+pub const FORMATS: [wgpu::TextureFormat; 2] = [
+    wgpu::TextureFormat::Rgba8Unorm,
+    wgpu::TextureFormat::Depth24PlusStencil8,
+];
+
 pub fn render(
     entries: [&str; 2],
     depth_compare: wgpu::CompareFunction,
     vertices: &wgpu::Buffer,
     draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
 ) -> Vec<[u8; 4]> {
-    let device = gpu().device();
-    let formats = [
-        wgpu::TextureFormat::Rgba8Unorm,
-        wgpu::TextureFormat::Depth32Float,
+    let pipeline = pipeline(gpu(), entries, depth_compare);
+    picture(
+        gpu(),
+        |_| (),
+        |pass, ()| {
+            pass.set_pipeline(&pipeline);
+            pass.set_vertex_buffer(0, vertices.slice(..));
+            draw(pass);
+        },
+    )
+}
+
+/// The entry `placed` takes a matrix for each instance in slot 1, and uses its translation.
+pub fn pipeline(
+    gpu: &DeviceClipper,
+    entries: [&str; 2],
+    depth_compare: wgpu::CompareFunction,
+) -> wgpu::RenderPipeline {
+    let device = gpu.device();
+    let buffers = [
+        Some(wgpu::VertexBufferLayout {
+            array_stride: size_of::<Vertex>() as u64,
+            step_mode: wgpu::VertexStepMode::Vertex,
+            attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x2],
+        }),
+        Some(wgpu::VertexBufferLayout {
+            array_stride: 64,
+            step_mode: wgpu::VertexStepMode::Instance,
+            attributes: &[wgpu::VertexAttribute {
+                format: wgpu::VertexFormat::Float32x4,
+                offset: 48,
+                shader_location: 2,
+            }],
+        }),
     ];
     let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
         label: None,
         source: wgpu::ShaderSource::Wgsl(SHADER.into()),
     });
-    let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: None,
         layout: None,
         vertex: wgpu::VertexState {
             module: &module,
             entry_point: Some(entries[0]),
             compilation_options: Default::default(),
-            buffers: &[Some(wgpu::VertexBufferLayout {
-                array_stride: size_of::<Vertex>() as u64,
-                step_mode: wgpu::VertexStepMode::Vertex,
-                attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x2],
-            })],
+            buffers: &buffers[..if entries[0] == "placed" { 2 } else { 1 }],
         },
         fragment: Some(wgpu::FragmentState {
             module: &module,
             entry_point: Some(entries[1]),
             compilation_options: Default::default(),
-            targets: &[Some(formats[0].into())],
+            targets: &[Some(FORMATS[0].into())],
         }),
         primitive: Default::default(),
         depth_stencil: Some(wgpu::DepthStencilState {
-            format: formats[1],
+            format: FORMATS[1],
             depth_write_enabled: Some(true),
             depth_compare: Some(depth_compare),
             stencil: Default::default(),
@@ -73,8 +108,17 @@ pub fn render(
         multisample: Default::default(),
         multiview_mask: None,
         cache: None,
-    });
-    let [colour, depth] = formats.map(|format| {
+    })
+}
+
+/// `before` records into the encoder ahead of the pass.
+pub fn picture<T>(
+    gpu: &DeviceClipper,
+    before: impl FnOnce(&mut wgpu::CommandEncoder) -> T,
+    draw: impl FnOnce(&mut wgpu::RenderPass<'_>, T),
+) -> Vec<[u8; 4]> {
+    let device = gpu.device();
+    let [colour, depth] = FORMATS.map(|format| {
         device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d {
@@ -90,8 +134,9 @@ pub fn render(
             view_formats: &[],
         })
     });
-    let pixels = crate::support::upload(gpu(), &vec![0u32; (SIDE * SIDE) as usize]);
-    submit(gpu(), |encoder| {
+    let pixels = crate::support::upload(gpu, &vec![0u32; (SIDE * SIDE) as usize]);
+    submit(gpu, |encoder| {
+        let ready = before(encoder);
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: &colour.create_view(&Default::default()),
@@ -105,13 +150,11 @@ pub fn render(
                     load: wgpu::LoadOp::Clear(1.0),
                     store: wgpu::StoreOp::Discard,
                 }),
-                stencil_ops: None,
+                stencil_ops: Some(wgpu::Operations::default()),
             }),
             ..Default::default()
         });
-        pass.set_pipeline(&pipeline);
-        pass.set_vertex_buffer(0, vertices.slice(..));
-        draw(&mut pass);
+        draw(&mut pass, ready);
         drop(pass);
         let layout = wgpu::TexelCopyBufferLayout {
             bytes_per_row: Some(4 * SIDE),
@@ -126,7 +169,7 @@ pub fn render(
             colour.size(),
         );
     });
-    download(gpu(), &pixels, (SIDE * SIDE) as usize)
+    download(gpu, &pixels, (SIDE * SIDE) as usize)
 }
 
 /// The pixels that differ, leaving out those where an edge has only moved to the next pixel.

@@ -64,6 +64,7 @@ pub fn upload<T: bytemuck::Pod>(gpu: &DeviceClipper, values: &[T]) -> wgpu::Buff
             label: None,
             contents: bytemuck::cast_slice(values),
             usage: wgpu::BufferUsages::STORAGE
+                | wgpu::BufferUsages::INDEX
                 | wgpu::BufferUsages::VERTEX
                 | wgpu::BufferUsages::COPY_SRC
                 | wgpu::BufferUsages::COPY_DST,

@@ -3,6 +3,8 @@
 mod app;
 mod camera;
 mod canvas;
+mod crowd_page;
+mod cutter;
 mod flat_page;
 mod gui;
 mod mesh_page;

@@ -123,6 +123,10 @@ fn variants_to_write() -> Vec<Variant> {
                 ..plain
             },
             many,
+            Variant {
+                scene: true,
+                ..many
+            },
         ]);
     }
     all
@@ -138,6 +142,7 @@ fn label(variant: Variant) -> String {
         (variant.index_bits == 16, "-u16"),
         (variant.prepared, "-prepared"),
         (variant.many_volumes, "-many"),
+        (variant.scene, "-scene"),
         (variant.ordered, "-ordered"),
         (variant.sources, "-sources"),
     ];

@@ -88,7 +88,7 @@ fn inline(mut source: String, name: &str) -> String {
         let (open, mut arguments) = (start + name.len(), Vec::new());
         let close = closing(&source, open);
         let mut rest = open + 1..close;
-        while let Some([before, last]) = split_last(&source, rest.clone(), ", ") {
+        while let Some([before, last]) = split_last(&source, rest.clone(), ",") {
             arguments.insert(0, &source[last]);
             rest = before;
         }

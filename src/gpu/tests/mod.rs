@@ -1,5 +1,6 @@
 //! Tests that need the shaders' source.
 
+mod costs;
 mod imports;
 mod kernels;
 mod liberties;
@@ -22,6 +23,7 @@ fn variants() -> [Variant; 4] {
                 index_bits,
                 max_planes,
                 many_volumes: prepared && ordered,
+                scene: prepared && ordered,
                 prepared,
                 ordered,
                 sources,

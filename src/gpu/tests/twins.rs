@@ -7,11 +7,12 @@ use naga::TypeInner;
 use super::validated;
 use crate::geometry::{Bounds, NewVertex, Part, RoundedVolume};
 use crate::gpu::layout::{
-    CLUSTER, Counters, Draw, Job, NONE, Params, QUAD, SHARE, Tally, WORKGROUP,
+    CLUSTER, Counters, Draw, Job, MeshRange, NONE, Params, QUAD, SHARE, Tally, WORKGROUP,
 };
-use crate::gpu::polygons;
 use crate::gpu::stage::{Grid, Stage, stages};
 use crate::gpu::variant::Variant;
+use crate::gpu::vertex_layout::{Mix, ON_SCREEN};
+use crate::gpu::{layout, polygons};
 
 /// A WGSL struct's size, and each member's name and offset.
 fn wgsl_layout(stage: &Stage, name: &str) -> (usize, Vec<(String, usize)>) {
@@ -41,30 +42,54 @@ fn every_struct_has_its_twins_layout() {
     assert_twins!(
         CUT,
         Params {
+            screen_row,
             vertex_count,
-            position_offset,
-            position_stride,
             primitive_count,
             index_offset,
-            volume_count,
+            index_bias,
+            position_offset,
+            position_stride,
+            is_chained,
+            pair_count,
+            instance_count,
             part,
             row_width,
             primitive_capacity,
             vertex_capacity,
             job_capacity,
             item_capacity,
+            output_corners,
+            output_offset,
+            first_new_vertex,
+            rim_hub,
+            draw_first_index,
+            draw_base_vertex,
+            draws_name_instances,
+            draws_what_fits,
             jobs_start,
             next_jobs_start,
             items_start,
             sizes_start,
-            level_start,
-            level_size,
-            children_start,
-            children_size,
+            crossing_start,
+            ranges_start,
+            groups_start,
+            tops_start,
+            tops_end,
+            child_span,
+            top_jobs,
+            top_jobs_each,
+            transform_offset,
+            transform_stride,
+            plane_offset,
+            planes_each,
+            volume_for_each,
             counting,
             room_for_whole,
             attribute_width,
             attribute_position,
+            attribute_offset,
+            target_offset,
+            target_is_apart,
             zero
         }
     );
@@ -79,10 +104,15 @@ fn every_struct_has_its_twins_layout() {
             accepted,
             dropped,
             bad_index,
+            crossing_jobs,
+            input_primitives,
             planned_jobs,
             planned_items,
             planned_primitives,
             planned_vertices,
+            planned_parents,
+            planned_crossing,
+            drawn_primitives,
             finished
         }
     );
@@ -98,7 +128,7 @@ fn every_struct_has_its_twins_layout() {
     assert_twins!(
         CUT,
         Job {
-            volume,
+            pair,
             cluster,
             planes
         }
@@ -114,6 +144,18 @@ fn every_struct_has_its_twins_layout() {
             high_planes,
             thickness,
             planes
+        }
+    );
+    assert_twins!(
+        CUT,
+        MeshRange {
+            first_index,
+            primitive_count,
+            vertex_count,
+            bias,
+            first_group,
+            first_top,
+            first_job
         }
     );
     assert_twins!(CUT, NewVertex { position, blend.vertices, blend.weights });
@@ -143,6 +185,7 @@ fn every_struct_has_its_twins_layout() {
         ("for_each_item", Grid::Items),
         ("for_each_new_float", Grid::NewFloats),
         ("for_each_whole_quad", Grid::WholeQuads),
+        ("for_each_parent", Grid::Parents),
     ];
     let members = grids.map(|(name, grid)| (name.to_owned(), grid.offset() as usize));
     assert_eq!(
@@ -153,8 +196,8 @@ fn every_struct_has_its_twins_layout() {
 
 #[test]
 fn every_constant_has_its_twins_value() {
-    let modules =
-        [&stages::CLASSIFY, &stages::POLYGONS].map(|stage| validated(stage, Variant::PLAIN).0);
+    let modules = [&stages::CLASSIFY, &stages::POLYGONS, &stages::INTERPOLATE]
+        .map(|stage| validated(stage, Variant::PLAIN).0);
     for (name, value) in [
         ("WORKGROUP", WORKGROUP),
         ("QUAD", QUAD),
@@ -168,7 +211,18 @@ fn every_constant_has_its_twins_value() {
         ("PART_MEETING", Part::Meeting as u32),
         ("NOTHING_LEFT", polygons::NOTHING_LEFT),
         ("CLUSTER", CLUSTER),
+        ("GROUP", layout::GROUP),
+        ("TOP", layout::TOP),
         ("NONE", NONE),
+        ("FORMAT_NEAREST", Mix::Nearest as u32),
+        ("FORMAT_FLOAT", Mix::Float as u32),
+        ("FORMAT_HALF", Mix::Half as u32),
+        ("FORMAT_UNORM8", Mix::Unorm8 as u32),
+        ("FORMAT_SNORM8", Mix::Snorm8 as u32),
+        ("FORMAT_UNORM16", Mix::Unorm16 as u32),
+        ("FORMAT_SNORM16", Mix::Snorm16 as u32),
+        ("FORMAT_UNORM10", Mix::Unorm10 as u32),
+        ("FORMAT_ON_SCREEN", ON_SCREEN.into()),
         ("PART_INSIDE", Part::Inside as u32),
         ("PART_OUTSIDE", Part::Outside as u32),
         ("PART_WITHIN", Part::Within as u32),

@@ -7,6 +7,7 @@ use egui::Key;
 use outcode::gpu::DeviceClipper;
 
 use super::canvas::Frame;
+use super::crowd_page::CrowdPage;
 use super::flat_page::FlatPage;
 use super::mesh_page::MeshPage;
 use super::order_page::OrderPage;
@@ -17,12 +18,14 @@ const PANEL_WIDTH: f32 = 300.0;
 #[derive(Clone, Copy, PartialEq)]
 enum Tab {
     Mesh,
+    Crowd,
     Flat,
     Order,
 }
 
-const TABS: [(Tab, &str, Key); 3] = [
+const TABS: [(Tab, &str, Key); 4] = [
     (Tab::Mesh, "Mesh", Key::M),
+    (Tab::Crowd, "Scene", Key::I),
     (Tab::Flat, "2D", Key::D),
     (Tab::Order, "Sorting", Key::S),
 ];
@@ -30,6 +33,7 @@ const TABS: [(Tab, &str, Key); 3] = [
 pub struct App {
     tab: Tab,
     mesh: MeshPage,
+    crowd: CrowdPage,
     flat: FlatPage,
     order: OrderPage,
 }
@@ -39,6 +43,7 @@ impl App {
         Ok(Self {
             tab: Tab::Mesh,
             mesh: MeshPage::new(gpu, input)?,
+            crowd: CrowdPage::default(),
             flat: FlatPage::default(),
             order: OrderPage::new()?,
         })
@@ -47,6 +52,7 @@ impl App {
     fn page(&mut self) -> &mut dyn Page {
         match self.tab {
             Tab::Mesh => &mut self.mesh,
+            Tab::Crowd => &mut self.crowd,
             Tab::Flat => &mut self.flat,
             Tab::Order => &mut self.order,
         }
@@ -64,8 +70,9 @@ impl App {
             .frame(margin)
             .show(ui, |ui| {
                 ui.horizontal(|ui| {
+                    ui.spacing_mut().item_spacing.x = 1.0;
                     widgets::title(ui);
-                    ui.add_space(24.0);
+                    ui.add_space(8.0);
                     widgets::choice(ui, &mut self.tab, &TABS);
                 });
                 egui::ScrollArea::vertical().show(ui, |ui| self.page().panel(ui));

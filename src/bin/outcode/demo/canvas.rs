@@ -8,11 +8,11 @@ use super::camera::Viewpoint;
 use super::palette;
 use super::shapes::{Shapes, Vertex};
 
-const COLOUR: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
-const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+pub const COLOUR: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
+pub const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth24PlusStencil8;
 
 /// The one count above 1 that WebGPU guarantees.
-const SAMPLES: u32 = 4;
+pub const SAMPLES: u32 = 4;
 
 /// How a draw uses the depth buffer.
 #[derive(Clone, Copy)]
@@ -37,6 +37,7 @@ pub struct Painter {
     pub mesh_layout: wgpu::BindGroupLayout,
     pub mesh: wgpu::RenderPipeline,
     pub ghost: wgpu::RenderPipeline,
+    pub crowd: wgpu::RenderPipeline,
     /// By [`Depth`].
     shapes: [wgpu::RenderPipeline; 3],
 }
@@ -44,7 +45,19 @@ pub struct Painter {
 impl Painter {
     pub fn new(device: &wgpu::Device) -> Self {
         let module = device.create_shader_module(wgpu::include_wgsl!("draw.wgsl"));
-        let (view_layout, mesh_layout) = (group_layout(device, 0), group_layout(device, 4));
+        let storage = wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Storage { read_only: true },
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
+        let layers = wgpu::BindingType::Texture {
+            sample_type: Default::default(),
+            view_dimension: wgpu::TextureViewDimension::D2Array,
+            multisampled: false,
+        };
+        let sampler = wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+        let view_layout = group_layout(device, &[]);
+        let mesh_layout = group_layout(device, &[&[storage; 5][..], &[layers, sampler]].concat());
         let attributes = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x4];
         let shape_vertices = [Some(wgpu::VertexBufferLayout {
             array_stride: size_of::<Vertex>() as u64,
@@ -52,14 +65,36 @@ impl Painter {
             attributes: &attributes,
         })];
 
+        let places = wgpu::vertex_attr_array![0 => Float32x3];
+        let instances = wgpu::vertex_attr_array![1 => Float32x4, 2 => Float32x4, 3 => Float32x4, 4 => Float32x4, 5 => Float32x4];
+        let crowd_vertices = [
+            (12, wgpu::VertexStepMode::Vertex, &places[..]),
+            (80, wgpu::VertexStepMode::Instance, &instances),
+        ]
+        .map(|(array_stride, step_mode, attributes)| {
+            Some(wgpu::VertexBufferLayout {
+                array_stride,
+                step_mode,
+                attributes,
+            })
+        });
+
         let pipeline = |vertex: &str, fragment: &str, depth: Depth| {
-            let is_shape = vertex == "shape_vertex";
+            let buffers: &[_] = match vertex {
+                "shape_vertex" => &shape_vertices,
+                "crowd_vertex" => &crowd_vertices,
+                _ => &[],
+            };
             let groups = [Some(&view_layout), Some(&mesh_layout)];
             device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label: Some(fragment),
                 layout: Some(
                     &device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                        bind_group_layouts: if is_shape { &groups[..1] } else { &groups },
+                        bind_group_layouts: if buffers.is_empty() {
+                            &groups
+                        } else {
+                            &groups[..1]
+                        },
                         ..Default::default()
                     }),
                 ),
@@ -67,7 +102,7 @@ impl Painter {
                     module: &module,
                     entry_point: Some(vertex),
                     compilation_options: Default::default(),
-                    buffers: if is_shape { &shape_vertices } else { &[] },
+                    buffers,
                 },
                 fragment: Some(wgpu::FragmentState {
                     module: &module,
@@ -101,6 +136,7 @@ impl Painter {
             device: device.clone(),
             mesh: pipeline("mesh_vertex", "mesh_fragment", Depth::Write),
             ghost: pipeline("mesh_vertex", "ghost_fragment", Depth::Test),
+            crowd: pipeline("crowd_vertex", "crowd_fragment", Depth::Write),
             shapes: [Depth::Write, Depth::Test, Depth::Ignore]
                 .map(|depth| pipeline("shape_vertex", "shape_fragment", depth)),
             view_layout,
@@ -118,21 +154,20 @@ impl Painter {
             })
     }
 
-    /// A uniform with these contents, and then the storage buffers.
-    pub fn group(
+    /// A uniform with these contents, and then the rest.
+    pub fn group<'a>(
         &self,
         layout: &wgpu::BindGroupLayout,
         uniform: &[u8],
-        storage: &[&wgpu::Buffer],
+        rest: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
     ) -> wgpu::BindGroup {
         let uniform = self.buffer(uniform, wgpu::BufferUsages::UNIFORM);
-        let buffers = [&uniform].into_iter().chain(storage.iter().copied());
-        let entries = buffers
+        let mut resources = Vec::from_iter(rest);
+        resources.insert(0, uniform.as_entire_binding());
+        let entries = resources
+            .into_iter()
             .zip(0..)
-            .map(|(buffer, binding)| wgpu::BindGroupEntry {
-                binding,
-                resource: buffer.as_entire_binding(),
-            });
+            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource });
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout,
@@ -150,23 +185,18 @@ impl Painter {
     }
 }
 
-/// A uniform, and then some storage buffers for the vertex stage.
-fn group_layout(device: &wgpu::Device, storage_buffers: u32) -> wgpu::BindGroupLayout {
-    let entry = |binding| {
-        let (visibility, ty) = match binding {
-            0 => (
-                wgpu::ShaderStages::VERTEX_FRAGMENT,
-                wgpu::BufferBindingType::Uniform,
-            ),
-            _ => (
-                wgpu::ShaderStages::VERTEX,
-                wgpu::BufferBindingType::Storage { read_only: true },
-            ),
-        };
-        let ty = wgpu::BindingType::Buffer {
-            ty,
-            has_dynamic_offset: false,
-            min_binding_size: None,
+/// A uniform, and then the rest: buffers for the vertex stage, and images for the fragment stage.
+fn group_layout(device: &wgpu::Device, rest: &[wgpu::BindingType]) -> wgpu::BindGroupLayout {
+    let uniform = wgpu::BindingType::Buffer {
+        ty: wgpu::BufferBindingType::Uniform,
+        has_dynamic_offset: false,
+        min_binding_size: None,
+    };
+    let entry = |(&ty, binding)| {
+        let visibility = match ty {
+            _ if binding == 0 => wgpu::ShaderStages::VERTEX_FRAGMENT,
+            wgpu::BindingType::Buffer { .. } => wgpu::ShaderStages::VERTEX,
+            _ => wgpu::ShaderStages::FRAGMENT,
         };
         wgpu::BindGroupLayoutEntry {
             binding,
@@ -175,7 +205,7 @@ fn group_layout(device: &wgpu::Device, storage_buffers: u32) -> wgpu::BindGroupL
             count: None,
         }
     };
-    let entries = Vec::from_iter((0..=storage_buffers).map(entry));
+    let entries = Vec::from_iter([&uniform].into_iter().chain(rest).zip(0..).map(entry));
     device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
         label: None,
         entries: &entries,
@@ -195,13 +225,14 @@ struct Targets {
 }
 
 impl Canvas {
-    /// Clears the view, lets `draw` fill it, and shows it in the viewpoint's rectangle.
+    /// Clears the view, lets `draw` fill it, and shows it in the viewpoint's rectangle. `draw` is
+    /// given bind group 0, in case it has to set that again.
     pub fn paint(
         &mut self,
         ui: &egui::Ui,
         frame: &mut Frame<'_>,
         viewpoint: &Viewpoint,
-        draw: impl FnOnce(&mut wgpu::RenderPass<'_>),
+        draw: impl FnOnce(&mut wgpu::RenderPass<'_>, &wgpu::BindGroup),
     ) {
         let largest = frame.gpu.device().limits().max_texture_dimension_2d;
         let pixels = viewpoint.rect.size() * ui.pixels_per_point();
@@ -230,7 +261,10 @@ impl Canvas {
                         load: wgpu::LoadOp::Clear(1.0),
                         store,
                     }),
-                    stencil_ops: None,
+                    stencil_ops: Some(wgpu::Operations {
+                        load: wgpu::LoadOp::Clear(0),
+                        store,
+                    }),
                 }),
                 ..Default::default()
             });
@@ -238,10 +272,10 @@ impl Canvas {
         let view = frame.painter.group(
             &frame.painter.view_layout,
             bytemuck::bytes_of(&matrices),
-            &[],
+            [],
         );
         pass.set_bind_group(0, &view, &[]);
-        draw(&mut pass);
+        draw(&mut pass, &view);
 
         let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
         ui.painter()

@@ -5,8 +5,8 @@ const LOOK_SHADED = 1u;
 const LOOK_WIREFRAME = 2u;
 const LOOK_OUTCODES = 3u;
 
-// A position, a normal and a colour.
-const VERTEX_FLOATS = 9u;
+// A position, a normal, a colour and texture coordinates, in three floats each.
+const VERTEX_FLOATS = 12u;
 
 // The cosine of 20 degrees: a scan or a curved part stays within it, and a machined edge does not.
 const SMOOTHEST_CREASE = 0.94;
@@ -38,6 +38,10 @@ struct Style {
 @group(1) @binding(3) var<storage, read> sources: array<u32>;
 // A bit for each source triangle.
 @group(1) @binding(4) var<storage, read> selection: array<u32>;
+// For each source triangle: a factor in three bytes, and a layer in the fourth.
+@group(1) @binding(5) var<storage, read> paints: array<u32>;
+@group(1) @binding(6) var layers: texture_2d_array<f32>;
+@group(1) @binding(7) var smoothly: sampler;
 
 struct Varyings {
     @builtin(position) clip: vec4<f32>,
@@ -45,6 +49,8 @@ struct Varyings {
     @location(0) normal: vec3<f32>,
     @location(1) colour: vec4<f32>,
     @location(2) weights: vec3<f32>,
+    // Texture coordinates and a layer. Layer 0 is white.
+    @location(3) texel: vec3<f32>,
 }
 
 fn read_vector(vertex: u32, field: u32) -> vec3<f32> {
@@ -87,17 +93,21 @@ fn mesh_vertex(@builtin(vertex_index) corner: u32) -> Varyings {
     let normal = view.view_from_world * vec4(chosen, 0.0);
 
     var colour = select(style.accepted.rgb, style.cut.rgb, last >= style.vertex_count);
+    var layer = 0u;
+    let source = sources[triangle];
     if style.look == LOOK_SHADED {
-        colour = read_vector(vertex, 2u);
+        colour = read_vector(vertex, 2u) * unpack4x8unorm(paints[source]).rgb;
+        layer = paints[source] >> 24u;
     } else if style.look == LOOK_OUTCODES {
         colour = outcode_colour(world);
     }
-    let source = sources[triangle];
     if ((selection[source / 32u] >> (source % 32u)) & 1u) != 0u {
         colour = style.selected.rgb;
+        layer = 0u;
     }
     let weights = select(vec3(0.0), vec3(1.0), vec3(corner % 3u) == vec3(0u, 1u, 2u));
-    return Varyings(view.clip_from_world * world, normal.xyz, vec4(colour, 1.0), weights);
+    let texel = vec3(read_vector(vertex, 3u).xy, f32(layer));
+    return Varyings(view.clip_from_world * world, normal.xyz, vec4(colour, 1.0), weights, texel);
 }
 
 // A key light over the left shoulder, a fill from the right, and a little gloss.
@@ -113,7 +123,8 @@ fn lit(colour: vec3<f32>, any_normal: vec3<f32>) -> vec3<f32> {
 @fragment
 fn mesh_fragment(in: Varyings, @builtin(front_facing) front: bool) -> @location(0) vec4<f32> {
     let pixels_from_edges = in.weights / max(fwidth(in.weights), vec3(1e-6));
-    var colour = lit(in.colour.rgb, select(-in.normal, in.normal, front));
+    let image = textureSample(layers, smoothly, in.texel.xy, i32(round(in.texel.z)));
+    var colour = lit(in.colour.rgb * image.rgb, select(-in.normal, in.normal, front));
     colour *= select(0.62, 1.0, front);
     if style.look == LOOK_WIREFRAME {
         let nearest = min(pixels_from_edges.x, min(pixels_from_edges.y, pixels_from_edges.z));
@@ -136,11 +147,41 @@ fn shape_vertex(
     @location(2) colour: vec4<f32>,
 ) -> Varyings {
     let turned = view.view_from_world * vec4(normal, 0.0);
-    return Varyings(view.clip_from_world * vec4(position, 1.0), turned.xyz, colour, vec3(0.0));
+    let clip = view.clip_from_world * vec4(position, 1.0);
+    return Varyings(clip, turned.xyz, colour, vec3(0.0), vec3(0.0));
 }
 
 @fragment
 fn shape_fragment(in: Varyings, @builtin(front_facing) front: bool) -> @location(0) vec4<f32> {
     let shaded = lit(in.colour.rgb, select(-in.normal, in.normal, front));
     return vec4(select(shaded, in.colour.rgb, all(in.normal == vec3(0.0))), in.colour.a);
+}
+
+struct CrowdVaryings {
+    @builtin(position) clip: vec4<f32>,
+    // In the view's space.
+    @location(0) position: vec3<f32>,
+    @location(1) colour: vec3<f32>,
+}
+
+// An ordinary instanced draw: nothing here knows that the meshes were clipped.
+@vertex
+fn crowd_vertex(
+    @location(0) position: vec3<f32>,
+    @location(1) x_axis: vec4<f32>,
+    @location(2) y_axis: vec4<f32>,
+    @location(3) z_axis: vec4<f32>,
+    @location(4) origin: vec4<f32>,
+    @location(5) colour: vec4<f32>,
+) -> CrowdVaryings {
+    let world = mat4x4(x_axis, y_axis, z_axis, origin) * vec4(position, 1.0);
+    let seen = view.view_from_world * world;
+    return CrowdVaryings(view.clip_from_world * world, seen.xyz, colour.rgb);
+}
+
+// A cut shows the inside of a tube, which is white.
+@fragment
+fn crowd_fragment(in: CrowdVaryings, @builtin(front_facing) front: bool) -> @location(0) vec4<f32> {
+    let normal = normalize(cross(dpdy(in.position), dpdx(in.position)));
+    return vec4(lit(select(vec3(1.0), in.colour, front), normal), 1.0);
 }

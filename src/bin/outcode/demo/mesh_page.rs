@@ -1,7 +1,8 @@
 //! The main page: a volume sweeps through a mesh, which the compute shaders clip every frame.
 
 mod actions;
-mod cutter;
+mod caps;
+mod paints;
 mod panel;
 mod picture;
 mod scene;
@@ -13,19 +14,17 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use outcode::glam::vec3;
 use outcode::gpu::DeviceClipper;
-use outcode::{Clipper, Keep, Solid, Volume};
+use outcode::{Clipper, Keep, Volume};
 
-use self::cutter::Cutter;
 use self::scene::Scene;
 use self::style::Look;
 use super::camera::Orbit;
 use super::canvas::{Canvas, Frame};
-use super::shapes::Shapes;
+use super::cutter::Cutter;
 use super::widgets::Page;
 
 pub struct MeshPage {
     gpu: DeviceClipper,
-    /// For caps, which are made on the host.
     native: Clipper,
     input: PathBuf,
     scene: Scene,
@@ -44,9 +43,6 @@ pub struct MeshPage {
 
     /// What the latest frame was clipped by, in the mesh's space.
     clipped_by: Option<(Volume, Keep)>,
-    /// That cut's caps, if they have been made.
-    caps: Option<Shapes>,
-    solid: Solid,
     selection: selection::Selection,
     export_path: String,
     /// How the latest action went.
@@ -71,8 +67,6 @@ impl MeshPage {
             swapped: false,
             canvases: Default::default(),
             clipped_by: None,
-            caps: None,
-            solid: Solid::default(),
             selection: Default::default(),
             export_path: "clipped.glb".into(),
             notice: None,
@@ -90,9 +84,10 @@ impl MeshPage {
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("stl"));
         let z_is_up = is_stl || input.to_string_lossy().starts_with("sample:");
-        let opened = crate::models::open(input).and_then(|(model, warnings)| {
+        let opened = crate::models::open(input).and_then(|(model, mut warnings)| {
             let scene = Scene::new(&self.gpu, model, z_is_up)
                 .with_context(|| input.display().to_string())?;
+            warnings.extend(scene.paints.warning.clone());
             self.show(scene);
             (self.input, self.z_is_up) = (input.into(), z_is_up);
             Ok(warnings.join("\n"))

@@ -160,7 +160,7 @@ impl Page for OrderPage {
             Depth::Ignore
         };
         let painter = frame.painter;
-        self.canvas.paint(ui, frame, &viewpoint, |pass| {
+        self.canvas.paint(ui, frame, &viewpoint, |pass, _| {
             painter.draw_shapes(pass, &shapes, depth)
         });
         widgets::hint(ui, "Drag to orbit. Press 1, 2 and 3 to compare.");

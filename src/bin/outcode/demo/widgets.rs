@@ -14,7 +14,7 @@ pub trait Page {
 }
 
 pub fn title(ui: &mut Ui) {
-    ui.label(RichText::new("outcode").size(22.0).color(Color32::WHITE));
+    ui.label(RichText::new("outcode").size(20.0).color(Color32::WHITE));
 }
 
 pub fn heading(ui: &mut Ui, text: &str) {

@@ -142,7 +142,7 @@ impl MeshPage {
                     }
                 }
             });
-        let unclosed = self.solid.caps().unclosed();
+        let unclosed = self.scene.caps.unclosed();
         if self.capped && unclosed > 0 {
             ui.colored_label(
                 palette::ORANGE,

@@ -2,15 +2,13 @@
 
 use anyhow::Result;
 use egui::{Key, Rect, Sense, Ui, vec2};
-use outcode::glam::Vec3;
 use outcode::{Keep, Plane, Volume};
 
 use super::MeshPage;
-use super::cutter::{ASPECT, Shape};
 use super::style::{Look, Style};
 use crate::demo::camera::Viewpoint;
 use crate::demo::canvas::{Depth, Frame};
-use crate::demo::shapes::Shapes;
+use crate::demo::cutter::{ASPECT, Shape};
 use crate::demo::{palette, widgets};
 
 /// The inset's share of the picture's width.
@@ -26,7 +24,9 @@ impl MeshPage {
         }
         let planes = self.cutter.planes()?;
         self.clip(frame, &planes)?;
-        if self.scene.sides.iter().any(|side| side.is_waiting()) {
+        if self.scene.sides.iter().any(|side| side.is_waiting())
+            || self.capped && self.scene.caps.is_waiting()
+        {
             ui.request_repaint();
         }
         let style = Style::new(&self.scene, self.look, &planes);
@@ -35,7 +35,7 @@ impl MeshPage {
         let has_inset = self.cutter.shape == Shape::Frustum;
         let swapped = self.swapped && has_inset;
         let response = ui.interact(whole, ui.scope_id().with("view"), Sense::click_and_drag());
-        let viewpoint = self.view(ui, frame, &style, whole, swapped);
+        let viewpoint = self.view(ui, frame, &style, whole, swapped)?;
         let selecting = self.selection.follow(
             ui,
             &response,
@@ -56,7 +56,7 @@ impl MeshPage {
             let inset =
                 Rect::from_min_size(whole.right_top() + vec2(-size.x - 12.0, 12.0), size.round());
             self.canvases.swap(0, 1);
-            self.view(ui, frame, &style, inset, !swapped);
+            self.view(ui, frame, &style, inset, !swapped)?;
             self.canvases.swap(0, 1);
             ui.painter()
                 .rect_stroke(inset, 0.0, (1.0, palette::GHOST), egui::StrokeKind::Outside);
@@ -86,7 +86,7 @@ impl MeshPage {
         Ok(())
     }
 
-    /// Records both sides' clips, and makes the caps if the cut has moved.
+    /// Records both sides' clips, and the caps.
     fn clip(&mut self, frame: &mut Frame<'_>, planes: &[(usize, Plane)]) -> Result<()> {
         let world_from_object = self.scene.world_from_object;
         let volume =
@@ -101,28 +101,8 @@ impl MeshPage {
         }
 
         let cut = (volume, sides[0]);
-        if !self.capped || self.clipped_by.as_ref() != Some(&cut) {
-            self.caps = None;
-        }
-        if self.capped && self.caps.is_none() {
-            self.native
-                .clip_solid_into(&self.scene.mesh(), &cut.0, cut.1, &mut self.solid)?;
-            let (caps, shapes) = (self.solid.caps(), self.caps.insert(Shapes::default()));
-            for (triangle, &plane) in caps.triangles().iter().zip(caps.planes()) {
-                let read = |vectors: &[[f32; 3]], vertex: u32| {
-                    Vec3::from(vectors[vertex as usize]).as_dvec3()
-                };
-                let corners = triangle.map(|vertex| {
-                    world_from_object
-                        .transform_point3(read(caps.positions(), vertex))
-                        .as_vec3()
-                });
-                let normal = world_from_object
-                    .transform_vector3(read(caps.normals(), triangle[0]))
-                    .normalize_or_zero();
-                let colour = palette::PLANES[planes[usize::from(plane)].0];
-                shapes.triangle(corners, normal.as_vec3(), palette::floats(colour, 1.0));
-            }
+        if self.capped {
+            self.scene.cut_caps(frame, planes, &cut)?;
         }
         self.clipped_by = Some(cut);
         Ok(())
@@ -136,7 +116,7 @@ impl MeshPage {
         style: &Style,
         rect: Rect,
         from_within: bool,
-    ) -> Viewpoint {
+    ) -> Result<Viewpoint> {
         let viewpoint = if from_within {
             self.cutter.viewpoint(rect)
         } else {
@@ -148,15 +128,24 @@ impl MeshPage {
         }
         let (painter, scene, style) = (frame.painter, &self.scene, bytemuck::bytes_of(style));
         let [kept, removed] = &scene.sides;
-        self.canvases[0].paint(ui, frame, &viewpoint, |pass| {
+        let caps = self
+            .capped
+            .then(|| {
+                scene
+                    .caps
+                    .for_view(frame, &viewpoint, scene.world_from_object)
+            })
+            .transpose()?;
+        self.canvases[0].paint(ui, frame, &viewpoint, |pass, view| {
             pass.set_pipeline(&painter.mesh);
             scene.draw(kept, painter, style, pass);
             if self.look == Look::Outcodes && !from_within {
                 scene.draw(removed, painter, style, pass);
             }
-            self.caps
-                .iter()
-                .for_each(|caps| painter.draw_shapes(pass, caps, Depth::Write));
+            if let Some(draw_caps) = caps {
+                draw_caps(pass);
+                pass.set_bind_group(0, view, &[]);
+            }
             painter.draw_shapes(pass, &edges, Depth::Write);
             if self.ghost && self.look != Look::Outcodes && !from_within {
                 pass.set_pipeline(&painter.ghost);
@@ -164,6 +153,6 @@ impl MeshPage {
             }
             painter.draw_shapes(pass, &walls, Depth::Test);
         });
-        viewpoint
+        Ok(viewpoint)
     }
 }

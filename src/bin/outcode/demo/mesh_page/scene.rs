@@ -7,14 +7,15 @@ use outcode::gpu::{
     Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, PendingReport, Report,
 };
 use outcode::wgpu::{self, BufferUsages as Usage, util::DeviceExt};
-use outcode::{Keep, Mesh, Primitive, Volume};
+use outcode::{Keep, Mesh, Plane, Primitive, Volume};
 
-use crate::demo::canvas::Painter;
-use crate::demo::palette;
+use super::caps::Caps;
+use super::paints::Paints;
+use crate::demo::canvas::{Frame, Painter};
 
-/// A position, a normal and a colour, as `draw.wgsl` reads them.
-type Vertex = [[f32; 3]; 3];
-const VERTEX_FLOATS: u32 = 9;
+/// A position, a normal, a colour and texture coordinates with a float to spare, as `draw.wgsl` reads them.
+type Vertex = [[f32; 3]; 4];
+const VERTEX_FLOATS: u32 = 12;
 
 pub struct Scene {
     pub model: Model,
@@ -24,6 +25,9 @@ pub struct Scene {
     pub sides: [Side; 2],
     /// A bit for each triangle.
     pub selection: wgpu::Buffer,
+    pub paints: Paints,
+    triangle_paints: wgpu::Buffer,
+    pub caps: Caps,
 }
 
 /// One side's result. Each has its own vertex buffer, since its new vertices go at the end.
@@ -83,7 +87,11 @@ impl Scene {
                 report: None,
             })
         };
+        let paints = Paints::new(gpu, &model);
         Ok(Self {
+            triangle_paints: upload(paints.triangles.as_flattened(), Usage::STORAGE)?,
+            paints,
+            caps: Caps::default(),
             sides: [side()?, side()?],
             selection: upload(
                 &vec![0; 4 * triangles.div_ceil(32) as usize],
@@ -98,6 +106,24 @@ impl Scene {
         self.model.mesh(Primitive::Triangles)
     }
 
+    /// Call this after the sides have been clipped.
+    pub fn cut_caps(
+        &mut self,
+        frame: &mut Frame<'_>,
+        planes: &[(usize, Plane)],
+        cut: &(Volume, Keep),
+    ) -> Result<()> {
+        let Some((_, mesh)) = &self.sides[0].resident else {
+            return Ok(());
+        };
+        self.caps.cut(
+            frame,
+            (&self.model, mesh, self.world_from_object),
+            planes,
+            cut,
+        )
+    }
+
     /// Draws a side straight from the clipper's buffers.
     pub fn draw(
         &self,
@@ -107,10 +133,24 @@ impl Scene {
         pass: &mut wgpu::RenderPass<'_>,
     ) {
         if let (Some((vertices, _)), Some(sources)) = (&side.resident, side.output.sources()) {
-            let storage = [vertices, side.output.indices(), sources, &self.selection];
+            let storage = [
+                vertices,
+                side.output.indices(),
+                sources,
+                &self.selection,
+                &self.triangle_paints,
+            ];
+            let image = [
+                wgpu::BindingResource::TextureView(&self.paints.layers),
+                wgpu::BindingResource::Sampler(&self.paints.sampler),
+            ];
+            let resources = storage
+                .map(wgpu::Buffer::as_entire_binding)
+                .into_iter()
+                .chain(image);
             pass.set_bind_group(
                 1,
-                &painter.group(&painter.mesh_layout, style, &storage),
+                &painter.group(&painter.mesh_layout, style, resources),
                 &[],
             );
             // The first four words of an indexed draw's arguments serve a plain draw too.
@@ -223,17 +263,14 @@ fn vertices(model: &Model, world_from_object: DMat4) -> Vec<Vertex> {
                 .for_each(|vertex| face_normals[vertex as usize] += normal);
         }
     }
-    let (normals, colours) = (model.normals(), model.colours());
+    let (normals, colours, uvs) = (model.normals(), model.colours(), model.uvs());
     let vertex = |(index, &position): (usize, &[f32; 3])| {
         let own = normals
             .as_ref()
             .and_then(|normals| Vec3::from(normals[index]).as_dvec3().try_normalize());
         let normal = own.unwrap_or(face_normals[index].normalize_or_zero());
-        let [red, green, blue, _] = colours
-            .as_ref()
-            .map_or(palette::floats(palette::GREY, 1.0), |colours| {
-                colours[index]
-            });
+        let [red, green, blue, _] = colours.as_ref().map_or([1.0; 4], |colours| colours[index]);
+        let [u, v] = uvs.as_ref().map_or([0.0; 2], |uvs| uvs[index]);
         [
             position,
             world_from_object
@@ -242,6 +279,7 @@ fn vertices(model: &Model, world_from_object: DMat4) -> Vec<Vertex> {
                 .as_vec3()
                 .into(),
             [red, green, blue],
+            [u, v, 0.0],
         ]
     };
     model.positions().iter().enumerate().map(vertex).collect()

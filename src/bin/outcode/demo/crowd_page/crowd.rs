@@ -1,0 +1,156 @@
+//! The crowd on the device: its meshes end to end in two buffers, and its instances in a third.
+
+use anyhow::Result;
+use outcode::glam::{Mat4, Quat, Vec3};
+use outcode::gpu::{
+    Capacity, DeviceClipper, DeviceMesh, DeviceOutput, DeviceScene, Instances, OutputOptions,
+    PendingReport,
+};
+use outcode::wgpu::{self, BufferUsages as Usage};
+use outcode::{Counts, Keep, Primitive, Volume, samples};
+
+use crate::demo::canvas::{Frame, Painter};
+use crate::demo::palette;
+
+/// They stand on a lattice, `ROW` by `ROW` and five high.
+const ROW: u16 = 22;
+pub const INSTANCES: u16 = ROW * ROW * 5;
+const SPACING: f32 = 0.12;
+
+/// A transform, and then a colour.
+const INSTANCE_BYTES: u64 = 80;
+
+pub struct Crowd {
+    /// Each instance's mesh.
+    meshes: Vec<u32>,
+    instances: wgpu::Buffer,
+    /// The vertex buffer and its scene, made at the next clip if the capacity has changed.
+    resident: Option<(wgpu::Buffer, DeviceScene)>,
+    output: DeviceOutput,
+    pending: Option<PendingReport>,
+    /// What the latest report that was asked for is about.
+    reported: Option<(Volume, Keep)>,
+    pub counts: Option<Counts>,
+}
+
+impl Crowd {
+    pub fn new(painter: &Painter, gpu: &DeviceClipper) -> Result<Self> {
+        let mut random = fastrand::Rng::with_seed(1);
+        let meshes = Vec::from_iter((0..INSTANCES).map(|_| random.u32(0..3)));
+        let instance = |(k, &mesh): (u16, &u32)| {
+            let cell = Vec3::from([k % ROW, k / ROW % ROW, k / ROW / ROW].map(f32::from));
+            let middle = Vec3::from([ROW - 1, ROW - 1, 4].map(f32::from)) / 2.0;
+            let turn = Quat::from_scaled_axis([(); 3].map(|()| 3.0 * random.f32()).into());
+            let transform = Mat4::from_scale_rotation_translation(
+                Vec3::splat(SPACING / 3.0),
+                turn,
+                SPACING * (cell - middle),
+            );
+            let colour = palette::floats(
+                [palette::SKY, palette::ORANGE, palette::GREEN][mesh as usize],
+                1.0,
+            );
+            transform.to_cols_array().into_iter().chain(colour)
+        };
+        let floats = Vec::from_iter((0..).zip(&meshes).flat_map(instance));
+        let options = OutputOptions::new(Primitive::Triangles, Capacity::new(1 << 20, 1 << 17));
+        Ok(Self {
+            instances: painter.buffer(
+                bytemuck::cast_slice(&floats),
+                Usage::STORAGE | Usage::VERTEX,
+            ),
+            output: gpu.create_output(options.draw_what_fits())?,
+            meshes,
+            resident: None,
+            pending: None,
+            reported: None,
+            counts: None,
+        })
+    }
+
+    /// Whether a report is still to come, so that another frame is needed.
+    pub fn is_waiting(&self) -> bool {
+        self.pending.is_some()
+    }
+
+    pub fn clip(&mut self, frame: &mut Frame<'_>, volume: Volume, keep: Keep) -> Result<()> {
+        if let Some(report) = self.pending.as_mut().and_then(PendingReport::poll) {
+            self.pending = None;
+            let report = report?;
+            self.counts = Some(report.counts());
+            if report.overflowed() {
+                self.output.grow(&report)?;
+                (self.resident, self.reported) = (None, None);
+            }
+        }
+        let (vertices, scene) = match &self.resident {
+            Some(resident) => resident,
+            None => self.resident.insert(pack(frame, self.output.capacity())?),
+        };
+        let instances =
+            Instances::on_device(&self.meshes, self.instances.slice(..), INSTANCE_BYTES);
+        frame.gpu.clip_scene(
+            frame.encoder,
+            scene,
+            instances,
+            &volume,
+            keep,
+            &mut self.output,
+        )?;
+        frame
+            .gpu
+            .interpolate(frame.encoder, &mut self.output, vertices, 3)?;
+
+        let subject = Some((volume, keep));
+        if self.pending.is_none() && self.reported != subject {
+            (self.pending, self.reported) = (Some(self.output.report(frame.encoder)?), subject);
+        }
+        Ok(())
+    }
+
+    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
+        if let Some((vertices, _)) = &self.resident {
+            pass.set_vertex_buffer(0, vertices.slice(..));
+            self.output
+                .draw_instances(pass, 1, self.instances.slice(..), INSTANCE_BYTES);
+        }
+    }
+}
+
+/// Uploads the meshes, with room after them for the new vertices.
+fn pack(frame: &mut Frame<'_>, capacity: Capacity) -> Result<(wgpu::Buffer, DeviceScene)> {
+    let samples = [
+        samples::torus(20, 8),
+        samples::knot(48, 6),
+        samples::torus(4, 12),
+    ];
+    let mut positions = Vec::from_iter(samples.iter().flat_map(|sample| sample.positions.clone()));
+    positions.resize(positions.len() + capacity.vertices as usize, [0.0; 3]);
+    let triangles = Vec::from_iter(samples.iter().flat_map(|sample| sample.triangles.clone()));
+    let vertices = frame.painter.buffer(
+        bytemuck::cast_slice(&positions),
+        Usage::STORAGE | Usage::VERTEX,
+    );
+    let indices = frame
+        .painter
+        .buffer(bytemuck::cast_slice(&triangles), Usage::STORAGE);
+
+    let (mut base_vertex, mut first_index) = (0, 0);
+    let meshes = samples.map(|sample| {
+        let (vertex_count, index_count) = (
+            sample.positions.len() as u32,
+            3 * sample.triangles.len() as u32,
+        );
+        let mesh = DeviceMesh::new(Primitive::Triangles, &vertices, vertex_count)
+            .indexed(
+                &indices,
+                wgpu::IndexFormat::Uint32,
+                first_index..first_index + index_count,
+            )
+            .base_vertex(base_vertex);
+        (base_vertex, first_index) = (base_vertex + vertex_count, first_index + index_count);
+        mesh
+    });
+    let scene = frame.gpu.create_scene(frame.encoder, &meshes)?;
+    Ok((vertices, scene))
+}

@@ -1,0 +1,197 @@
+//! The caps over the cut. A closed mesh's are drawn from its outline on the device. An open mesh's
+//! outlines must be mended first, which only the host does.
+
+use std::hash::{BuildHasher, RandomState};
+
+use anyhow::Result;
+use outcode::formats::Model;
+use outcode::glam::{DMat4, DVec4, Vec3};
+use outcode::gpu::{CapPainter, DeviceClipper, DeviceMesh, DeviceSection, PendingReport};
+use outcode::{Clipper, Keep, Plane, Primitive, Solid, Volume, wgpu};
+
+use crate::demo::camera::Viewpoint;
+use crate::demo::canvas::{COLOUR, DEPTH, Depth, Frame, SAMPLES};
+use crate::demo::palette;
+use crate::demo::shapes::Shapes;
+
+#[derive(Default)]
+pub struct Caps {
+    /// Chosen when caps are first asked for.
+    method: Option<Method>,
+    /// The latest cut, in the mesh's space.
+    cut: Option<(Volume, Keep)>,
+    /// Its planes in the world's space, each with its number.
+    planes: Vec<(usize, Plane)>,
+}
+
+enum Method {
+    Stencil(Box<Stencil>),
+    Host(Box<Solid>, Shapes),
+}
+
+struct Stencil {
+    painter: CapPainter,
+    section: DeviceSection,
+    pending: Option<PendingReport>,
+    /// Whether the section is yet to be checked for overflow.
+    is_unchecked: bool,
+}
+
+type DrawCaps<'a> = Box<dyn FnOnce(&mut wgpu::RenderPass<'_>) + 'a>;
+
+impl Caps {
+    pub fn cut(
+        &mut self,
+        frame: &mut Frame<'_>,
+        (model, mesh, world_from_object): (&Model, &DeviceMesh, DMat4),
+        planes: &[(usize, Plane)],
+        cut: &(Volume, Keep),
+    ) -> Result<()> {
+        let method = match &mut self.method {
+            Some(method) => method,
+            none => none.insert(Method::new(frame.gpu, model)?),
+        };
+        let has_moved = self.cut.as_ref() != Some(cut);
+        match method {
+            Method::Stencil(stencil) => stencil.record(frame, mesh, &cut.0, has_moved)?,
+            Method::Host(solid, shapes) if has_moved => {
+                Clipper::cpu().clip_solid_into(
+                    &model.mesh(Primitive::Triangles),
+                    &cut.0,
+                    cut.1,
+                    solid,
+                )?;
+                *shapes = triangles(solid, world_from_object, planes);
+            }
+            Method::Host(..) => {}
+        }
+        (self.cut, self.planes) = (Some(cut.clone()), planes.to_vec());
+        Ok(())
+    }
+
+    /// Call this before the view's pass begins, and what it returns within that pass.
+    pub fn for_view<'a, 'frame: 'a>(
+        &'a self,
+        frame: &mut Frame<'frame>,
+        viewpoint: &Viewpoint,
+        world_from_object: DMat4,
+    ) -> Result<DrawCaps<'a>> {
+        let painter = frame.painter;
+        let stencil = match &self.method {
+            Some(Method::Stencil(stencil)) => stencil,
+            Some(Method::Host(_, shapes)) => {
+                return Ok(Box::new(|pass| {
+                    painter.draw_shapes(pass, shapes, Depth::Write)
+                }));
+            }
+            None => return Ok(Box::new(|_| {})),
+        };
+        // Lit from the eye.
+        let colour = |wall: usize| {
+            let (number, plane) = self.planes[wall];
+            let normal = DVec4::from(plane.coefficients())
+                .truncate()
+                .normalize()
+                .as_vec3();
+            let light = 0.6 + 0.35 * viewpoint.view_from_world.transform_vector3(normal).z.abs();
+            let [red, green, blue, _] =
+                palette::floats(palette::PLANES[number], 1.0).map(|channel| light * channel);
+            [red, green, blue, 1.0]
+        };
+        let clip_from_object = viewpoint.clip_from_world * world_from_object.as_mat4();
+        let caps =
+            stencil
+                .painter
+                .prepare(frame.encoder, &stencil.section, clip_from_object, colour)?;
+        Ok(Box::new(move |pass| caps.draw(pass)))
+    }
+
+    /// Whether a report is still to come, so that another frame is needed.
+    pub fn is_waiting(&self) -> bool {
+        matches!(&self.method, Some(Method::Stencil(stencil)) if stencil.pending.is_some())
+    }
+
+    /// The outlines that got no cap.
+    pub fn unclosed(&self) -> usize {
+        match &self.method {
+            Some(Method::Host(solid, _)) => solid.caps().unclosed(),
+            _ => 0,
+        }
+    }
+}
+
+impl Method {
+    fn new(gpu: &DeviceClipper, model: &Model) -> Result<Self> {
+        if !is_closed(model) {
+            return Ok(Self::Host(Box::default(), Shapes::default()));
+        }
+        Ok(Self::Stencil(Box::new(Stencil {
+            painter: CapPainter::new(gpu, COLOUR, DEPTH, wgpu::CompareFunction::Less, SAMPLES)?,
+            section: gpu.create_section(model.triangles().len() as u32 / 16 + 4096)?,
+            pending: None,
+            is_unchecked: true,
+        })))
+    }
+}
+
+impl Stencil {
+    fn record(
+        &mut self,
+        frame: &mut Frame<'_>,
+        mesh: &DeviceMesh,
+        volume: &Volume,
+        has_moved: bool,
+    ) -> Result<()> {
+        self.is_unchecked |= has_moved;
+        if let Some(report) = self.pending.as_mut().and_then(PendingReport::poll) {
+            self.pending = None;
+            let report = report?;
+            self.section.grow(&report)?;
+            self.is_unchecked |= report.overflowed();
+        }
+        frame
+            .gpu
+            .section(frame.encoder, mesh, volume, &mut self.section)?;
+        if self.pending.is_none() && std::mem::take(&mut self.is_unchecked) {
+            self.pending = Some(self.section.report(frame.encoder)?);
+        }
+        Ok(())
+    }
+}
+
+/// Whether every edge is walked as often one way as the other. Each adds a random number that its
+/// reverse takes away, so an open mesh passes once in 2⁶⁴ times.
+fn is_closed(model: &Model) -> bool {
+    let hasher = RandomState::new();
+    let bits = |vertex: u32| {
+        model.positions()[vertex as usize].map(|coordinate| (coordinate + 0.0).to_bits())
+    };
+    let edges = model
+        .triangles()
+        .iter()
+        .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(|edge| edge.map(bits)));
+    let balance = |[from, to]: [[u32; 3]; 2]| {
+        hasher
+            .hash_one([from, to])
+            .wrapping_sub(hasher.hash_one([to, from]))
+    };
+    edges.map(balance).fold(0, u64::wrapping_add) == 0
+}
+
+fn triangles(solid: &Solid, world_from_object: DMat4, planes: &[(usize, Plane)]) -> Shapes {
+    let (caps, mut shapes) = (solid.caps(), Shapes::default());
+    let read = |vectors: &[[f32; 3]], vertex: u32| Vec3::from(vectors[vertex as usize]).as_dvec3();
+    for (triangle, &plane) in caps.triangles().iter().zip(caps.planes()) {
+        let corners = triangle.map(|vertex| {
+            world_from_object
+                .transform_point3(read(caps.positions(), vertex))
+                .as_vec3()
+        });
+        let normal = world_from_object
+            .transform_vector3(read(caps.normals(), triangle[0]))
+            .normalize_or_zero();
+        let colour = palette::PLANES[planes[usize::from(plane)].0];
+        shapes.triangle(corners, normal.as_vec3(), palette::floats(colour, 1.0));
+    }
+    shapes
+}

@@ -1,0 +1,218 @@
+//! Binds an output to a recording, and writes the clip into the caller's encoder.
+
+use std::mem::offset_of;
+
+use wgpu::BufferUsages as Usage;
+
+use super::DeviceOutput;
+use super::buffers::Bound;
+use super::geometry::Geometry;
+use super::layout::{CLUSTER, Counters, Draw, bytes};
+use super::output::{Latest, draws_buffer};
+use super::recording::Recording;
+use super::stage::Binding;
+use super::workspace::Load;
+use crate::error::{Error, Result};
+use crate::geometry::{Part, Primitive};
+
+impl DeviceOutput {
+    /// `recording` has its meshes and volumes. `instances` has each instance's mesh, if it is a scene.
+    /// Nothing changes until nothing more can fail, so after an error the last result is still whole.
+    pub(super) fn receive(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        mut recording: Recording<'_>,
+        geometry: &Geometry,
+        instances: &[u32],
+    ) -> Result<()> {
+        self.check_input(geometry, recording.params.part)?;
+        self.options.choose_kernels(&mut recording);
+        let base_vertex = self.place_vertices(&mut recording, geometry)?;
+        let indices = self.place_indices(&mut recording, geometry)?;
+        let draws = match recording.params.pair_count {
+            pairs if self.draws.size() < bytes::<Draw>(pairs) => {
+                draws_buffer(&self.context, pairs)?
+            }
+            _ => self.draws.clone(),
+        };
+        recording.bind(Binding::OutputSources, &self.buffers.sources);
+        recording.bind(Binding::NewVertices, &self.buffers.vertices);
+        recording.bind(Binding::Draws, &draws);
+        let load = load(&recording, geometry, instances);
+        // Lists that have grown past the device's limit must not fail smaller clips too.
+        let laid_out = self.workspace.lay_out(&self.context, &mut recording, load);
+        let (state, lists) = laid_out.inspect_err(|_| self.workspace.forget())?;
+        recording.clip();
+        let bindings = recording.bind_kernels(&self.workspace.slots)?;
+
+        encoder.clear_buffer(&state.buffer, 0, Some(state.bytes));
+        if let Some(earlier) = &geometry.mesh.earlier_state {
+            let [from, to] = [
+                offset_of!(Counters, drawn_primitives),
+                offset_of!(Counters, input_primitives),
+            ];
+            encoder.copy_buffer_to_buffer(
+                earlier,
+                from as u64,
+                &state.buffer,
+                to as u64,
+                bytes::<u32>(1u32),
+            );
+        }
+        if self.options.padded {
+            encoder.clear_buffer(&indices.0, indices.1, Some(self.index_bytes()));
+        }
+        let passes = recording.encode(
+            &bindings,
+            encoder,
+            self.timer.as_ref().map(|(query_set, _)| query_set),
+        );
+        if let Some((target, offset)) = self
+            .index_target
+            .as_ref()
+            .filter(|&target| *target != indices)
+        {
+            encoder.copy_buffer_to_buffer(&indices.0, 0, target, *offset, self.index_bytes());
+        }
+        self.draws = draws;
+        self.latest = Some(Latest {
+            params: recording.params,
+            geometry: geometry.clone(),
+            instances: instances.to_vec(),
+            state: state.buffer,
+            load,
+            base_vertex,
+            indices,
+            lists,
+            passes,
+        });
+        Ok(())
+    }
+
+    fn check_input(&self, geometry: &Geometry, part: u32) -> Result<()> {
+        let (mesh, primitive) = (&geometry.mesh, self.options.primitive);
+        let is_outline = part == Part::Rim as u32
+            && (mesh.primitive, primitive) == (Primitive::Triangles, Primitive::Lines);
+        let is_own_result = mesh
+            .earlier_state
+            .as_ref()
+            .is_some_and(|state| self.workspace.has_state(state));
+        let cause = if primitive != mesh.primitive && !is_outline {
+            format!(
+                "the output is for {primitive:?}, and the mesh is of {:?}",
+                mesh.primitive
+            )
+        } else if is_own_result || mesh.buffers().any(|buffer| self.owns(buffer)) {
+            "a clip cannot read the output that it writes: to chain clips, use two".into()
+        } else {
+            return Ok(());
+        };
+        Err(Error::BadLayout(cause))
+    }
+
+    /// Chooses the vertex that the result's indices count from, and returns it.
+    fn place_vertices(&self, recording: &mut Recording<'_>, geometry: &Geometry) -> Result<u32> {
+        let (old, capacity) = (&geometry.vertices, self.capacity().vertices);
+        let first = self.first_new_vertex.unwrap_or(old.end);
+        // The two highest indices stand for no vertex and for a cap's hub.
+        let end = first
+            .checked_add(capacity)
+            .filter(|&end| end < u32::MAX - 1);
+        let end = end.ok_or_else(|| {
+            Error::TooLarge("the new vertices are past what 32-bit indices can name".into())
+        })?;
+        let own = geometry
+            .ranges
+            .iter()
+            .map(|range| (old.start.wrapping_add(range.bias), range.vertex_count));
+        if let Some((start, count)) = own
+            .clone()
+            .find(|&(start, count)| start.max(first) < (start + count).min(end))
+        {
+            return Err(Error::BadLayout(format!(
+                "the new vertices {first}..{end} would overwrite the mesh's own, {start}..{}",
+                start + count
+            )));
+        }
+
+        let (base_vertex, params) = (old.start.min(first), &mut recording.params);
+        params.index_bias = old.start - base_vertex;
+        params.position_offset = params
+            .position_offset
+            .wrapping_sub(params.index_bias.wrapping_mul(params.position_stride));
+        params.first_new_vertex = first - base_vertex;
+        params.vertex_capacity = capacity;
+        // A section's shader finds its vertices by itself, and takes the index after them for the hub.
+        match params.rim_hub {
+            u32::MAX => params.draw_base_vertex = base_vertex,
+            _ => params.rim_hub = end - base_vertex,
+        }
+        params.draws_name_instances = self
+            .context
+            .device
+            .features()
+            .contains(wgpu::Features::INDIRECT_FIRST_INSTANCE)
+            .into();
+        Ok(base_vertex)
+    }
+
+    fn index_bytes(&self) -> u64 {
+        bytes::<u32>(self.capacity().primitives) * self.options.primitive.corners() as u64
+    }
+
+    /// Binds the buffer that the kernels write indices to, and returns it with the offset in it.
+    fn place_indices(
+        &self,
+        recording: &mut Recording<'_>,
+        geometry: &Geometry,
+    ) -> Result<(wgpu::Buffer, u64)> {
+        recording.params.primitive_capacity = self.capacity().primitives;
+        recording.params.output_corners = self.options.primitive.corners() as u32;
+        recording.bind(Binding::OutputIndices, Bound::from(&self.buffers.indices));
+        let Some((target, offset)) = self.index_target.clone() else {
+            return Ok((self.buffers.indices.clone(), 0));
+        };
+
+        let range = offset..offset.saturating_add(self.index_bytes());
+        let (bound, skipped) = self
+            .context
+            .borrow("output indices", &target, range.clone())?;
+        let is_read_too = recording.reads(&target);
+        let first_index = u32::try_from(range.end / 4)
+            .is_ok()
+            .then_some((offset / 4) as u32);
+        let cause = if !offset.is_multiple_of(4) || first_index.is_none() {
+            "start at an offset that a draw cannot name"
+        } else if (is_read_too || self.options.padded) && !target.usage().contains(Usage::COPY_DST)
+        {
+            "go to a buffer that was made without the COPY_DST usage"
+        } else if geometry.overlaps(&target, &range) {
+            "would overwrite the mesh"
+        } else {
+            recording.params.draw_first_index = first_index.unwrap_or(0);
+            if is_read_too {
+                return Ok((self.buffers.indices.clone(), 0));
+            }
+            recording.params.output_offset = skipped / 4;
+            recording.bind(Binding::OutputIndices, bound);
+            return Ok((target, offset));
+        };
+        Err(Error::BadLayout(format!("the output indices {cause}")))
+    }
+}
+
+fn load(recording: &Recording<'_>, geometry: &Geometry, instances: &[u32]) -> Load {
+    let meshes = if recording.variant.scene {
+        instances
+    } else {
+        &[0]
+    };
+    let counts = meshes
+        .iter()
+        .map(|&mesh| u64::from(geometry.ranges[mesh as usize].primitive_count));
+    Load {
+        primitives: counts.clone().sum(),
+        clusters: counts.map(|count| count.div_ceil(CLUSTER.into())).sum(),
+        volumes: (recording.params.pair_count / recording.params.instance_count.max(1)).into(),
+    }
+}

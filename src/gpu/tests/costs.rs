@@ -1,0 +1,137 @@
+//! What a call asks of the device, whatever the size of its input.
+
+use glam::{Mat4, Vec3};
+use wgpu::util::DeviceExt;
+
+use crate::gpu::context::Made;
+use crate::gpu::{CapPainter, Capacity, DeviceClipper, DeviceMesh, Instances, OutputOptions};
+use crate::{Clipper, Error, Keep, Primitive, Volume, samples};
+
+fn torus(gpu: &DeviceClipper) -> (DeviceMesh, wgpu::Buffer) {
+    let mut torus = samples::torus(40, 20);
+    torus.positions.resize(5000, [0.0; 3]);
+    let upload = |contents| {
+        gpu.device()
+            .create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                label: None,
+                contents,
+                usage: wgpu::BufferUsages::STORAGE,
+            })
+    };
+    let (vertices, indices) = (
+        upload(bytemuck::cast_slice(&torus.positions)),
+        upload(bytemuck::cast_slice(&torus.triangles)),
+    );
+    let mesh = DeviceMesh::new(Primitive::Triangles, &vertices, 800);
+    (
+        mesh.indexed(&indices, wgpu::IndexFormat::Uint32, 0..4800),
+        vertices,
+    )
+}
+
+fn cube(half_side: f64) -> Volume {
+    Volume::from_box([-half_side; 3], [half_side; 3]).unwrap()
+}
+
+/// What the third of three frames made.
+fn steady(
+    gpu: &DeviceClipper,
+    mut frame: impl FnMut(&mut wgpu::CommandEncoder, &Volume) -> Result<(), Error>,
+) -> Made {
+    for half_side in [0.7, 0.8, 0.9] {
+        gpu.context.tally(std::mem::take);
+        gpu.context
+            .submit(|encoder| frame(encoder, &cube(half_side)))
+            .unwrap();
+        gpu.device()
+            .poll(wgpu::PollType::wait_indefinitely())
+            .unwrap();
+    }
+    gpu.context.tally(std::mem::take)
+}
+
+#[test]
+fn a_steady_frame_makes_nothing_and_has_at_most_sixteen_dispatches() {
+    let gpu = DeviceClipper::open().unwrap();
+    let (mut mesh, vertices) = torus(&gpu);
+    let check = |made: Made| {
+        assert!(
+            (made.buffers, made.bind_groups) == (0, 0) && (1..=16).contains(&made.dispatches),
+            "{made:?}"
+        )
+    };
+    let mut output = gpu
+        .create_output(OutputOptions::new(
+            Primitive::Triangles,
+            Capacity::new(9000, 4000),
+        ))
+        .unwrap();
+
+    let mut pending = None;
+    check(steady(&gpu, |encoder, volume| {
+        pending
+            .take()
+            .map(crate::gpu::PendingReport::wait)
+            .transpose()?;
+        gpu.prepare(encoder, &mut mesh)?;
+        gpu.clip(encoder, &mesh, volume, Keep::Inside, &mut output)?;
+        pending = Some(output.report(encoder)?);
+        gpu.interpolate(encoder, &mut output, &vertices, 3)
+    }));
+
+    let scene = gpu
+        .context
+        .submit(|encoder| gpu.create_scene(encoder, &vec![mesh.clone(); 50]))
+        .unwrap();
+    for count in [2, 300] {
+        check(steady(&gpu, |encoder, volume| {
+            gpu.clip_many(
+                encoder,
+                &mesh,
+                &vec![volume.clone(); count],
+                Keep::Inside,
+                &mut output,
+            )
+        }));
+        let (meshes, transforms) = (0..count)
+            .map(|k| (k as u32 % 50, Mat4::from_translation(Vec3::X * k as f32)))
+            .unzip::<_, _, Vec<_>, Vec<_>>();
+        check(steady(&gpu, |encoder, volume| {
+            gpu.clip_scene(
+                encoder,
+                &scene,
+                Instances::new(&meshes, &transforms),
+                volume,
+                Keep::Inside,
+                &mut output,
+            )
+        }));
+    }
+
+    let [colour, depth] = [
+        wgpu::TextureFormat::Rgba8Unorm,
+        wgpu::TextureFormat::Depth24PlusStencil8,
+    ];
+    let painter = CapPainter::new(&gpu, colour, depth, wgpu::CompareFunction::Less, 1).unwrap();
+    let mut section = gpu.create_section(1000).unwrap();
+    check(steady(&gpu, |encoder, volume| {
+        gpu.section(encoder, &mesh, volume, &mut section)?;
+        painter
+            .prepare(encoder, &section, Mat4::IDENTITY, |_| [1.0; 4])
+            .map(drop)
+    }));
+}
+
+#[test]
+fn a_batch_halves_its_portion_when_memory_runs_out() {
+    let (gpu, torus) = (DeviceClipper::open().unwrap(), samples::torus(300, 150));
+    let clip = |clipper: Clipper| clipper.clip(&torus.mesh(), &cube(0.8), Keep::Inside);
+    // A fifth of the index buffer.
+    gpu.context.tally(|made| made.fails_above = Some(216_000));
+    let [found, expected] =
+        [Clipper::gpu(&gpu), Clipper::cpu()].map(|clipper| clip(clipper).unwrap());
+    assert!(found.indices() == expected.indices() && found.positions() == expected.positions());
+
+    gpu.context.tally(|made| made.fails_above = Some(16));
+    assert!(matches!(clip(Clipper::gpu(&gpu)), Err(Error::OutOfMemory)));
+}
