@@ -58,13 +58,26 @@ fn stored_outcodes(corners: vec3<u32>) -> vec3<u32> {
     return codes;
 }
 
+// The bits of the least and the greatest size among the distances that this thread has worked out.
+var<private> distance_sizes: vec2<u32>;
+
 // A prepared mesh has no stage 1: only the vertices of crossing clusters are ever looked at.
 fn computed_outcode(vertex: u32, job: Job) -> u32 {
     let bits = read_position_bits(vertex);
-    return select(SUSPECT, strict_outcode(job.pair, as_point(bits), job.planes), is_finite(bits));
+    var code = 0u;
+    var untested = job.planes & planes_in_use(job.pair);
+    while untested != 0u {
+        let index = take_bit(&untested);
+        let distance = plane_distance(job.pair, read_plane(job.pair, index), as_point(bits));
+        let size = bitcast<u32>(abs(distance));
+        distance_sizes = vec2(min(distance_sizes.x, size), max(distance_sizes.y, size));
+        code |= u32(distance < 0.0) << index;
+    }
+    return select(SUSPECT, code, is_finite(bits));
 }
 
 fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
+    distance_sizes = vec2(NONE, 0u);
     var codes = vec3(computed_outcode(corners.x, job));
     if CORNERS > 1u {
         codes = vec3(codes.x, vec2(computed_outcode(corners.y, job)));
@@ -106,6 +119,26 @@ fn examine(job: Job, range: MeshRange, count: u32, primitive: u32) -> Examined {
     fate = select(fate, DROPPED, unsound || any(own >= vec3(range.vertex_count)));
     fate = select(0u, fate, primitive < count);
     return Examined(corners, fate, pack_outcodes(codes));
+}
+
+// Ordered output needs each cut's size before it is made. Nearly every triangle crosses one plane,
+// well clear of its corners, and then the outcodes tell. The rest are listed for the counting pass.
+fn foresee_size(item: u32, slot: u32, examined: Examined) {
+    // Distances within a factor of 2²⁰ give a cut that cannot round to an end of its edge.
+    const CLEAR = 20u << 23u;
+    let codes = unpack_outcodes(examined.packed_outcodes);
+    let is_plain = CORNERS == 3u
+        && countOneBits(codes.x | codes.y | codes.z) == 1u
+        && all(examined.corners != examined.corners.yzx)
+        && distance_sizes.x != 0u
+        && distance_sizes.y - distance_sizes.x < CLEAR;
+    if is_plain {
+        let outside = dot(vec3<u32>(codes != vec3(0u)), vec3(1u));
+        let corners_kept = select(3u - outside, outside, params.part == PART_OUTSIDE);
+        write_size(slot, vec2(select(corners_kept, 1u, params.part == PART_RIM), 2u));
+    } else if item < params.item_capacity {
+        lists[uncounted_start() + atomicAdd(&state.counters.uncounted, 1u)] = item;
+    }
 }
 
 fn report_dropped(range: MeshRange, first: u32, members: u32) {
@@ -187,6 +220,9 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         state.tallies[job_number].crossing = atomicLoad(&masks[own_masks + 1u]);
     }
 
+    if PREPARED && ORDERED && crossing != 0u {
+        foresee_size(place.y, slot, examined);
+    }
     while crossing != 0u {
         let which = take_bit(&crossing);
         let packed_outcodes = select(examined.packed_outcodes, second.packed_outcodes, which == 1u);

@@ -33,9 +33,13 @@ fn cut_line() {
 
 @compute @workgroup_size(CUT_WORKGROUP)
 fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
-    let thread = workgroup_number(workgroup) * CUT_WORKGROUP + lane;
-    if thread >= state.counters.planned_items {
+    var thread = workgroup_number(workgroup) * CUT_WORKGROUP + lane;
+    let takes_some = PREPARED && ORDERED && params.counting != 0u;
+    let count = select(state.counters.planned_items, state.counters.planned_uncounted, takes_some);
+    if thread >= count {
         return;
+    } else if takes_some {
+        thread = lists[uncounted_start() + thread];
     }
     let item = read_item(thread);
     let job = read_job(item.slot / CLUSTER);

@@ -114,7 +114,8 @@ impl<'a> ResidentCrowd<'a> {
 
     /// The area that a clip keeps, which the rigid transforms do not change. The outputs must have sources.
     pub fn measure(&mut self) -> f64 {
-        self.clip();
+        // The first run compiles the kernels.
+        (0..2).for_each(|_| self.clip());
         let report = run(self.gpu, |encoder| self.outputs[0].report(encoder))
             .unwrap()
             .wait()

@@ -12,6 +12,7 @@ struct Grids {
     for_each_slot: array<u32, 3>,
     for_each_item: array<u32, 3>,
     for_each_new_float: array<u32, 3>,
+    for_each_uncounted: array<u32, 3>,
     for_each_whole_quad: array<u32, 3>,
     for_each_parent: array<u32, 3>,
 }
@@ -33,6 +34,8 @@ fn write_grids() {
         jobs = min(state.counters.jobs, params.job_capacity);
     }
     let to_classify = select(jobs, state.counters.crossing_jobs, PREPARED && ORDERED);
+    let uncounted = select(items, state.counters.uncounted, PREPARED && ORDERED);
+    state.counters.planned_uncounted = uncounted;
     state.counters.planned_jobs = jobs;
     state.counters.planned_crossing = to_classify;
     state.counters.planned_items = items;
@@ -43,6 +46,7 @@ fn write_grids() {
     grids.for_each_quad = grid(jobs * (CLUSTER / QUAD), WORKGROUP);
     grids.for_each_slot = grid(to_classify * CLUSTER, WORKGROUP);
     grids.for_each_item = grid(items, CUT_WORKGROUP);
+    grids.for_each_uncounted = grid(uncounted, CUT_WORKGROUP);
     grids.for_each_whole_quad = grid(primitives / QUAD, WORKGROUP);
     grids.for_each_new_float = grid(vertices * params.attribute_width, WORKGROUP);
 }

@@ -108,6 +108,11 @@ fn write_item(item: u32, slot: u32, packed_outcodes: vec3<u32>) {
     }
 }
 
+// For ordered output from a prepared mesh: the list of the items that the counting pass must cut.
+fn uncounted_start() -> u32 {
+    return params.crossing_start + params.job_capacity;
+}
+
 // For ordered output: how many pieces and new vertices a crossing primitive gives.
 fn write_size(slot: u32, size: vec2<u32>) {
     lists[params.sizes_start + slot] = size.x | (size.y << 16u);

@@ -21,6 +21,8 @@ struct Counters {
     bad_index: Counter,
     // For ordered output from a prepared mesh: the jobs that are not kept whole.
     crossing_jobs: Counter,
+    // And the items whose size is not known yet.
+    uncounted: Counter,
     // For a chained clip: a copy of the earlier one's `drawn_primitives`.
     input_primitives: u32,
 
@@ -31,6 +33,7 @@ struct Counters {
     planned_vertices: u32,
     planned_parents: u32,
     planned_crossing: u32,
+    planned_uncounted: u32,
 
     drawn_primitives: u32,
     // Set by the last stage. Metal ends work that takes too long, and wgpu does not say so.

@@ -88,6 +88,7 @@ pub(super) struct Counters {
     pub dropped: u32,
     pub bad_index: u32,
     pub crossing_jobs: u32,
+    pub uncounted: u32,
     pub input_primitives: u32,
 
     pub planned_jobs: u32,
@@ -96,6 +97,7 @@ pub(super) struct Counters {
     pub planned_vertices: u32,
     pub planned_parents: u32,
     pub planned_crossing: u32,
+    pub planned_uncounted: u32,
 
     pub drawn_primitives: u32,
     pub finished: u32,

@@ -59,7 +59,7 @@ impl Recording<'_> {
         let writes = counts && !is(Part::Meeting);
         if self.variant.ordered {
             if counts {
-                self.run_cut("count", 1);
+                self.run_cut("count", 1, Grid::Uncounted);
             }
             self.begin("scan");
             self.dispatch_indirect(&SCAN_JOBS, Grid::Jobs);
@@ -70,14 +70,14 @@ impl Recording<'_> {
             }
         }
         if writes {
-            self.run_cut("cut", 0);
+            self.run_cut("cut", 0, Grid::Items);
         }
     }
 
-    fn run_cut(&mut self, pass: &'static str, counting: u32) {
+    fn run_cut(&mut self, pass: &'static str, counting: u32, grid: Grid) {
         self.begin(pass);
         self.params.counting = counting;
-        self.dispatch_indirect(&CUT, Grid::Items);
+        self.dispatch_indirect(&CUT, grid);
     }
 
     fn cull(&mut self) {

@@ -60,6 +60,7 @@ pub(super) enum Grid {
     Slots,
     Items,
     NewFloats,
+    Uncounted,
     WholeQuads,
     Parents,
 }

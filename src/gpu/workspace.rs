@@ -96,8 +96,8 @@ impl Workspace {
         let items = if variant.corners > 1 { items as u32 } else { 0 };
         (params.job_capacity, params.item_capacity) = (jobs, items);
 
-        // Two lists of jobs that take turns, the work list, a size for each slot, the crossing jobs,
-        // and each pair's mesh.
+        // Two lists of jobs that take turns, the work list, a size for each slot, the crossing jobs with
+        // the uncounted items, and each pair's mesh.
         let job_bytes = if variant.prepared {
             bytes::<Job>(jobs)
         } else {
@@ -109,7 +109,8 @@ impl Workspace {
         } else {
             0
         };
-        let crossing_bytes = bytes::<u32>(jobs) * u64::from(variant.prepared && variant.ordered);
+        let crossing_bytes = (bytes::<u32>(jobs) + bytes::<u32>(items))
+            * u64::from(variant.prepared && variant.ordered);
         let range_bytes = bytes::<MeshRange>(params.pair_count) * u64::from(variant.scene);
         let lists = self.lists.at_least(
             context,

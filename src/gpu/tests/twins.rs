@@ -105,6 +105,7 @@ fn every_struct_has_its_twins_layout() {
             dropped,
             bad_index,
             crossing_jobs,
+            uncounted,
             input_primitives,
             planned_jobs,
             planned_items,
@@ -112,6 +113,7 @@ fn every_struct_has_its_twins_layout() {
             planned_vertices,
             planned_parents,
             planned_crossing,
+            planned_uncounted,
             drawn_primitives,
             finished
         }
@@ -184,6 +186,7 @@ fn every_struct_has_its_twins_layout() {
         ("for_each_slot", Grid::Slots),
         ("for_each_item", Grid::Items),
         ("for_each_new_float", Grid::NewFloats),
+        ("for_each_uncounted", Grid::Uncounted),
         ("for_each_whole_quad", Grid::WholeQuads),
         ("for_each_parent", Grid::Parents),
     ];
