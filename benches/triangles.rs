@@ -5,6 +5,7 @@ mod support {
     pub mod crowd;
     pub mod device;
     pub mod export;
+    pub mod lattice;
     pub mod parry;
     pub mod scenes;
 }
@@ -17,10 +18,10 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, criterion_group, criterion_main};
 use outcode::gpu::{DeviceClipper, OutputOptions};
 use outcode::verify::verify;
-use outcode::{Clipped, Clipper, Engine, Keep, Mesh, Solid};
+use outcode::{Clipped, Clipper, Engine, Grid, Keep, Mesh, Solid};
 use support::crowd::ResidentCrowd;
 use support::device::{Baseline, Resident};
-use support::scenes::{SCENES, Scene, measure};
+use support::scenes::{SCENES, STACKS, Scene, measure};
 use support::{export, parry};
 
 static GPU: LazyLock<DeviceClipper> = LazyLock::new(|| {
@@ -122,6 +123,21 @@ impl Checked {
         })
     }
 
+    fn tiled(&self) -> Run<'_> {
+        let (clipper, mesh) = (Clipper::cpu(), self.scene.mesh());
+        let grid = Grid::dividing([-1.4, -1.4, 0.1], [1.4, 1.4, 0.9], [8; 3]).unwrap();
+        let area: f64 = clipper
+            .solid_tiles(&mesh, &grid)
+            .map(|tile| size(tile.unwrap().1.surface()))
+            .sum();
+        assert!((area / clipper.inspect(&mesh).unwrap().area - 1.0).abs() < 1e-4);
+        Box::new(move || {
+            clipper
+                .solid_tiles(&mesh, &grid)
+                .for_each(|tile| drop(tile.unwrap()))
+        })
+    }
+
     fn baseline(baseline: Baseline<'_>) -> Run<'_> {
         Box::new(move || baseline.run())
     }
@@ -165,6 +181,7 @@ impl Checked {
             "cpu-prepared" => self.reusing(self.scene.mesh().prepared()),
             "cpu-fresh" => self.fresh(Clipper::cpu()),
             "cpu-cap" => self.capped(),
+            "cpu-cap-tiles" => self.tiled(),
             "reference" => self.fresh(Clipper::new(Engine::Reference).unwrap()),
             "parry3d" => self.parry(),
             _ => unreachable!("there is no case {case}"),
@@ -189,7 +206,7 @@ fn cases(scene: &str) -> &'static str {
             "copy naive gpu gpu-ordered gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh cpu-cap reference parry3d"
         }
         "torus-plane" => {
-            "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh cpu-cap reference parry3d"
+            "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh cpu-cap cpu-cap-tiles reference parry3d"
         }
         "many-boxes" => "gpu-prepared gpu-batch cpu-prepared cpu-fresh parry3d",
         "torus-lines" => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference",
@@ -223,5 +240,49 @@ fn scenes(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, scenes);
+fn sections(scene: &Scene) -> Vec<Vec<outcode::Outline>> {
+    let heights = Vec::from_iter(
+        scene
+            .volumes
+            .iter()
+            .map(|volume| volume.planes()[0].coefficients()[3]),
+    );
+    Clipper::cpu()
+        .sections(&scene.mesh(), [0.0, 0.0, 1.0], &heights)
+        .unwrap()
+}
+
+/// Some of its layers are held against one section at a time. The peer is held against the counts of all.
+fn checked_stack(name: &str, scene: Scene) -> Scene {
+    let counts = Vec::from_iter(
+        sections(&scene)
+            .iter()
+            .map(|outlines| outlines.len() as f64),
+    );
+    for (volume, &count) in scene.volumes.iter().zip(&counts).step_by(37) {
+        assert_eq!(
+            Clipper::cpu().section(&scene.mesh(), volume).unwrap().len() as f64,
+            count
+        );
+    }
+    if let Some(folder) = std::env::var_os("OUTCODE_EXPORT_SCENES") {
+        export::export(&std::path::Path::new(&folder).join(name), &scene, &counts).unwrap();
+    }
+    scene
+}
+
+fn stacks(criterion: &mut Criterion) {
+    for (name, make) in STACKS {
+        let scene = LazyCell::new(|| checked_stack(name, make()));
+        let mut group = criterion.benchmark_group(name);
+        configure(&mut group);
+        group.bench_function("sections", |bencher| {
+            let scene = &*scene;
+            bencher.iter(|| sections(scene));
+        });
+        group.finish();
+    }
+}
+
+criterion_group!(benches, scenes, stacks);
 criterion_main!(benches);

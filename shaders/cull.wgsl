@@ -104,7 +104,7 @@ fn cull_clusters(
 // The pair that a top job belongs to: the last whose jobs start at it or before.
 fn pair_of(top_job: u32) -> u32 {
     if !SCENE {
-        return top_job / params.top_jobs_each;
+        return top_job / top_jobs_each();
     }
     var low = 0u;
     var high = params.pair_count;
@@ -120,7 +120,7 @@ fn pair_of(top_job: u32) -> u32 {
 }
 
 fn top_of(top_job: u32, pair: u32) -> u32 {
-    return top_job - select(pair * params.top_jobs_each, read_range(pair).first_job, SCENE);
+    return top_job - select(pair * top_jobs_each(), read_range(pair).first_job, SCENE);
 }
 
 // A job of the level in hand. The top jobs are in no list: each pair has one for each of its top

@@ -144,7 +144,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
 
     var range = ranges[instance];
     range.bias += params.index_bias;
-    range.first_job += pair / params.instance_count * params.top_jobs_each;
+    range.first_job += pair / params.instance_count * top_jobs_each();
     if !is_sound {
         atomicAdd(&state.counters.dropped, range.primitive_count);
         range.primitive_count = 0u;

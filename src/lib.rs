@@ -17,6 +17,8 @@
 //! | clip a [`Mesh`] in host memory by a [`Volume`] | [`Clipper::clip`] |
 //! | clip inside your own frame, with no readback | [`gpu`] |
 //! | cut a solid and keep it closed | [`Clipper::clip_solid`], [`Clipper::section`] |
+//! | dice a mesh, or cut it into layers | [`Clipper::tiles`], [`Clipper::sections`] |
+//! | cut where a value changes sign | [`Clipper::clip_by_values`] |
 //! | clip by hundreds of volumes | [`Clipper::clip_many`] |
 //! | select triangles, or order them by depth | [`Clipper::pick`], [`Bsp`] |
 //! | check a result, ours or yours | [`verify`], [`reference`](mod@reference) |
@@ -45,6 +47,7 @@ pub mod reference;
 pub mod samples;
 mod slices;
 mod solid;
+mod values;
 pub mod verify;
 mod visibility;
 
@@ -54,7 +57,7 @@ pub use geometry::{
     Blend, Clipped, ClippedPolygons, Counts, Depth, Frustum, Indices, Keep, Mesh, Outcode, Overlap,
     Plane, Polygons, Positions, Primitive, Volume,
 };
-pub use solid::{Caps, Outline, Solid};
+pub use solid::{Caps, Grid, Inspection, Outline, Solid};
 pub use visibility::{Bsp, BspOptions, Order, Pick, Viewer};
 pub use {glam, wgpu};
 
@@ -67,6 +70,8 @@ mod manual {
     struct Library;
     #[doc = include_str!("../docs/solids.md")]
     struct Solids;
+    #[doc = include_str!("../docs/jobs.md")]
+    struct Jobs;
     #[doc = include_str!("../docs/renderer.md")]
     struct Renderer;
     #[doc = include_str!("../docs/formats.md")]

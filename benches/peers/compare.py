@@ -7,6 +7,7 @@ from pathlib import Path
 
 from chart import chart
 from clippers import Peer, peers_for
+from layers import time_trueform
 from others import time_files, time_geos
 from scene import Scene, load
 from timing import median_time
@@ -33,6 +34,9 @@ RATIOS = [
     ("torus-plane/vtk-cap", "torus-plane/cpu-cap"),
     ("torus-box/vtk-cap", "torus-box/cpu-cap"),
     ("straight-outline/cpu-cap", "round-outline/cpu-cap"),
+    ("torus-plane/cpu-cap-tiles", "torus-plane/cpu-cap"),
+    ("torus-layers/trueform", "torus-layers/sections"),
+    ("lattice-layers/trueform", "lattice-layers/sections"),
     ("large-box/gpu-batch", "torus-box/gpu-batch"),
     ("large-box/cpu-fresh", "torus-box/cpu-fresh"),
     ("ply/trimesh", "ply/outcode"),
@@ -132,10 +136,14 @@ def main(results: Path) -> None:
             row[case] *= max(1, len(scene.volumes) / VOLUMES_FOR_PEERS)
         if name == "torus-plane":
             times |= {suffix: time_files(scene, results, suffix) for suffix in ("ply", "obj")}
+    for name, row in times.items():
+        if "sections" in row:
+            row["trueform"] = time_trueform(load(results / "scenes" / name))
     if "stars" in times:
         times["stars"]["geos"] = time_geos(results / "scenes" / "stars.f64")
 
-    print(f"VTK {version('vtk')}, trimesh {version('trimesh')}. Every case kept the same area.")
+    peers = ", ".join(f"{name} {version(name)}" for name in ("vtk", "trimesh", "trueform"))
+    print(f"{peers}. Every case kept the same area.")
     print_times("Host to host, in ms; in brackets, against `cpu-fresh`.", meshes, CPU + PEERS)
     print_times("On the adapter, in ms.", meshes, GPU)
     print_ratios(times)

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::scenes::Scene;
 
-/// `sizes` is the area, or the length, that each volume keeps.
+/// `sizes` is the area, or the length, that each volume keeps; or for layers, the number of outlines.
 pub fn export(folder: &Path, scene: &Scene, sizes: &[f64]) -> std::io::Result<()> {
     std::fs::create_dir_all(folder)?;
     let planes = scene.volumes.iter().flat_map(|volume| volume.planes());

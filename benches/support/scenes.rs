@@ -33,6 +33,34 @@ pub const SCENES: [(&str, Maker); 12] = [
     ("large-box", || torus_box(3163)),
 ];
 
+/// Each volume is the plane below one height along z.
+pub const STACKS: [(&str, Maker); 2] = [
+    ("torus-layers", || stack(samples::torus(1000, 1000), 1000)),
+    ("lattice-layers", || stack(super::lattice::lattice(), 200)),
+];
+
+fn stack(sample: Sample, layers: u16) -> Scene {
+    let heights = sample
+        .positions
+        .iter()
+        .map(|position| f64::from(position[2]));
+    let (low, high) = (
+        heights.clone().fold(f64::MAX, f64::min),
+        heights.fold(f64::MIN, f64::max),
+    );
+    let below = |layer| {
+        Plane::new(
+            0.0,
+            0.0,
+            -1.0,
+            low + (high - low) * (f64::from(layer) + 0.5) / f64::from(layers),
+        )
+        .unwrap()
+        .into()
+    };
+    Scene::new(sample, (0..layers).map(below).collect())
+}
+
 impl Scene {
     fn new(sample: Sample, volumes: Vec<Volume>) -> Self {
         Self {

@@ -14,7 +14,7 @@ fn read_position_bits(vertex: u32) -> vec4<u32> {
     let start = params.position_offset + vertex * params.position_stride;
     var w = ONE;
     if DIMENSION == 4u {
-        w = positions[start + 3u];
+        w = positions[start + 3u + params.w_shift];
     }
     return vec4(positions[start], positions[start + 1u], positions[start + 2u], w);
 }

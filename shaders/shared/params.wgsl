@@ -36,6 +36,8 @@ struct Params {
     // In floats. The offset is that of vertex 0, and wraps around if that is before the binding.
     position_offset: u32,
     position_stride: u32,
+    // For a cut by values: how far the value is from where a position's w would be.
+    w_shift: u32,
     // Whether the mesh is an earlier result, whose true size is in the counters.
     is_chained: u32,
 
@@ -80,9 +82,8 @@ struct Params {
     tops_end: u32,
     // While culling or fitting: the primitives under each box of the level in hand. Otherwise zero.
     child_span: u32,
-    // The top boxes of all pairs, and of one volume's pairs.
+    // The top boxes of all pairs.
     top_jobs: u32,
-    top_jobs_each: u32,
 
     // For a scene: where its transforms and planes are, in floats, and how many planes a volume
     // has.
@@ -117,6 +118,11 @@ const NONE = 0xffffffffu;
 
 fn workgroup_number(workgroup: vec3<u32>) -> u32 {
     return workgroup.y * params.row_width + workgroup.x;
+}
+
+// The top boxes of one volume's pairs.
+fn top_jobs_each() -> u32 {
+    return params.top_jobs / (params.pair_count / params.instance_count);
 }
 
 fn divide_up(count: u32, divisor: u32) -> u32 {

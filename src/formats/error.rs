@@ -63,6 +63,17 @@ impl Error {
         Self::from_failure(failure.of_kind(ErrorKind::InvalidInput), "")
     }
 
+    /// For a clip of a model that failed.
+    pub(super) fn of_clip(error: crate::Error) -> Self {
+        let kind = match error {
+            crate::Error::TooLarge(_) | crate::Error::OutOfMemory => ErrorKind::TooLarge,
+            crate::Error::Unsupported(_) => ErrorKind::Unsupported,
+            crate::Error::Device(_) => ErrorKind::Io,
+            _ => ErrorKind::InvalidInput,
+        };
+        Self::from_failure(Failure::new(error.to_string()).of_kind(kind), "")
+    }
+
     fn from_failure(failure: Failure, prefix: &str) -> Self {
         Self {
             kind: failure.kind,

@@ -113,7 +113,7 @@ pub(super) fn parse(bytes: &[u8], format: Format, input: &mut Input) -> Result<M
         Format::Ply | Format::PlyBigEndian | Format::PlyText => ply::read(bytes, input),
         Format::Obj => obj::read(bytes, input),
         Format::Stl | Format::StlText => stl::read(bytes, input),
-        Format::Glb | Format::Gltf => gltf::read(bytes, input),
+        Format::Glb | Format::Gltf | Format::GltfLinked => gltf::read(bytes, input),
     }?;
     model.check_limits()?;
     input.parsed(1, 1);
@@ -131,5 +131,6 @@ fn encode(model: &Model, format: Format, output: &mut Output) -> Result<()> {
         Format::StlText => stl::write_text(model, output),
         Format::Glb => gltf::write(model, Container::Glb, output),
         Format::Gltf => gltf::write(model, Container::Json, output),
+        Format::GltfLinked => gltf::write(model, Container::Linked, output),
     }
 }

@@ -24,6 +24,8 @@ pub enum Format {
     Glb,
     /// glTF 2.0 as JSON, written with its data embedded: `.gltf`.
     Gltf,
+    /// The same, with its textures in files beside it, which several models can share.
+    GltfLinked,
 }
 
 impl Format {

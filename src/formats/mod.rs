@@ -9,19 +9,24 @@ mod base_colour;
 mod caps;
 mod clipping;
 mod column;
+mod contents;
 mod coordinates;
 #[cfg(feature = "drawings")]
 mod drawing;
 mod encoding;
 mod error;
+mod field;
 mod file;
 mod format;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzz;
 mod gltf;
+mod halves;
 mod image;
 mod input;
+#[cfg(feature = "drawings")]
+mod layers;
 mod limits;
 mod losses;
 mod material;
@@ -37,6 +42,7 @@ mod temporary;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tiles;
 mod weld;
 
 pub use base_colour::BaseColour;
@@ -44,6 +50,11 @@ pub use caps::CapMaterial;
 #[cfg(feature = "drawings")]
 pub use drawing::{Drawing, DrawingFormat, DrawingOptions};
 pub use error::{Error, ErrorKind};
+pub use field::Field;
 pub use format::Format;
+pub use halves::Halves;
+#[cfg(feature = "drawings")]
+pub use layers::{Layer, Layers};
 pub use model::Model;
 pub use temporary::write_whole;
+pub use tiles::ModelTile;

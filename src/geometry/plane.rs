@@ -20,6 +20,8 @@ use crate::error::{Error, Result};
 pub struct Plane([f64; 4]);
 
 impl Plane {
+    pub(super) const POSITIVE_W: Self = Self([0.0, 0.0, 0.0, 1.0]);
+
     /// The plane with these coefficients.
     ///
     /// # Errors

@@ -165,6 +165,11 @@ impl Volume {
         super::bounds::cull_sphere(&self.rounded, centre.into(), radius)
     }
 
+    /// Keeps `w ≥ 0`, for a cut by the values that stand in for `w`.
+    pub(crate) fn of_values() -> Self {
+        Plane::POSITIVE_W.into()
+    }
+
     /// The same volume for a capped cut of a mesh with this extent.
     pub(crate) fn thickened(&self, extent: &Extent) -> Self {
         let mut thickened = self.clone();

@@ -185,6 +185,32 @@ impl DeviceClipper {
         output.receive(encoder, recording, &geometry, &[])
     }
 
+    /// Records a clip by a value at each vertex, as [`Clipper::clip_by_values`](crate::Clipper::clip_by_values)
+    /// does. The value is the `f32` that is `value` floats into each [interleaved](DeviceMesh::interleaved) vertex.
+    /// Your own pass may write it there every frame.
+    ///
+    /// # Errors
+    /// [`Error::BadLayout`] if that is past the stride, or the mesh is homogeneous; or as [`clip`](Self::clip).
+    pub fn clip_by_values(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        mesh: &DeviceMesh,
+        value: u32,
+        keep: Keep,
+        output: &mut DeviceOutput,
+    ) -> Result<()> {
+        let (stride, _) = mesh.stride_and_offset();
+        if value >= stride || mesh.dimension != 3 {
+            return Err(Error::BadLayout(format!(
+                "a cut by values needs 3D positions, and its float {value} within the stride of {stride}"
+            )));
+        }
+        // The mesh's boxes know nothing of the values.
+        let mut mesh = mesh.clone();
+        (mesh.value, mesh.bounds) = (Some(value), None);
+        self.clip(encoder, &mesh, &Volume::of_values(), keep, output)
+    }
+
     /// Records the outline where a mesh of triangles meets a volume's walls, into an output for
     /// [lines](Primitive::Lines). They are the very edges at which a [`clip`](Self::clip) ends, and are
     /// [interpolated](Self::interpolate) and drawn like any result.

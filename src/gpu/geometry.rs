@@ -97,7 +97,7 @@ impl Geometry {
 
         let variant = Variant {
             corners: mesh.primitive.corners() as u32,
-            dimension: mesh.dimension,
+            dimension: mesh.value.map_or(mesh.dimension, |_| 4),
             index_bits: 8 * index_size,
             ..Variant::PLAIN
         };
@@ -107,6 +107,7 @@ impl Geometry {
             index_offset: ranges[0].first_index,
             position_offset: skipped / 4 + offset,
             position_stride: stride,
+            w_shift: mesh.value.map_or(0, |value| value.wrapping_sub(offset + 3)),
             is_chained: mesh.earlier_state.is_some().into(),
             rim_hub: NONE,
             groups_start: CLUSTER * groups,

@@ -23,6 +23,7 @@ pub(super) struct Params {
     pub index_bias: u32,
     pub position_offset: u32,
     pub position_stride: u32,
+    pub w_shift: u32,
     pub is_chained: u32,
 
     pub pair_count: u32,
@@ -56,7 +57,6 @@ pub(super) struct Params {
     pub tops_end: u32,
     pub child_span: u32,
     pub top_jobs: u32,
-    pub top_jobs_each: u32,
 
     pub transform_offset: u32,
     pub transform_stride: u32,

@@ -23,6 +23,8 @@ pub struct DeviceMesh {
     pub(super) base_vertex: u32,
     /// In bytes: where vertex 0 is in its buffer, and index 0 in its.
     pub(super) offsets: [u64; 2],
+    /// During a cut by values: how many floats into each vertex its value is.
+    pub(super) value: Option<u32>,
     /// Set by [`DeviceClipper::prepare`](super::DeviceClipper::prepare).
     pub(super) bounds: Option<Prepared>,
     /// If it is an earlier clip's result: that clip's counters, which have its true size.
@@ -49,6 +51,7 @@ impl DeviceMesh {
             indices: None,
             base_vertex: 0,
             offsets: [0; 2],
+            value: None,
             bounds: None,
             earlier_state: None,
         }

@@ -190,6 +190,7 @@ impl DeviceOutput {
             .clone()
             .indexed(indices, wgpu::IndexFormat::Uint32, range);
         let mut mesh = mesh.base_vertex(latest.base_vertex).index_offset(*offset);
+        mesh.value = None;
         mesh.vertex_count =
             latest.new_vertices().end.max(latest.geometry.vertices.end) - latest.base_vertex;
         (mesh.primitive, mesh.earlier_state) = (self.options.primitive, Some(latest.state.clone()));

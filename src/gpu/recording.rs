@@ -133,7 +133,6 @@ impl<'a> Recording<'a> {
         self.params.instance_count = instances as u32;
         self.params.pair_count = count(instances)?;
         self.params.top_jobs = count(tops as usize)?;
-        self.params.top_jobs_each = tops;
         Ok(())
     }
 

@@ -35,13 +35,13 @@ impl<'a> Cut<'a> {
     pub fn new(
         engines: &'a Engines,
         mesh: &'a MeshData<'a>,
+        extent: Extent,
         volume: &Volume,
         sides: &[Keep],
     ) -> Result<Self> {
         if mesh.primitive != Primitive::Triangles {
             return Err(Error::Unsupported("only triangles bound a solid".into()));
         }
-        let extent = Extent::of(mesh);
         let volume = volume.thickened(&extent);
         let touching = survey::touching(mesh, &volume.rounded);
         let looks_inwards =

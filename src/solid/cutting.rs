@@ -7,14 +7,14 @@ use super::cut::Cut;
 use super::outline::{Outline, outlines};
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{Clipped, Keep, Mesh, MeshData, Volume};
+use crate::geometry::{Clipped, Extent, Keep, Mesh, MeshData, Volume};
 use crate::verify::Candidate;
 
 /// One side of a cut solid: what is left of its surface, and the caps that close it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Solid {
-    surface: Clipped,
-    caps: Caps,
+    pub(super) surface: Clipped,
+    pub(super) caps: Caps,
 }
 
 impl Solid {
@@ -112,7 +112,7 @@ impl Clipper {
         keep: Keep,
         result: &mut Solid,
     ) -> Result<()> {
-        self.finish_solids(&mesh.0, volume, &mut [(keep, result)])
+        self.finish_solids(&mesh.0, Extent::of(&mesh.0), volume, &mut [(keep, result)])
     }
 
     /// Both sides of a solid, each closed: the inside, then the outside.
@@ -123,6 +123,7 @@ impl Clipper {
         let (mut inside, mut outside) = Default::default();
         self.finish_solids(
             &mesh.0,
+            Extent::of(&mesh.0),
             volume,
             &mut [(Keep::Inside, &mut inside), (Keep::Outside, &mut outside)],
         )?;
@@ -146,18 +147,19 @@ impl Clipper {
     /// # Errors
     /// As [`clip_solid`](Self::clip_solid).
     pub fn section(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<Vec<Outline>> {
-        let cut = Cut::new(&self.0, &mesh.0, volume, &[])?;
+        let cut = Cut::new(&self.0, &mesh.0, Extent::of(&mesh.0), volume, &[])?;
         Ok(outlines(&cut.rim, &volume.rounded))
     }
 
-    fn finish_solids(
+    pub(super) fn finish_solids(
         &self,
         mesh: &MeshData<'_>,
+        extent: Extent,
         volume: &Volume,
         results: &mut [(Keep, &mut Solid)],
     ) -> Result<()> {
         let sides = Vec::from_iter(results.iter().map(|(keep, _)| *keep));
-        let cut = Cut::new(&self.0, mesh, volume, &sides)?;
+        let cut = Cut::new(&self.0, mesh, extent, volume, &sides)?;
         let mut targets = Vec::from_iter(
             results
                 .iter_mut()

@@ -13,6 +13,8 @@
 //! | fill each face with triangles | `sweep`, or `tangle` if its outline touches or crosses itself |
 //! | split any edge that is on more than two faces | `unique_edges` |
 //! | join the caps to the surface | `caps` |
+//!
+//! `tiles` repeats that cut, `sections` finds many outlines in one pass, and `inspection` measures a solid.
 
 mod bodies;
 mod caps;
@@ -26,20 +28,25 @@ mod faces;
 mod fill;
 mod flat;
 mod gaps;
+mod inspection;
 mod outline;
 mod polytope;
 mod ray;
 mod rim;
 mod room;
+mod sections;
 mod survey;
 mod sweep;
 mod tangle;
+mod tiles;
 mod unique_edges;
 mod vertices;
 
 pub use caps::Caps;
 pub use cutting::Solid;
+pub use inspection::Inspection;
 pub use outline::Outline;
+pub use tiles::Grid;
 
 #[cfg(feature = "formats")]
 pub(crate) use caps::Joint;

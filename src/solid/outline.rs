@@ -11,7 +11,7 @@ use crate::geometry::RoundedVolume;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Outline {
-    /// The number of the volume's plane that it lies in.
+    /// The number of the volume's plane that it lies in. For [`sections`](crate::Clipper::sections) it is zero.
     pub plane: u8,
     /// Its corners. A closed outline does not repeat the first.
     pub points: Vec<[f32; 3]>,

@@ -80,7 +80,11 @@ impl Rim {
 
 /// For each vertex, the one that stands for it once loose ends in one place are joined. A vertex is
 /// loose if more edges leave it than arrive, or fewer. None if there is no such vertex.
-fn join_loose_ends(edges: &[[u32; 2]], at_seams: &[u32], vertices: &Vertices) -> Option<Vec<u32>> {
+pub(super) fn join_loose_ends(
+    edges: &[[u32; 2]],
+    at_seams: &[u32],
+    vertices: &Vertices,
+) -> Option<Vec<u32>> {
     let mut surplus = vec![0i32; vertices.len()];
     for &[from, to] in edges {
         surplus[from as usize] += 1;

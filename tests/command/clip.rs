@@ -30,15 +30,17 @@ fn every_engine_clips_a_sample_and_verifies_it() {
 #[test]
 fn the_examples_in_the_help_work() {
     let folder = Folder::new();
-    let (help, _) = folder.run("clip --help");
-    let examples = Vec::from_iter(
-        help.lines()
-            .filter_map(|line| line.strip_prefix("  outcode ")),
-    );
-    assert_eq!(examples.len(), 3);
-    examples
-        .iter()
-        .for_each(|example| assert!(!folder.run(example).1.contains("warning")));
+    for command in ["info", "clip", "tile", "slice"] {
+        let help = folder.run(&format!("{command} --help")).0.replace('\'', "");
+        let examples = Vec::from_iter(
+            help.lines()
+                .filter_map(|line| line.strip_prefix("  outcode ")),
+        );
+        assert!(!examples.is_empty());
+        examples
+            .iter()
+            .for_each(|example| assert!(!folder.run(example).1.contains("warning"), "{example}"));
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod clip2d;
 mod demo;
 #[path = "../common/folder.rs"]
 mod folder;
+mod jobs;
 
 use std::process::{Command, Output};
 

@@ -4,6 +4,7 @@
 mod against_reference;
 mod device;
 mod faults;
+mod layers;
 mod limits;
 mod line_clippers;
 mod manifolds;
@@ -19,7 +20,9 @@ mod scenes;
 mod sections;
 mod solids;
 mod support;
+mod tiles;
 mod untidy_solids;
+mod values;
 mod verifier;
 mod vertex_formats;
 mod visibility;

@@ -1,5 +1,6 @@
 //! `outcode clip`.
 
+mod field_flags;
 mod summary;
 mod volume_flags;
 
@@ -7,17 +8,18 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use clap::{Args, ValueEnum};
-use outcode::formats::{Format, Model};
+use clap::Args;
+use outcode::formats::{Field, Model};
 use outcode::glam::DMat4;
 use outcode::gpu::DeviceClipper;
 use outcode::verify::{Candidate, verify};
-use outcode::{Clipper, Engine, Error, Keep, Primitive, Volume};
+use outcode::{Clipper, Error, Keep, Mesh, Primitive, Solid, Volume};
 
+use self::field_flags::FieldFlags;
 use self::summary::Summary;
 use self::volume_flags::VolumeFlags;
 use crate::console::{self, WrongUsage};
-use crate::flags::{CapFlags, KeepFlag};
+use crate::flags::{CapFlags, EngineFlag, KeepFlag, output_format};
 use crate::models;
 
 #[derive(Args)]
@@ -28,6 +30,9 @@ pub struct Arguments {
     /// The file to write, in the format that its extension names
     #[arg(short, long)]
     output: PathBuf,
+    /// Write the other side too, to this file
+    #[arg(long, value_name = "FILE")]
+    rest: Option<PathBuf>,
     /// Which side of the volume to keep
     #[arg(long, default_value = "inside")]
     keep: KeepFlag,
@@ -50,44 +55,26 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     volume: VolumeFlags,
+    #[command(flatten)]
+    fields: FieldFlags,
 }
 
 const EXAMPLES: &str = "\
 Examples:
   outcode clip sample:knot -o cut.ply --plane 1,0,0,0 --verify
   outcode clip sample:torus -o notched.stl --box 0,0,0.5,2,2,2 --keep outside --cap
+  outcode clip sample:knot -o ball.ply --sphere 0,0,0,1 --rest rest.ply
   outcode clip sample:terrain -o seen.glb --eye 0,-2,1 --target 0,0,0 --up 0,0,1 --fov 40";
 
-#[derive(Clone, Copy, ValueEnum)]
-enum EngineFlag {
-    /// The quickest, which for a file is cpu. With --verify, a hardware GPU if there is one
-    Auto,
-    /// The compute shaders, on any adapter, be it a software one
-    Gpu,
-    /// Threads and vector instructions
-    Cpu,
-    /// The textbook algorithm in f64; inside only, and no caps
-    Reference,
-}
-
-impl From<EngineFlag> for Engine {
-    fn from(flag: EngineFlag) -> Self {
-        match flag {
-            EngineFlag::Auto => Self::Auto,
-            EngineFlag::Gpu => Self::Gpu,
-            EngineFlag::Cpu => Self::Cpu,
-            EngineFlag::Reference => Self::Reference,
-        }
-    }
-}
+const KINDS: [Primitive; 3] = [Primitive::Triangles, Primitive::Lines, Primitive::Points];
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (format, volume) = (arguments.format()?, arguments.volume.volume()?);
-    let needs_an_engine = arguments.cap || Keep::from(arguments.keep) == Keep::Outside;
-    ensure!(
-        !(needs_an_engine && matches!(arguments.engine, EngineFlag::Reference)),
-        WrongUsage("--engine reference keeps the inside only, and makes no caps".into())
-    );
+    let (volume, fields) = (arguments.volume.volume()?, arguments.fields.fields());
+    let paths = [&arguments.output].into_iter().chain(&arguments.rest);
+    let files = paths
+        .map(|path| Ok((path, output_format(path, arguments.text)?)))
+        .collect::<Result<Vec<_>>>()?;
+    arguments.check(&fields)?;
     // Starting a driver can take as long as reading the file.
     let (clipper, opened) = std::thread::scope(|scope| {
         let clipper = scope.spawn(|| arguments.clipper());
@@ -96,11 +83,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     });
     let (model, warnings) = opened?;
     let mut clipper = clipper.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-    let mut summary = Summary::new(&arguments.output);
+    let mut summary = Summary::new(&arguments.output, arguments.rest.as_deref());
     summary.warn(warnings);
 
-    let volume = volume.pulled_back(DMat4::from_translation(model.origin()))?;
-    let mut clipped = arguments.clip(&clipper, &model, &volume, &mut summary);
+    let mut clipped = match fields.is_empty() {
+        true => arguments.clip(&clipper, &model, &volume, &mut summary),
+        false => arguments.split(&clipper, &model, &volume, &fields, &mut summary),
+    };
     if let (EngineFlag::Auto, Err(error)) = (arguments.engine, &clipped)
         && let Some(Error::Device(_) | Error::OutOfMemory) = error.downcast_ref()
     {
@@ -109,9 +98,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         clipped = arguments.clip(&clipper, &model, &volume, &mut summary);
     }
     let clipped = clipped?;
+    summary.conclude(&clipper, &model, &clipped);
     drop(model);
-    summary.conclude(&clipper);
-    summary.warn(models::save(&clipped, &arguments.output, format)?);
+    for (side, (path, format)) in clipped.iter().zip(files) {
+        summary.warn(models::save(side, path, format)?);
+    }
     console::print(if arguments.json {
         summary.json()
     } else {
@@ -130,56 +121,145 @@ impl Arguments {
         .map(|clipper| self.caps.applied_to(clipper))
     }
 
-    fn format(&self) -> Result<Format> {
-        let format =
-            Format::from_path(&self.output).map_err(|error| WrongUsage(error.to_string()))?;
-        match (format, self.text) {
-            (Format::Ply, true) => Ok(Format::PlyText),
-            (Format::Stl, true) => Ok(Format::StlText),
-            (Format::Glb, true) => {
-                Err(WrongUsage("a .glb file is never text: write .gltf".into()).into())
-            }
-            _ => Ok(format),
-        }
+    /// That the flags make sense together.
+    fn check(&self, fields: &[Field]) -> Result<(), WrongUsage> {
+        let (by_value, absolute) = (!fields.is_empty(), |path: &PathBuf| {
+            std::path::absolute(path).ok()
+        });
+        let is_plain = !self.cap && !by_value && self.sides() == [Keep::Inside];
+        Err(WrongUsage(String::from(
+            if self.engine == EngineFlag::Reference && !is_plain {
+                "--engine reference keeps the inside only, and makes no caps and no cuts by a value"
+            } else if by_value && self.cap {
+                "--cap cannot close a cut by --where, --sphere or --cylinder, because such a cut is not flat"
+            } else if by_value && self.verify {
+                "--verify cannot check a cut by --where, --sphere or --cylinder"
+            } else if self
+                .rest
+                .as_ref()
+                .is_some_and(|rest| absolute(rest) == absolute(&self.output))
+            {
+                "--rest and --output name the same file"
+            } else {
+                return Ok(());
+            },
+        )))
     }
 
-    /// `volume` is in the model's own space.
+    /// The side for `--output`, and then the one for `--rest`.
+    fn sides(&self) -> Vec<Keep> {
+        let both = match self.keep {
+            KeepFlag::Inside => [Keep::Inside, Keep::Outside],
+            KeepFlag::Outside => [Keep::Outside, Keep::Inside],
+        };
+        both[..1 + usize::from(self.rest.is_some())].to_vec()
+    }
+
+    /// Those of both sides that are wanted, in the order of [`sides`](Self::sides).
+    fn wanted<T>(&self, (inside, outside): (T, T)) -> Vec<T> {
+        let mut sides = vec![inside, outside];
+        sides.rotate_left(usize::from(Keep::from(self.keep) == Keep::Outside));
+        sides.truncate(self.sides().len());
+        sides
+    }
+
+    /// A model for each side.
     fn clip(
         &self,
         clipper: &Clipper,
         model: &Model,
         volume: &Volume,
         summary: &mut Summary,
-    ) -> Result<Model> {
-        let keep = self.keep.into();
-        let (mut solid, mut parts) = (None, Vec::new());
-        for primitive in [Primitive::Triangles, Primitive::Lines, Primitive::Points] {
-            let (mesh, start) = (model.mesh(primitive), Instant::now());
-            if mesh.is_empty() {
-                continue;
-            }
-            let (clipped, candidate) = if self.cap && primitive == Primitive::Triangles {
-                let solid = &*solid.insert(clipper.clip_solid(&mesh, volume, keep)?);
-                summary.add_caps(solid.caps());
-                (solid.surface(), Candidate::from(solid))
+    ) -> Result<Vec<Model>> {
+        let (volume, keep) = (
+            &volume.pulled_back(DMat4::from_translation(model.origin()))?,
+            self.keep.into(),
+        );
+        // For each kind of primitive, a result for each side.
+        let (mut solids, mut others) = (Vec::new(), Vec::new());
+        for mesh in KINDS
+            .map(|kind| model.mesh(kind))
+            .iter()
+            .filter(|mesh| !mesh.is_empty())
+        {
+            let start = Instant::now();
+            if self.cap && mesh.primitive() == Primitive::Triangles {
+                solids = match self.rest {
+                    Some(_) => self.wanted(clipper.split_solid(mesh, volume)?),
+                    None => vec![clipper.clip_solid(mesh, volume, keep)?],
+                };
+                summary.add_clipped(solids[0].surface(), start.elapsed());
+                summary.add_caps(solids[0].caps());
+                self.verify(mesh, volume, solids.iter().map(Candidate::from))?;
             } else {
-                let clipped = &*parts.push_mut(clipper.clip(&mesh, volume, keep)?);
-                (clipped, Candidate::from(clipped))
-            };
-            summary.add(clipped, start.elapsed());
-            if self.verify {
-                let found = verify(&mesh, volume, keep, &candidate)?;
-                ensure!(found.passed(), "verification failed: {found}");
+                let sides = others.push_mut(match self.rest {
+                    Some(_) => self.wanted(clipper.split(mesh, volume)?),
+                    None => vec![clipper.clip(mesh, volume, keep)?],
+                });
+                summary.add_clipped(&sides[0], start.elapsed());
+                self.verify(mesh, volume, sides.iter().map(Candidate::from))?;
             }
         }
         summary.verified = self.verify;
-        if self.cap && solid.is_none() {
+        if self.cap && solids.is_empty() {
             summary.warn(["there are no faces, so nothing is capped".into()]);
         }
 
-        let surface = solid.as_ref().map(outcode::Solid::surface);
-        let mut result = model.with_clipped(surface.into_iter().chain(&parts))?;
-        solid.inspect(|solid| result.add_caps_with(solid.caps(), self.caps.material()));
-        Ok(result)
+        let assemble = |side: usize| {
+            let solid = solids.get(side);
+            let mut result = model.with_clipped(
+                solid
+                    .map(Solid::surface)
+                    .into_iter()
+                    .chain(others.iter().map(|sides| &sides[side])),
+            )?;
+            solid.inspect(|solid| result.add_caps_with(solid.caps(), self.caps.material()));
+            Ok(result)
+        };
+        (0..self.sides().len()).map(assemble).collect()
+    }
+
+    fn verify<'a>(
+        &self,
+        mesh: &Mesh<'_>,
+        volume: &Volume,
+        sides: impl Iterator<Item = Candidate<'a>>,
+    ) -> Result<()> {
+        for (candidate, keep) in sides.zip(self.sides()).filter(|_| self.verify) {
+            let found = verify(mesh, volume, keep, &candidate)?;
+            ensure!(found.passed(), "verification failed: {found}");
+        }
+        Ok(())
+    }
+
+    /// As [`clip`](Self::clip), with cuts by a value too.
+    fn split(
+        &self,
+        clipper: &Clipper,
+        model: &Model,
+        volume: &Volume,
+        fields: &[Field],
+        summary: &mut Summary,
+    ) -> Result<Vec<Model>> {
+        let start = Instant::now();
+        let halves = model.split(clipper, volume, fields)?;
+        let (mut time, counts) = (
+            start.elapsed(),
+            KINDS.map(|kind| halves.counts(kind, self.keep.into())),
+        );
+        let sides = self.wanted((halves.inside, halves.outside));
+        for (kind, counts) in KINDS
+            .into_iter()
+            .zip(counts)
+            .filter(|&(kind, _)| !model.mesh(kind).is_empty())
+        {
+            summary.add(
+                kind,
+                counts,
+                sides[0].mesh(kind).len(),
+                std::mem::take(&mut time),
+            );
+        }
+        Ok(sides)
     }
 }

@@ -62,3 +62,11 @@ pub fn with_progress<T>(label: &'static str, work: impl FnOnce(&mut dyn FnMut(f6
 pub fn grouped(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
 }
+
+/// Lines of a label and a value. Text from a file cannot break one, or drive the terminal.
+pub fn table<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    let line = |(label, value): (&str, String)| {
+        format!("{label:<10} {}", value.replace(char::is_control, " "))
+    };
+    Vec::from_iter(rows.into_iter().map(line)).join("\n")
+}

@@ -1,8 +1,12 @@
 //! Values of flags that several subcommands take.
 
+use std::path::Path;
+
 use clap::{Args, ValueEnum};
-use outcode::formats::CapMaterial;
-use outcode::{Clipper, Keep};
+use outcode::formats::{CapMaterial, Format};
+use outcode::{Clipper, Engine, Keep};
+
+use crate::console::WrongUsage;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum KeepFlag {
@@ -86,4 +90,49 @@ pub fn not_negative(text: &str) -> Result<f64, String> {
     (number >= 0.0)
         .then_some(number)
         .ok_or_else(|| "it must not be below zero".into())
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum EngineFlag {
+    /// The quickest, which for a file is cpu. With --verify, a hardware GPU if there is one
+    Auto,
+    /// The compute shaders, on any adapter, be it a software one
+    Gpu,
+    /// Threads and vector instructions
+    Cpu,
+    /// The textbook algorithm in f64; inside only, and no caps
+    Reference,
+}
+
+impl From<EngineFlag> for Engine {
+    fn from(flag: EngineFlag) -> Self {
+        match flag {
+            EngineFlag::Auto => Self::Auto,
+            EngineFlag::Gpu => Self::Gpu,
+            EngineFlag::Cpu => Self::Cpu,
+            EngineFlag::Reference => Self::Reference,
+        }
+    }
+}
+
+/// The name that `--engine` has for the engine in use.
+pub fn engine_name(clipper: &Clipper) -> &'static str {
+    match clipper.engine() {
+        Engine::Gpu => "gpu",
+        Engine::Reference => "reference",
+        _ => "cpu",
+    }
+}
+
+/// The format that an output's name and `--text` ask for.
+pub fn output_format(path: &Path, text: bool) -> Result<Format, WrongUsage> {
+    match (
+        Format::from_path(path).map_err(|error| WrongUsage(error.to_string()))?,
+        text,
+    ) {
+        (Format::Ply, true) => Ok(Format::PlyText),
+        (Format::Stl, true) => Ok(Format::StlText),
+        (Format::Glb, true) => Err(WrongUsage("a .glb file is never text: write .gltf".into())),
+        (format, _) => Ok(format),
+    }
 }

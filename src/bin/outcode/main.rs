@@ -7,7 +7,10 @@ mod console;
 #[cfg(feature = "demo")]
 mod demo;
 mod flags;
+mod info;
 mod models;
+mod slice;
+mod tile;
 
 use std::process::ExitCode;
 
@@ -25,13 +28,21 @@ const EXAMPLES: &str = "\
 Examples:
   outcode clip sample:knot -o cut.ply --plane 1,0,0,0 --verify
   outcode clip part.stl -o half.stl --plane 0,0,-1,12.5 --cap
+  outcode tile city.glb -o 'tiles/{x}_{y}.glb' --count 8,8,1
+  outcode slice part.stl -o layers.svg --axis z --step 0.2
   outcode clip2d parcels.geojson -o tile.svg --rect 4.8,52.3,5.0,52.4
   outcode demo";
 
 #[derive(Subcommand)]
 enum Command {
-    /// Clip a mesh, lines or a point cloud by planes, a box or a camera's frustum
+    /// Show a model's bounds, counts and attributes, and whether it is a solid
+    Info(info::Arguments),
+    /// Clip a mesh, lines or a point cloud by planes, a box, a camera's frustum or a value
     Clip(Box<clip::Arguments>),
+    /// Dice a model on a grid, into a file for each cell
+    Tile(tile::Arguments),
+    /// Cut a model into parallel layers, as GeoJSON, SVG, DXF or polylines
+    Slice(slice::Arguments),
     /// Clip 2D polygons, lines and points by a rectangle or any other window
     Clip2d(clip2d::Arguments),
     /// Watch a volume sweep through a mesh, in a window
@@ -49,6 +60,9 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Clip(arguments) => clip::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
+        Command::Tile(arguments) => tile::run(&arguments),
+        Command::Slice(arguments) => slice::run(&arguments),
         Command::Clip2d(arguments) => clip2d::run(&arguments),
         #[cfg(feature = "demo")]
         Command::Demo(arguments) => demo::run(&arguments),

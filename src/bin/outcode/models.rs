@@ -4,7 +4,9 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 use outcode::formats::{Format, Model};
+use outcode::glam::DVec3;
 use outcode::samples;
+use serde_json::{Value, json};
 
 use crate::console;
 
@@ -35,4 +37,29 @@ pub fn save(model: &Model, output: &Path, format: Format) -> Result<Vec<String>>
     Ok(console::with_progress("writing", |progress| {
         model.write_as(output, format, progress)
     })?)
+}
+
+/// A number with no more digits than it needs to be read back as it was stored.
+pub fn number(value: f64) -> String {
+    match value as f32 {
+        single if f64::from(single) == value && value.abs() < 1e5 => single.to_string(),
+        _ => value.to_string(),
+    }
+}
+
+pub fn describe_point(point: DVec3) -> String {
+    point.to_array().map(number).join(",")
+}
+
+pub fn describe_bounds(bounds: Option<[DVec3; 2]>) -> String {
+    bounds.map_or("empty".into(), |corners| {
+        corners.map(describe_point).join(" to ")
+    })
+}
+
+pub fn bounds_to_json(bounds: Option<[DVec3; 2]>) -> Value {
+    bounds.map_or(
+        Value::Null,
+        |[low, high]| json!({ "low": low.to_array(), "high": high.to_array() }),
+    )
 }

@@ -199,14 +199,19 @@ pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
         if !feature.members.contains_key("properties") {
             write!(file, r#""properties":null,"#)?;
         }
-        let geometry = if is_empty(geometry) {
-            Value::Null
-        } else {
-            to_json(&simplest(geometry))
-        };
+        let geometry = geometry_to_json(geometry);
         write!(file, r#""geometry":{geometry}}}"#)?;
     }
     writeln!(file, "\n]}}")
+}
+
+/// Null if it is empty.
+pub fn geometry_to_json(geometry: &Geometry) -> Value {
+    if is_empty(geometry) {
+        Value::Null
+    } else {
+        to_json(&simplest(geometry))
+    }
 }
 
 fn to_json(geometry: &Geometry) -> Value {

@@ -12,5 +12,6 @@ mod wkt;
 
 pub use contents::Drawing;
 pub use file::{DrawingFormat, DrawingOptions};
+pub(super) use geojson::geometry_to_json;
 
 const FLATTENED: &str = "z and m coordinates are left out";

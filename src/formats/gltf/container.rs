@@ -31,6 +31,8 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
 pub enum Container {
     Glb,
     Json,
+    /// JSON, with the images beside it.
+    Linked,
 }
 
 /// A file's JSON and its binary chunk, whatever its extension says.
@@ -117,7 +119,7 @@ pub fn write(
     };
     output.rows_expected = rows.len();
 
-    if container == Container::Json {
+    if container != Container::Glb {
         let text = format!("{document:#}");
         if data.is_empty() {
             return output.write(text + "\n");

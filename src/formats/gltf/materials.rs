@@ -219,6 +219,8 @@ pub struct Exporter {
     pub images: Vec<Value>,
     pub extensions_used: BTreeSet<String>,
     pub extensions_required: BTreeSet<String>,
+    /// If images go beside the file: a texture of the library that shows each one.
+    pub links: Option<Vec<usize>>,
     /// What each material of the library became, and whether it has a texture.
     known_materials: FxHashMap<usize, (usize, bool)>,
     known_images: FxHashMap<usize, usize>,
@@ -281,9 +283,12 @@ impl Exporter {
             return None;
         };
         let source = *self.known_images.entry(*number).or_insert_with(|| {
-            let view = packer.view(&image.bytes, json!({}));
-            self.images
-                .push(json!({ "name": image.name, "mimeType": media_type, "bufferView": view }));
+            let mut json = json!({ "name": image.name, "mimeType": media_type });
+            match &mut self.links {
+                Some(links) => links.push(texture),
+                None => json["bufferView"] = packer.view(&image.bytes, json!({})).into(),
+            }
+            self.images.push(json);
             self.images.len() - 1
         });
         let mut json = json!({ "source": source });

@@ -41,6 +41,7 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
         exporter: Exporter::default(),
         numbers: vec![UNUSED; model.coordinates.len()],
     };
+    writer.exporter.links = (container == Container::Linked).then(Vec::new);
     let ranges = KINDS.into_iter().flat_map(|kind| {
         model
             .grouped_ranges(kind)
@@ -70,8 +71,17 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
     }
 
     let Writer {
-        packer, exporter, ..
+        packer,
+        mut exporter,
+        ..
     } = writer;
+    for (image, &texture) in exporter
+        .images
+        .iter_mut()
+        .zip(exporter.links.iter().flatten())
+    {
+        image["uri"] = output.image(model.library.image_of(texture))?.into();
+    }
     let document = pruned(json!({
         "asset": pruned(json!({ "version": "2.0", "generator": "outcode", "copyright": model.copyright })),
         "extensionsUsed": exporter.extensions_used,

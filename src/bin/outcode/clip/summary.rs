@@ -4,17 +4,19 @@ use std::fmt::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use outcode::{Caps, Clipped, Clipper, Counts, Engine, Primitive};
+use outcode::formats::Model;
+use outcode::{Caps, Clipped, Clipper, Counts, Primitive};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::adapters;
 use crate::console::{self, grouped};
+use crate::{adapters, flags, models};
 
 pub struct Summary {
     engine: &'static str,
     adapter: Option<String>,
     output: String,
+    rest: Option<String>,
     rows: Vec<Row>,
     caps: Option<CapCounts>,
     time: Duration,
@@ -43,12 +45,13 @@ impl Row {
 }
 
 impl Summary {
-    pub fn new(output: &Path) -> Self {
+    pub fn new(output: &Path, rest: Option<&Path>) -> Self {
         Self {
             engine: "",
             adapter: None,
             warnings: Vec::new(),
             output: output.display().to_string(),
+            rest: rest.map(|path| path.display().to_string()),
             rows: Vec::new(),
             caps: None,
             time: Duration::ZERO,
@@ -56,8 +59,12 @@ impl Summary {
         }
     }
 
-    pub fn add(&mut self, clipped: &Clipped, time: Duration) {
-        let name = match clipped.primitive() {
+    pub fn add_clipped(&mut self, clipped: &Clipped, time: Duration) {
+        self.add(clipped.primitive(), clipped.counts(), clipped.len(), time);
+    }
+
+    pub fn add(&mut self, primitive: Primitive, counts: Counts, output: usize, time: Duration) {
+        let name = match primitive {
             Primitive::Points => "points",
             Primitive::Lines => "lines",
             _ => "triangles",
@@ -65,8 +72,8 @@ impl Summary {
         self.time += time;
         self.rows.push(Row {
             name,
-            counts: clipped.counts(),
-            output: clipped.len() as u64,
+            counts,
+            output: output as u64,
         });
     }
 
@@ -95,12 +102,8 @@ impl Summary {
     }
 
     /// After the clip, when it is known which engine did it and what is amiss with the result.
-    pub fn conclude(&mut self, clipper: &Clipper) {
-        self.engine = match clipper.engine() {
-            Engine::Gpu => "gpu",
-            Engine::Reference => "reference",
-            _ => "cpu",
-        };
+    pub fn conclude(&mut self, clipper: &Clipper, input: &Model, sides: &[Model]) {
+        self.engine = flags::engine_name(clipper);
         self.adapter = clipper.adapter().as_ref().map(adapters::describe);
 
         let dropped = self.rows.iter().filter(|row| row.counts.dropped > 0);
@@ -111,18 +114,25 @@ impl Summary {
             )
         });
         let mut warnings: Vec<String> = dropped.collect();
-        let CapCounts {
-            triangles: cap_triangles,
-            unclosed,
-            ..
-        } = self.caps.unwrap_or_default();
+        let unclosed = self.caps.unwrap_or_default().unclosed;
         if unclosed > 0 {
             warnings.push(format!(
                 "outlines left without a cap, because the mesh is not closed there: {unclosed}"
             ));
         }
-        if cap_triangles == 0 && self.rows.iter().all(|row| row.output == 0) {
-            warnings.push("the result is empty: nothing is on the kept side of the volume".into());
+        let causes = [
+            "the result is empty: nothing is on the kept side of the volume",
+            "the rest is empty: nothing is on the other side of the volume",
+        ];
+        for (_, cause) in sides
+            .iter()
+            .zip(causes)
+            .filter(|(side, _)| side.positions().is_empty())
+        {
+            warnings.push(format!(
+                "{cause}. The model's bounds are {}",
+                models::describe_bounds(input.bounds())
+            ));
         }
         self.warn(warnings);
     }
@@ -177,7 +187,10 @@ impl Summary {
                 "every primitive agrees with the reference".into(),
             );
         }
-        line("wrote", self.output.clone());
+        [&self.output]
+            .into_iter()
+            .chain(&self.rest)
+            .for_each(|path| line("wrote", path.clone()));
         text.trim_end().into()
     }
 
@@ -188,6 +201,7 @@ impl Summary {
             "milliseconds": self.time.as_secs_f64() * 1e3,
             "verified": self.verified,
             "file": self.output,
+            "rest": self.rest,
             "warnings": self.warnings,
             "caps": self.caps,
         });

@@ -14,7 +14,7 @@ use crate::flags::{numbers, positive};
 pub struct VolumeFlags {
     /// Keep a·x + b·y + c·z + d ≥ 0; repeatable
     #[arg(long, value_name = "a,b,c,d", allow_hyphen_values = true, value_parser = plane)]
-    #[arg(required_unless_present_any = ["box", "frustum", "eye"])]
+    #[arg(required_unless_present_any = ["box", "frustum", "eye", "sphere", "cylinder", "where"])]
     plane: Vec<Plane>,
 
     /// A box: its low corner, then its high one

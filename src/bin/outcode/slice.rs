@@ -1,0 +1,163 @@
+//! `outcode slice`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use clap::{ArgGroup, Args, ValueEnum};
+use outcode::formats::{Layer, Layers, Model};
+use outcode::glam::DVec3;
+use outcode::{Clipper, Primitive};
+use serde_json::json;
+
+use crate::console::{self, WrongUsage, grouped};
+use crate::flags::{EngineFlag, not_negative, numbers, positive};
+use crate::models;
+
+/// A metre in layers of a micron.
+const MOST_LAYERS: u32 = 1_000_000;
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("direction").required(true), group = ArgGroup::new("heights").required(true))]
+pub struct Arguments {
+    /// A .ply, .obj, .stl, .glb or .gltf file; or sample:knot, sample:torus or sample:terrain
+    input: PathBuf,
+    /// A .geojson, .svg or .dxf file; or for polylines in 3D, .ply, .obj, .glb or .gltf
+    #[arg(short, long)]
+    output: PathBuf,
+    /// The axis that the layers are stacked along
+    #[arg(long, group = "direction")]
+    axis: Option<Axis>,
+    /// Or any direction
+    #[arg(long, group = "direction", value_name = "a,b,c", allow_hyphen_values = true, value_parser = direction)]
+    normal: Option<DVec3>,
+    /// Divide the model into this many layers, and cut through the middle of each
+    #[arg(long, group = "heights", value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_LAYERS)))]
+    count: Option<u32>,
+    /// Or into layers this thick, from its low end
+    #[arg(long, group = "heights", value_name = "D", allow_hyphen_values = true, value_parser = positive)]
+    step: Option<f64>,
+    /// Or cut at these heights. At a flat face, the section is the one just above
+    #[arg(long, group = "heights", value_name = "h,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = numbers::<1>)]
+    at: Vec<[f64; 1]>,
+    /// Bridge gaps in an outline that add up to at most this share of its length [default: 0.25]
+    #[arg(long, value_name = "SHARE", allow_hyphen_values = true, value_parser = not_negative)]
+    gap_limit: Option<f64>,
+    /// Taken as by the other commands. Layers are always cut on the CPU
+    #[arg(long, default_value = "auto", hide_possible_values = true)]
+    engine: EngineFlag,
+    /// Print each layer's height and area as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  outcode slice sample:knot -o layers.svg --axis z --count 12
+  outcode slice sample:terrain -o contours.geojson --axis z --at 0,0.1,0.2";
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Axis {
+    X,
+    Y,
+    Z,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    Layers::check_path(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
+    let (model, mut warnings) = models::open(&arguments.input)?;
+    let normal = arguments
+        .normal
+        .unwrap_or(DVec3::AXES[arguments.axis.unwrap_or(Axis::Z) as usize]);
+    let range = model
+        .heights_along(normal)
+        .filter(|_| !model.mesh(Primitive::Triangles).is_empty());
+    let range = range
+        .with_context(|| format!("{}: it has no faces to slice", arguments.input.display()))?;
+
+    let clipper = arguments
+        .gap_limit
+        .into_iter()
+        .fold(Clipper::cpu(), Clipper::with_gap_limit);
+    let layers = model.layers(&clipper, normal, &arguments.heights(range)?)?;
+    warnings.extend(arguments.doubts(&model, layers.as_slice(), range));
+    warnings.extend(layers.write(&arguments.output)?);
+    warnings.iter().for_each(console::warn);
+
+    let (layers, file) = (layers.as_slice(), arguments.output.display().to_string());
+    if arguments.json {
+        let row = |layer: &Layer| json!({ "height": layer.height, "area": layer.area, "polygons": layer.polygons.0.len(), "lines": layer.lines.0.len() });
+        return console::print(
+            json!({ "engine": "cpu", "file": file, "layers": Vec::from_iter(layers.iter().map(row)), "warnings": warnings }),
+        );
+    }
+    let total =
+        |count: fn(&Layer) -> usize| grouped(layers.iter().map(count).sum::<usize>() as u64);
+    console::print(console::table([
+        ("layers", total(|_| 1)),
+        ("polygons", total(|layer| layer.polygons.0.len())),
+        ("open lines", total(|layer| layer.lines.0.len())),
+        ("wrote", file),
+    ]))
+}
+
+impl Arguments {
+    fn heights(&self, [low, high]: [f64; 2]) -> Result<Vec<f64>> {
+        let (count, step) = match (self.count, self.step) {
+            (Some(count), _) => (f64::from(count), (high - low) / f64::from(count)),
+            (_, Some(step)) => (((high - low) / step - 0.5).ceil().max(1.0), step),
+            _ => return Ok(self.at.as_flattened().to_vec()),
+        };
+        ensure!(
+            count <= MOST_LAYERS.into(),
+            WrongUsage(format!(
+                "that step makes {count:.3e} layers, and the limit is {MOST_LAYERS}"
+            ))
+        );
+        Ok((0..count as u32)
+            .map(|layer| low + (f64::from(layer) + 0.5) * step)
+            .collect())
+    }
+
+    fn doubts(
+        &self,
+        model: &Model,
+        layers: &[Layer],
+        range: [f64; 2],
+    ) -> impl Iterator<Item = String> {
+        let [low, high] = range.map(models::number);
+        let is_empty = |layer: &Layer| layer.polygons.0.is_empty() && layer.lines.0.is_empty();
+        let is_sound = |triangle: &[u32; 3]| {
+            triangle
+                .iter()
+                .flat_map(|&vertex| model.positions()[vertex as usize])
+                .all(f32::is_finite)
+        };
+        let doubts = [
+            (
+                layers.iter().all(is_empty),
+                format!("every layer is empty. The model's heights are {low} to {high}"),
+            ),
+            (
+                !model.lines().is_empty() || !model.points().is_empty(),
+                "lines and points have no sections, and are left out".into(),
+            ),
+            (
+                !model.triangles().iter().all(is_sound),
+                "triangles with a position that is not finite are left out".into(),
+            ),
+            (
+                matches!(self.engine, EngineFlag::Gpu | EngineFlag::Reference),
+                "layers are cut on the cpu, whatever the engine".into(),
+            ),
+        ];
+        doubts
+            .into_iter()
+            .filter_map(|(applies, doubt)| applies.then_some(doubt))
+    }
+}
+
+fn direction(text: &str) -> Result<DVec3, String> {
+    Some(numbers(text)?.into())
+        .filter(|&normal| normal != DVec3::ZERO)
+        .ok_or_else(|| "it must not be zero".into())
+}

@@ -1,0 +1,70 @@
+//! What a model holds, and where.
+
+use glam::DVec3;
+use rustc_hash::FxHashSet;
+
+use super::model::{KINDS, Model};
+use super::ply;
+
+impl Model {
+    /// The low and high corners of the box around its primitives, in the file's coordinates. Positions
+    /// that are not finite are left out, and with no others there is no box.
+    pub fn bounds(&self) -> Option<[DVec3; 2]> {
+        let widen =
+            |[low, high]: [DVec3; 2], [point, _]: [DVec3; 2]| [low.min(point), high.max(point)];
+        self.corners().map(|point| [point; 2]).reduce(widen)
+    }
+
+    /// The least and the greatest height of its primitives along a direction, as for [`bounds`](Self::bounds).
+    pub fn heights_along(&self, normal: impl Into<DVec3>) -> Option<[f64; 2]> {
+        let normal = normal.into();
+        let up = (normal / normal.abs().max_element()).try_normalize()?;
+        let widen =
+            |[low, high]: [f64; 2], [height, _]: [f64; 2]| [low.min(height), high.max(height)];
+        self.corners().map(|point| [up.dot(point); 2]).reduce(widen)
+    }
+
+    /// The name of each number that a vertex has beside its position, as a PLY file would have it.
+    pub fn vertex_properties(&self) -> Vec<String> {
+        self.columns.iter().flat_map(ply::of_components).collect()
+    }
+
+    /// The same for triangles.
+    pub fn face_properties(&self) -> Vec<String> {
+        self.of(KINDS[0])
+            .columns
+            .iter()
+            .flat_map(ply::of_components)
+            .collect()
+    }
+
+    /// The name of each object that has primitives, in order. A name may be empty, or repeat.
+    pub fn objects(&self) -> Vec<String> {
+        let mut seen = FxHashSet::default();
+        self.groupings_in_use()
+            .filter(|grouping| seen.insert(grouping.object()))
+            .map(|grouping| grouping.label())
+            .collect()
+    }
+
+    /// The name of each material that is in use, in order.
+    pub fn materials(&self) -> Vec<String> {
+        let mut seen = FxHashSet::default();
+        let used = self
+            .groupings_in_use()
+            .filter_map(|grouping| grouping.material)
+            .filter(|&material| seen.insert(material));
+        used.map(|material| self.library.materials[material].name.clone())
+            .collect()
+    }
+
+    fn corners(&self) -> impl Iterator<Item = DVec3> {
+        let indices = self
+            .primitives
+            .iter()
+            .flat_map(|primitives| &primitives.indices);
+        indices
+            .map(|&vertex| DVec3::from(self.coordinates.world(vertex as usize)))
+            .filter(|point| point.is_finite())
+    }
+}

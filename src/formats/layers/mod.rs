@@ -1,0 +1,246 @@
+//! A model's parallel sections as 2D shapes, for a printer, a laser or a map.
+
+mod dxf;
+mod geojson;
+mod svg;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use geo_types::{Coord, LineString, MultiLineString, MultiPolygon};
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::coordinates::Coordinates;
+use super::error::{Error, Failure};
+use super::model::{Grouping, Model};
+use super::{Format, write_whole};
+use crate::planar::{FillRule, double_area, fill};
+use crate::{Clipper, Outline, Primitive};
+
+/// A model's sections at some heights. [`Model::layers`] makes them.
+#[derive(Clone, Debug)]
+pub struct Layers {
+    axes: [DVec3; 3],
+    layers: Vec<Layer>,
+}
+
+/// One section, on the [axes](Layers::axes) of its plane and in the file's units.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Layer {
+    /// How far along the normal it is.
+    pub height: f64,
+    /// Valid polygons with their holes. Bodies that overlap are united.
+    pub polygons: MultiPolygon,
+    /// The outlines that bound nothing, because the mesh is open there.
+    pub lines: MultiLineString,
+    /// The polygons' area.
+    pub area: f64,
+}
+
+impl Model {
+    /// The sections of the model's triangles, as [`Clipper::sections`] finds them. The heights are in the
+    /// file's coordinates.
+    ///
+    /// ```
+    /// use outcode::{Clipper, formats::Model, samples};
+    ///
+    /// let torus = samples::torus(48, 24);
+    /// let layers = Model::from_triangles(torus.positions, torus.triangles)?.layers(&Clipper::cpu(), [0.0, 0.0, 1.0], &[0.5])?;
+    /// assert_eq!(layers.as_slice()[0].polygons.0[0].interiors().len(), 1);
+    /// # Ok::<(), outcode::formats::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Clipper::sections`].
+    pub fn layers(
+        &self,
+        clipper: &Clipper,
+        normal: impl Into<DVec3>,
+        heights: &[f64],
+    ) -> Result<Layers, Error> {
+        let normal = normal.into();
+        let up = (normal / normal.abs().max_element()).normalize_or_zero();
+        let across = DVec3::Z.cross(up).normalize_or(DVec3::X);
+        let axes = [across, up.cross(across), up];
+
+        let local = Vec::from_iter(heights.iter().map(|height| height - up.dot(self.origin())));
+        let sections = clipper
+            .sections(&self.mesh(Primitive::Triangles), normal, &local)
+            .map_err(Error::of_clip)?;
+        let flatten = |point: &[f32; 3]| {
+            let world = Vec3::from(*point).as_dvec3() + self.origin();
+            Coord {
+                x: axes[0].dot(world),
+                y: axes[1].dot(world),
+            }
+        };
+        let layers = sections
+            .into_par_iter()
+            .zip(heights)
+            .map(|(outlines, &height)| Layer::new(height, &outlines, flatten));
+        Ok(Layers {
+            axes,
+            layers: layers.collect::<Result<_, _>>().map_err(Error::of_clip)?,
+        })
+    }
+}
+
+impl Layer {
+    fn new(
+        height: f64,
+        outlines: &[Outline],
+        flatten: impl Fn(&[f32; 3]) -> Coord,
+    ) -> Result<Self, crate::Error> {
+        let (mut rings, mut lines) = (Vec::new(), Vec::new());
+        for outline in outlines {
+            let mut line = LineString::from_iter(outline.points.iter().map(&flatten));
+            if outline.closed {
+                line.close();
+            }
+            (if outline.closed {
+                &mut rings
+            } else {
+                &mut lines
+            })
+            .push(line);
+        }
+        if !lines.is_empty() {
+            // A hole whose outer outline stayed open is no solid.
+            let is_stray = |ring: &LineString| {
+                double_area(&ring.0) < 0.0
+                    && !rings
+                        .iter()
+                        .any(|outer| !std::ptr::eq(outer, ring) && surrounds(outer, ring.0[0]))
+            };
+            let (strays, sound): (Vec<_>, _) = rings
+                .iter()
+                .map(|ring| (is_stray(ring), ring.clone()))
+                .partition::<Vec<_>, _>(|ring| ring.0);
+            lines.extend(strays.into_iter().map(|ring| ring.1));
+            rings = sound.into_iter().map(|ring| ring.1).collect();
+        }
+        let mut layer = Self {
+            height,
+            polygons: fill(&rings, FillRule::NonZero)?,
+            lines: MultiLineString(lines),
+            area: 0.0,
+        };
+        layer.area = layer
+            .rings()
+            .fold(0.0, |area, ring| area + double_area(&ring.0) / 2.0);
+        Ok(layer)
+    }
+
+    /// Shells run anticlockwise, and holes clockwise.
+    fn rings(&self) -> impl Iterator<Item = &LineString> {
+        self.polygons
+            .iter()
+            .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
+    }
+
+    fn strokes(&self) -> impl Iterator<Item = &LineString> {
+        self.rings().chain(&self.lines)
+    }
+}
+
+/// By the parity of the sides that a ray from the point crosses.
+fn surrounds(ring: &LineString, point: Coord) -> bool {
+    let crosses = |side: &geo_types::Line| {
+        (side.start.y > point.y) != (side.end.y > point.y)
+            && point.x < side.start.x + (point.y - side.start.y) / side.dy() * side.dx()
+    };
+    ring.lines().filter(crosses).count() % 2 == 1
+}
+
+type Writer = fn(&[Layer], &mut dyn Write) -> io::Result<()>;
+
+impl Layers {
+    /// In the order of their heights as they were given.
+    pub fn as_slice(&self) -> &[Layer] {
+        &self.layers
+    }
+
+    /// The directions of each layer's x and y, and the normal. Along z, those are the model's own. Along any
+    /// other normal, y is as near to the model's z as can be.
+    pub fn axes(&self) -> [DVec3; 3] {
+        self.axes
+    }
+
+    /// Checks that [`write`](Self::write) knows a path's extension, before any work is done.
+    ///
+    /// # Errors
+    /// If it does not.
+    pub fn check_path(path: impl AsRef<Path>) -> Result<(), Error> {
+        writer(path.as_ref()).map(drop)
+    }
+
+    /// Writes them whole or not at all, and returns any warnings. `.geojson`, `.svg` and `.dxf` get a layer for
+    /// each height, at true scale. A mesh format gets [polylines](Self::to_model).
+    ///
+    /// # Errors
+    /// If the extension is none of those, or the file cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        match writer(path.as_ref())? {
+            Some(write) => write_whole(path, |file| write(&self.layers, file)).map(|()| Vec::new()),
+            None => self.to_model().write(path, |_| {}),
+        }
+    }
+
+    /// The layers' outlines as lines in 3D, with an object for each layer.
+    pub fn to_model(&self) -> Model {
+        let (mut model, mut points, mut indices) = (Model::default(), Vec::new(), Vec::new());
+        for (number, layer) in self
+            .layers
+            .iter()
+            .enumerate()
+            .filter(|(_, layer)| layer.strokes().next().is_some())
+        {
+            model.groupings.push(Grouping {
+                name: format!("layer_{number}"),
+                ..Grouping::default()
+            });
+            let grouping = model.groupings.len() - 1;
+            model
+                .of_mut(Primitive::Lines)
+                .begin_run(indices.len() / 2, Some(grouping));
+            for stroke in layer.strokes() {
+                let (first, corners) = (points.len() as u32, corners(stroke));
+                let [across, along, up] = self.axes;
+                points.extend(corners.iter().map(|point| {
+                    (across * point.x + along * point.y + up * layer.height).to_array()
+                }));
+                indices.extend(
+                    (1..stroke.0.len() as u32)
+                        .flat_map(|end| [first + end - 1, first + end % corners.len() as u32]),
+                );
+            }
+        }
+        model.coordinates = Coordinates::from_untyped(points);
+        model.set_indices(Primitive::Lines, indices);
+        model
+    }
+}
+
+/// A stroke's points, without the repeat that closes a ring.
+fn corners(stroke: &LineString) -> &[Coord] {
+    &stroke.0[..stroke.0.len() - usize::from(stroke.is_closed())]
+}
+
+/// None for a mesh format.
+fn writer(path: &Path) -> Result<Option<Writer>, Error> {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match extension.to_str() {
+        Some("geojson" | "json") => Ok(Some(geojson::write)),
+        Some("svg") => Ok(Some(svg::write)),
+        Some("dxf") => Ok(Some(dxf::write)),
+        _ if Format::from_path(path).is_ok_and(|format| format != Format::Stl) => Ok(None),
+        _ => Err(Error::new(
+            path,
+            Failure::unsupported(
+                "for layers, the name must end in .geojson, .json, .svg, .dxf, .ply, .obj, .glb or .gltf",
+            ),
+        )),
+    }
+}

@@ -1,0 +1,130 @@
+//! The cells that a mesh is diced into.
+
+use std::ops::Range;
+
+use glam::DVec3;
+
+use crate::error::{Error, Result};
+
+/// Axis-aligned cells, each named by three whole numbers.
+///
+/// A cell has its low walls and not its high ones. The outermost cells reach outwards without end, so that
+/// every point is in exactly one.
+///
+/// ```
+/// use outcode::Grid;
+///
+/// let blocks = Grid::covering([-30.0, 0.0, 0.0], [170.0, 90.0, 20.0], [100.0; 3], [0.0; 3])?;
+/// assert_eq!(blocks.cells(), [-1..2, 0..1, 0..1]);
+/// assert_eq!(blocks.corner([-1, 0, 0]).x, -100.0);
+/// # Ok::<(), outcode::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid {
+    origin: DVec3,
+    /// A cell's size is `span / divisions`. Dividing last keeps round walls round.
+    span: DVec3,
+    divisions: DVec3,
+    cells: [Range<i64>; 3],
+}
+
+impl Grid {
+    /// The most cells that a grid may have, empty ones included.
+    pub const MAX_CELLS: u64 = 1 << 20;
+
+    /// Divides a box into equal cells, numbered from zero. An axis on which the box is flat gets one.
+    ///
+    /// # Errors
+    /// [`Error::BadVolume`] if that is not a box or a count is zero, and [`Error::TooLarge`].
+    pub fn dividing(
+        low: impl Into<DVec3>,
+        high: impl Into<DVec3>,
+        counts: [u32; 3],
+    ) -> Result<Self> {
+        let (origin, high) = (low.into(), high.into());
+        let span = high - origin;
+        if !span.is_finite() || span.min_element() < 0.0 || counts.contains(&0) {
+            return Err(Error::BadVolume(format!(
+                "{counts:?} cells from {origin} to {high}"
+            )));
+        }
+        let divisions = DVec3::select(
+            span.cmpgt(DVec3::ZERO),
+            counts.map(f64::from).into(),
+            DVec3::ONE,
+        );
+        Self::new(origin, span, divisions, [DVec3::ZERO, divisions])
+    }
+
+    /// The cells of this size that cover a box. Cell `[0, 0, 0]` starts at `origin`.
+    ///
+    /// # Errors
+    /// [`Error::BadVolume`] if that is not a box or a size is not above zero, and [`Error::TooLarge`].
+    pub fn covering(
+        low: impl Into<DVec3>,
+        high: impl Into<DVec3>,
+        size: impl Into<DVec3>,
+        origin: impl Into<DVec3>,
+    ) -> Result<Self> {
+        let (low, high, size, origin) = (low.into(), high.into(), size.into(), origin.into());
+        if !([low, high, size, origin]
+            .iter()
+            .all(|vector| vector.is_finite())
+            && low.cmple(high).all()
+            && size.min_element() > 0.0)
+        {
+            return Err(Error::BadVolume(format!(
+                "cells of {size} at {origin}, from {low} to {high}"
+            )));
+        }
+        let first = ((low - origin) / size).floor();
+        Self::new(
+            origin,
+            size,
+            DVec3::ONE,
+            [first, ((high - origin) / size).ceil().max(first + 1.0)],
+        )
+    }
+
+    fn new(origin: DVec3, span: DVec3, divisions: DVec3, [first, end]: [DVec3; 2]) -> Result<Self> {
+        /// Past this, a double cannot tell one cell's number from the next.
+        const FARTHEST: f64 = (1u64 << 52) as f64;
+        let count = (end - first).element_product();
+        if first.abs().max(end.abs()).max_element() >= FARTHEST {
+            return Err(Error::TooLarge(
+                "the grid's origin is too many cells away".into(),
+            ));
+        } else if count > Self::MAX_CELLS as f64 {
+            return Err(Error::TooLarge(format!(
+                "the grid has {count} cells, and the limit is {}",
+                Self::MAX_CELLS
+            )));
+        }
+        let cells = [0, 1, 2].map(|axis| first[axis] as i64..end[axis] as i64);
+        Ok(Self {
+            origin,
+            span,
+            divisions,
+            cells,
+        })
+    }
+
+    /// The cells' numbers on each axis.
+    pub fn cells(&self) -> [Range<i64>; 3] {
+        self.cells.clone()
+    }
+
+    /// A cell's low corner.
+    pub fn corner(&self, cell: [i64; 3]) -> DVec3 {
+        self.origin + self.span * DVec3::from(cell.map(|number| number as f64)) / self.divisions
+    }
+
+    /// The same cells, for a mesh whose zero is at `origin`.
+    #[cfg(feature = "formats")]
+    pub(crate) fn seen_from(&self, origin: DVec3) -> Self {
+        Self {
+            origin: self.origin - origin,
+            ..self.clone()
+        }
+    }
+}

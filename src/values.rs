@@ -1,0 +1,78 @@
+//! Cuts by a value at each vertex.
+//!
+//! The value rides along as each position's fourth coordinate, `w`, and the cut is by the plane `w ≥ 0`.
+//! So it is the same pipeline as any other cut, on every engine, and as watertight.
+
+use rayon::prelude::*;
+
+use crate::clipper::Clipper;
+use crate::error::{Error, Result};
+use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, PositionData, Volume};
+
+impl Clipper {
+    /// Clips by a value at each vertex, as `gl_ClipDistance` and VTK's scalars do. The inside is where the
+    /// value is zero or more. A primitive with a value that is not finite is dropped, and counted.
+    ///
+    /// The value is taken as linear across each primitive, so a curved cut is only as fine as the mesh.
+    ///
+    /// ```
+    /// use outcode::{Clipper, Indices, Keep, Mesh};
+    ///
+    /// let wire = Mesh::lines(&[[0.0, 0.0, 0.0], [8.0, 0.0, 0.0]], Indices::SOUP)?;
+    /// let above_freezing = Clipper::cpu().clip_by_values(&wire, &[-10.0, 30.0], Keep::Inside)?;
+    /// assert_eq!(above_freezing.positions(), [[8.0, 0.0, 0.0], [2.0, 0.0, 0.0]]);
+    /// # Ok::<(), outcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::BadLayout`] unless there is one value for each vertex, or as [`clip`](Self::clip).
+    pub fn clip_by_values(&self, mesh: &Mesh<'_>, values: &[f32], keep: Keep) -> Result<Clipped> {
+        let [clipped] = self.parts_by_values(&mesh.0, values, [keep.into()])?;
+        Ok(clipped)
+    }
+
+    /// Both sides of [`clip_by_values`](Self::clip_by_values): the inside, then the outside.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn split_by_values(&self, mesh: &Mesh<'_>, values: &[f32]) -> Result<(Clipped, Clipped)> {
+        self.parts_by_values(&mesh.0, values, [Part::Inside, Part::Outside])
+            .map(Into::into)
+    }
+
+    fn parts_by_values<const N: usize>(
+        &self,
+        mesh: &MeshData<'_>,
+        values: &[f32],
+        parts: [Part; N],
+    ) -> Result<[Clipped; N]> {
+        if values.len() != mesh.points.len {
+            return Err(Error::BadLayout(format!(
+                "there are {} values for {} vertices",
+                values.len(),
+                mesh.points.len
+            )));
+        }
+        let lift = |(vertex, &value): (usize, &f32)| {
+            mesh.points.at(vertex as u32).with_w(value).to_array()
+        };
+        let lifted: Vec<[f32; 4]> = values.par_iter().enumerate().map(lift).collect();
+        let mesh = MeshData::new(
+            mesh.primitive,
+            PositionData::tight(lifted.as_flattened(), 4),
+            mesh.indices,
+        );
+
+        let mut results = parts.map(|_| ClippedData::default());
+        self.0
+            .clip_parts(&mesh, &Volume::of_values(), &parts, &mut results.each_mut())?;
+        Ok(results.map(|mut result| {
+            let lowered = result
+                .positions
+                .par_chunks(4)
+                .map(|point| [point[0], point[1], point[2]]);
+            result.positions = lowered.collect::<Vec<_>>().into_flattened();
+            Clipped(result)
+        }))
+    }
+}

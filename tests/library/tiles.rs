@@ -1,0 +1,166 @@
+//! A mesh diced on a grid.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use outcode::glam::{DVec3, Vec3};
+use outcode::{Clipper, Error, Grid, Indices, Mesh};
+
+use crate::support::*;
+
+fn random_grid(random: &mut Rng) -> Grid {
+    let size = Vec3::from(point(random, 0.2)).as_dvec3() + 0.45;
+    Grid::covering(
+        [-2.2, -1.6, -1.0],
+        [1.0, 1.6, 1.6],
+        size,
+        point(random, 1.0).map(f64::from),
+    )
+    .unwrap()
+}
+
+#[test]
+fn neighbours_meet_bit_for_bit_and_each_vertex_knows_its_sources() {
+    for seed in 0..6 {
+        let mut random = Rng::with_seed(seed);
+        // So coarse that one triangle reaches over several cells.
+        let (torus, grid) = (lumpy_torus(&mut random, 10), random_grid(&mut random));
+        let dice = |clipper: Clipper| {
+            clipper
+                .tiles(&torus.mesh(), &grid)
+                .collect::<Result<Vec<_>, _>>()
+                .unwrap()
+        };
+        let tiles = dice(Clipper::cpu());
+        assert!(tiles.len() > 30 && tiles.is_sorted_by(|a, b| a.0 < b.0));
+        assert!(seed != 0 || dice(Clipper::gpu(gpu())) == tiles);
+
+        let (mut all, mut area) = (Vec::new(), 0.0);
+        for (cell, tile) in &tiles {
+            let [low, high] =
+                [*cell, cell.map(|number| number + 1)].map(|cell| grid.corner(cell).as_vec3());
+            let mixed = tile.interpolate(torus.positions.as_flattened(), 3).unwrap();
+            for (&position, mixed) in tile.positions().iter().zip(mixed.chunks(3)) {
+                let position = Vec3::from(position);
+                assert!(
+                    position.clamp(low, high) == position
+                        && position.distance(Vec3::from_slice(mixed)) < 1e-5
+                );
+            }
+            for (triangle, &source) in tile.triangles().iter().zip(tile.sources()) {
+                let blends = triangle.iter().filter_map(|&vertex| {
+                    tile.blends()
+                        .get((vertex as usize).checked_sub(tile.kept_vertices().len())?)
+                });
+                assert!(
+                    blends
+                        .flat_map(|blend| blend.vertices)
+                        .all(|vertex| torus.triangles[source as usize].contains(&vertex))
+                );
+            }
+            area += area_and_volume(tile.positions(), tile.triangles()).0;
+            all.extend(by_position(tile.positions(), tile.triangles()));
+        }
+        assert!(open_edges(all).is_empty(), "seed {seed}");
+        assert!((area / area_and_volume(&torus.positions, &torus.triangles).0 - 1.0).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn capped_tiles_are_manifolds_that_add_up_to_the_solid() {
+    for seed in 0..12 {
+        let mut random = Rng::with_seed(seed);
+        let torus = lumpy_torus(&mut random, 8 + 4 * seed as u16);
+        // The finest grid has cells that are wholly within the tube.
+        let grid = if seed == 0 {
+            Grid::dividing([-2.2, -1.6, -0.6], [1.0, 1.6, 0.6], [16, 16, 6]).unwrap()
+        } else {
+            random_grid(&mut random)
+        };
+        let (mut volume, mut buried) = (0.0, 0);
+        for tile in Clipper::cpu().solid_tiles(&torus.mesh(), &grid) {
+            let (cell, solid) = tile.unwrap();
+            let ((positions, triangles), caps) = (solid.to_triangles(), solid.caps());
+            let edges = BTreeSet::from_iter(
+                triangles
+                    .iter()
+                    .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
+            );
+            assert!(
+                edges.len() == 3 * triangles.len() && open_edges(triangles.clone()).is_empty(),
+                "seed {seed}, {cell:?}"
+            );
+            for (triangle, &plane) in caps.triangles().iter().zip(caps.planes()) {
+                let (axis, side) = (usize::from(plane / 2), i64::from(plane % 2));
+                let wall = grid.corner(cell.map(|number| number + side))[axis] as f32;
+                assert!(
+                    triangle
+                        .iter()
+                        .all(
+                            |&vertex| (caps.positions()[vertex as usize][axis] - wall).abs() < 1e-5
+                        )
+                );
+                assert_eq!(
+                    caps.normals()[triangle[0] as usize][axis],
+                    (2 * side - 1) as f32
+                );
+            }
+            volume += area_and_volume(&positions, &triangles).1;
+            buried += usize::from(solid.surface().is_empty());
+        }
+        assert!(
+            (volume / area_and_volume(&torus.positions, &torus.triangles).1 - 1.0).abs() < 1e-5
+        );
+        assert!(seed != 0 || buried > 0);
+    }
+}
+
+#[test]
+fn what_lies_in_a_wall_goes_to_the_higher_cell_alone() {
+    let (clipper, grid) = (
+        Clipper::cpu(),
+        Grid::dividing([0.0; 3], [2.0; 3], [2, 2, 2]).unwrap(),
+    );
+    let corners = [[1.0, 0.2, 0.2], [1.0, 0.8, 0.2], [1.0, 0.2, 0.8]];
+    let (on_a_crease, far_corner) = ([[1.0, 1.0, 0.1], [1.0, 1.0, 0.9]], [[2.0; 3]]);
+    for (mesh, cell) in [
+        (Mesh::triangles(&corners, Indices::SOUP), [1, 0, 0]),
+        (Mesh::lines(&on_a_crease, Indices::SOUP), [1, 1, 0]),
+        (Mesh::points(&far_corner), [1, 1, 1]),
+    ] {
+        let tiles = clipper
+            .tiles(&mesh.unwrap(), &grid)
+            .map(|tile| tile.map(|(cell, part)| (cell, part.counts().accepted)));
+        assert_eq!(tiles.collect::<Result<Vec<_>, _>>().unwrap(), [(cell, 1)]);
+    }
+}
+
+#[test]
+fn bad_grids_and_bad_meshes_are_errors() {
+    assert!(matches!(
+        Grid::dividing([0.0; 3], [1.0; 3], [1024, 1024, 2]),
+        Err(Error::TooLarge(_))
+    ));
+    assert!(matches!(
+        Grid::dividing([0.0; 3], [1.0; 3], [1, 0, 1]),
+        Err(Error::BadVolume(_))
+    ));
+    assert!(matches!(
+        Grid::covering([0.0; 3], [1.0; 3], [1e-320; 3], DVec3::NEG_ONE),
+        Err(Error::TooLarge(_))
+    ));
+    assert!(matches!(
+        Grid::covering([0.0; 3], [1.0; 3], [1.0, f64::NAN, 1.0], [0.0; 3]),
+        Err(Error::BadVolume(_))
+    ));
+
+    let (clipper, grid) = (
+        Clipper::cpu(),
+        Grid::dividing([0.0; 3], [1.0; 3], [2, 2, 2]).unwrap(),
+    );
+    let tiles = Vec::from_iter(clipper.tiles(
+        &Mesh::triangles(&[[0.0; 3]; 2], &[0u32, 1, 2]).unwrap(),
+        &grid,
+    ));
+    assert!(matches!(tiles[..], [Err(Error::BadIndex { .. })]));
+}
