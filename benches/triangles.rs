@@ -18,7 +18,7 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, criterion_group, criterion_main};
 use outcode::gpu::{DeviceClipper, OutputOptions};
 use outcode::verify::verify;
-use outcode::{Clipped, Clipper, Engine, Grid, Keep, Mesh, Solid};
+use outcode::{Clipped, Clipper, Engine, Grid, Keep, Mesh, Solid, Volume};
 use support::crowd::ResidentCrowd;
 use support::device::{Baseline, Resident};
 use support::scenes::{SCENES, STACKS, Scene, measure};
@@ -259,7 +259,22 @@ fn checked_stack(name: &str, scene: Scene) -> Scene {
             .iter()
             .map(|outlines| outlines.len() as f64),
     );
-    for (volume, &count) in scene.volumes.iter().zip(&counts).step_by(37) {
+    // Through a saddle's own vertex, the section in the plane and the one just above may differ.
+    let is_clear = |(volume, _): &(&Volume, _)| {
+        let height = volume.planes()[0].coefficients()[3] as f32;
+        scene
+            .positions
+            .iter()
+            .all(|position| (position[2] - height).abs() > 2e-6)
+    };
+    let clear = scene
+        .volumes
+        .iter()
+        .zip(&counts)
+        .step_by(13)
+        .filter(is_clear);
+    assert!(clear.clone().count() > 2);
+    for (volume, &count) in clear {
         assert_eq!(
             Clipper::cpu().section(&scene.mesh(), volume).unwrap().len() as f64,
             count

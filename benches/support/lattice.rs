@@ -8,7 +8,7 @@ use outcode::samples::Sample;
 
 /// Periods along a side, and samples along it: 2.8M triangles.
 const CELLS: f64 = 14.0;
-const SAMPLES: i32 = 146;
+const SAMPLES: i32 = 142;
 
 /// Corner `k` of a cube is high on axis `a` if bit `a` of `k` is set. These run anticlockwise from outside.
 const FACES: [[usize; 4]; 6] = [
@@ -83,7 +83,24 @@ pub fn lattice() -> Sample {
                         sample.positions.len() as u32 - 1
                     })
             };
-            let ring = Vec::from_iter(edges.iter().map(vertex));
+            let mut ring = Vec::from_iter(edges.iter().map(vertex));
+            // A diagonal in a face of the cube could be the neighbour's too. Such a loop gets a hub of its own.
+            let is_in_face = |edge: &[usize; 2]| {
+                FACES.iter().any(|face| {
+                    edge.iter()
+                        .chain(&edges[0])
+                        .all(|corner| face.contains(corner))
+                })
+            };
+            if edges[2..edges.len() - 1].iter().any(is_in_face) {
+                let sum: Vec3 = ring
+                    .iter()
+                    .map(|&vertex| Vec3::from(sample.positions[vertex as usize]))
+                    .sum();
+                sample.positions.push((sum / ring.len() as f32).into());
+                ring.push(ring[0]);
+                ring.insert(0, sample.positions.len() as u32 - 1);
+            }
             sample
                 .triangles
                 .extend(ring[1..].windows(2).map(|side| [ring[0], side[0], side[1]]));

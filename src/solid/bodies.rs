@@ -109,22 +109,25 @@ impl Bodies {
     }
 }
 
-/// The mesh's vertices, in a set for each shell.
-fn connect(mesh: &MeshData<'_>) -> Sets {
-    // Each edge adds a hash to its shell's balance, and its reverse takes that away again.
-    let (mut sets, mut balances) = (Sets::new(mesh.points.len), vec![0u64; mesh.points.len]);
+/// A hash that an edge's reverse cancels, so that those of a closed shell add up to zero.
+#[inline]
+pub(super) fn edge_balance(from: u32, to: u32) -> u64 {
     let hash = |from: u32, to: u32| {
         let mixed = FxBuildHasher.hash_one(u64::from(from) << 32 | u64::from(to));
         FxBuildHasher.hash_one(mixed ^ mixed >> 29)
     };
+    hash(from, to).wrapping_sub(hash(to, from))
+}
+
+/// The mesh's vertices, in a set for each shell.
+fn connect(mesh: &MeshData<'_>) -> Sets {
+    let (mut sets, mut balances) = (Sets::new(mesh.points.len), vec![0u64; mesh.points.len]);
     for triangle in 0..mesh.len() {
         let [a, b, c] = mesh.vertices(triangle);
         sets.unite(a, b);
         sets.unite(a, c);
         for (from, to) in [(a, b), (b, c), (c, a)] {
-            balances[a as usize] = balances[a as usize]
-                .wrapping_add(hash(from, to))
-                .wrapping_sub(hash(to, from));
+            balances[a as usize] = balances[a as usize].wrapping_add(edge_balance(from, to));
         }
     }
     let roots = sets.into_roots();

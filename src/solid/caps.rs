@@ -100,13 +100,6 @@ impl Caps {
         self.widest_gap
     }
 
-    /// Adds the open outlines and the gaps of an earlier cut to its own.
-    pub(super) fn inherit_faults(&mut self, earlier: &Self) {
-        self.unclosed += earlier.unclosed;
-        self.bridged += earlier.bridged;
-        self.widest_gap = self.widest_gap.max(earlier.widest_gap);
-    }
-
     /// `on_rim` has each vertex of `surface` that is on the rim, with its number there.
     pub(super) fn new(
         filling: &Filling,

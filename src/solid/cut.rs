@@ -119,6 +119,14 @@ impl<'a> Cut<'a> {
         Ok(())
     }
 
+    /// One side's surface alone.
+    pub fn surface(&self, keep: Keep) -> Result<ClippedData> {
+        let mut surface = ClippedData::default();
+        self.engines
+            .assemble(self.mesh, self.draft(keep), &mut surface)
+            .map(|_| surface)
+    }
+
     fn draft(&self, keep: Keep) -> &Draft {
         match keep {
             Keep::Inside => &self.inside,

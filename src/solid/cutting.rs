@@ -112,7 +112,7 @@ impl Clipper {
         keep: Keep,
         result: &mut Solid,
     ) -> Result<()> {
-        self.finish_solids(&mesh.0, Extent::of(&mesh.0), volume, &mut [(keep, result)])
+        self.finish_solids(&mesh.0, volume, &mut [(keep, result)])
     }
 
     /// Both sides of a solid, each closed: the inside, then the outside.
@@ -123,7 +123,6 @@ impl Clipper {
         let (mut inside, mut outside) = Default::default();
         self.finish_solids(
             &mesh.0,
-            Extent::of(&mesh.0),
             volume,
             &mut [(Keep::Inside, &mut inside), (Keep::Outside, &mut outside)],
         )?;
@@ -151,15 +150,14 @@ impl Clipper {
         Ok(outlines(&cut.rim, &volume.rounded))
     }
 
-    pub(super) fn finish_solids(
+    fn finish_solids(
         &self,
         mesh: &MeshData<'_>,
-        extent: Extent,
         volume: &Volume,
         results: &mut [(Keep, &mut Solid)],
     ) -> Result<()> {
         let sides = Vec::from_iter(results.iter().map(|(keep, _)| *keep));
-        let cut = Cut::new(&self.0, mesh, extent, volume, &sides)?;
+        let cut = Cut::new(&self.0, mesh, Extent::of(mesh), volume, &sides)?;
         let mut targets = Vec::from_iter(
             results
                 .iter_mut()

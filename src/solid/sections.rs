@@ -1,8 +1,10 @@
 //! Many parallel sections in one pass, at the cost of the mesh plus the output.
 //!
 //! Each vertex gets a *level*: the number of planes that it is above. A triangle then crosses just the planes
-//! from its lowest level to its highest, and is listed for those. No vertex is ever on a plane, so each
+//! from its lowest level to its highest, and is listed for the *bands* of planes that those are in. No vertex is ever on a plane, so each
 //! crossing is one segment from one edge to another, and segments are joined by those edges.
+
+use std::ops::Range;
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
@@ -17,11 +19,14 @@ use crate::error::{Error, Result};
 use crate::geometry::{Extent, Mesh, MeshData, Primitive};
 use crate::slices::starts;
 
-/// With their lists, this many take 16 GiB.
+/// This many take 12 GiB as points.
 const MOST_SEGMENTS: usize = 1 << 30;
 
 /// Vertices or triangles that one thread takes at least.
 const TASK: usize = 1 << 14;
+
+/// Planes that are cut together. Neighbouring triangles then share their reads of the mesh.
+const BAND: usize = 8;
 
 impl Clipper {
     /// The outlines of a mesh at each of many heights along a direction, in the order of `heights`.
@@ -78,15 +83,15 @@ fn sections(
     );
     let lists = stack.list_crossings()?;
 
-    let trace = |table: &mut Vec<Slot>, layer| stack.trace(layer, &lists, table, gap_limit);
-    let traced: Vec<_> = (0..heights.len() as u32)
+    let trace = |memory: &mut Memory, band| stack.trace_band(band, &lists, memory, gap_limit);
+    let traced: Vec<_> = (0..heights.len().div_ceil(BAND))
         .into_par_iter()
-        .map_init(Vec::new, trace)
+        .map_init(Memory::default, trace)
         .collect();
     let mut layers = vec![Vec::new(); heights.len()];
     order
         .into_iter()
-        .zip(traced)
+        .zip(traced.into_iter().flatten())
         .for_each(|(layer, outlines)| layers[layer] = outlines);
     Ok(layers)
 }
@@ -102,14 +107,30 @@ struct Stack<'a> {
     levels: Vec<u32>,
 }
 
-/// For a run of the mesh's triangles: those that cross each plane, one plane after another.
+/// For a run of the mesh's triangles: those that cross each band, one band after another.
 struct Crossings {
     starts: Vec<usize>,
     triangles: Vec<u32>,
 }
 
-/// An entry of a hash table from a crossed edge, as its vertex below and its vertex above, to an outline's vertex.
-type Slot = ([u32; 2], u32);
+/// A crossed edge: its vertex below, and its vertex above.
+type Edge = [u32; 2];
+
+/// Where one triangle crosses one plane.
+struct Segment {
+    from: Edge,
+    to: Edge,
+    start: Vec3,
+}
+
+/// What one thread keeps from band to band.
+#[derive(Default)]
+struct Memory {
+    segments: [Vec<Segment>; BAND],
+    /// A hash table of the numbers of an outline's vertices, and the edge that each of those is on.
+    table: Vec<u32>,
+    edges: Vec<Edge>,
+}
 
 impl<'a> Stack<'a> {
     fn new(mesh: &'a MeshData<'a>, up: DVec3, heights: Vec<f64>) -> Self {
@@ -133,19 +154,30 @@ impl<'a> Stack<'a> {
         }
     }
 
-    /// The planes that a triangle crosses.
     #[inline(always)]
-    fn span(&self, vertices: [u32; 3]) -> std::ops::Range<usize> {
-        let [a, b, c] = vertices.map(|vertex| self.levels[vertex as usize]);
-        match a.max(b).max(c) {
+    fn corners(&self, triangle: usize) -> [u32; 3] {
+        let (indices, first) = (self.mesh.indices, 3 * triangle);
+        [
+            indices.at(first),
+            indices.at(first + 1),
+            indices.at(first + 2),
+        ]
+    }
+
+    /// The planes that a triangle crosses, or none if it has a bad index.
+    #[inline(always)]
+    fn span(&self, [a, b, c]: [u32; 3]) -> Option<Range<usize>> {
+        let level = |vertex: u32| self.levels.get(vertex as usize).copied();
+        let (a, b, c) = (level(a)?, level(b)?, level(c)?);
+        Some(match a.max(b).max(c) {
             NONE => 0..0,
             highest => a.min(b).min(c) as usize..highest as usize,
-        }
+        })
     }
 
     /// A counting sort, for a few runs of triangles side by side.
     fn list_crossings(&self) -> Result<Vec<Crossings>> {
-        let (mesh, layers) = (self.mesh, self.heights.len());
+        let (mesh, band_count) = (self.mesh, self.heights.len().div_ceil(BAND));
         let run_length = mesh
             .len()
             .div_ceil(2 * rayon::current_num_threads())
@@ -155,34 +187,45 @@ impl<'a> Stack<'a> {
                 .step_by(run_length)
                 .map(|first| first..mesh.len().min(first + run_length)),
         );
-        let count = |run: &std::ops::Range<usize>| {
-            let mut changes = vec![0isize; layers + 1];
-            for triangle in run.clone() {
-                let span = self.span(mesh.checked_vertices(triangle)?);
-                if !span.is_empty() {
-                    changes[span.start] += 1;
-                    changes[span.end] -= 1;
+        let bands = |span: Range<usize>| {
+            if span.is_empty() {
+                0..0
+            } else {
+                span.start / BAND..span.end.div_ceil(BAND)
+            }
+        };
+        let count = |run: &Range<usize>| {
+            let (mut counts, mut segments) = (vec![0; band_count], 0);
+            for primitive in run.clone() {
+                let Some(span) = self.span(self.corners(primitive)) else {
+                    return Err(Error::BadIndex {
+                        primitive,
+                        vertex_count: mesh.points.len,
+                    });
+                };
+                segments += span.len();
+                if segments <= MOST_SEGMENTS {
+                    counts[bands(span)].iter_mut().for_each(|count| *count += 1);
                 }
             }
-            Ok(starts(changes[..layers].iter().scan(0, |count, change| {
-                *count += change;
-                Some(*count as usize)
-            })))
+            Ok((segments, starts(counts.into_iter())))
         };
         // Gathered in order, so that the error is the first triangle's on every run.
         let counted: Vec<Result<_>> = runs.par_iter().map(count).collect();
         let counted = counted.into_iter().collect::<Result<Vec<_>>>()?;
-        let total: usize = counted.iter().map(|starts| starts[layers]).sum();
+        let total: usize = counted.iter().map(|(segments, _)| segments).sum();
         if total > MOST_SEGMENTS {
             return Err(Error::TooLarge(format!(
                 "the sections have {total} segments, and the limit is {MOST_SEGMENTS}"
             )));
         }
 
-        let fill = |(run, starts): (std::ops::Range<usize>, Vec<usize>)| {
-            let (mut triangles, mut places) = (vec![0; starts[layers]], starts.clone());
+        let fill = |(run, (_, starts)): (Range<usize>, (usize, Vec<usize>))| {
+            let (mut triangles, mut places) = (vec![0; starts[band_count]], starts.clone());
             for triangle in run {
-                for place in &mut places[self.span(mesh.vertices(triangle))] {
+                for place in
+                    &mut places[bands(self.span(self.corners(triangle)).unwrap_or_default())]
+                {
                     triangles[*place] = triangle as u32;
                     *place += 1;
                 }
@@ -192,99 +235,119 @@ impl<'a> Stack<'a> {
         Ok(runs.into_par_iter().zip(counted).map(fill).collect())
     }
 
-    /// One plane's outlines. `table` is working memory.
-    fn trace(
+    /// The outlines of each plane in a band.
+    fn trace_band(
         &self,
-        layer: u32,
+        band: usize,
         lists: &[Crossings],
-        table: &mut Vec<Slot>,
+        memory: &mut Memory,
         gap_limit: f64,
-    ) -> Vec<Outline> {
-        let (mut segments, vertices) = self.segments(layer, lists, table);
-        if let Some(joined) = join_loose_ends(&segments, &[], &vertices) {
-            segments
-                .as_flattened_mut()
-                .iter_mut()
-                .for_each(|end| *end = joined[*end as usize]);
-        }
-        let walks = walks(&segments, vertices.len());
-        let bridged = bridge(&walks.paths, &vertices, gap_limit);
-
-        let outline = |(walk, closed): (&Vec<u32>, bool)| {
-            let mut points = Vec::from_iter(
-                walk.iter()
-                    .map(|&vertex| vertices.positions[vertex as usize].to_array()),
-            );
-            // All the edges that rise from a vertex on the plane are cut at that vertex.
-            points.dedup();
-            if closed && points.first() == points.last() {
-                points.pop();
+    ) -> Vec<Vec<Outline>> {
+        let layers = BAND * band..self.heights.len().min(BAND * (band + 1));
+        memory.segments.iter_mut().for_each(Vec::clear);
+        for list in lists {
+            for &triangle in &list.triangles[list.starts[band]..list.starts[band + 1]] {
+                self.add_segments(
+                    self.corners(triangle as usize),
+                    &layers,
+                    &mut memory.segments,
+                );
             }
-            (points.len() > 1 + usize::from(closed)).then_some(Outline {
-                plane: 0,
-                points,
-                closed,
-            })
+        }
+        let trace = |layer| {
+            let (edges, vertices) = self.number_ends(layer, memory);
+            outlines(edges, &vertices, gap_limit)
         };
-        let closed = walks
-            .loops
-            .iter()
-            .chain(&bridged.loops)
-            .map(|walk| (walk, true));
-        closed
-            .chain(bridged.open.iter().map(|walk| (walk, false)))
-            .filter_map(outline)
-            .collect()
+        layers.map(trace).collect()
     }
 
-    fn segments(
+    #[inline(always)]
+    fn add_segments(
         &self,
-        layer: u32,
-        lists: &[Crossings],
-        table: &mut Vec<Slot>,
-    ) -> (Vec<[u32; 2]>, Vertices) {
-        let runs = lists.iter().map(|list| {
-            &list.triangles[list.starts[layer as usize]..list.starts[layer as usize + 1]]
-        });
-        let count: usize = runs.clone().map(<[u32]>::len).sum();
-        // A soup has two edges to a segment, and a slot must stay free. A closed mesh fills under half.
-        let size = (2 * count + count / 2 + 2).next_power_of_two();
-        table.clear();
-        table.resize(size, ([0; 2], NONE));
-
-        let (mut segments, mut vertices) = (Vec::with_capacity(count), Vertices::default());
-        vertices.positions.reserve(count);
-        vertices.sources.reserve(count);
-        for &triangle in runs.flatten() {
-            let corners = self.mesh.vertices(triangle as usize);
-            let [a, b, c] = corners.map(|vertex| self.levels[vertex as usize] > layer);
-            // One corner is alone on its side. The segment runs from the edge that falls to the one that rises.
-            let alone = usize::from(a == c) + 2 * usize::from(a == b);
-            let [apex, next, last] = [0, 1, 2].map(|step| corners[(alone + step) % 3]);
-            let edges = if a ^ b ^ c {
-                [[next, apex], [last, apex]]
+        corners: [u32; 3],
+        layers: &Range<usize>,
+        segments: &mut [Vec<Segment>; BAND],
+    ) {
+        // Turn the triangle so that its lowest corner comes first.
+        let level = |vertex: u32| self.levels[vertex as usize] as usize;
+        let [a, b, c] = corners;
+        let [low, next, last] = if level(a) <= level(b).min(level(c)) {
+            [a, b, c]
+        } else if level(b) <= level(c) {
+            [b, c, a]
+        } else {
+            [c, a, b]
+        };
+        let (next_level, last_level) = (level(next), level(last));
+        for layer in level(low).max(layers.start)..next_level.max(last_level).min(layers.end) {
+            // The segment runs from the edge that falls to the one that rises.
+            let from = if last_level > layer {
+                [low, last]
             } else {
-                [[apex, last], [apex, next]]
+                [last, next]
             };
-            segments.push(edges.map(|edge| {
-                let slot = find(table, edge);
-                if slot.1 == NONE {
-                    *slot = (edge, vertices.add(self.cut(edge, layer), triangle));
-                }
-                slot.1
-            }));
+            let to = if next_level > layer {
+                [low, next]
+            } else {
+                [next, last]
+            };
+            segments[layer % BAND].push(Segment {
+                from,
+                to,
+                start: self.cut(from, layer),
+            });
         }
-        (segments, vertices)
+    }
+
+    /// One plane's segments, between vertices that have a number for each crossed edge.
+    fn number_ends(&self, layer: usize, memory: &mut Memory) -> (Vec<[u32; 2]>, Vertices) {
+        let Memory {
+            segments,
+            table,
+            edges,
+        } = memory;
+        let segments = &segments[layer % BAND];
+        // A closed mesh has one edge to a segment, and a soup two. Probes are short in a table this empty.
+        table.clear();
+        table.resize((4 * segments.len() + 2).next_power_of_two(), NONE);
+        edges.clear();
+
+        let (mut numbered, mut positions) = (
+            Vec::with_capacity(segments.len()),
+            Vec::with_capacity(segments.len()),
+        );
+        for segment in segments {
+            let from = number(table, edges, segment.from);
+            if from as usize == positions.len() {
+                positions.push(segment.start);
+            }
+            numbered.push([from, NONE]);
+        }
+        for (segment, ends) in segments.iter().zip(&mut numbered) {
+            ends[1] = number(table, edges, segment.to);
+        }
+        positions.extend(
+            edges[positions.len()..]
+                .iter()
+                .map(|&loose| self.cut(loose, layer)),
+        );
+        (
+            numbered,
+            Vertices {
+                positions,
+                sources: Vec::new(),
+            },
+        )
     }
 
     /// It follows from the edge's two positions alone, so both sides of a seam get the same bits.
     #[inline(always)]
-    fn cut(&self, edge: [u32; 2], layer: u32) -> Vec3 {
-        let [below, above] = edge.map(|vertex| self.mesh.points.at(vertex).truncate().as_dvec3());
-        let (height, start) = (self.heights[layer as usize], self.up.dot(below));
-        let rise = height - start;
-        let share = if rise > self.rounding {
-            rise / (self.up.dot(above) - start)
+    fn cut(&self, edge: Edge, layer: usize) -> Vec3 {
+        let at = |vertex| Vec3::from_slice(self.mesh.points.coordinates(vertex)).as_dvec3();
+        let (below, above, height) = (at(edge[0]), at(edge[1]), self.heights[layer]);
+        let start = self.up.dot(below);
+        let share = if height - start > self.rounding {
+            (height - start) / (self.up.dot(above) - start)
         } else {
             0.0
         };
@@ -294,15 +357,58 @@ impl<'a> Stack<'a> {
     }
 }
 
-/// The slot that has this edge, or else the free one where it belongs.
+/// An edge's place in `edges`, which it is added to if it is new.
 #[inline(always)]
-fn find(table: &mut [Slot], edge: [u32; 2]) -> &mut Slot {
+fn number(table: &mut [u32], edges: &mut Vec<Edge>, edge: Edge) -> u32 {
     /// 2⁶⁴ over the golden ratio, which spreads neighbouring keys well.
     const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
     let key = u64::from(edge[0]) << 32 | u64::from(edge[1]);
-    let mut place = (key.wrapping_mul(SPREAD) >> (64 - table.len().ilog2())) as usize;
-    while table[place].1 != NONE && table[place].0 != edge {
-        place = (place + 1) & (table.len() - 1);
+    let mut place = (key.wrapping_mul(SPREAD) >> (64 - table.len().trailing_zeros())) as usize;
+    loop {
+        match table[place] {
+            NONE => break,
+            known if edges[known as usize] == edge => return known,
+            _ => place = (place + 1) & (table.len() - 1),
+        }
     }
-    &mut table[place]
+    table[place] = edges.len() as u32;
+    edges.push(edge);
+    table[place]
+}
+
+fn outlines(mut segments: Vec<[u32; 2]>, vertices: &Vertices, gap_limit: f64) -> Vec<Outline> {
+    if let Some(joined) = join_loose_ends(&segments, &[], vertices) {
+        segments
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|end| *end = joined[*end as usize]);
+    }
+    let walks = walks(&segments, vertices.len());
+    let bridged = bridge(&walks.paths, vertices, gap_limit);
+
+    let outline = |(walk, closed): (&Vec<u32>, bool)| {
+        let mut points = Vec::from_iter(
+            walk.iter()
+                .map(|&vertex| vertices.positions[vertex as usize].to_array()),
+        );
+        // All the edges that rise from a vertex on the plane are cut at that vertex.
+        points.dedup();
+        if closed && points.first() == points.last() {
+            points.pop();
+        }
+        (points.len() > 1 + usize::from(closed)).then_some(Outline {
+            plane: 0,
+            points,
+            closed,
+        })
+    };
+    let closed = walks
+        .loops
+        .iter()
+        .chain(&bridged.loops)
+        .map(|walk| (walk, true));
+    closed
+        .chain(bridged.open.iter().map(|walk| (walk, false)))
+        .filter_map(outline)
+        .collect()
 }

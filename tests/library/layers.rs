@@ -22,7 +22,7 @@ fn area(outlines: &[Outline], up: DVec3) -> f64 {
     outlines.iter().map(ring).sum()
 }
 
-fn block(low: Vec3, high: Vec3) -> Vec<[f32; 3]> {
+pub fn block(low: Vec3, high: Vec3) -> Vec<[f32; 3]> {
     let faces = [
         [0, 4, 6, 2],
         [1, 3, 7, 5],

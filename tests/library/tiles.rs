@@ -6,6 +6,7 @@ use fastrand::Rng;
 use outcode::glam::{DVec3, Vec3};
 use outcode::{Clipper, Error, Grid, Indices, Mesh};
 
+use crate::layers::block;
 use crate::support::*;
 
 fn random_grid(random: &mut Rng) -> Grid {
@@ -68,9 +69,9 @@ fn neighbours_meet_bit_for_bit_and_each_vertex_knows_its_sources() {
 
 #[test]
 fn capped_tiles_are_manifolds_that_add_up_to_the_solid() {
-    for seed in 0..12 {
+    for seed in 0..std::env::var("OUTCODE_TEST_SEEDS").map_or(12, |seeds| seeds.parse().unwrap()) {
         let mut random = Rng::with_seed(seed);
-        let torus = lumpy_torus(&mut random, 8 + 4 * seed as u16);
+        let torus = lumpy_torus(&mut random, 8 + 4 * (seed % 12) as u16);
         // The finest grid has cells that are wholly within the tube.
         let grid = if seed == 0 {
             Grid::dividing([-2.2, -1.6, -0.6], [1.0, 1.6, 0.6], [16, 16, 6]).unwrap()
@@ -113,6 +114,31 @@ fn capped_tiles_are_manifolds_that_add_up_to_the_solid() {
         );
         assert!(seed != 0 || buried > 0);
     }
+}
+
+#[test]
+fn a_soup_with_faces_in_the_walls_gives_closed_tiles_and_no_sheets() {
+    let corners = [
+        block(Vec3::ZERO, Vec3::new(3.0, 2.0, 1.0)),
+        block(Vec3::new(0.0, 3.0, 1.0), Vec3::new(1.5, 4.0, 4.0)),
+    ]
+    .concat();
+    let (mesh, grid) = (
+        Mesh::triangles(&corners, Indices::SOUP).unwrap(),
+        Grid::dividing([-1.0; 3], [5.0; 3], [6; 3]).unwrap(),
+    );
+    let measure = |tile: Result<(_, outcode::Solid), Error>| {
+        let (positions, triangles) = tile.unwrap().1.to_triangles();
+        assert!(open_edges(by_position(&positions, &triangles)).is_empty());
+        let (area, volume) = area_and_volume(&positions, &triangles);
+        [area, 2.0 * volume].map(|measure| (measure * 1e3).round() / 1e3)
+    };
+    let measures = Vec::from_iter(Clipper::cpu().solid_tiles(&mesh, &grid).map(measure));
+    let count = |wanted| measures.iter().filter(|&&own| own == wanted).count();
+    assert_eq!(
+        (measures.len(), count([6.0, 2.0]), count([4.0, 1.0])),
+        (12, 9, 3)
+    );
 }
 
 #[test]

@@ -5,6 +5,7 @@
 //! sides of a wall start with the same rim, and every later cut meets both rims in the same order.
 
 mod grid;
+mod lids;
 mod piece;
 
 use std::ops::Range;
@@ -12,12 +13,14 @@ use std::ops::Range;
 use glam::DVec3;
 
 pub use self::grid::Grid;
+use self::lids::Lids;
 use self::piece::Piece;
+use super::caps::Caps;
+use super::cut::Cut;
 use super::cutting::Solid;
-use super::room::Room;
 use crate::clipper::Clipper;
-use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Extent, Keep, Mesh, MeshData, Part, Plane, Primitive, Volume};
+use crate::error::Result;
+use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, Plane, Volume};
 
 /// One cut of a larger piece keeps all threads busy. A smaller one is diced all at once, its halves side by side.
 const FEW_PRIMITIVES: usize = 1 << 19;
@@ -53,14 +56,13 @@ impl Clipper {
         mesh: &Mesh<'a>,
         grid: &Grid,
     ) -> impl Iterator<Item = Result<Tile<Clipped>>> + use<'a> {
-        let tiles = Dicer::new(self, mesh, grid, false).into_tiles();
+        let tiles = Dicer::new(self, mesh, grid, None).into_tiles();
         tiles.map(|tile| tile.map(|(cell, solid)| (cell, solid.surface)))
     }
 
     /// As [`tiles`](Self::tiles), with each one closed as by [`clip_solid`](Self::clip_solid).
     ///
-    /// A cap's plane is numbered as in [`Volume::from_box`]. A tile's open outlines and gaps are counted over
-    /// all the cuts that led to it.
+    /// A cap's plane is numbered as in [`Volume::from_box`].
     ///
     /// # Errors
     /// As [`split_solid`](Self::split_solid). It yields nothing after one.
@@ -69,7 +71,14 @@ impl Clipper {
         mesh: &Mesh<'a>,
         grid: &Grid,
     ) -> impl Iterator<Item = Result<Tile<Solid>>> + use<'a> {
-        Dicer::new(self, mesh, grid, true).into_tiles()
+        let (tiles, error) = match Lids::new(&mesh.0) {
+            Ok(lids) => (
+                Some(Dicer::new(self, mesh, grid, Some(lids)).into_tiles()),
+                None,
+            ),
+            Err(error) => (None, Some(Err(error))),
+        };
+        tiles.into_iter().flatten().chain(error)
     }
 }
 
@@ -77,8 +86,7 @@ struct Dicer<'a> {
     clipper: &'a Clipper,
     mesh: MeshData<'a>,
     grid: Grid,
-    /// For caps. All cuts take their rounding from it, or two neighbours could disagree on what is on a wall.
-    extent: Option<Extent>,
+    lids: Option<Lids<'a>>,
 }
 
 /// A box of cells, and what is in it. With no piece, that is the whole mesh.
@@ -103,12 +111,12 @@ impl Block {
 }
 
 impl<'a> Dicer<'a> {
-    fn new(clipper: &'a Clipper, mesh: &Mesh<'a>, grid: &Grid, with_caps: bool) -> Self {
+    fn new(clipper: &'a Clipper, mesh: &Mesh<'a>, grid: &Grid, lids: Option<Lids<'a>>) -> Self {
         Self {
             clipper,
             mesh: mesh.0.clone(),
             grid: grid.clone(),
-            extent: with_caps.then(|| Extent::of(&mesh.0)),
+            lids,
         }
     }
 
@@ -144,11 +152,10 @@ impl<'a> Dicer<'a> {
     /// All of a block's tiles.
     fn dice(&self, block: Block) -> Result<Vec<Tile<Solid>>> {
         if block.cell_count() == 1 {
-            let solid = self.finish(block.piece)?;
+            let cell = block.cells.clone().map(|cells| cells.start);
+            let solid = self.finish(block)?;
             let is_empty = solid.surface.is_empty() && solid.caps.triangles().is_empty();
-            return Ok(Vec::from_iter(
-                (!is_empty).then(|| (block.cells.map(|cells| cells.start), solid)),
-            ));
+            return Ok(Vec::from_iter((!is_empty).then_some((cell, solid))));
         }
         let [low, high] = self
             .halve(block)?
@@ -157,28 +164,40 @@ impl<'a> Dicer<'a> {
         Ok(low?.into_iter().chain(high?).collect())
     }
 
-    fn finish(&self, piece: Option<Piece>) -> Result<Solid> {
-        let Some(piece) = piece else {
-            if self.extent.is_some() && self.mesh.primitive != Primitive::Triangles {
-                return Err(Error::Unsupported("only triangles bound a solid".into()));
-            }
-            let surface =
+    fn finish(&self, block: Block) -> Result<Solid> {
+        let surface = match block.piece {
+            Some(piece) => piece.finish(self.mesh.len()),
+            None => {
                 self.clipper
-                    .clip(&Mesh(self.mesh.clone()), &Volume::new([])?, Keep::Inside)?;
-            return Ok(Solid {
-                surface,
-                ..Solid::default()
-            });
+                    .clip(
+                        &Mesh::<3>(self.mesh.clone()),
+                        &Volume::new([])?,
+                        Keep::Inside,
+                    )?
+                    .0
+            }
         };
-        let (cube, extent) = (
-            Volume::from_box([-1.0; 3], [1.0; 3])?,
-            Extent {
-                low: [-2.0; 3].into(),
-                high: [2.0; 3].into(),
-                on_plane: 0.0,
-            },
+        Ok(Solid {
+            caps: self.caps(&surface, &block.cells)?,
+            surface: Clipped(surface),
+        })
+    }
+
+    fn caps(&self, surface: &ClippedData, cells: &[Range<i64>; 3]) -> Result<Caps> {
+        let Some(lids) = &self.lids else {
+            return Ok(Caps::default());
+        };
+        // The outermost cells have no outer walls.
+        let wall = |axis: usize, number: i64| match &self.grid.cells()[axis] {
+            all if number == all.start => f32::MIN.into(),
+            all if number == all.end => f32::MAX.into(),
+            _ => self.grid.corner([number; 3])[axis].clamp(f32::MIN.into(), f32::MAX.into()),
+        };
+        let (low, high) = (
+            [0, 1, 2].map(|axis| wall(axis, cells[axis].start)),
+            [0, 1, 2].map(|axis| wall(axis, cells[axis].end)),
         );
-        Ok(piece.into_solid(&Room::new(&cube.rounded, &extent), self.mesh.len()))
+        lids.close(&self.clipper.0, surface, &Volume::from_box(low, high)?)
     }
 
     /// The low half and the high one, unless they are empty.
@@ -192,50 +211,48 @@ impl<'a> Dicer<'a> {
         let middle = start.midpoint(end);
         let above = Plane::through(self.grid.corner([middle; 3]), DVec3::AXES[axis])?.into();
 
-        let mesh = block
-            .piece
-            .as_ref()
-            .map_or_else(|| self.mesh.clone(), Piece::mesh);
-        let (mut low, mut high) = (Solid::default(), Solid::default());
-        match self.extent {
-            Some(Extent { on_plane, .. }) => {
-                let sides = &mut [(Keep::Inside, &mut high), (Keep::Outside, &mut low)];
-                self.clipper.finish_solids(
+        let (engines, mesh) = (
+            &self.clipper.0,
+            block
+                .piece
+                .as_ref()
+                .map_or_else(|| self.mesh.clone(), Piece::mesh),
+        );
+        let (mut low, mut high) = Default::default();
+        match &self.lids {
+            Some(lids) => {
+                let cut = Cut::new(
+                    engines,
                     &mesh,
-                    Extent {
-                        on_plane,
-                        ..Extent::of(&mesh)
-                    },
+                    lids.extent,
                     &above,
-                    sides,
+                    &[Keep::Inside, Keep::Outside],
                 )?;
+                let sides =
+                    rayon::join(|| cut.surface(Keep::Outside), || cut.surface(Keep::Inside));
+                (low, high) = (sides.0?, sides.1?);
             }
-            None => {
-                let results = &mut [&mut high.surface.0, &mut low.surface.0];
-                self.clipper.0.clip_parts(
-                    &mesh,
-                    &above,
-                    &[Part::Inside, Part::Outside],
-                    results,
-                )?;
-            }
+            None => engines.clip_parts(
+                &mesh,
+                &above,
+                &[Part::Inside, Part::Outside],
+                &mut [&mut high, &mut low],
+            )?,
         }
 
-        let half = |side: Solid, wall: usize, range: Range<i64>| {
-            let (piece, mut cells) = (
-                Piece::new(side, wall as u8, block.piece.as_ref()),
-                block.cells.clone(),
-            );
+        let half = |side: ClippedData, range: Range<i64>| {
+            let mut cells = block.cells.clone();
             cells[axis] = range;
-            (piece.len() > 0).then_some(Block {
+            // A block with no surface is either all solid or all air.
+            let is_air =
+                side.sources.is_empty() && self.caps(&side, &cells)?.triangles().is_empty();
+            Ok((!is_air).then(|| Block {
                 cells,
-                piece: Some(piece),
-            })
+                piece: Some(Piece::new(side, block.piece.as_ref())),
+            }))
         };
-        Ok(rayon::join(
-            || half(low, 2 * axis + 1, start..middle),
-            || half(high, 2 * axis, middle..end),
-        )
-        .into())
+        let (low, high): (Result<_>, Result<_>) =
+            rayon::join(|| half(low, start..middle), || half(high, middle..end));
+        Ok([low?, high?])
     }
 }
