@@ -190,6 +190,45 @@ fn layers_are_at_true_scale_in_every_format() {
 }
 
 #[test]
+fn a_layer_unites_bodies_and_does_not_fill_the_hole_of_an_open_outline() {
+    let ring = outcode::samples::torus(16, 16);
+    let layer = |positions: Vec<[f32; 3]>, triangles: Vec<[u32; 3]>| {
+        let model = outcode::formats::Model::from_triangles(positions, triangles).unwrap();
+        let layers = model
+            .layers(
+                &outcode::Clipper::cpu().with_gap_limit(0.0),
+                [0.0, 0.0, 1.0],
+                &[0.55],
+            )
+            .unwrap();
+        let layer = &layers.as_slice()[0];
+        (
+            Vec::from_iter(
+                layer
+                    .polygons
+                    .iter()
+                    .map(|polygon| polygon.interiors().len()),
+            ),
+            layer.lines.0.len(),
+        )
+    };
+    let beside = ring.positions.iter().map(|&[x, y, z]| [x + 2.5, y, z]);
+    let second = ring
+        .triangles
+        .iter()
+        .map(|triangle| triangle.map(|vertex| vertex + 256));
+    let both = (
+        ring.positions.iter().copied().chain(beside),
+        ring.triangles.iter().copied().chain(second),
+    );
+    assert_eq!(layer(both.0.collect(), both.1.collect()), (vec![2], 0));
+    assert_eq!(
+        layer(ring.positions.clone(), ring.triangles[1..].to_vec()),
+        (vec![], 2)
+    );
+}
+
+#[test]
 fn cuts_by_a_value_combine_and_their_sides_close_again() {
     let folder = Folder::new();
     folder.run("clip sample:torus -o in.obj --rest out.obj --sphere 1,0,0.5,1 --cylinder 1,-9,0.6,1,0.5,0.6,0.3 --where z<=0.8 --plane 1,0,0,-0.75");

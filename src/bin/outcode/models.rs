@@ -42,6 +42,7 @@ pub fn save(model: &Model, output: &Path, format: Format) -> Result<Vec<String>>
 /// A number with no more digits than it needs to be read back as it was stored.
 pub fn number(value: f64) -> String {
     match value as f32 {
+        _ if value.abs() >= 1e15 => format!("{value:e}"),
         single if f64::from(single) == value && value.abs() < 1e5 => single.to_string(),
         _ => value.to_string(),
     }

@@ -114,12 +114,8 @@ impl Layer {
                         .iter()
                         .any(|outer| !std::ptr::eq(outer, ring) && surrounds(outer, ring.0[0]))
             };
-            let (strays, sound): (Vec<_>, _) = rings
-                .iter()
-                .map(|ring| (is_stray(ring), ring.clone()))
-                .partition::<Vec<_>, _>(|ring| ring.0);
-            lines.extend(strays.into_iter().map(|ring| ring.1));
-            rings = sound.into_iter().map(|ring| ring.1).collect();
+            let mut strays = Vec::from_iter(rings.iter().map(is_stray)).into_iter();
+            lines.extend(rings.extract_if(.., |_| strays.next() == Some(true)));
         }
         let mut layer = Self {
             height,

@@ -1,0 +1,141 @@
+//! The planes, each vertex's level among them, and the triangles that cross each band.
+
+use std::ops::Range;
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::geometry::{Extent, MeshData};
+use crate::slices::starts;
+use crate::solid::vertices::NONE;
+
+/// This many take 12 GiB as points.
+pub const MOST_SEGMENTS: usize = 1 << 30;
+
+/// Vertices or triangles that one thread takes at least.
+const TASK: usize = 1 << 14;
+
+/// Planes that are cut together. Neighbouring triangles then share their reads of the mesh.
+pub const BAND: usize = 8;
+
+pub struct Stack<'a> {
+    pub mesh: &'a MeshData<'a>,
+    pub up: DVec3,
+    /// From the lowest.
+    pub heights: Vec<f64>,
+    /// A vertex this near to a plane is on it, as for caps, and so counts as below.
+    pub rounding: f64,
+    /// For each vertex, or [`NONE`] if it is not finite.
+    pub levels: Vec<u32>,
+}
+
+/// For a run of the mesh's triangles: those that cross each band, one band after another.
+pub struct Crossings {
+    pub starts: Vec<usize>,
+    pub triangles: Vec<u32>,
+}
+
+impl<'a> Stack<'a> {
+    pub fn new(mesh: &'a MeshData<'a>, up: DVec3, heights: Vec<f64>) -> Self {
+        let rounding = f64::from(Extent::of(mesh).on_plane) * up.abs().element_sum();
+        let level =
+            |vertex: u32| match up.dot(mesh.points.at(vertex).truncate().as_dvec3()) - rounding {
+                own if own.is_finite() => heights.partition_point(|&height| height < own) as u32,
+                _ => NONE,
+            };
+        let levels = (0..mesh.points.len as u32)
+            .into_par_iter()
+            .with_min_len(TASK)
+            .map(level)
+            .collect();
+        Self {
+            mesh,
+            up,
+            heights,
+            rounding,
+            levels,
+        }
+    }
+
+    #[inline(always)]
+    pub fn corners(&self, triangle: usize) -> [u32; 3] {
+        let (indices, first) = (self.mesh.indices, 3 * triangle);
+        [
+            indices.at(first),
+            indices.at(first + 1),
+            indices.at(first + 2),
+        ]
+    }
+
+    /// The planes that a triangle crosses, or none if it has a bad index.
+    #[inline(always)]
+    fn span(&self, [a, b, c]: [u32; 3]) -> Option<Range<usize>> {
+        let level = |vertex: u32| self.levels.get(vertex as usize).copied();
+        let (a, b, c) = (level(a)?, level(b)?, level(c)?);
+        Some(match a.max(b).max(c) {
+            NONE => 0..0,
+            highest => a.min(b).min(c) as usize..highest as usize,
+        })
+    }
+
+    /// A counting sort, for a few runs of triangles side by side.
+    pub fn list_crossings(&self) -> Result<Vec<Crossings>> {
+        let (mesh, band_count) = (self.mesh, self.heights.len().div_ceil(BAND));
+        let run_length = mesh
+            .len()
+            .div_ceil(2 * rayon::current_num_threads())
+            .max(TASK);
+        let runs = Vec::from_iter(
+            (0..mesh.len())
+                .step_by(run_length)
+                .map(|first| first..mesh.len().min(first + run_length)),
+        );
+        let bands = |span: Range<usize>| {
+            if span.is_empty() {
+                0..0
+            } else {
+                span.start / BAND..span.end.div_ceil(BAND)
+            }
+        };
+        let count = |run: &Range<usize>| {
+            let (mut counts, mut segments) = (vec![0; band_count], 0);
+            for primitive in run.clone() {
+                let Some(span) = self.span(self.corners(primitive)) else {
+                    return Err(Error::BadIndex {
+                        primitive,
+                        vertex_count: mesh.points.len,
+                    });
+                };
+                segments += span.len();
+                if segments <= MOST_SEGMENTS {
+                    counts[bands(span)].iter_mut().for_each(|count| *count += 1);
+                }
+            }
+            Ok((segments, starts(counts.into_iter())))
+        };
+        // Gathered in order, so that the error is the first triangle's on every run.
+        let counted: Vec<Result<_>> = runs.par_iter().map(count).collect();
+        let counted = counted.into_iter().collect::<Result<Vec<_>>>()?;
+        let total: usize = counted.iter().map(|(segments, _)| segments).sum();
+        if total > MOST_SEGMENTS {
+            return Err(Error::TooLarge(format!(
+                "the sections have {total} segments, and the limit is {MOST_SEGMENTS}"
+            )));
+        }
+
+        let fill = |(run, (_, starts)): (Range<usize>, (usize, Vec<usize>))| {
+            let (mut triangles, mut places) = (vec![0; starts[band_count]], starts.clone());
+            for triangle in run {
+                for place in
+                    &mut places[bands(self.span(self.corners(triangle)).unwrap_or_default())]
+                {
+                    triangles[*place] = triangle as u32;
+                    *place += 1;
+                }
+            }
+            Crossings { starts, triangles }
+        };
+        Ok(runs.into_par_iter().zip(counted).map(fill).collect())
+    }
+}

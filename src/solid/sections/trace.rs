@@ -1,0 +1,210 @@
+//! Cuts one band's triangles into segments, and joins each plane's into outlines.
+
+use std::ops::Range;
+
+use glam::Vec3;
+
+use super::stack::{BAND, Crossings, Stack};
+use crate::solid::chain::walks;
+use crate::solid::gaps::bridge;
+use crate::solid::outline::Outline;
+use crate::solid::rim::join_loose_ends;
+use crate::solid::vertices::{NONE, Vertices};
+
+/// A crossed edge: its vertex below, and its vertex above.
+type Edge = [u32; 2];
+
+/// Where one triangle crosses one plane.
+struct Segment {
+    from: Edge,
+    to: Edge,
+    start: Vec3,
+}
+
+/// What one thread keeps from band to band.
+#[derive(Default)]
+pub struct Memory {
+    segments: [Vec<Segment>; BAND],
+    /// A hash table of the numbers of an outline's vertices, and the edge that each of those is on.
+    table: Vec<u32>,
+    edges: Vec<Edge>,
+}
+
+impl Stack<'_> {
+    /// The outlines of each plane in a band.
+    pub fn trace_band(
+        &self,
+        band: usize,
+        lists: &[Crossings],
+        memory: &mut Memory,
+        gap_limit: f64,
+    ) -> Vec<Vec<Outline>> {
+        let layers = BAND * band..self.heights.len().min(BAND * (band + 1));
+        memory.segments.iter_mut().for_each(Vec::clear);
+        for list in lists {
+            for &triangle in &list.triangles[list.starts[band]..list.starts[band + 1]] {
+                self.add_segments(
+                    self.corners(triangle as usize),
+                    &layers,
+                    &mut memory.segments,
+                );
+            }
+        }
+        let trace = |layer| {
+            let (edges, vertices) = self.number_ends(layer, memory);
+            outlines(edges, &vertices, gap_limit)
+        };
+        layers.map(trace).collect()
+    }
+
+    #[inline(always)]
+    fn add_segments(
+        &self,
+        corners: [u32; 3],
+        layers: &Range<usize>,
+        segments: &mut [Vec<Segment>; BAND],
+    ) {
+        // Turn the triangle so that its lowest corner comes first.
+        let level = |vertex: u32| self.levels[vertex as usize] as usize;
+        let [a, b, c] = corners;
+        let [low, next, last] = if level(a) <= level(b).min(level(c)) {
+            [a, b, c]
+        } else if level(b) <= level(c) {
+            [b, c, a]
+        } else {
+            [c, a, b]
+        };
+        let (next_level, last_level) = (level(next), level(last));
+        for layer in level(low).max(layers.start)..next_level.max(last_level).min(layers.end) {
+            // The segment runs from the edge that falls to the one that rises.
+            let from = if last_level > layer {
+                [low, last]
+            } else {
+                [last, next]
+            };
+            let to = if next_level > layer {
+                [low, next]
+            } else {
+                [next, last]
+            };
+            segments[layer % BAND].push(Segment {
+                from,
+                to,
+                start: self.cut(from, layer),
+            });
+        }
+    }
+
+    /// One plane's segments, between vertices that have a number for each crossed edge.
+    fn number_ends(&self, layer: usize, memory: &mut Memory) -> (Vec<[u32; 2]>, Vertices) {
+        let Memory {
+            segments,
+            table,
+            edges,
+        } = memory;
+        let segments = &segments[layer % BAND];
+        // A closed mesh has one edge to a segment, and a soup two. Probes are short in a table this empty.
+        table.clear();
+        table.resize((4 * segments.len() + 2).next_power_of_two(), NONE);
+        edges.clear();
+
+        let (mut numbered, mut positions) = (
+            Vec::with_capacity(segments.len()),
+            Vec::with_capacity(segments.len()),
+        );
+        for segment in segments {
+            let from = number(table, edges, segment.from);
+            if from as usize == positions.len() {
+                positions.push(segment.start);
+            }
+            numbered.push([from, NONE]);
+        }
+        for (segment, ends) in segments.iter().zip(&mut numbered) {
+            ends[1] = number(table, edges, segment.to);
+        }
+        positions.extend(
+            edges[positions.len()..]
+                .iter()
+                .map(|&loose| self.cut(loose, layer)),
+        );
+        (
+            numbered,
+            Vertices {
+                positions,
+                sources: Vec::new(),
+            },
+        )
+    }
+
+    /// It follows from the edge's two positions alone, so both sides of a seam get the same bits.
+    #[inline(always)]
+    fn cut(&self, edge: Edge, layer: usize) -> Vec3 {
+        let at = |vertex| Vec3::from_slice(self.mesh.points.coordinates(vertex)).as_dvec3();
+        let (below, above, height) = (at(edge[0]), at(edge[1]), self.heights[layer]);
+        let start = self.up.dot(below);
+        let share = if height - start > self.rounding {
+            (height - start) / (self.up.dot(above) - start)
+        } else {
+            0.0
+        };
+        let point = below + share * (above - below);
+        // Along an axis, this gives every point the very height.
+        (point - self.up * self.up.dot(point) + self.up * height).as_vec3()
+    }
+}
+
+/// An edge's place in `edges`, which it is added to if it is new.
+#[inline(always)]
+fn number(table: &mut [u32], edges: &mut Vec<Edge>, edge: Edge) -> u32 {
+    /// 2⁶⁴ over the golden ratio, which spreads neighbouring keys well.
+    const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let key = u64::from(edge[0]) << 32 | u64::from(edge[1]);
+    let mut place = (key.wrapping_mul(SPREAD) >> (64 - table.len().trailing_zeros())) as usize;
+    loop {
+        match table[place] {
+            NONE => break,
+            known if edges[known as usize] == edge => return known,
+            _ => place = (place + 1) & (table.len() - 1),
+        }
+    }
+    table[place] = edges.len() as u32;
+    edges.push(edge);
+    table[place]
+}
+
+fn outlines(mut segments: Vec<[u32; 2]>, vertices: &Vertices, gap_limit: f64) -> Vec<Outline> {
+    if let Some(joined) = join_loose_ends(&segments, &[], vertices) {
+        segments
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|end| *end = joined[*end as usize]);
+    }
+    let walks = walks(&segments, vertices.len());
+    let bridged = bridge(&walks.paths, vertices, gap_limit);
+
+    let outline = |(walk, closed): (&Vec<u32>, bool)| {
+        let mut points = Vec::from_iter(
+            walk.iter()
+                .map(|&vertex| vertices.positions[vertex as usize].to_array()),
+        );
+        // All the edges that rise from a vertex on the plane are cut at that vertex.
+        points.dedup();
+        if closed && points.first() == points.last() {
+            points.pop();
+        }
+        (points.len() > 1 + usize::from(closed)).then_some(Outline {
+            plane: 0,
+            points,
+            closed,
+        })
+    };
+    let closed = walks
+        .loops
+        .iter()
+        .chain(&bridged.loops)
+        .map(|walk| (walk, true));
+    closed
+        .chain(bridged.open.iter().map(|walk| (walk, false)))
+        .filter_map(outline)
+        .collect()
+}
