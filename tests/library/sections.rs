@@ -111,12 +111,8 @@ fn stencil_caps_give_the_picture_of_the_hosts_caps() {
         };
         let found = raster::picture(gpu(), cut, |pass, caps| caps.draw(pass));
         assert!(expected.iter().filter(|pixel| pixel[3] > 0).count() > 300);
-        let wrong = expected
-            .iter()
-            .zip(&found)
-            .filter(|(a, b)| (0..4).any(|k| a[k].abs_diff(b[k]) > 1))
-            .count();
-        // Where two walls meet, the host cuts the geometry and the device tests each sample.
-        assert!(wrong <= 8, "{wrong} pixels differ for {volume:?}");
+        // Where two walls meet, the host cuts the geometry and the device tests each sample. So an edge may
+        // move by the rasteriser's rounding, which `differences` allows.
+        assert_eq!(raster::differences(&expected, &found), 0, "{volume:?}");
     }
 }
