@@ -235,6 +235,8 @@ impl CapDraw {
     /// Draws the caps. This changes the pass's pipeline, index buffer, bind group 0 and stencil reference.
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
+        // Vulkan wants a reference for any stencil test, and wgpu sends it only to a pipeline that compares.
+        pass.set_pipeline(&self.pipelines[1]);
         pass.set_stencil_reference(0);
         for (wall, group) in (0u32..).zip(&self.walls.1) {
             pass.set_bind_group(0, group, &[]);

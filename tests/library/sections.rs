@@ -116,3 +116,27 @@ fn stencil_caps_give_the_picture_of_the_hosts_caps() {
         assert_eq!(raster::differences(&expected, &found), 0, "{volume:?}");
     }
 }
+
+#[test]
+fn a_section_with_no_planes_or_no_room_draws_nothing() {
+    let torus = lumpy_torus(&mut Rng::with_seed(3), 40);
+    let mesh = prepared(gpu(), resident(gpu(), &torus, Primitive::Triangles));
+    let painter = CapPainter::new(gpu(), FORMATS[0], FORMATS[1], CompareFunction::Less, 1).unwrap();
+    for (volume, edges) in [
+        (Volume::new([]).unwrap(), 2000),
+        (cube(0.3), 4),
+        (cube(0.3), 0),
+    ] {
+        let mut section = gpu().create_section(edges).unwrap();
+        let cut = |encoder: &mut _| {
+            gpu()
+                .section(encoder, &mesh, &volume, &mut section)
+                .unwrap();
+            painter
+                .prepare(encoder, &section, Mat4::IDENTITY, |_| [1.0; 4])
+                .unwrap()
+        };
+        let found = raster::picture(gpu(), cut, |pass, caps| caps.draw(pass));
+        assert!(found.iter().all(|pixel| pixel[3] == 0));
+    }
+}
