@@ -3,8 +3,9 @@
 use glam::DVec3;
 use rustc_hash::FxHashSet;
 
-use super::model::{KINDS, Model};
+use super::model::Model;
 use super::ply;
+use crate::geometry::{Primitive, direction};
 
 impl Model {
     /// The low and high corners of the box around its primitives, in the file's coordinates. Positions
@@ -17,8 +18,7 @@ impl Model {
 
     /// The least and the greatest height of its primitives along a direction, as for [`bounds`](Self::bounds).
     pub fn heights_along(&self, normal: impl Into<DVec3>) -> Option<[f64; 2]> {
-        let normal = normal.into();
-        let up = (normal / normal.abs().max_element()).try_normalize()?;
+        let up = direction(normal.into())?;
         let widen =
             |[low, high]: [f64; 2], [height, _]: [f64; 2]| [low.min(height), high.max(height)];
         self.corners().map(|point| [up.dot(point); 2]).reduce(widen)
@@ -31,7 +31,7 @@ impl Model {
 
     /// The same for triangles.
     pub fn face_properties(&self) -> Vec<String> {
-        self.of(KINDS[0])
+        self.of(Primitive::Triangles)
             .columns
             .iter()
             .flat_map(ply::of_components)

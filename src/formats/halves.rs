@@ -70,14 +70,13 @@ impl Model {
             .and_then(|volume| volume.pulled_back(DMat4::from_translation(self.origin())))
             .map_err(Error::of_clip)?;
 
-        let whole = |kind: usize| {
-            Vec::from_iter(
-                (0..)
-                    .map(|primitive| (primitive, true))
-                    .take(self.count(by_number(kind))),
-            )
-        };
-        let mut fates: Fates = std::array::from_fn(whole);
+        let (mut fates, mut sides) = (Fates::default(), <[Vec<[bool; 2]>; 3]>::default());
+        for kind in KINDS {
+            fates[kind as usize] = (0..self.count(kind) as u32)
+                .map(|primitive| (primitive, true))
+                .collect();
+            sides[kind as usize] = vec![[false; 2]; self.count(kind)];
+        }
         let mut model =
             self.cut_through(&mut fates, |kind| clipper.split(&self.mesh(kind), &volume))?;
         for field in fields {
@@ -87,13 +86,11 @@ impl Model {
             })?;
         }
 
-        let sides = std::array::from_fn(|kind| {
-            let mut sides = vec![[false; 2]; self.count(by_number(kind))];
-            fates[kind].iter().for_each(|&(source, is_inside)| {
-                sides[source as usize][usize::from(is_inside)] = true
-            });
-            sides
-        });
+        for (sides, fates) in sides.iter_mut().zip(&fates) {
+            for &(source, is_inside) in fates {
+                sides[source as usize][usize::from(is_inside)] = true;
+            }
+        }
         Ok(Halves {
             inside: model.side(clipper, &fates, true)?,
             outside: model.side(clipper, &fates, false)?,
@@ -147,9 +144,4 @@ impl Model {
         }
         self.with_clipped(&parts)
     }
-}
-
-/// The inverse of `kind as usize`.
-fn by_number(kind: usize) -> Primitive {
-    KINDS[2 - kind]
 }

@@ -14,7 +14,7 @@ pub struct ModelTile {
     pub cell: [i64; 3],
     /// In the same coordinates as the whole.
     pub model: Model,
-    /// Whether a cut that led to it met an outline too open to cap.
+    /// Whether one of its outlines was too open to cap.
     pub may_be_open: bool,
     /// How many primitives of the whole model are in no tile, for a position that is not finite. It counts the
     /// kinds that this tile has.
@@ -43,9 +43,7 @@ impl Model {
                 Box::new(std::iter::empty())
             } else if caps.is_some() && kind == Primitive::Triangles {
                 Box::new(clipper.solid_tiles(&mesh, &grid).map(|tile| {
-                    tile.map(|(cell, solid)| {
-                        (cell, (solid.surface().clone(), Some(solid.caps().clone())))
-                    })
+                    tile.map(|(cell, solid)| (cell, (solid.surface, Some(solid.caps))))
                 }))
             } else {
                 Box::new(

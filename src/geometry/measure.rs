@@ -13,3 +13,8 @@ pub(crate) fn distance_to_segment(point: DVec3, [from, to]: [DVec3; 2]) -> f64 {
     let along = (point - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
     point.distance(from.lerp(to, along.clamp(0.0, 1.0)))
 }
+
+/// The unit vector along one of any length, even one whose square would overflow.
+pub(crate) fn direction(vector: DVec3) -> Option<DVec3> {
+    (vector / vector.abs().max_element()).try_normalize()
+}

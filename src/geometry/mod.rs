@@ -36,7 +36,7 @@ pub(crate) use clipped::ClippedData;
 pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, set_bits};
 pub(crate) use extent::Extent;
 pub(crate) use indices::{CLUSTER, IndexData};
-pub(crate) use measure::{distance_to_segment, position_key};
+pub(crate) use measure::{direction, distance_to_segment, position_key};
 pub(crate) use mesh::MeshData;
 pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
 pub(crate) use positions::{PositionData, check_stride};

@@ -13,8 +13,8 @@ use crate::verify::Candidate;
 /// One side of a cut solid: what is left of its surface, and the caps that close it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Solid {
-    pub(super) surface: Clipped,
-    pub(super) caps: Caps,
+    pub(crate) surface: Clipped,
+    pub(crate) caps: Caps,
 }
 
 impl Solid {

@@ -22,20 +22,9 @@ fn area(outlines: &[Outline], up: DVec3) -> f64 {
     outlines.iter().map(ring).sum()
 }
 
+/// As a soup.
 pub fn block(low: Vec3, high: Vec3) -> Vec<[f32; 3]> {
-    let faces = [
-        [0, 4, 6, 2],
-        [1, 3, 7, 5],
-        [0, 1, 5, 4],
-        [2, 6, 7, 3],
-        [0, 2, 3, 1],
-        [4, 5, 7, 6],
-    ];
-    let corner = |k: usize| [0, 1, 2].map(|axis| [low, high][k >> axis & 1][axis]);
-    faces
-        .into_iter()
-        .flat_map(|[a, b, c, d]| [a, b, c, a, c, d].map(corner))
-        .collect()
+    crate::manifolds::block(low, high).corners()
 }
 
 #[test]

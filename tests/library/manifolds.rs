@@ -313,20 +313,7 @@ fn voxel_soups_keep_what_is_on_each_side() {
 #[test]
 fn a_surface_that_crosses_itself_stays_manifold() {
     for seed in seeds() {
-        let mut random = Rng::with_seed(seed);
-        let mut tangle = samples::torus(10, 6);
-        tangle.positions.fill_with(|| {
-            if seed % 2 == 0 {
-                point(&mut random, 2.0)
-            } else {
-                lattice_point(&mut random, 2)
-            }
-        });
-        let volume = if seed % 3 == 0 {
-            cube(1.0)
-        } else {
-            random_volume(&mut random, 3, 0.5)
-        };
+        let (tangle, volume) = tangle_and_volume(seed);
         let (inside, outside) = Clipper::cpu().split_solid(&tangle.mesh(), &volume).unwrap();
         for side in [inside, outside] {
             manifold(&side, &format!("seed {seed}"));

@@ -291,20 +291,7 @@ fn an_open_mesh_gets_the_caps_that_close() {
 #[test]
 fn surfaces_that_cross_themselves_still_close() {
     for seed in 0..12 {
-        let mut random = Rng::with_seed(seed);
-        let mut tangle = outcode::samples::torus(10, 6);
-        tangle.positions.fill_with(|| {
-            if seed % 2 == 0 {
-                point(&mut random, 2.0)
-            } else {
-                lattice_point(&mut random, 2)
-            }
-        });
-        let volume = if seed % 3 == 0 {
-            cube(1.0)
-        } else {
-            random_volume(&mut random, 3, 0.5)
-        };
+        let (tangle, volume) = tangle_and_volume(seed);
         let corners = tangle.corners();
         let (inside, outside) = Clipper::cpu()
             .split_solid(&Mesh::triangles(&corners, Indices::SOUP).unwrap(), &volume)

@@ -148,6 +148,25 @@ pub fn lumpy_torus(random: &mut Rng, around: u16) -> Sample {
     torus
 }
 
+/// A closed surface that crosses itself all over, and a volume that cuts it.
+pub fn tangle_and_volume(seed: u64) -> (Sample, Volume) {
+    let mut random = Rng::with_seed(seed);
+    let mut tangle = outcode::samples::torus(10, 6);
+    tangle.positions.fill_with(|| {
+        if seed.is_multiple_of(2) {
+            point(&mut random, 2.0)
+        } else {
+            lattice_point(&mut random, 2)
+        }
+    });
+    let volume = if seed.is_multiple_of(3) {
+        cube(1.0)
+    } else {
+        random_volume(&mut random, 3, 0.5)
+    };
+    (tangle, volume)
+}
+
 /// Each primitive's source and corners, which does not depend on how vertices are numbered.
 pub fn expanded<const D: usize>(clipped: &Clipped<D>) -> Vec<(u32, Vec<[f32; D]>)> {
     let primitives = clipped.indices().chunks(clipped.primitive().corners());

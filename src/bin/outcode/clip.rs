@@ -146,20 +146,15 @@ impl Arguments {
         )))
     }
 
-    /// The side for `--output`, and then the one for `--rest`.
     fn sides(&self) -> Vec<Keep> {
-        let both = match self.keep {
-            KeepFlag::Inside => [Keep::Inside, Keep::Outside],
-            KeepFlag::Outside => [Keep::Outside, Keep::Inside],
-        };
-        both[..1 + usize::from(self.rest.is_some())].to_vec()
+        self.wanted((Keep::Inside, Keep::Outside))
     }
 
-    /// Those of both sides that are wanted, in the order of [`sides`](Self::sides).
+    /// Picks the side for `--output`, and then the one for `--rest`.
     fn wanted<T>(&self, (inside, outside): (T, T)) -> Vec<T> {
         let mut sides = vec![inside, outside];
         sides.rotate_left(usize::from(Keep::from(self.keep) == Keep::Outside));
-        sides.truncate(self.sides().len());
+        sides.truncate(1 + usize::from(self.rest.is_some()));
         sides
     }
 

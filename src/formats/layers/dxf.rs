@@ -1,4 +1,4 @@
-//! Layers as DXF release 12, which every CAD program and laser cutter reads.
+//! Layers as DXF release 12, the plainest that is still in use.
 //!
 //! A file is a list of pairs, each a group code on one line and its value on the next.
 

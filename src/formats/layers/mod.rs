@@ -15,6 +15,7 @@ use super::coordinates::Coordinates;
 use super::error::{Error, Failure};
 use super::model::{Grouping, Model};
 use super::{Format, write_whole};
+use crate::geometry::direction;
 use crate::planar::{FillRule, double_area, fill};
 use crate::{Clipper, Outline, Primitive};
 
@@ -61,7 +62,7 @@ impl Model {
         heights: &[f64],
     ) -> Result<Layers, Error> {
         let normal = normal.into();
-        let up = (normal / normal.abs().max_element()).normalize_or_zero();
+        let up = direction(normal).unwrap_or_default();
         let across = DVec3::Z.cross(up).normalize_or(DVec3::X);
         let axes = [across, up.cross(across), up];
 

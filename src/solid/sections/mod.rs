@@ -15,7 +15,7 @@ use self::trace::Memory;
 use super::outline::Outline;
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
-use crate::geometry::{Mesh, MeshData, Primitive};
+use crate::geometry::{Mesh, MeshData, Primitive, direction};
 
 impl Clipper {
     /// The outlines of a mesh at each of many heights along a direction, in the order of `heights`.
@@ -53,9 +53,7 @@ fn sections(
     gap_limit: f64,
 ) -> Result<Vec<Vec<Outline>>> {
     let bad_plane = |height: f64| Error::BadPlane(normal.extend(-height).into());
-    let up = (normal / normal.abs().max_element())
-        .try_normalize()
-        .ok_or_else(|| bad_plane(0.0))?;
+    let up = direction(normal).ok_or_else(|| bad_plane(0.0))?;
     if let Some(&height) = heights.iter().find(|height| !height.is_finite()) {
         return Err(bad_plane(height));
     } else if mesh.primitive != Primitive::Triangles {

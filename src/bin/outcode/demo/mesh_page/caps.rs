@@ -1,8 +1,6 @@
 //! The caps over the cut. A closed mesh's are drawn from its outline on the device. An open mesh's
 //! outlines must be mended first, which only the host does.
 
-use std::hash::{BuildHasher, RandomState};
-
 use anyhow::Result;
 use outcode::formats::Model;
 use outcode::glam::{DMat4, DVec4, Vec3};
@@ -43,24 +41,20 @@ impl Caps {
     pub fn cut(
         &mut self,
         frame: &mut Frame<'_>,
+        native: &Clipper,
         (model, mesh, world_from_object): (&Model, &DeviceMesh, DMat4),
         planes: &[(usize, Plane)],
         cut: &(Volume, Keep),
     ) -> Result<()> {
         let method = match &mut self.method {
             Some(method) => method,
-            none => none.insert(Method::new(frame.gpu, model)?),
+            none => none.insert(Method::new(frame.gpu, native, model)?),
         };
         let has_moved = self.cut.as_ref() != Some(cut);
         match method {
             Method::Stencil(stencil) => stencil.record(frame, mesh, &cut.0, has_moved)?,
             Method::Host(solid, shapes) if has_moved => {
-                Clipper::cpu().clip_solid_into(
-                    &model.mesh(Primitive::Triangles),
-                    &cut.0,
-                    cut.1,
-                    solid,
-                )?;
+                native.clip_solid_into(&model.mesh(Primitive::Triangles), &cut.0, cut.1, solid)?;
                 *shapes = triangles(solid, world_from_object, planes);
             }
             Method::Host(..) => {}
@@ -121,8 +115,11 @@ impl Caps {
 }
 
 impl Method {
-    fn new(gpu: &DeviceClipper, model: &Model) -> Result<Self> {
-        if !is_closed(model) {
+    fn new(gpu: &DeviceClipper, native: &Clipper, model: &Model) -> Result<Self> {
+        if !native
+            .inspect(&model.mesh(Primitive::Triangles))?
+            .is_closed()
+        {
             return Ok(Self::Host(Box::default(), Shapes::default()));
         }
         Ok(Self::Stencil(Box::new(Stencil {
@@ -157,25 +154,6 @@ impl Stencil {
         }
         Ok(())
     }
-}
-
-/// Whether every edge is walked as often one way as the other. Each adds a random number that its
-/// reverse takes away, so an open mesh passes once in 2⁶⁴ times.
-fn is_closed(model: &Model) -> bool {
-    let hasher = RandomState::new();
-    let bits = |vertex: u32| {
-        model.positions()[vertex as usize].map(|coordinate| (coordinate + 0.0).to_bits())
-    };
-    let edges = model
-        .triangles()
-        .iter()
-        .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]].map(|edge| edge.map(bits)));
-    let balance = |[from, to]: [[u32; 3]; 2]| {
-        hasher
-            .hash_one([from, to])
-            .wrapping_sub(hasher.hash_one([to, from]))
-    };
-    edges.map(balance).fold(0, u64::wrapping_add) == 0
 }
 
 fn triangles(solid: &Solid, world_from_object: DMat4, planes: &[(usize, Plane)]) -> Shapes {

@@ -102,7 +102,7 @@ impl MeshPage {
 
         let cut = (volume, sides[0]);
         if self.capped {
-            self.scene.cut_caps(frame, planes, &cut)?;
+            self.scene.cut_caps(frame, &self.native, planes, &cut)?;
         }
         self.clipped_by = Some(cut);
         Ok(())

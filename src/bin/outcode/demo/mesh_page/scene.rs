@@ -7,7 +7,7 @@ use outcode::gpu::{
     Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, PendingReport, Report,
 };
 use outcode::wgpu::{self, BufferUsages as Usage, util::DeviceExt};
-use outcode::{Keep, Mesh, Plane, Primitive, Volume};
+use outcode::{Clipper, Keep, Mesh, Plane, Primitive, Volume};
 
 use super::caps::Caps;
 use super::paints::Paints;
@@ -110,6 +110,7 @@ impl Scene {
     pub fn cut_caps(
         &mut self,
         frame: &mut Frame<'_>,
+        native: &Clipper,
         planes: &[(usize, Plane)],
         cut: &(Volume, Keep),
     ) -> Result<()> {
@@ -118,6 +119,7 @@ impl Scene {
         };
         self.caps.cut(
             frame,
+            native,
             (&self.model, mesh, self.world_from_object),
             planes,
             cut,
