@@ -152,7 +152,16 @@ impl Engines {
     ) -> Result<()> {
         let drafts = self.drafts(mesh, volume, parts)?;
         let mut pairs = drafts.iter().zip(results);
-        pairs.try_for_each(|(draft, result)| self.assemble(mesh, draft, result).map(drop))
+        pairs.try_for_each(|(draft, result)| self.assemble(mesh, draft, result).map(drop))?;
+        self.recycle(drafts);
+        Ok(())
+    }
+
+    /// Keeps the memory of drafts that have been assembled, for the next clip.
+    pub fn recycle(&self, drafts: Vec<Draft>) {
+        if self.chosen_device().is_none() {
+            self.scratches.lend(|scratch| scratch.recycle(drafts));
+        }
     }
 
     /// A draft of each part.

@@ -41,6 +41,7 @@ mod error;
 pub mod formats;
 mod geometry;
 pub mod gpu;
+mod memory;
 #[cfg(feature = "planar")]
 pub mod planar;
 pub mod reference;

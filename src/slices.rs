@@ -1,37 +1,77 @@
 //! Sizing and sharing out the vectors that threads write into.
 
+use std::mem::MaybeUninit;
+
 use bytemuck::Zeroable;
 
+use crate::memory::ask_for_huge_pages;
+
 /// Sets a vector's length, with contents that the caller will overwrite.
-///
-/// New memory comes zeroed from the allocator, so its pages are first touched by the threads that
-/// fill them, and not by this one.
 pub(crate) fn set_length<T: Zeroable + Clone>(vector: &mut Vec<T>, length: usize) {
     if length > vector.capacity() {
-        // With an eighth to spare, a result that grows a little each frame is seldom moved.
-        let spare = if vector.capacity() > 0 { length / 8 } else { 0 };
-        *vector = bytemuck::zeroed_vec(length + spare);
-        #[cfg(target_os = "linux")]
+        *vector = bytemuck::zeroed_vec(capacity_for(length, vector));
         ask_for_huge_pages(vector);
     }
     vector.resize(length, T::zeroed());
 }
 
-/// Touching fresh memory in pages of 4 KiB takes as long as the clip that fills it. Many systems give
-/// larger pages only on request.
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
-fn ask_for_huge_pages<T>(memory: &mut [T]) {
-    /// The usual size, which is a multiple of any ordinary page's.
-    const HUGE: usize = 2 << 20;
-    let start = memory.as_mut_ptr().cast::<u8>();
-    let skipped = start.align_offset(HUGE);
-    let length = size_of_val(memory).saturating_sub(skipped) / HUGE * HUGE;
-    if length > 0 {
-        // SAFETY: the range is within `memory`, and this advice changes neither its contents nor
-        // who may use it. If it is refused, the pages stay small.
-        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+/// With an eighth to spare, a result that grows a little each frame is seldom moved.
+fn capacity_for<T>(length: usize, old: &Vec<T>) -> usize {
+    length + if old.capacity() > 0 { length / 8 } else { 0 }
+}
+
+/// What one thread has yet to write of a vector.
+pub(crate) struct Share<'a, T>(&'a mut [MaybeUninit<T>]);
+
+impl<T: Copy> Share<'_, T> {
+    /// Writes the next `count` values, each from its place among them.
+    #[inline(always)]
+    pub fn extend(&mut self, count: usize, mut value: impl FnMut(usize) -> T) {
+        self.extend_arrays(count, |place| [value(place)]);
     }
+
+    /// The same, `N` values at a time.
+    #[inline(always)]
+    pub fn extend_arrays<const N: usize>(
+        &mut self,
+        count: usize,
+        mut values: impl FnMut(usize) -> [T; N],
+    ) {
+        for (place, slots) in self.0[..count * N]
+            .as_chunks_mut::<N>()
+            .0
+            .iter_mut()
+            .enumerate()
+        {
+            slots.write_copy_of_slice(&values(place));
+        }
+        self.0 = &mut std::mem::take(&mut self.0)[count * N..];
+    }
+}
+
+/// Replaces a vector's contents. `fill` gets a share for each of `lengths`, and must write all of them.
+///
+/// Nothing is zeroed first. The allocator would do that on one thread, and it would take a fifth of
+/// the time of a large clip.
+#[allow(unsafe_code)]
+pub(crate) fn refill<T: Copy>(
+    vector: &mut Vec<T>,
+    lengths: impl Iterator<Item = usize> + Clone,
+    fill: impl for<'a> FnOnce(&mut [Share<'a, T>]),
+) {
+    let length = lengths.clone().sum();
+    vector.clear();
+    if length > vector.capacity() {
+        *vector = Vec::with_capacity(capacity_for(length, vector));
+        ask_for_huge_pages(vector.spare_capacity_mut());
+    }
+    let shares = share_out(vector.spare_capacity_mut(), lengths);
+    let mut shares = Vec::from_iter(shares.into_iter().map(Share));
+    fill(&mut shares);
+    assert!(shares.iter().all(|share| share.0.is_empty()));
+    // SAFETY: the shares covered the first `length` places, and all of them are empty now. A share
+    // gives up a place only once it has written to it.
+    unsafe { vector.set_len(length) };
 }
 
 /// Splits a slice into consecutive parts of these lengths.

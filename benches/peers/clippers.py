@@ -13,7 +13,9 @@ from scene import Floats, Scene, measure
 
 
 class Peer(Protocol):
-    def clip(self, planes: Floats) -> Any: ...
+    def input(self) -> Any: ...
+
+    def clip(self, mesh: Any, planes: Floats) -> Any: ...
 
     def size(self, result: Any) -> float: ...
 
@@ -36,8 +38,10 @@ class Vtk:
         self.mesh.SetPoints(points)
         (self.mesh.SetLines if self.corners == 2 else self.mesh.SetPolys)(cells)
 
-    def clip(self, planes: Floats) -> Any:
-        mesh = self.mesh
+    def input(self) -> Any:
+        return self.mesh
+
+    def clip(self, mesh: Any, planes: Floats) -> Any:
         for coefficients in planes:
             plane = vtkPlane()
             origin, normal = origin_and_normal(coefficients)
@@ -74,8 +78,11 @@ class Trimesh:
     def __init__(self, scene: Scene):
         self.positions, self.faces = scene.positions.astype(np.float64), scene.cells
 
-    def clip(self, planes: Floats) -> Any:
-        positions, faces = self.positions, self.faces
+    def input(self) -> Any:
+        return self.positions, self.faces
+
+    def clip(self, mesh: Any, planes: Floats) -> Any:
+        positions, faces = mesh
         for plane in planes:
             origin, normal = origin_and_normal(plane)
             positions, faces, _ = slice_faces_plane(positions, faces, normal, origin)

@@ -4,6 +4,8 @@ use outcode::glam::{DVec3, Mat4, Quat, Vec2, Vec3, dcamera::rh, dvec3};
 use outcode::samples::{self, Sample};
 use outcode::{Frustum, Mesh, Plane, Primitive, Volume};
 
+use super::lattice::lattice;
+
 pub struct Scene {
     pub primitive: Primitive,
     pub positions: Vec<[f32; 3]>,
@@ -13,13 +15,23 @@ pub struct Scene {
 
 type Maker = fn() -> Scene;
 
-pub const SCENES: [(&str, Maker); 12] = [
+pub const SCENES: [(&str, Maker); 16] = [
     ("torus-plane", torus_plane),
     ("torus-box", || torus_box(1000)),
     ("torus-frustum", torus_frustum),
-    ("shuffled-box", shuffled_box),
+    ("lattice-plane", || {
+        let plane = Plane::new(0.8, 0.5, 0.3, -0.8).unwrap();
+        Scene::new(lattice(), vec![plane.into()])
+    }),
+    ("lattice-box", || {
+        let cube = Volume::from_box([0.21; 3], [0.83; 3]).unwrap();
+        Scene::new(lattice(), vec![cube])
+    }),
+    ("shuffled-box", || shuffled(torus_box(1000))),
     ("all-crossing", all_crossing),
     ("many-boxes", many_boxes),
+    ("torus-tiles", torus_tiles),
+    ("shuffled-tiles", || shuffled(torus_tiles())),
     ("crowd", || Crowd::new().baked()),
     ("torus-lines", torus_lines),
     ("small", || {
@@ -36,7 +48,7 @@ pub const SCENES: [(&str, Maker); 12] = [
 /// Each volume is the plane below one height along z.
 pub const STACKS: [(&str, Maker); 2] = [
     ("torus-layers", || stack(samples::torus(1000, 1000), 1000)),
-    ("lattice-layers", || stack(super::lattice::lattice(), 200)),
+    ("lattice-layers", || stack(lattice(), 200)),
 ];
 
 fn stack(sample: Sample, layers: u16) -> Scene {
@@ -100,24 +112,33 @@ fn torus_frustum() -> Scene {
     torus(vec![Volume::from_frustum(frustum).unwrap()])
 }
 
-fn shuffled_box() -> Scene {
-    let (mut random, tidy) = (fastrand::Rng::with_seed(1), samples::torus(1000, 1000));
+/// 32 × 32 columns that cover the torus.
+fn torus_tiles() -> Scene {
+    const SIDE: f64 = 2.82 / 32.0;
+    let column = |k: u16| {
+        let [x, y] = [k % 32, k / 32].map(|cell| f64::from(cell) - 16.0);
+        let [low, high] = [dvec3(x, y, 0.0), dvec3(x + 1.0, y + 1.0, 0.0)];
+        Volume::from_box(SIDE * low, SIDE * high + DVec3::Z).unwrap()
+    };
+    torus((0..1024).map(column).collect())
+}
+
+/// With its vertices and its triangles in random order.
+fn shuffled(tidy: Scene) -> Scene {
+    let mut random = fastrand::Rng::with_seed(1);
     let mut places = Vec::from_iter(0..tidy.positions.len() as u32);
     random.shuffle(&mut places);
     let mut positions = tidy.positions.clone();
     for (&place, &position) in places.iter().zip(&tidy.positions) {
         positions[place as usize] = position;
     }
-    let moved = |triangle: &[u32; 3]| triangle.map(|vertex| places[vertex as usize]);
-    let mut triangles = Vec::from_iter(tidy.triangles.iter().map(moved));
-    random.shuffle(&mut triangles);
-    Scene::new(
-        Sample {
-            positions,
-            triangles,
-        },
-        vec![cuboid()],
-    )
+    let mut indices = Vec::from_iter(tidy.indices.iter().map(|&vertex| places[vertex as usize]));
+    random.shuffle(indices.as_chunks_mut::<3>().0);
+    Scene {
+        positions,
+        indices,
+        ..tidy
+    }
 }
 
 /// Each triangle has a corner within the box, one past its high x and one past its high y.

@@ -1,127 +1,90 @@
 //! Stage 2: the fate of each primitive in a cluster, from its corners' outcodes.
 
-use super::outcodes::Code;
-use crate::error::Result;
-use crate::geometry::strict::Strict;
-use crate::geometry::{CLUSTER, MeshData, RoundedVolume, set_bits};
+use fearless_simd::prelude::*;
 
-/// A bit for each primitive of a cluster, in one of four masks.
-#[derive(Clone, Copy, Default)]
+use super::outcodes::{Code, Tester};
+use crate::geometry::columns::{BLOCK, Columns};
+use crate::geometry::{CLUSTER, MeshData, look_up_cluster};
+
+/// A bit for each primitive of a cluster. One that is in neither mask is outside.
+#[derive(Clone, Copy)]
 pub(super) struct Fates {
     pub inside: u32,
-    pub outside: u32,
-    pub crossing: u32,
-    pub dropped: u32,
+    /// It crosses a plane, or may have a corner that is not finite or does not exist.
+    pub unsure: u32,
 }
 
-/// Where a vertex's outcode comes from.
-pub(super) trait Sides {
-    /// The code that may stand for a vertex which is not finite or does not exist.
-    const SUSPECT: u32;
-
-    fn outcode(&self, vertex: u32) -> u32;
-}
-
-/// Outcodes from stage 1.
-impl<C: Code> Sides for [C] {
-    const SUSPECT: u32 = u32::MAX >> (32 - 8 * size_of::<C>());
-
-    #[inline(always)]
-    fn outcode(&self, vertex: u32) -> u32 {
-        let code = self.get(vertex as usize).copied();
-        code.unwrap_or(C::SUSPECT).into()
-    }
-}
-
-/// Outcodes computed when asked for, against the planes that a cluster's box crosses.
-pub(super) struct OnDemand<'a> {
-    pub mesh: &'a MeshData<'a>,
-    pub volume: &'a RoundedVolume,
-    pub planes: u32,
-}
-
-impl Sides for OnDemand<'_> {
-    const SUSPECT: u32 = u32::MAX;
-
-    #[inline(always)]
-    fn outcode(&self, vertex: u32) -> u32 {
-        let point = self.mesh.points.get(vertex);
-        let Some(point) = point.filter(|point| point.is_finite()).map(Strict::flushed) else {
-            return Self::SUSPECT;
-        };
-        let outside = |plane: usize| self.volume.distance(plane, point) < 0.0;
-        let bit = |plane| u32::from(outside(plane)) << plane;
-        set_bits(self.planes).map(bit).sum()
-    }
-}
-
-/// A one for each primitive that a cluster has: the last cluster may be short.
+/// From the outcodes of stage 1. Bits past the last primitive mean nothing.
 #[inline(always)]
-pub(super) fn members(primitives: usize, cluster: usize) -> u32 {
-    u32::MAX >> (CLUSTER - CLUSTER.min(primitives - cluster * CLUSTER))
-}
-
-/// The fates of a cluster whose corners are all inside, or all outside one plane. Most clusters of
-/// most meshes are, and finding that out takes a third of the work of [`classify`].
-#[inline(always)]
-pub(super) fn unanimous<C: Code>(vertices: &[u32], codes: &[C], members: u32) -> Option<Fates> {
-    let (mut any, mut all) = (0, u32::MAX);
-    for group in vertices.chunks(3 * CLUSTER / 4) {
-        for &vertex in group {
-            let code: u32 = (*codes.get(vertex as usize)?).into();
-            any |= code;
-            all &= code;
-        }
-        if any != 0 && all == 0 {
-            return None;
-        }
-    }
-    let (inside, outside) = if any == 0 { (members, 0) } else { (0, members) };
-    (any != <[C]>::SUSPECT).then(|| Fates {
-        inside,
-        outside,
-        ..Fates::default()
-    })
-}
-
-#[inline(always)]
-pub(super) fn classify<S: Sides + ?Sized>(
-    mesh: &MeshData<'_>,
-    cluster: usize,
+pub(super) fn by_outcodes<S: Simd, C: Code>(
+    simd: S,
+    corners: usize,
     vertices: &[u32],
-    sides: &S,
-) -> Result<Fates> {
-    let (mut fates, suspect) = match mesh.corners() {
-        1 => compare::<1, S>(vertices, sides),
-        2 => compare::<2, S>(vertices, sides),
-        _ => compare::<3, S>(vertices, sides),
-    };
-    for member in set_bits(suspect) {
-        let vertices = mesh.checked_vertices(cluster * CLUSTER + member)?;
-        let finite = vertices.iter().all(|&v| mesh.points.at(v).is_finite());
-        fates.dropped |= u32::from(!finite) << member;
-    }
-    fates.outside &= !fates.dropped;
-    fates.crossing &= !fates.dropped;
-    Ok(fates)
+    codes: &[C],
+) -> Fates {
+    // Stage 1 ends its codes with suspect ones, which stand for every vertex that does not exist.
+    compare(
+        simd,
+        corners,
+        &look_up_cluster(simd, codes, vertices),
+        C::SUSPECT.into(),
+    )
 }
 
-/// The fates by outcode alone, and the primitives that may have an unsound corner.
+/// For a prepared mesh, which has no stage 1: from positions, against the planes that a box crosses.
 #[inline(always)]
-fn compare<const N: usize, S: Sides + ?Sized>(vertices: &[u32], sides: &S) -> (Fates, u32) {
-    let primitives = vertices.as_chunks::<N>().0;
-    let (mut fates, mut suspect) = (Fates::default(), 0);
-    for corners in primitives.iter().rev() {
-        let (mut any, mut all) = (0, u32::MAX);
-        for &vertex in corners {
-            let code = sides.outcode(vertex);
-            any |= code;
-            all &= code;
-        }
-        fates.inside = fates.inside << 1 | u32::from(any == 0);
-        fates.outside = fates.outside << 1 | u32::from(all != 0);
-        suspect = suspect << 1 | u32::from(any == S::SUSPECT);
+pub(super) fn by_positions<S: Simd>(
+    simd: S,
+    mesh: &MeshData<'_>,
+    vertices: &[u32],
+    tester: &Tester<'_>,
+    planes: u32,
+) -> Fates {
+    let (mut columns, mut codes) = (Columns::new(), [[0; BLOCK]; (3 * CLUSTER).div_ceil(BLOCK)]);
+    for (vertices, codes) in vertices.chunks(BLOCK).zip(&mut codes) {
+        columns.gather(mesh.points, vertices);
+        tester.outcodes(simd, &columns, planes, codes);
     }
-    fates.crossing = members(primitives.len(), 0) & !(fates.inside | fates.outside);
-    (fates, suspect)
+    compare(
+        simd,
+        mesh.corners(),
+        &codes.as_flattened()[..3 * CLUSTER],
+        u32::SUSPECT,
+    )
+}
+
+#[inline(always)]
+fn compare<S: Simd>(simd: S, corners: usize, codes: &[u32], suspect: u32) -> Fates {
+    let (any, all) = match corners {
+        1 => combine::<1>(codes),
+        2 => combine::<2>(codes),
+        _ => combine::<3>(codes),
+    };
+    let inside = equal(simd, &any, 0);
+    Fates {
+        inside,
+        unsure: equal(simd, &all, 0) & !inside | equal(simd, &any, suspect),
+    }
+}
+
+/// For each primitive, the planes that any of its corners is outside, and those that all are.
+#[inline(always)]
+fn combine<const N: usize>(codes: &[u32]) -> ([u32; CLUSTER], [u32; CLUSTER]) {
+    let (mut any, mut all) = ([0; CLUSTER], [0; CLUSTER]);
+    for (member, codes) in codes.as_chunks::<N>().0[..CLUSTER].iter().enumerate() {
+        any[member] = codes[0] | codes[N / 2] | codes[N - 1];
+        all[member] = codes[0] & codes[N / 2] & codes[N - 1];
+    }
+    (any, all)
+}
+
+/// A bit for each of the codes that is `value`.
+#[inline(always)]
+fn equal<S: Simd>(simd: S, codes: &[u32; CLUSTER], value: u32) -> u32 {
+    let mut bits = 0;
+    for first in (0..CLUSTER).step_by(S::u32s::LEN) {
+        let codes = S::u32s::from_slice(simd, &codes[first..first + S::u32s::LEN]);
+        bits |= (codes.simd_eq(value).to_bitmask() as u32) << first;
+    }
+    bits
 }

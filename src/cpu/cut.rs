@@ -6,22 +6,22 @@
 //! The inside is a fan over the edges and paths. The outside is a strip between each path and the
 //! vertices of its gap, so both sides have the same rim and neither has a T-junction.
 
+use fearless_simd::{Level, Simd, dispatch};
 use glam::{Vec3A, Vec4};
 
-use super::edge::{End, Vertex, clip_edge, cut_once};
+use super::edge::{Edges, End, NONE, NewVertices, Vertex};
 use super::path::{Path, PathCorner};
-use crate::geometry::strict::{Strict, product, quotient, total, within};
+use crate::geometry::columns::level;
+use crate::geometry::strict::{product, quotient, total, within};
 use crate::geometry::{
     Blend, MeshData, NewVertex, Part, Primitive, RoundedVolume, Stretch, set_bits,
 };
-
-/// No vertex: a mesh has fewer than this many.
-const NONE: u32 = u32::MAX;
 
 pub(super) struct Cutter<'a> {
     mesh: &'a MeshData<'a>,
     volume: &'a RoundedVolume,
     polygon: Path,
+    level: Level,
 }
 
 impl<'a> Cutter<'a> {
@@ -30,11 +30,12 @@ impl<'a> Cutter<'a> {
             mesh,
             volume,
             polygon: Path::new(),
+            level: level(),
         }
     }
 
     /// Adds one part of a primitive, with these vertices and outcodes, to a stretch.
-    #[inline(never)]
+    #[inline(always)]
     pub fn cut(
         &mut self,
         source: u32,
@@ -43,27 +44,37 @@ impl<'a> Cutter<'a> {
         part: Part,
         stretch: &mut Stretch,
     ) {
-        let vertex = |corner: usize| Vertex {
-            id: ids[corner],
-            position: self.mesh.points.at(ids[corner]).flushed(),
-            outcode: codes[corner],
-        };
+        dispatch!(self.level, simd => self.cut_with(simd, source, ids, codes, part, stretch));
+    }
+
+    #[inline(always)]
+    fn cut_with<S: Simd>(
+        &mut self,
+        simd: S,
+        source: u32,
+        ids: [u32; 3],
+        codes: [u32; 3],
+        part: Part,
+        stretch: &mut Stretch,
+    ) {
+        let points = &self.mesh.points;
         let mut cut = Cut {
             volume: self.volume,
             vertex_count: self.mesh.points.len,
             stretch,
             source,
             part,
-            vertices: [vertex(0), vertex(1), vertex(2)],
+            vertices: [
+                Vertex::new(points, ids[0], codes[0]),
+                Vertex::new(points, ids[1], codes[1]),
+                Vertex::new(points, ids[2], codes[2]),
+            ],
             fan: [NONE; 2],
         };
-        let planes = codes[0] | codes[1] | codes[2];
+        let edges = Edges::new(simd, &cut.vertices, self.volume);
         match self.mesh.primitive {
-            Primitive::Triangles if planes.is_power_of_two() && part != Part::Outside => {
-                cut.triangle_by_one_plane(planes)
-            }
-            Primitive::Triangles => cut.triangle(&mut self.polygon),
-            _ => cut.line(),
+            Primitive::Triangles => cut.triangle(&edges, &mut self.polygon),
+            _ => cut.line(&edges),
         }
     }
 }
@@ -75,6 +86,12 @@ struct Gap {
     vertex_count: usize,
     /// Where it leaves and enters, unless no edge meets the volume.
     ends: Option<[(u32, PathCorner); 2]>,
+}
+
+impl Gap {
+    fn pins(&self) -> Option<[PathCorner; 2]> {
+        self.ends.map(|[(_, leave), (_, enter)]| [leave, enter])
+    }
 }
 
 struct Cut<'a> {
@@ -89,10 +106,9 @@ struct Cut<'a> {
 }
 
 impl Cut<'_> {
-    fn line(&mut self) {
+    fn line(&mut self, edges: &Edges<impl Simd>) {
         let [start, end] = [self.vertices[0].id, self.vertices[1].id];
-        let span = self.edge(0).map(|ends| ends.map(|end| end.id));
-        let span = span.filter(|[enter, leave]| enter != leave);
+        let span = Some(self.edge(edges, 0)).filter(|[enter, leave]| enter != leave);
         let pieces = match (self.part, span) {
             (Part::Inside, Some(span)) => [Some(span), None],
             (Part::Outside, Some([enter, leave])) => [
@@ -107,93 +123,86 @@ impl Cut<'_> {
         }
     }
 
-    /// Nearly every triangle that is cut crosses just one plane. It has one gap, and the path is
-    /// straight. This gives the inside, or the rim, just as [`triangle`](Self::triangle) would.
     #[inline(always)]
-    fn triangle_by_one_plane(&mut self, plane: u32) {
-        let vertices = self.vertices;
-        let distances = vertices.map(|vertex| {
-            self.volume
-                .distance(plane.trailing_zeros() as usize, vertex.position)
-        });
-        let (mut leave, mut enter) = (NONE, NONE);
-        for (from, to) in [(0, 1), (1, 2), (2, 0)] {
-            let (start, end) = (&vertices[from], &vertices[to]);
-            let mut span = [start.id, end.id];
-            if start.outcode != end.outcode {
-                let add_vertex = |vertex| self.stretch.add_vertex(self.vertex_count, vertex);
-                let cut = cut_once(
-                    [start, end],
-                    [distances[from], distances[to]],
-                    plane,
-                    self.volume,
-                    add_vertex,
-                );
-                match start.outcode {
-                    0 => (span[1], leave) = (cut, cut),
-                    _ => (span[0], enter) = (cut, cut),
-                }
-            }
-            if start.outcode & end.outcode == 0 {
-                self.extend_fan(span[0]);
-                self.extend_fan(span[1]);
-            }
-        }
-        if self.part == Part::Rim && leave != enter {
-            self.add_piece([leave, enter, enter]);
-        }
-    }
-
-    fn triangle(&mut self, polygon: &mut Path) {
-        let spans = [self.edge(0), self.edge(1), self.edge(2)];
-        for (edge, span) in spans.iter().enumerate() {
-            let Some([enter, leave]) = *span else {
-                continue;
-            };
-            self.extend_fan(enter.id);
-            self.extend_fan(leave.id);
-            if self.vertex(edge + 1).outcode == 0 {
-                continue;
-            }
-            let (steps, [enter, _]) = match (spans[(edge + 1) % 3], spans[(edge + 2) % 3]) {
-                (Some(next), _) => (1, next),
-                (None, Some(next)) => (2, next),
-                (None, None) => (3, [enter, leave]),
-            };
-            let gap = Gap {
-                first_vertex: edge + 1,
-                vertex_count: steps,
-                ends: Some([pin(edge, leave), pin(edge + steps, enter)]),
-            };
-            self.cross(gap, polygon);
-        }
-        if spans.iter().all(Option::is_none) {
+    fn triangle(&mut self, edges: &Edges<impl Simd>, polygon: &mut Path) {
+        let spans = [
+            self.edge(edges, 0),
+            self.edge(edges, 1),
+            self.edge(edges, 2),
+        ];
+        if spans[0][0] & spans[1][0] & spans[2][0] == NONE {
             let all_round = Gap {
                 first_vertex: 0,
                 vertex_count: 3,
                 ends: None,
             };
-            self.cross(all_round, polygon);
+            self.find_path(all_round, polygon);
+            return self.cross(all_round, polygon);
+        }
+        self.walk_edge::<0>(edges, &spans, polygon);
+        self.walk_edge::<1>(edges, &spans, polygon);
+        self.walk_edge::<2>(edges, &spans, polygon);
+    }
+
+    /// Walks what is left of one edge, and then the path across the gap after it, if there is one.
+    #[inline(always)]
+    fn walk_edge<const EDGE: usize>(
+        &mut self,
+        edges: &Edges<impl Simd>,
+        spans: &[[u32; 2]; 3],
+        polygon: &mut Path,
+    ) {
+        let [enter, leave] = spans[EDGE];
+        if enter == NONE {
+            return;
+        }
+        self.extend_fan(enter);
+        self.extend_fan(leave);
+        let mut behind = self.vertex(EDGE + 1).outcode;
+        if behind == 0 {
+            return;
+        }
+        // The gap ends at the next edge that meets the volume, which may be this one again.
+        let (mut steps, mut next) = (1, (EDGE + 1) % 3);
+        for later in [(EDGE + 2) % 3, EDGE] {
+            if spans[next][0] == NONE {
+                (steps, next, behind) = (steps + 1, later, behind & self.vertices[later].outcode);
+            }
+        }
+        let entry = spans[next][0];
+
+        // Most gaps are behind one plane, and the path is the straight line between their ends.
+        let is_straight = behind & edges.planes(EDGE, 1) & edges.planes(next, 0) != 0;
+        match self.part {
+            Part::Inside if is_straight => {}
+            Part::Rim if is_straight && leave == entry => {}
+            Part::Rim if is_straight => self.add_piece([leave, entry, entry]),
+            _ => {
+                let gap = Gap {
+                    first_vertex: EDGE + 1,
+                    vertex_count: steps,
+                    ends: Some([
+                        pin(EDGE, edges.end(EDGE, 1, leave)),
+                        pin(next, edges.end(next, 0, entry)),
+                    ]),
+                };
+                match is_straight {
+                    true => polygon.reset(gap.pins(), std::iter::empty()),
+                    false => self.find_path(gap, polygon),
+                }
+                self.cross(gap, polygon);
+            }
         }
     }
 
     /// Leaves the path across a gap in `polygon`.
     fn find_path(&self, gap: Gap, polygon: &mut Path) {
         let passed = gap.first_vertex..gap.first_vertex + gap.vertex_count;
-        let pins = gap.ends.map(|ends| ends.map(|(_, corner)| corner));
-
-        // Most gaps are behind one plane, and the path is the straight line between their ends.
-        let on_both = pins.map_or(0, |[leave, enter]| leave.planes & enter.planes);
-        let behind = passed.clone().map(|vertex| self.vertex(vertex).outcode);
-        if behind.fold(on_both, |all, outcode| all & outcode) != 0 {
-            return polygon.reset(pins, std::iter::empty());
-        }
-
         let corner = |vertex: usize| PathCorner {
             weights: Vec3A::AXES[vertex % 3],
             planes: 0,
         };
-        polygon.reset(pins, passed.map(corner));
+        polygon.reset(gap.pins(), passed.map(corner));
         let [a, b, c] = &self.vertices;
         for plane in set_bits(a.outcode | b.outcode | c.outcode) {
             let distance = |vertex: &Vertex| self.volume.distance(plane, vertex.position);
@@ -208,8 +217,7 @@ impl Cut<'_> {
     }
 
     /// Walks the path across a gap, adding its corners and the pieces that rest on it.
-    fn cross(&mut self, gap: Gap, polygon: &mut Path) {
-        self.find_path(gap, polygon);
+    fn cross(&mut self, gap: Gap, polygon: &Path) {
         let path = polygon.corners();
         let (mut apex, mut steps_left) = (gap.first_vertex, gap.vertex_count - 1);
         let (mut previous, last, sides) = match gap.ends {
@@ -285,7 +293,7 @@ impl Cut<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn extend_fan(&mut self, id: u32) {
         let [hub, latest] = self.fan;
         if self.part != Part::Inside || id == hub || id == latest {
@@ -297,11 +305,13 @@ impl Cut<'_> {
         self.fan = if hub == NONE { [id, NONE] } else { [hub, id] };
     }
 
-    #[inline]
-    fn edge(&mut self, edge: usize) -> Option<[End; 2]> {
-        let (start, end) = (&self.vertices[edge], &self.vertices[(edge + 1) % 3]);
-        let add_vertex = |vertex| self.stretch.add_vertex(self.vertex_count, vertex);
-        clip_edge(start, end, self.volume, add_vertex)
+    #[inline(always)]
+    fn edge(&mut self, edges: &Edges<impl Simd>, edge: usize) -> [u32; 2] {
+        let mut made = NewVertices {
+            stretch: self.stretch,
+            vertex_count: self.vertex_count,
+        };
+        edges.clip(edge, &self.vertices, self.volume, &mut made)
     }
 
     fn interior_vertex(&mut self, corner: PathCorner) -> u32 {
@@ -322,12 +332,12 @@ impl Cut<'_> {
         self.stretch.add_vertex(self.vertex_count, vertex)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_piece(&mut self, corners: [u32; 3]) {
         self.stretch.add_piece(self.source, corners);
     }
 
-    #[inline]
+    #[inline(always)]
     fn vertex(&self, index: usize) -> &Vertex {
         &self.vertices[index % 3]
     }

@@ -1,23 +1,34 @@
 //! Runs the stages over a mesh, a stretch for each task.
 
-use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
+use fearless_simd::dispatch;
 use rayon::prelude::*;
 
-use super::classify::{Fates, OnDemand, Sides, classify, members, unanimous};
+use super::classify::{self, Fates};
 use super::cut::Cutter;
-use super::outcodes::{Code, outcodes};
+use super::outcodes::{Code, Tester, outcodes};
 use crate::error::Result;
+use crate::geometry::columns::level;
 use crate::geometry::{
-    BoundsTree, CLUSTER, Draft, Gathered, MeshData, Part, RoundedVolume, STRETCH, Stretch, Verdict,
-    set_bits,
+    AHEAD, BoundsTree, CLUSTER, Draft, Gathered, MeshData, Part, RoundedVolume, STRETCH, Stretch,
+    Touched, Wanted, members, set_bits,
 };
 
-/// The memory for outcodes, which one clip leaves for the next.
+/// The memory that one clip leaves for the next.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    narrow_codes: Vec<u8>,
-    wide_codes: Vec<u32>,
+    codes: Vec<u32>,
+    /// Empty, with room in them.
+    stretches: Mutex<Vec<Stretch>>,
+}
+
+impl Scratch {
+    /// Keeps the memory of some drafts that have been assembled, in place of any that it had.
+    pub fn recycle(&mut self, drafts: Vec<Draft>) {
+        let stretches = drafts.into_iter().flat_map(|draft| draft.stretches);
+        self.stretches = Mutex::new(stretches.map(Stretch::emptied).collect());
+    }
 }
 
 /// A draft of each of `parts`, from one classification.
@@ -31,11 +42,12 @@ pub(crate) fn drafts(
         mesh,
         volume,
         parts,
+        spare: &scratch.stretches,
     };
     let tasks = match &mesh.tree {
         Some(tree) => job.by_bounds(tree),
-        None if volume.plane_count <= u8::BITS => job.by_outcodes(&mut scratch.narrow_codes),
-        None => job.by_outcodes(&mut scratch.wide_codes),
+        None if volume.plane_count <= u8::BITS => job.by_outcodes::<u8>(&mut scratch.codes),
+        None => job.by_outcodes::<u32>(&mut scratch.codes),
     };
     // Gathered in order, so that the error is the first primitive's on every run.
     let mut tasks = tasks.into_iter().collect::<Result<Vec<_>>>()?;
@@ -59,6 +71,7 @@ struct Job<'a> {
     mesh: &'a MeshData<'a>,
     volume: &'a RoundedVolume,
     parts: &'a [Part],
+    spare: &'a Mutex<Vec<Stretch>>,
 }
 
 /// What one task has made so far: a stretch for each part.
@@ -69,20 +82,37 @@ struct Task {
 }
 
 impl Job<'_> {
-    fn by_outcodes<C: Code>(self, codes: &mut Vec<C>) -> Vec<Result<Task>> {
-        let Self { mesh, .. } = self;
-        outcodes(mesh.points, self.volume, codes);
-        let (codes, primitives, clusters) = (&codes[..], mesh.len(), mesh.cluster_count());
+    fn by_outcodes<C: Code>(self, words: &mut Vec<u32>) -> Vec<Result<Task>> {
+        let Self { mesh, volume, .. } = self;
+        let codes = outcodes::<C>(
+            mesh.points,
+            &Tester::new(volume, mesh.points.dimension),
+            words,
+        );
+        let (corners, primitives, clusters, level) =
+            (mesh.corners(), mesh.len(), mesh.cluster_count(), level());
         let run = |stretch: usize| {
             let (mut task, mut cutter) = self.start();
             let mut widened = [0; 3 * CLUSTER];
             for cluster in stretch * STRETCH..clusters.min((stretch + 1) * STRETCH) {
-                let vertices = mesh.indices.cluster(cluster, mesh.corners(), &mut widened);
-                let fates = match unanimous(vertices, codes, members(primitives, cluster)) {
-                    Some(fates) => fates,
-                    None => classify(mesh, cluster, vertices, codes)?,
+                let vertices = mesh.indices.cluster(cluster, corners, &mut widened);
+                mesh.indices.prefetch(cluster + AHEAD, corners);
+                let fates =
+                    dispatch!(level, simd => classify::by_outcodes(simd, corners, vertices, codes));
+                let outcode = |vertex: u32| {
+                    codes
+                        .get(vertex as usize)
+                        .map_or(u32::MAX, |&code| code.into())
                 };
-                self.settle(&mut task, &mut cutter, cluster, fates, codes);
+                let all = members(primitives, cluster);
+                self.settle(
+                    &mut task,
+                    &mut cutter,
+                    cluster,
+                    all,
+                    fates,
+                    (outcode, C::SUSPECT.into()),
+                )?;
             }
             Ok(task)
         };
@@ -91,101 +121,135 @@ impl Job<'_> {
     }
 
     fn by_bounds(self, tree: &BoundsTree) -> Vec<Result<Task>> {
-        let Self {
-            mesh,
-            volume,
-            parts,
-        } = self;
-        let mut touched = Vec::new();
-        tree.walk(
-            |bounds| bounds.against(volume),
-            &mut |clusters: Range<usize>, verdict| {
-                let wanted = match verdict {
-                    Verdict::Inside => parts
-                        .iter()
-                        .any(|part| !matches!(part, Part::Outside | Part::Rim)),
-                    Verdict::Outside => parts.contains(&Part::Outside),
-                    Verdict::Crossing(_) => true,
-                };
-                if wanted {
-                    touched.extend(clusters.map(|cluster| (cluster, verdict)));
-                }
-            },
+        let Self { mesh, volume, .. } = self;
+        let wants = |part: &Part| match part {
+            Part::Rim => Wanted::Nothing,
+            Part::Outside => Wanted::All,
+            _ => Wanted::Inside,
+        };
+        let wanted = self
+            .parts
+            .iter()
+            .map(wants)
+            .max()
+            .unwrap_or(Wanted::Nothing);
+        let (tester, level, primitives) = (
+            Tester::new(volume, mesh.points.dimension),
+            level(),
+            mesh.len(),
         );
-        let primitives = mesh.len();
-        let run = |clusters: &[(usize, Verdict)]| {
+        let look = |vertices: &[u32], planes: u32| {
+            let fates = dispatch!(level, simd => classify::by_positions(simd, mesh, vertices, &tester, planes));
+            [fates.inside, fates.unsure]
+        };
+        let touched = tree.touched(mesh, |bounds| bounds.against(volume), look, wanted);
+        let run = |clusters: &[Touched]| {
             let (mut task, mut cutter) = self.start();
-            let mut widened = [0; 3 * CLUSTER];
-            for &(cluster, verdict) in clusters {
-                let mut sides = OnDemand {
-                    mesh,
-                    volume,
-                    planes: 0,
+            for &Touched {
+                cluster,
+                inside,
+                unsure,
+                planes,
+            } in clusters
+            {
+                let outcode = |vertex| {
+                    let point = mesh.points.get(vertex).filter(|point| point.is_finite());
+                    point.map_or(u32::SUSPECT, |point| volume.outcode_among(point, planes))
                 };
-                let mut fates = Fates::default();
-                match verdict {
-                    Verdict::Inside => fates.inside = members(primitives, cluster),
-                    Verdict::Outside => fates.outside = members(primitives, cluster),
-                    Verdict::Crossing(planes) => {
-                        sides.planes = planes;
-                        let vertices = mesh.indices.cluster(cluster, mesh.corners(), &mut widened);
-                        fates = classify(mesh, cluster, vertices, &sides)?;
-                    }
-                }
-                self.settle(&mut task, &mut cutter, cluster, fates, &sides);
+                let (cluster, fates) = (cluster as usize, Fates { inside, unsure });
+                self.settle(
+                    &mut task,
+                    &mut cutter,
+                    cluster,
+                    members(primitives, cluster),
+                    fates,
+                    (outcode, u32::SUSPECT),
+                )?;
             }
             Ok(task)
         };
-        touched.par_chunks(STRETCH).map(run).collect()
+        // A scattered mesh has few primitives in each of its touched clusters, so a task takes more.
+        let tasks = match wanted {
+            Wanted::All => touched.len().div_ceil(STRETCH),
+            _ => Touched::count(&touched).div_ceil(STRETCH * CLUSTER),
+        };
+        touched
+            .par_chunks(touched.len().div_ceil(tasks.max(1)).max(1))
+            .map(run)
+            .collect()
     }
 
     fn start(&self) -> (Task, Cutter<'_>) {
+        let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
         let task = Task {
-            stretches: vec![Stretch::default(); self.parts.len()],
+            stretches: self
+                .parts
+                .iter()
+                .map(|_| spare.pop().unwrap_or_default())
+                .collect(),
             cut: 0,
             dropped: 0,
         };
+        drop(spare);
         (task, Cutter::new(self.mesh, self.volume))
     }
 
     /// Notes a cluster's whole primitives, and cuts its crossing ones while they are in the cache.
+    /// `all` has the primitives that it has. `sides` is a vertex's outcode, and the suspect one.
     #[inline(always)]
-    fn settle<S: Sides + ?Sized>(
+    fn settle(
         &self,
         task: &mut Task,
         cutter: &mut Cutter<'_>,
         cluster: usize,
+        all: u32,
         fates: Fates,
-        sides: &S,
-    ) {
-        for (stretch, &part) in task.stretches.iter_mut().zip(self.parts) {
-            let mut whole = match part {
-                Part::Inside | Part::Meeting | Part::Within => fates.inside,
-                Part::Outside => fates.outside,
-                Part::Near => fates.inside | fates.crossing,
-                Part::Rim => 0,
-            };
-            let to_cut = if matches!(part, Part::Within | Part::Near) {
-                0
+        (outcode, suspect): (impl Fn(u32) -> u32, u32),
+    ) -> Result<()> {
+        let (inside, mut outside) = (all & fates.inside, all & !(fates.inside | fates.unsure));
+        for member in set_bits(all & fates.unsure) {
+            let primitive = cluster * CLUSTER + member;
+            let vertices = self.mesh.vertices(primitive);
+            let [a, b, c] = [
+                outcode(vertices[0]),
+                outcode(vertices[1]),
+                outcode(vertices[2]),
+            ];
+            if a | b | c >= suspect && !self.mesh.is_finite(primitive)? {
+                task.dropped += 1;
+            } else if a & b & c != 0 {
+                outside |= 1 << member;
             } else {
-                fates.crossing
-            };
-            for member in set_bits(to_cut) {
-                let primitive = cluster * CLUSTER + member;
-                let vertices = self.mesh.vertices(primitive);
-                let codes = vertices.map(|vertex| sides.outcode(vertex));
-                if part == Part::Meeting {
-                    cutter.cut(primitive as u32, vertices, codes, Part::Inside, stretch);
-                    whole |= u32::from(stretch.discard_pieces()) << member;
-                } else {
-                    cutter.cut(primitive as u32, vertices, codes, part, stretch);
+                task.cut += 1;
+                for (stretch, &part) in task.stretches.iter_mut().zip(self.parts) {
+                    let mut cut =
+                        |part| cutter.cut(primitive as u32, vertices, [a, b, c], part, stretch);
+                    let is_whole = match part {
+                        Part::Within => false,
+                        Part::Near => true,
+                        Part::Meeting => {
+                            cut(Part::Inside);
+                            stretch.discard_pieces()
+                        }
+                        _ => {
+                            cut(part);
+                            false
+                        }
+                    };
+                    if is_whole {
+                        stretch.keep_whole(cluster as u32, 1 << member);
+                    }
                 }
             }
+        }
+        for (stretch, part) in task.stretches.iter_mut().zip(self.parts) {
+            let whole = match part {
+                Part::Inside | Part::Meeting | Part::Within | Part::Near => inside,
+                Part::Outside => outside,
+                Part::Rim => 0,
+            };
             stretch.keep_whole(cluster as u32, whole);
         }
-        if fates.crossing | fates.dropped != 0 {
-            task.cut += u64::from(fates.crossing.count_ones());
-            task.dropped += u64::from(fates.dropped.count_ones());
-        }
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::geometry::columns::{BLOCK, Columns, TASK, distances, finite, level, strict_distances};
-use crate::geometry::{PositionData, RoundedVolume};
+use crate::geometry::{PositionData, RoundedVolume, set_bits};
 use crate::slices::set_length;
 
 /// An outcode as it is stored: a byte for up to eight planes, or a word.
@@ -15,6 +15,7 @@ use crate::slices::set_length;
 /// plane has the same code, so the position must be read to tell the two apart.
 pub(super) trait Code: Pod + Send + Sync + Into<u32> {
     const SUSPECT: Self;
+    const PER_WORD: u32 = (4 / size_of::<Self>()) as u32;
 
     fn truncate(bits: u32) -> Self;
 }
@@ -71,17 +72,21 @@ impl Threshold {
     }
 }
 
-pub(super) fn outcodes<C: Code>(
+/// An outcode for each vertex, in `words`, and then at least a word of suspect ones.
+pub(super) fn outcodes<'a, C: Code>(
     points: PositionData<'_>,
-    volume: &RoundedVolume,
-    codes: &mut Vec<C>,
-) {
-    set_length(codes, points.len);
+    tester: &Tester<'_>,
+    words: &'a mut Vec<u32>,
+) -> &'a [C] {
+    set_length(words, points.len.div_ceil(C::PER_WORD as usize) + 1);
+    let (codes, rest) = bytemuck::cast_slice_mut::<u32, C>(words).split_at_mut(points.len);
+    rest.fill(C::SUSPECT);
     let level = level();
     let tasks = codes.par_chunks_mut(TASK).enumerate();
     tasks.for_each(|(task, codes)| {
-        dispatch!(level, simd => fill(simd, points, task * TASK, volume, codes));
+        dispatch!(level, simd => fill(simd, points, task * TASK, tester, codes));
     });
+    bytemuck::cast_slice(words)
 }
 
 #[inline(always)]
@@ -89,77 +94,104 @@ fn fill<S: Simd, C: Code>(
     simd: S,
     points: PositionData<'_>,
     first: usize,
-    volume: &RoundedVolume,
+    tester: &Tester<'_>,
     codes: &mut [C],
 ) {
-    let threshold = |plane| Threshold::of(volume, plane).filter(|_| points.dimension == 3);
-    let thresholds = Vec::from_iter((0..volume.planes().len()).map(threshold));
     let (mut columns, mut bits) = (Columns::new(), [0; BLOCK]);
     for (block, codes) in codes.chunks_mut(BLOCK).enumerate() {
         columns.load(points, first + block * BLOCK, codes.len());
-        let near_zero = block_outcodes(simd, &columns, volume, &thresholds, &mut bits);
-        if near_zero {
-            look_again(simd, &columns, volume, &mut bits);
-        }
+        tester.outcodes(simd, &columns, u32::MAX, &mut bits);
         for (code, bits) in codes.iter_mut().zip(bits) {
             *code = C::truncate(bits);
         }
     }
 }
 
-/// The outcodes of a block of points. `thresholds` has one for each plane that is axis-aligned.
-///
-/// It uses plain arithmetic, and returns whether any distance was too near zero for that.
-#[inline(always)]
-fn block_outcodes<S: Simd>(
-    simd: S,
-    columns: &Columns,
-    volume: &RoundedVolume,
-    thresholds: &[Option<Threshold>],
-    bits: &mut [u32; BLOCK],
-) -> bool {
-    /// Vectors at a time: they share the fetch of each plane, and their codes stay in registers.
-    const GROUP: usize = 4;
-    let zero = S::u32s::splat(simd, 0);
-    let (reach, mut near_zero) = (volume.doubtful_up_to(), zero.simd_gt(zero));
-    for first in (0..BLOCK).step_by(GROUP * S::f32s::LEN) {
-        let row = |member: usize| first + member * S::f32s::LEN;
-        let mut group = [zero; GROUP];
-        for (index, (&plane, threshold)) in volume.planes().iter().zip(thresholds).enumerate() {
-            let bit = S::u32s::splat(simd, 1 << index);
-            let members = group.iter_mut().zip((first..).step_by(S::f32s::LEN));
-            match *threshold {
-                Some(Threshold::Below(axis, least)) => {
-                    for (codes, row) in members {
-                        *codes |= columns
-                            .vector(simd, axis, row)
-                            .simd_lt(least)
-                            .select(bit, zero);
+/// Tests blocks of points against a volume.
+pub(super) struct Tester<'a> {
+    volume: &'a RoundedVolume,
+    /// One for each plane that is axis-aligned.
+    thresholds: Vec<Option<Threshold>>,
+}
+
+impl<'a> Tester<'a> {
+    pub fn new(volume: &'a RoundedVolume, dimension: usize) -> Self {
+        let threshold = |plane| Threshold::of(volume, plane).filter(|_| dimension == 3);
+        Self {
+            volume,
+            thresholds: (0..volume.planes().len()).map(threshold).collect(),
+        }
+    }
+
+    /// The outcodes of points that are known to be inside all planes but these.
+    #[inline(always)]
+    pub fn outcodes<S: Simd>(
+        &self,
+        simd: S,
+        columns: &Columns,
+        planes: u32,
+        bits: &mut [u32; BLOCK],
+    ) {
+        if self.plain_outcodes(simd, columns, planes & self.volume.all_planes(), bits) {
+            look_again(simd, columns, self.volume, bits);
+        }
+    }
+
+    /// In plain arithmetic. Returns whether any distance was too near zero for that.
+    #[inline(always)]
+    fn plain_outcodes<S: Simd>(
+        &self,
+        simd: S,
+        columns: &Columns,
+        planes: u32,
+        bits: &mut [u32; BLOCK],
+    ) -> bool {
+        /// Vectors at a time: they share the fetch of each plane, and their codes stay in registers.
+        const GROUP: usize = 4;
+        let zero = S::u32s::splat(simd, 0);
+        let (reach, mut near_zero) = (self.volume.doubtful_up_to(), zero.simd_gt(zero));
+        for first in (0..BLOCK).step_by(GROUP * S::f32s::LEN) {
+            let row = |member: usize| first + member * S::f32s::LEN;
+            let mut group = [zero; GROUP];
+            for index in set_bits(planes) {
+                let bit = S::u32s::splat(simd, 1 << index);
+                let members = group.iter_mut().zip((first..).step_by(S::f32s::LEN));
+                match self.thresholds[index] {
+                    Some(Threshold::Below(axis, least)) => {
+                        for (codes, row) in members {
+                            *codes |= columns
+                                .vector(simd, axis, row)
+                                .simd_lt(least)
+                                .select(bit, zero);
+                        }
                     }
-                }
-                Some(Threshold::Above(axis, most)) => {
-                    for (codes, row) in members {
-                        *codes |= columns
-                            .vector(simd, axis, row)
-                            .simd_gt(most)
-                            .select(bit, zero);
+                    Some(Threshold::Above(axis, most)) => {
+                        for (codes, row) in members {
+                            *codes |= columns
+                                .vector(simd, axis, row)
+                                .simd_gt(most)
+                                .select(bit, zero);
+                        }
                     }
-                }
-                None => {
-                    for (codes, row) in members {
-                        let distances = distances::<S>(plane, columns.vectors(simd, row));
-                        *codes |= distances.simd_lt(0.0).select(bit, zero);
-                        near_zero |= distances.abs().simd_le(reach);
+                    None => {
+                        for (codes, row) in members {
+                            let distances = distances::<S>(
+                                self.volume.planes[index],
+                                columns.vectors(simd, row),
+                            );
+                            *codes |= distances.simd_lt(0.0).select(bit, zero);
+                            near_zero |= distances.abs().simd_le(reach);
+                        }
                     }
                 }
             }
+            for (member, codes) in group.into_iter().enumerate() {
+                let codes = finite::<S>(columns.vectors(simd, row(member))).select(codes, !zero);
+                codes.store_slice(&mut bits[row(member)..row(member + 1)]);
+            }
         }
-        for (member, codes) in group.into_iter().enumerate() {
-            let codes = finite::<S>(columns.vectors(simd, row(member))).select(codes, !zero);
-            codes.store_slice(&mut bits[row(member)..row(member + 1)]);
-        }
+        near_zero.any_true()
     }
-    near_zero.any_true()
 }
 
 /// Works a block's outcodes out again, in strict arithmetic.

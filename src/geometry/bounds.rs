@@ -1,17 +1,10 @@
-//! Bounding boxes over runs of primitives, and the tests that cull them.
-
-use std::ops::Range;
-use std::sync::OnceLock;
+//! Bounding boxes and spheres, and the tests that cull them.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
-use rayon::prelude::*;
 
+use super::RoundedVolume;
 use super::strict::Strict;
-use super::{CLUSTER, Extent, IndexData, PositionData, RoundedVolume};
-
-/// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
-const CLUSTERS_PER_TASK: usize = 512;
 
 /// More than a distance can lose when its tiny terms count as zero.
 const FLUSHED: f64 = 64.0 * f32::MIN_POSITIVE as f64;
@@ -82,7 +75,7 @@ impl Bounds {
         self.low.x > self.high.x
     }
 
-    fn enclosing(children: &[Self]) -> Self {
+    pub fn enclosing(children: &[Self]) -> Self {
         if children.iter().any(Self::is_unknown) {
             return Self::UNKNOWN;
         }
@@ -143,70 +136,4 @@ pub(super) fn cull_sphere(volume: &RoundedVolume, centre: Vec3, radius: f32) -> 
         }
     }
     overlap
-}
-
-/// How many boxes each level of a tree has: the clusters first, and last a level of 32 or fewer.
-fn level_sizes(primitives: usize) -> Vec<usize> {
-    let parents = |&size: &usize| (size > CLUSTER).then(|| size.div_ceil(CLUSTER));
-    std::iter::successors(Some(primitives.div_ceil(CLUSTER)), parents).collect()
-}
-
-/// A box for each run of 32 primitives, one for each 32 of those, and so on up.
-#[derive(Debug)]
-pub(crate) struct BoundsTree {
-    levels: Vec<Vec<Bounds>>,
-    /// Found by the first cut that needs it.
-    pub extent: OnceLock<Extent>,
-}
-
-impl BoundsTree {
-    pub fn new(points: PositionData<'_>, indices: IndexData<'_>, corners: usize) -> Self {
-        let sizes = level_sizes(indices.len() / corners);
-        let fit = |cluster| {
-            let mut widened = [0; 3 * CLUSTER];
-            let vertices = indices.cluster(cluster, corners, &mut widened).iter();
-            Bounds::around(vertices.map(|&vertex| points.get(vertex).unwrap_or(Vec4::NAN)))
-        };
-        let clusters = (0..sizes[0]).into_par_iter();
-        let mut levels = vec![clusters.with_min_len(CLUSTERS_PER_TASK).map(fit).collect()];
-        for below in 0..sizes.len() - 1 {
-            let children: &Vec<Bounds> = &levels[below];
-            levels.push(children.chunks(CLUSTER).map(Bounds::enclosing).collect());
-        }
-        Self {
-            levels,
-            extent: OnceLock::new(),
-        }
-    }
-
-    /// Gives every cluster its verdict, in order, and in long runs where a higher box decides.
-    pub fn walk(
-        &self,
-        judge: impl Fn(&Bounds) -> Verdict,
-        visit: &mut impl FnMut(Range<usize>, Verdict),
-    ) {
-        self.walk_children(self.levels.len() - 1, 0, &judge, visit);
-    }
-
-    fn walk_children(
-        &self,
-        level: usize,
-        parent: usize,
-        judge: &impl Fn(&Bounds) -> Verdict,
-        visit: &mut impl FnMut(Range<usize>, Verdict),
-    ) {
-        let span = CLUSTER.pow(level as u32);
-        let nodes = self.levels[level].iter().enumerate();
-        for (node, bounds) in nodes.skip(parent * CLUSTER).take(CLUSTER) {
-            match judge(bounds) {
-                Verdict::Crossing(_) if level > 0 => {
-                    self.walk_children(level - 1, node, judge, visit);
-                }
-                verdict => {
-                    let end = self.levels[0].len().min((node + 1) * span);
-                    visit(node * span..end, verdict);
-                }
-            }
-        }
-    }
 }

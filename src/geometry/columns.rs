@@ -1,15 +1,20 @@
 //! Positions as a column for each coordinate, which is how vector instructions want them.
 
-use fearless_simd::{Level, prelude::*};
+use fearless_simd::{Level, f32x4, prelude::*};
+use glam::Vec4;
 
 use super::PositionData;
 use super::strict::{Strict, TINY};
+use crate::memory::prefetch;
 
 /// Vertices for each task: about 0.05 ms of work, which is what waking a thread costs.
 pub(crate) const TASK: usize = 1 << 15;
 
 /// Vertices at a time: a multiple of any vector's width, and 1 KiB in all.
 pub(crate) const BLOCK: usize = 64;
+
+/// How many vertices ahead of its work a loop asks for positions.
+pub(crate) const LATER: usize = 256;
 
 /// The widest vector instructions that this processor has.
 pub(crate) fn level() -> Level {
@@ -18,6 +23,12 @@ pub(crate) fn level() -> Level {
         return level;
     }
     Level::new()
+}
+
+/// The same four floats, in a type that has integer masks to go with it.
+#[inline(always)]
+pub(crate) fn lanes<S: Simd>(simd: S, values: Vec4) -> f32x4<S> {
+    values.to_array().simd_into(simd)
 }
 
 pub(crate) struct Columns([[f32; BLOCK]; 4]);
@@ -32,6 +43,9 @@ impl Columns {
     #[inline(always)]
     pub fn load(&mut self, points: PositionData<'_>, first: usize, count: usize) {
         let floats = &points.floats[first * points.stride..];
+        for line in 0..BLOCK / 16 * points.dimension {
+            prefetch(floats, LATER * points.stride + 16 * line);
+        }
         // With the stride a constant, the compiler does it with shuffles.
         match (points.stride, points.dimension, count) {
             (3, 3, BLOCK) => self.load_tight::<3>(floats),
@@ -44,7 +58,32 @@ impl Columns {
                 }
             }
         }
-        // A tiny x, y or z gives a tiny product, but w is multiplied by a plane's offset.
+        self.flush_w(points);
+    }
+
+    /// Reads the positions of up to a block of vertices. One that does not exist is not finite.
+    #[inline(always)]
+    pub fn gather(&mut self, points: PositionData<'_>, vertices: &[u32]) {
+        let [x, y, z, w] = &mut self.0;
+        for (row, &vertex) in vertices.iter().take(BLOCK).enumerate() {
+            let start = (vertex as usize).wrapping_mul(points.stride);
+            let position = points
+                .floats
+                .get(start..)
+                .filter(|_| (vertex as usize) < points.len);
+            [x[row], y[row], z[row]] = *position
+                .and_then(<[f32]>::first_chunk)
+                .unwrap_or(&[f32::NAN; 3]);
+            if let (Some(position), 4) = (position, points.dimension) {
+                w[row] = position[3];
+            }
+        }
+        self.flush_w(points);
+    }
+
+    /// A tiny x, y or z gives a tiny product, but w is multiplied by a plane's offset.
+    #[inline(always)]
+    fn flush_w(&mut self, points: PositionData<'_>) {
         if points.dimension == 4 {
             self.0[3] = self.0[3].map(Strict::flushed);
         }

@@ -7,7 +7,8 @@ use bytemuck::{Pod, Zeroable};
 
 use glam::Vec3;
 
-use super::{Blend, CLUSTER, Counts, Keep, MeshData};
+use super::{AHEAD, Blend, CLUSTER, Counts, Keep, MeshData};
+use crate::memory::prefetch;
 
 /// Which part of a mesh an engine is to return. The values are those of `PART_…` in `shaders/shared/params.wgsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +73,11 @@ impl Stretch {
         self.whole.iter().map(count).sum()
     }
 
+    /// How many primitives it gives.
+    pub fn len(&self) -> usize {
+        self.whole_count() + self.pieces.len()
+    }
+
     /// The vertex that a piece's corner names, if it is a new one.
     pub fn new_vertex(&self, vertex_count: usize, corner: u32) -> Option<&NewVertex> {
         Some(&self.vertices[(corner as usize).checked_sub(vertex_count)?])
@@ -83,6 +89,25 @@ impl Stretch {
             Some(vertex) => Vec3::from_slice(&vertex.position),
             None => mesh.points.at(corner).truncate(),
         }
+    }
+
+    /// The runs, each while a later one's indices are being fetched.
+    #[inline(always)]
+    pub fn runs(&self, mesh: &MeshData<'_>) -> impl Iterator<Item = Run> {
+        self.whole.iter().enumerate().map(|(place, &run)| {
+            match self.whole.get(place + AHEAD) {
+                Some(later) if later.mask.is_power_of_two() => {
+                    let primitive =
+                        later.cluster as usize * CLUSTER + later.mask.trailing_zeros() as usize;
+                    mesh.indices.prefetch_index(primitive * mesh.corners());
+                }
+                Some(later) => mesh
+                    .indices
+                    .prefetch(later.cluster as usize, mesh.corners()),
+                None => {}
+            }
+            run
+        })
     }
 
     /// The whole primitives, in order.
@@ -110,7 +135,7 @@ impl Stretch {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add_piece(&mut self, source: u32, corners: [u32; 3]) {
         self.pieces.push(corners);
         self.sources.push(source);
@@ -125,9 +150,17 @@ impl Stretch {
         any
     }
 
+    /// With nothing in it, and all of its memory.
+    pub fn emptied(mut self) -> Self {
+        self.whole.clear();
+        self.discard_pieces();
+        self
+    }
+
     /// Returns the vertex's number. Assembly refuses a draft whose numbers have wrapped around.
-    #[inline]
+    #[inline(always)]
     pub fn add_vertex(&mut self, vertex_count: usize, vertex: NewVertex) -> u32 {
+        prefetch(&self.vertices, self.vertices.len() + 32);
         self.vertices.push(vertex);
         (vertex_count + self.vertices.len() - 1) as u32
     }
@@ -193,4 +226,11 @@ pub(crate) fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
         mask &= mask.wrapping_sub(1);
         bit
     })
+}
+
+/// The places of a mask's ones, if it has some and they are all in a row.
+#[inline(always)]
+pub(crate) fn row_of(mask: u32) -> Option<std::ops::Range<usize>> {
+    let is_row = mask != 0 && (mask | (mask - 1)).wrapping_add(1) & mask == 0;
+    is_row.then(|| mask.trailing_zeros() as usize..(u32::BITS - mask.leading_zeros()) as usize)
 }

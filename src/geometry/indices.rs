@@ -1,7 +1,51 @@
 //! Borrowed vertex indices.
 
+use bytemuck::Pod;
+use fearless_simd::Simd;
+
+use crate::memory::{KEYS, look_up, prefetch};
+
 /// Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
 pub(crate) const CLUSTER: usize = 32;
+
+/// How many clusters ahead of its work a loop asks for indices.
+pub(crate) const AHEAD: usize = 8;
+
+/// A one for each primitive that a cluster has: the last cluster may be short.
+#[inline(always)]
+pub(crate) fn members(primitives: usize, cluster: usize) -> u32 {
+    u32::MAX >> (CLUSTER - CLUSTER.min(primitives - cluster * CLUSTER))
+}
+
+/// [`look_up`] for the corners of a cluster. What follows their entries means nothing.
+#[inline(always)]
+pub(crate) fn look_up_cluster<S: Simd, T: Pod + Into<u32>>(
+    simd: S,
+    table: &[T],
+    vertices: &[u32],
+) -> [u32; 3 * CLUSTER] {
+    let mut found = [0; 3 * CLUSTER];
+    let groups = found.as_chunks_mut().0.iter_mut();
+    match vertices.first_chunk::<{ 3 * CLUSTER }>() {
+        // With its length a constant, the loop is unrolled and the entries stay in registers.
+        Some(full) => {
+            for (found, keys) in groups.zip(full.as_chunks().0) {
+                *found = look_up(simd, table, keys);
+            }
+        }
+        None => {
+            for (found, vertices) in groups.zip(vertices.chunks(KEYS)) {
+                let mut keys = [0; KEYS];
+                match vertices.first_chunk() {
+                    Some(full) => keys = *full,
+                    None => keys[..vertices.len()].copy_from_slice(vertices),
+                }
+                *found = look_up(simd, table, &keys);
+            }
+        }
+    }
+    found
+}
 
 /// A mesh's indices: three for each triangle, two for each line, one for each point.
 ///
@@ -64,6 +108,22 @@ impl IndexData<'_> {
             Self::Soup(_) => index as u32,
             Self::U16(indices) => indices[index].into(),
             Self::U32(indices) => indices[index],
+        }
+    }
+
+    /// Asks the cache for a cluster's indices. A processor does not foresee a loop that skips clusters.
+    #[inline(always)]
+    pub fn prefetch(&self, cluster: usize, corners: usize) {
+        for line in 0..2 * corners {
+            self.prefetch_index(cluster * CLUSTER * corners + line * CLUSTER / 2);
+        }
+    }
+
+    /// The same for one index, which need not exist.
+    #[inline(always)]
+    pub fn prefetch_index(&self, index: usize) {
+        if let Self::U32(indices) = self {
+            prefetch(indices, index);
         }
     }
 

@@ -106,11 +106,11 @@ impl<'a, const D: usize> Mesh<'a, D> {
         Self::new(Primitive::Points, positions, Indices::SOUP)
     }
 
-    /// The same mesh with a bounding box over each run of 32 primitives, and a tree over those.
+    /// The same mesh with a bounding box over each 32 primitives, and a tree over those.
     ///
     /// The native engine then looks at vertices only where a box crosses a plane. Results are the
-    /// same. It pays from the second or third clip on, if neighbours in the index list are
-    /// neighbours in space: see [`spatial_order`](Self::spatial_order).
+    /// same. It pays from the second or third clip on. The primitives may come in any order: if they
+    /// are scattered, the boxes take them in [`spatial_order`](Self::spatial_order).
     #[must_use]
     pub fn prepared(self) -> Self {
         Self(self.0.prepared())
@@ -118,8 +118,7 @@ impl<'a, const D: usize> Mesh<'a, D> {
 
     /// The primitives' numbers, sorted so that each run of them is compact in space.
     ///
-    /// Most meshes come in a good order already. Reorder a scattered one by this, once, before
-    /// preparing it on either engine.
+    /// No call needs this, but a scattered mesh is quicker to clip and to draw once it is stored so.
     ///
     /// ```
     /// let cloud = [[0.0; 3], [9.0; 3], [0.1; 3], [9.1; 3]];
@@ -127,7 +126,7 @@ impl<'a, const D: usize> Mesh<'a, D> {
     /// # Ok::<(), outcode::Error>(())
     /// ```
     pub fn spatial_order(&self) -> Vec<u32> {
-        super::morton::order(self.0.points, self.0.indices, self.0.corners())
+        super::morton::order(&self.0)
     }
 
     /// What the mesh is made of.
@@ -171,7 +170,7 @@ impl<'a> MeshData<'a> {
     }
 
     pub fn prepared(mut self) -> Self {
-        let build = || Arc::new(BoundsTree::new(self.points, self.indices, self.corners()));
+        let build = || Arc::new(BoundsTree::new(&self));
         self.tree = self.tree.clone().or_else(|| Some(build()));
         self
     }
@@ -190,13 +189,19 @@ impl<'a> MeshData<'a> {
     }
 
     /// A primitive's vertices. A line or a point repeats its last one.
-    #[inline]
+    #[inline(always)]
     pub fn vertices(&self, primitive: usize) -> [u32; 3] {
-        let corners = self.corners();
-        [0, 1, 2].map(|corner: usize| {
-            self.indices
-                .at(primitive * corners + corner.min(corners - 1))
-        })
+        let (first, last) = (primitive * self.corners(), self.corners() - 1);
+        let at = |corner: usize| self.indices.at(first + corner);
+        [at(0), at(last.min(1)), at(last)]
+    }
+
+    /// Whether all of a primitive's corners are. It is an error if one does not exist.
+    pub fn is_finite(&self, primitive: usize) -> Result<bool> {
+        let vertices = self.checked_vertices(primitive)?;
+        Ok(vertices
+            .iter()
+            .all(|&vertex| self.points.at(vertex).is_finite()))
     }
 
     /// As [`vertices`](Self::vertices), for a primitive that nothing has checked yet.

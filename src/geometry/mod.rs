@@ -17,6 +17,7 @@ mod polygons;
 mod positions;
 mod rounded;
 pub(crate) mod strict;
+mod tree;
 mod volume;
 
 pub use blend::Blend;
@@ -31,13 +32,14 @@ pub use polygons::{ClippedPolygons, Polygons};
 pub use positions::Positions;
 pub use volume::Volume;
 
-pub(crate) use bounds::{Bounds, BoundsTree, Verdict};
+pub(crate) use bounds::{Bounds, Verdict};
 pub(crate) use clipped::ClippedData;
-pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, set_bits};
+pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, row_of, set_bits};
 pub(crate) use extent::Extent;
-pub(crate) use indices::{CLUSTER, IndexData};
+pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members};
 pub(crate) use measure::{direction, distance_to_segment, position_key};
 pub(crate) use mesh::MeshData;
 pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
 pub(crate) use positions::{PositionData, check_stride};
 pub(crate) use rounded::RoundedVolume;
+pub(crate) use tree::{BoundsTree, Touched, Wanted};

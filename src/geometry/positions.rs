@@ -3,6 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use crate::error::{Error, Result};
+use crate::memory::prefetch;
 
 /// A mesh's positions: `D` is 3, or 4 for homogeneous ones.
 ///
@@ -118,6 +119,12 @@ impl<'a> PositionData<'a> {
         } else {
             Vec3::from_slice(floats).extend(1.0)
         }
+    }
+
+    /// Asks the cache for a position, which need not exist.
+    #[inline(always)]
+    pub fn prefetch(&self, vertex: u32) {
+        prefetch(self.floats, (vertex as usize).wrapping_mul(self.stride));
     }
 
     #[inline(always)]

@@ -1,10 +1,14 @@
 //! A volume as the engines see it: planes rounded to f32, and the axis-aligned ones picked out.
 
-use bytemuck::{Pod, Zeroable};
-use glam::{DVec4, Vec4};
+use std::mem::offset_of;
 
-use super::Plane;
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::{Level, dispatch, prelude::*, u32x4};
+use glam::{DVec4, Mat4, Vec4};
+
+use super::columns::lanes;
 use super::strict::{Strict, product, sum};
+use super::{Plane, set_bits};
 
 /// Planes are scaled until no component of the normal is larger than this. A distance has three such
 /// terms, so neither it nor the difference of two distances can overflow for a finite point.
@@ -70,7 +74,11 @@ impl RoundedVolume {
     /// A plain distance that is larger than this in size is the true one.
     #[inline(always)]
     pub fn doubtful_up_to(&self) -> f32 {
-        self.thickness.max(Self::CLEAR_OF_TINY)
+        if self.thickness > Self::CLEAR_OF_TINY {
+            self.thickness
+        } else {
+            Self::CLEAR_OF_TINY
+        }
     }
 
     /// The distance that decides every side, on every engine: `a·x + (b·y + (c·z + d·w))` in
@@ -85,6 +93,26 @@ impl RoundedVolume {
         } else {
             plain
         }
+    }
+
+    /// The same for four points, whose x, y, z and w are the columns of `points`.
+    #[inline(always)]
+    pub fn distances(&self, plane: usize, points: &Mat4) -> Vec4 {
+        let [a, b, c, d] = self.planes[plane];
+        let plain =
+            a * points.x_axis + (b * points.y_axis + (c * points.z_axis + d * points.w_axis));
+        if plain.abs().cmple(Vec4::splat(self.doubtful_up_to())).any() {
+            self.distances_near_zero(plane, *points)
+        } else {
+            plain
+        }
+    }
+
+    #[cold]
+    fn distances_near_zero(&self, plane: usize, points: Mat4) -> Vec4 {
+        [0, 1, 2, 3]
+            .map(|point| self.distance(plane, points.row(point)))
+            .into()
     }
 
     #[cold]
@@ -107,36 +135,67 @@ impl RoundedVolume {
     /// The outcode of a finite point.
     #[inline]
     pub fn outcode(&self, point: Vec4) -> u32 {
+        self.outcode_among(point, u32::MAX)
+    }
+
+    /// The same, for a point that is known to be inside all planes but these.
+    #[inline(always)]
+    pub fn outcode_among(&self, point: Vec4, planes: u32) -> u32 {
         let point = point.flushed();
         let bit = |plane| u32::from(self.distance(plane, point) < 0.0) << plane;
-        (0..self.planes().len()).map(bit).sum()
+        set_bits(planes & self.all_planes()).map(bit).sum()
+    }
+
+    /// A bit for each plane.
+    #[inline(always)]
+    pub fn all_planes(&self) -> u32 {
+        u32::MAX.unbounded_shr(32 - self.plane_count)
     }
 
     /// Moves a new vertex exactly onto each axis-aligned plane that made it, which are the bits of
     /// `on_planes`. If rounding left it outside another axis-aligned plane, it moves onto that too.
     #[inline(always)]
     pub fn snap(&self, point: Vec4, on_planes: u32) -> Vec4 {
-        let mut snapped = point.to_array();
-        let w = if snapped[3] < self.least_w {
-            self.least_w
-        } else {
-            snapped[3]
-        };
-        for (axis, coordinate) in snapped[..3].iter_mut().enumerate() {
-            if self.low_planes[axis] != 0 {
-                let low = product(self.low[axis], w);
-                if self.low_planes[axis] & on_planes != 0 || *coordinate < low {
-                    *coordinate = low;
-                }
-            }
-            if self.high_planes[axis] != 0 {
-                let high = product(self.high[axis], w);
-                if self.high_planes[axis] & on_planes != 0 || *coordinate > high {
-                    *coordinate = high;
-                }
-            }
+        dispatch!(Level::baseline(), simd => self.snap_with(simd, point, on_planes))
+    }
+
+    /// The same, with the caller's vector instructions.
+    #[inline(always)]
+    pub fn snap_with<S: Simd>(&self, simd: S, point: Vec4, on_planes: u32) -> Vec4 {
+        // Each bound is read with the word after it, whose lane has no planes.
+        let floats: &[f32] = bytemuck::cast_slice(std::slice::from_ref(self));
+        let mut low = Vec4::from_slice(&floats[offset_of!(Self, low) / 4..]);
+        let mut high = Vec4::from_slice(&floats[offset_of!(Self, high) / 4..]);
+        let mut point = point;
+        if point.w != 1.0 {
+            std::hint::cold_path();
+            point.w = if point.w < self.least_w {
+                self.least_w
+            } else {
+                point.w
+            };
+            (low, high) = (
+                product(low, Vec4::splat(point.w)),
+                product(high, Vec4::splat(point.w)),
+            );
         }
-        Vec4::new(snapped[0], snapped[1], snapped[2], w)
+        let (low, low_planes) = (lanes(simd, low), u32x4::from_slice(simd, &self.low_planes));
+        let (high, high_planes) = (
+            lanes(simd, high),
+            u32x4::from_slice(simd, &self.high_planes),
+        );
+        let point = lanes(simd, point);
+        let point = point
+            .simd_lt(low)
+            .select(low_planes, low_planes & on_planes)
+            .simd_eq(0)
+            .select(point, low);
+        let point = point
+            .simd_gt(high)
+            .select(high_planes, high_planes & on_planes)
+            .simd_eq(0)
+            .select(point, high);
+        Vec4::from_array(point.into())
     }
 
     fn note_bound(&mut self, index: usize) {

@@ -126,8 +126,9 @@ impl Caps {
             };
             let (uv_axes, first) = (uv_axes(normal), caps.positions.len() as u32);
             for triangle in cap {
-                let corners = turn.map(|corner: usize| {
-                    let vertex = triangle.corners[corner] as usize;
+                let mut corners = turn.map(|corner: usize| triangle.corners[corner]);
+                for corner in &mut corners {
+                    let vertex = *corner as usize;
                     if copies[vertex] == NONE || copies[vertex] < first {
                         let position = filling.vertices.positions[vertex];
                         copies[vertex] = caps.positions.len() as u32;
@@ -136,8 +137,8 @@ impl Caps {
                             .push(uv_axes.map(|axis| axis.dot(position.as_dvec3()) as f32));
                         caps.joint.add(&mut joined[vertex], position.to_array());
                     }
-                    copies[vertex]
-                });
+                    *corner = copies[vertex];
+                }
                 caps.triangles.push(corners);
             }
             caps.normals
@@ -163,18 +164,19 @@ impl Joint {
         &mut self,
         filling: &Filling,
         surface: &[[f32; 3]],
-        mut on_rim: Vec<(u32, u32)>,
+        on_rim: Vec<(u32, u32)>,
     ) -> Vec<u32> {
         self.surface_vertex_count = surface.len();
         let mut anchors = vec![NONE; filling.vertices.len()];
-        on_rim.sort_unstable();
-        on_rim.dedup();
-        for (index, vertex) in on_rim {
-            match anchors[vertex as usize] {
-                NONE => anchors[vertex as usize] = index,
-                first => self.welds.push((index, first)),
-            }
+        for &(index, vertex) in &on_rim {
+            anchors[vertex as usize] = anchors[vertex as usize].min(index);
         }
+        let welds = on_rim
+            .iter()
+            .map(|&(index, vertex)| (index, anchors[vertex as usize]));
+        self.welds = welds.filter(|(index, first)| index != first).collect();
+        self.welds.sort_unstable();
+        self.welds.dedup();
 
         // In a soup, a rim edge that lies along the mesh's own may come from the other side's triangle.
         let corners = filling

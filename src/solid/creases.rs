@@ -6,6 +6,7 @@
 //! of its walls, in opposite directions, so that their caps meet edge to edge.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::chain::{Chain, around};
@@ -19,6 +20,38 @@ use crate::geometry::{distance_to_segment, position_key};
 struct Station {
     vertex: u32,
     step: i32,
+}
+
+/// Which walls a loop of the rim is on.
+enum Placed {
+    /// It keeps clear of every crease.
+    OnWall(usize),
+    BySide(Vec<Side>),
+}
+
+#[derive(Clone, Copy)]
+struct Side {
+    from: u32,
+    to: u32,
+    wall: usize,
+    walls_at_end: u64,
+}
+
+impl Placed {
+    fn new(room: &Room<'_>, closed: &[u32], vertices: &Vertices) -> Self {
+        let walls_at = |vertex: u32| room.walls_at(vertices.at(vertex));
+        let on_walls = closed.iter().fold(0, |any, &vertex| any | walls_at(vertex));
+        if on_walls.is_power_of_two() {
+            return Self::OnWall(on_walls.trailing_zeros() as usize);
+        }
+        let side = |(from, to)| Side {
+            from,
+            to,
+            wall: room.wall_of([vertices.at(from), vertices.at(to)]),
+            walls_at_end: walls_at(to),
+        };
+        Self::BySide(around(closed).map(side).collect())
+    }
 }
 
 pub(super) struct Creases<'a> {
@@ -41,11 +74,7 @@ pub(super) struct Closed {
 }
 
 impl<'a> Creases<'a> {
-    pub fn new<'l>(
-        room: &'a Room<'a>,
-        loops: impl IntoIterator<Item = &'l Vec<u32>>,
-        vertices: &Vertices,
-    ) -> Self {
+    pub fn new(room: &'a Room<'a>, loops: &[&Vec<u32>], vertices: &Vertices) -> Self {
         let mut creases = Self {
             room,
             whole_loops: vec![Vec::new(); WALLS],
@@ -53,9 +82,13 @@ impl<'a> Creases<'a> {
             stations: vec![Vec::new(); room.polytope.creases.len()],
             depths: Vec::new(),
         };
-        loops
-            .into_iter()
-            .for_each(|closed| creases.add_loop(closed, vertices));
+        let each = loops.par_iter().with_min_len(vertices.least_per_task());
+        let placed: Vec<_> = each
+            .map(|closed| Placed::new(room, closed, vertices))
+            .collect();
+        for (closed, placed) in loops.iter().zip(placed) {
+            creases.add_loop(closed, placed, vertices);
+        }
         for (crease, stations) in room.polytope.creases.iter().zip(&mut creases.stations) {
             let [from, to] = room.polytope.ends(crease);
             let along = |station: &Station| (vertices.at(station.vertex) - from).dot(to - from);
@@ -70,25 +103,16 @@ impl<'a> Creases<'a> {
         creases
     }
 
-    fn add_loop(&mut self, closed: &[u32], vertices: &Vertices) {
-        let room = self.room;
-        let on_walls = closed
-            .iter()
-            .fold(0, |any, &vertex| any | room.walls_at(vertices.at(vertex)));
-        if on_walls.is_power_of_two() {
-            return self.whole_loops[on_walls.trailing_zeros() as usize].push(closed.to_vec());
-        }
-        let side = |(from, to)| {
-            (
-                (from, to),
-                room.wall_of([vertices.at(from), vertices.at(to)]),
-            )
+    fn add_loop(&mut self, closed: &[u32], placed: Placed, vertices: &Vertices) {
+        let sides = match placed {
+            Placed::OnWall(wall) => return self.whole_loops[wall].push(closed.to_vec()),
+            Placed::BySide(sides) => sides,
         };
-        let sides = Vec::from_iter(around(closed).map(side));
-        for (((from, vertex), before), (_, after)) in around(&sides) {
-            self.edges[before].add(from, vertex, 1);
-            self.pass(vertex, vertices.at(vertex), before, after);
-            self.touch(vertex, vertices.at(vertex));
+        for (side, next) in around(&sides) {
+            let point = vertices.at(side.to);
+            self.edges[side.wall].add(side.from, side.to, 1);
+            self.pass(side.to, point, side.wall, next.wall);
+            self.touch(side.to, point, side.walls_at_end);
         }
     }
 
@@ -142,8 +166,7 @@ impl<'a> Creases<'a> {
     }
 
     /// Splits any crease that a rim vertex lies on, so that the cap beyond it has that vertex too.
-    fn touch(&mut self, vertex: u32, point: DVec3) {
-        let walls = self.room.walls_at(point);
+    fn touch(&mut self, vertex: u32, point: DVec3, walls: u64) {
         if walls.count_ones() < 2 {
             return;
         }
@@ -237,7 +260,13 @@ impl<'a> Creases<'a> {
         let outlines =
             |(whole, edges): (&Vec<Vec<u32>>, Chain)| [whole.clone(), edges.walks().loops].concat();
         Closed {
-            walls: self.whole_loops.iter().zip(edges).map(outlines).collect(),
+            walls: self
+                .whole_loops
+                .par_iter()
+                .zip(edges)
+                .with_min_len(vertices.least_per_task())
+                .map(outlines)
+                .collect(),
             is_unclear,
         }
     }

@@ -116,6 +116,7 @@ impl<'a> Cut<'a> {
                 on_rim,
             );
         }
+        engines.recycle(vec![self.inside, self.outside]);
         Ok(())
     }
 

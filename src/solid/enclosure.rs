@@ -5,6 +5,7 @@
 //! crossing any plane. It leaves no outline, so we look for it along a line out of one wall.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::chain::around;
 use super::coplanar::looks_inwards;
@@ -143,11 +144,13 @@ fn clear_points(
             .fold(f64::MAX, f64::min);
         (clearance, point)
     };
-    let mut candidates = Vec::from_iter(
-        (0..CANDIDATES)
-            .map(candidate)
-            .filter(|&(clearance, _)| clearance > room.rounding),
-    );
+    let numbers = (0..CANDIDATES)
+        .into_par_iter()
+        .with_min_len(vertices.least_per_task());
+    let mut candidates: Vec<_> = numbers
+        .map(candidate)
+        .filter(|&(clearance, _)| clearance > room.rounding)
+        .collect();
     candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
     candidates.into_iter().map(|(_, point)| point).collect()
 }

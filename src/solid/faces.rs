@@ -12,7 +12,7 @@ use super::flat::{Flat, winding_step};
 pub(super) struct Faces {
     /// Each face's outer outline, and then its holes.
     pub faces: Vec<Vec<usize>>,
-    /// Holes that no outline goes around.
+    /// Holes that no outline goes around, in order.
     pub strays: Vec<usize>,
     /// Whether some hole is within two bodies, so that it could belong to either.
     pub is_unclear: bool,
@@ -93,6 +93,7 @@ pub(super) fn faces(flat: Flat<'_>, outlines: &[Vec<u32>], rounding: f64) -> Fac
             Some(_) => faces.is_unclear = true,
         }
     }
+    faces.strays.sort_unstable();
     faces.faces = members
         .into_iter()
         .filter(|face| shapes[face[0]].area >= 0.0)

@@ -213,18 +213,26 @@ impl Filler<'_> {
             .or(group.beyond.first().copied())
             .map_or(NONE, |hit| hit.0);
 
-        let (mut all, mut uncapped) = (Vec::new(), 0);
-        for (wall, mut outlines) in walls
-            .into_iter()
-            .enumerate()
-            .filter(|(_, outlines)| !outlines.is_empty())
-        {
+        let sort = |(wall, outlines): (usize, Vec<Vec<u32>>)| {
             let flat = Flat::new(&vertices.positions, self.room.outwards(wall));
+            (wall, faces(flat, &outlines, self.room.rounding), outlines)
+        };
+        let walls = walls
+            .into_par_iter()
+            .enumerate()
+            .with_min_len(vertices.least_per_task());
+        let sorted: Vec<_> = walls
+            .filter(|(_, outlines)| !outlines.is_empty())
+            .map(sort)
+            .collect();
+
+        let (mut all, mut uncapped) = (Vec::new(), 0);
+        for (wall, sorted, mut outlines) in sorted {
             let Faces {
                 mut faces,
                 strays,
                 is_unclear: is_tangled,
-            } = faces(flat, &outlines, self.room.rounding);
+            } = sorted;
             // In an open mesh, a stray hole is one whose outer outline stayed open. In a closed one it
             // is a body that is inside out, and its cap must be too.
             let is_tangled = is_tangled || !is_open && !strays.is_empty();
@@ -233,7 +241,7 @@ impl Filler<'_> {
             if is_tangled {
                 faces = vec![
                     (0..outlines.len())
-                        .filter(|outline| !(is_open && strays.contains(outline)))
+                        .filter(|outline| !(is_open && strays.binary_search(outline).is_ok()))
                         .collect(),
                 ];
             }
@@ -253,7 +261,7 @@ impl Filler<'_> {
     }
 
     fn close(&self, group: &Group<'_>, enclosure: &Enclosure, vertices: &mut Vertices) -> Closed {
-        let creases = Creases::new(self.room, group.loops.iter().copied(), vertices);
+        let creases = Creases::new(self.room, &group.loops, vertices);
         match enclosure {
             Enclosure::None => creases.close(0, vertices),
             Enclosure::Unknown => creases.close(creases.least_constant(), vertices),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::chain::{Walks, walks};
 use super::coplanar::Moved;
 use super::vertices::{NONE, Vertices};
-use crate::assembly::{NewNumbers, first_equals};
+use crate::assembly::{NewNumbers, weld};
 use crate::geometry::{ClippedData, Draft, MeshData, position_key};
 use crate::slices::starts;
 
@@ -111,12 +111,17 @@ pub(super) fn join_loose_ends(
 
 impl RimNumbers {
     fn new(mesh: &MeshData<'_>, draft: &Draft) -> Self {
-        let new = Vec::from_iter(draft.stretches.iter().flat_map(|stretch| &stretch.vertices));
+        let firsts = weld(&draft.stretches, true, |_, start, firsts| {
+            firsts
+                .iter_mut()
+                .zip(start..)
+                .for_each(|(first, own)| *first = own);
+        });
         Self {
             vertex_count: mesh.points.len,
             new_starts: starts(draft.stretches.iter().map(|stretch| stretch.vertices.len())),
-            firsts: first_equals(&new, &vec![true; new.len()]),
-            of_new: vec![NONE; new.len()],
+            of_new: vec![NONE; firsts.len()],
+            firsts,
             of_kept: FxHashMap::default(),
             has_joined_ends: false,
         }

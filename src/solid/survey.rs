@@ -6,7 +6,8 @@ use rayon::prelude::*;
 use crate::geometry::columns::{BLOCK, Columns, TASK, distances, level};
 use crate::geometry::strict::Strict;
 use crate::geometry::{
-    BoundsTree, CLUSTER, MeshData, PositionData, RoundedVolume, STRETCH, Verdict,
+    AHEAD, BoundsTree, CLUSTER, MeshData, PositionData, RoundedVolume, STRETCH, Touched, Wanted,
+    look_up_cluster, set_bits,
 };
 
 /// A bit for each plane that a vertex is on. One that is not finite, or does not exist, is on none.
@@ -50,17 +51,16 @@ pub(super) fn touching(mesh: &MeshData<'_>, volume: &RoundedVolume) -> Vec<u32> 
 }
 
 fn in_touching_boxes(mesh: &MeshData<'_>, volume: &RoundedVolume, tree: &BoundsTree) -> Vec<u32> {
-    let mut candidates = Vec::new();
-    tree.walk(
+    let touched = tree.touched(
+        mesh,
         |bounds| bounds.against_or_touching(volume),
-        &mut |clusters, verdict| {
-            if let Verdict::Crossing(_) = verdict {
-                let end = mesh.len().min(clusters.end * CLUSTER);
-                candidates.extend((clusters.start * CLUSTER) as u32..end as u32);
-            }
-        },
+        |_, _| [0, u32::MAX],
+        Wanted::Nothing,
     );
-    candidates
+    let unsure = |touched: Touched| {
+        set_bits(touched.unsure).map(move |member| touched.cluster * CLUSTER as u32 + member as u32)
+    };
+    touched.into_iter().flat_map(unsure).collect()
 }
 
 fn with_two_near_vertices(mesh: &MeshData<'_>, volume: &RoundedVolume) -> Vec<u32> {
@@ -76,26 +76,42 @@ fn with_two_near_vertices(mesh: &MeshData<'_>, volume: &RoundedVolume) -> Vec<u3
     if near.len() < 2 {
         return Vec::new();
     }
-    let mut is_near = vec![false; points.len];
-    near.iter()
-        .for_each(|&vertex| is_near[vertex as usize] = true);
-    let is_near = |vertex: u32| is_near.get(vertex as usize) == Some(&true);
-
+    // The last word stands for every vertex that does not exist.
+    let mut is_near = vec![0u8; points.len + 4];
+    near.iter().for_each(|&vertex| is_near[vertex as usize] = 1);
     let stretch = |stretch: usize| {
-        let (mut found, mut widened) = (Vec::new(), [0; 3 * CLUSTER]);
-        for cluster in stretch * STRETCH..mesh.cluster_count().min((stretch + 1) * STRETCH) {
-            let triangles = mesh.indices.cluster(cluster, 3, &mut widened).as_chunks().0;
-            for (&[a, b, c], triangle) in triangles.iter().zip((cluster * CLUSTER) as u32..) {
-                let (a, b) = (is_near(a), is_near(b));
-                if (a | b) && (a & b || is_near(c)) {
-                    found.push(triangle);
-                }
-            }
-        }
-        found
+        let clusters = stretch * STRETCH..mesh.cluster_count().min((stretch + 1) * STRETCH);
+        dispatch!(level, simd => with_two_marked(simd, mesh, clusters, &is_near))
     };
     let stretches = 0..mesh.cluster_count().div_ceil(STRETCH);
     stretches.into_par_iter().flat_map_iter(stretch).collect()
+}
+
+/// The triangles of some clusters that have two marked vertices or more.
+#[inline(always)]
+fn with_two_marked<S: Simd>(
+    simd: S,
+    mesh: &MeshData<'_>,
+    clusters: std::ops::Range<usize>,
+    marks: &[u8],
+) -> Vec<u32> {
+    let (mut found, mut widened) = (Vec::new(), [0; 3 * CLUSTER]);
+    for cluster in clusters {
+        mesh.indices.prefetch(cluster + AHEAD, 3);
+        let vertices = mesh.indices.cluster(cluster, 3, &mut widened);
+        let marked = look_up_cluster(simd, marks, vertices);
+        if marked.iter().sum::<u32>() >= 2 {
+            let triangles = marked[..vertices.len()]
+                .as_chunks()
+                .0
+                .iter()
+                .zip((cluster * CLUSTER) as u32..);
+            found.extend(
+                triangles.filter_map(|([a, b, c], triangle)| (a + b + c >= 2).then_some(triangle)),
+            );
+        }
+    }
+    found
 }
 
 /// The vertices that may be on a plane. One can be listed more than once.

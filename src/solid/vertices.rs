@@ -23,6 +23,11 @@ impl Vertices {
         self.positions[vertex as usize].as_dvec3()
     }
 
+    /// How many walls or outlines a thread takes at least: all of them, where there is little to share.
+    pub fn least_per_task(&self) -> usize {
+        if self.len() < 4096 { usize::MAX } else { 1 }
+    }
+
     pub fn len(&self) -> usize {
         self.positions.len()
     }

@@ -1,0 +1,68 @@
+"""trueform and MeshLib. They are not open source, so `benches/compare` installs them only if asked."""
+
+from typing import Any
+
+import numpy as np
+import trueform
+from meshlib import mrmeshnumpy, mrmeshpy
+
+from clippers import Peer, origin_and_normal
+from scene import Floats, Scene, measure
+
+
+class Trueform:
+    """trueform's isobands, on each vertex's distance from the plane. Finding those is timed too."""
+
+    def __init__(self, scene: Scene):
+        self.faces, self.positions = scene.cells.astype(np.int32), scene.positions
+
+    def input(self) -> Any:
+        return self.faces, self.positions
+
+    def clip(self, mesh: Any, planes: Floats) -> Any:
+        for plane in planes.astype(np.float32):
+            if len(mesh[0]) > 0:
+                distances = mesh[1] @ plane[:3]
+                mesh = trueform.isobands(mesh, distances, [-plane[3]], selected_bands=[1])[0]
+        return mesh
+
+    def size(self, result: Any) -> float:
+        return measure(result[1].astype(np.float64), result[0])
+
+
+class MeshLib:
+    """MeshLib's trimWithPlane. It cuts in place, and the copy that it gets is not timed."""
+
+    def __init__(self, scene: Scene):
+        self.mesh = mrmeshnumpy.meshFromFacesVerts(scene.cells.astype(np.int32), scene.positions)
+
+    def input(self) -> Any:
+        return mrmeshpy.copyMesh(self.mesh)
+
+    def clip(self, mesh: Any, planes: Floats) -> Any:
+        for plane in planes:
+            origin, normal = origin_and_normal(plane)
+            params = mrmeshpy.TrimWithPlaneParams()
+            params.plane = mrmeshpy.Plane3f(mrmeshpy.Vector3f(*normal), origin @ normal)
+            mrmeshpy.trimWithPlane(mesh, params)
+        return mesh
+
+    def size(self, result: Any) -> float:
+        return float(result.area())
+
+
+def peers_for(scene: Scene) -> dict[str, Peer]:
+    return {"trueform": Trueform(scene), "meshlib": MeshLib(scene)}
+
+
+def layer_counters(scene: Scene) -> dict[str, Any]:
+    """For each peer, a call that finds every layer's outlines and returns how many there are."""
+    mesh = trueform.Mesh(scene.cells.astype(np.int32), scene.positions)
+    field = np.ascontiguousarray(scene.positions[:, 2])
+    heights = scene.volumes[:, 0, 3].astype(np.float32)
+    solid = MeshLib(scene).mesh
+    solid.getAABBTree()
+    return {
+        "trueform": lambda: len(trueform.isocontours(mesh, field, heights)[0]),
+        "meshlib": lambda: sum(len(mrmeshpy.extractXYPlaneSections(solid, z)) for z in heights),
+    }
