@@ -1,6 +1,7 @@
 //! 2D polygons beside Clipper2, the textbook line clippers beside brute force, and the BSP tree
 //! beside `plane-split`. `benches/compare` adds GEOS.
 
+use std::cell::LazyCell;
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -56,18 +57,6 @@ fn polygons(criterion: &mut Criterion) {
         );
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat);
-        for (case, options) in [
-            ("checked", Options::new()),
-            ("assume-simple", Options::new().assume_simple()),
-        ] {
-            group.bench_function(case, |bencher| {
-                bencher.iter(|| window.clip_all(&features, options))
-            });
-        }
-        if name != "stars" {
-            continue;
-        }
-
         // Clipper2 gets its own integers beforehand, and is asked for one polygon at a time.
         use clipper2_rust::{Point64, Rect64, rect_clip_64};
         const SCALE: f64 = 1e8;
@@ -84,9 +73,37 @@ fn polygons(criterion: &mut Criterion) {
                     .map(|path| rect_clip_64(&Rect64::new(-side, -side, side, side), path)),
             )
         };
-        let ours = kept_area(&window, &features, Options::new());
-        let theirs: f64 = clip_all().iter().flatten().map(clipper2_rust::area).sum();
-        assert!((theirs / SCALE / SCALE - ours).abs() < 1e-4 * ours);
+        let theirs = LazyCell::new(|| {
+            clip_all()
+                .iter()
+                .flatten()
+                .map(clipper2_rust::area)
+                .sum::<f64>()
+                / SCALE
+                / SCALE
+        });
+        let one_thread = rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .build()
+            .unwrap();
+        for (case, options) in [
+            ("checked", Options::new()),
+            ("assume-simple", Options::new().assume_simple()),
+        ] {
+            let check = LazyCell::new(|| {
+                assert!((kept_area(&window, &features, options) / *theirs - 1.0).abs() < 1e-4)
+            });
+            group.bench_function(case, |bencher| {
+                LazyCell::force(&check);
+                bencher.iter(|| window.clip_all(&features, options))
+            });
+        }
+        if name != "stars" {
+            continue;
+        }
+        group.bench_function("one-thread", |bencher| {
+            bencher.iter(|| one_thread.install(|| window.clip_all(&features, Options::new())))
+        });
         group.bench_function("clipper2", |bencher| bencher.iter(clip_all));
 
         if let Some(folder) = std::env::var_os("OUTCODE_EXPORT_SCENES") {
@@ -94,7 +111,7 @@ fn polygons(criterion: &mut Criterion) {
                 .iter()
                 .flatten()
                 .flat_map(|corner| [corner.x, corner.y])
-                .chain([ours]);
+                .chain([*theirs]);
             std::fs::create_dir_all(&folder).unwrap();
             std::fs::write(
                 std::path::Path::new(&folder).join("stars.f64"),
@@ -197,10 +214,34 @@ fn bsp(criterion: &mut Criterion) {
         splitter
     };
     let (ours, view) = (build_ours(), euclid::vec3(0.3, 0.5, 0.8));
-    println!(
-        "{} triangles; plane-split: {} quadrilaterals",
-        ours.pieces().len(),
-        build_theirs().sort(view).len()
+    // Splitting changes no area.
+    let triangle = |[a, b, c]: [Vec3; 3]| f64::from((b - a).cross(c - a).length()) / 2.0;
+    let quadrilateral = |polygon: &plane_split::Polygon<usize>| {
+        let [a, b, c, d] = polygon
+            .points
+            .map(|point| Vec3::from(point.to_f32().to_array()));
+        triangle([a, b, c]) + triangle([a, c, d])
+    };
+    let (pieces, ordered) = (
+        ours.pieces(),
+        ours.indices(Viewer::Looking(Vec3::Z), Order::BackToFront),
+    );
+    let corners =
+        |indices: &[u32; 3]| indices.map(|index| Vec3::from(pieces.positions()[index as usize]));
+    let whole: f64 = squares.iter().map(quadrilateral).sum();
+    let areas: [f64; 2] = [
+        ordered
+            .as_chunks()
+            .0
+            .iter()
+            .map(corners)
+            .map(triangle)
+            .sum(),
+        build_theirs().sort(view).iter().map(quadrilateral).sum(),
+    ];
+    assert!(
+        areas.iter().all(|area| (area / whole - 1.0).abs() < 1e-4),
+        "{areas:?}, and not {whole}"
     );
 
     let mut group = criterion.benchmark_group("bsp");

@@ -6,6 +6,7 @@ mod support {
     pub mod device;
     pub mod export;
     pub mod lattice;
+    pub mod oracle;
     pub mod parry;
     pub mod scenes;
 }
@@ -18,11 +19,12 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, criterion_group, criterion_main};
 use outcode::gpu::{DeviceClipper, OutputOptions};
 use outcode::verify::verify;
-use outcode::{Clipped, Clipper, Engine, Grid, Keep, Mesh, Solid, Volume};
+use outcode::{Clipped, Clipper, Engine, Grid, Keep, Mesh, Primitive, Volume};
 use support::crowd::ResidentCrowd;
 use support::device::{Baseline, Resident};
+use support::oracle::size;
 use support::scenes::{SCENES, STACKS, Scene, measure};
-use support::{export, parry};
+use support::{export, oracle, parry};
 
 static GPU: LazyLock<DeviceClipper> = LazyLock::new(|| {
     let gpu = DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
@@ -33,9 +35,6 @@ static GPU: LazyLock<DeviceClipper> = LazyLock::new(|| {
     );
     gpu
 });
-
-/// A clipper that takes one volume at a time is timed on this many of a scene's, and no more.
-const VOLUMES_FOR_PEERS: usize = 2;
 
 /// One timed call.
 type Run<'a> = Box<dyn FnMut() + 'a>;
@@ -48,32 +47,37 @@ struct Checked {
 
 impl Checked {
     fn new(name: &str, scene: Scene) -> Self {
-        // The reference would take a minute on a thousand volumes.
-        let engine = if scene.volumes.len() > 1 {
-            Engine::Cpu
-        } else {
-            Engine::Reference
-        };
-        let parts = clip(&Clipper::new(engine).unwrap(), &scene.mesh(), &scene);
-        let sizes = Vec::from_iter(parts.iter().map(size));
+        let sizes = oracle::sizes(&scene);
         if let Some(folder) = std::env::var_os("OUTCODE_EXPORT_SCENES") {
-            export::export(&std::path::Path::new(&folder).join(name), &scene, &sizes).unwrap();
+            let folder = std::path::Path::new(&folder).join(name);
+            export::export(&folder, &scene, &sizes).unwrap();
+            if cases(name).contains("cpu-cap") {
+                std::fs::write(
+                    folder.join("caps.f64"),
+                    oracle::cap_area(&scene).to_le_bytes(),
+                )
+                .unwrap();
+            }
         }
         Self { scene, sizes }
     }
 
-    fn check(&self, volumes: usize, kept: f64) {
-        let right: f64 = self.sizes.iter().take(volumes).sum();
-        assert!(
-            (kept - right).abs() <= 1e-4 * right,
-            "it keeps {kept}, and not {right}"
-        );
+    fn check(&self, kept: f64) {
+        assert_near(kept, self.sizes[0]);
+    }
+
+    fn check_each(&self, parts: &[Clipped]) {
+        assert_eq!(parts.len(), self.sizes.len());
+        parts
+            .iter()
+            .zip(&self.sizes)
+            .for_each(|(part, &right)| assert_near(size(part), right));
     }
 
     fn resident(&self, prepared: bool, options: fn(OutputOptions) -> OutputOptions) -> Run<'_> {
         let checked = |options: OutputOptions| options.with_sources().timed();
         let mut trial = Resident::new(&GPU, &self.scene, prepared, checked);
-        self.check(usize::MAX, trial.measure());
+        self.check_each(&trial.parts());
         println!("passes: {:.2?}", trial.report().pass_times());
         let mut resident = Resident::new(&GPU, &self.scene, prepared, options);
         Box::new(move || resident.clip())
@@ -82,26 +86,20 @@ impl Checked {
     fn crowd(&self, as_scene: bool) -> Run<'_> {
         let mut trial =
             ResidentCrowd::new(&GPU, as_scene, |options| options.with_sources().timed());
-        self.check(1, trial.measure());
+        self.check(trial.measure());
         let mut crowd = ResidentCrowd::new(&GPU, as_scene, |options| options);
         Box::new(move || crowd.clip())
     }
 
     fn fresh(&self, clipper: Clipper) -> Run<'_> {
         let mesh = self.scene.mesh();
-        self.check(
-            usize::MAX,
-            clip(&clipper, &mesh, &self.scene).iter().map(size).sum(),
-        );
+        self.check_each(&clip(&clipper, &mesh, &self.scene));
         Box::new(move || drop(clip(&clipper, &mesh, &self.scene)))
     }
 
     fn reusing<'a>(&'a self, mesh: Mesh<'a>) -> Run<'a> {
         let (clipper, mut result) = (Clipper::cpu(), Clipped::default());
-        self.check(
-            usize::MAX,
-            clip(&clipper, &mesh, &self.scene).iter().map(size).sum(),
-        );
+        self.check_each(&clip(&clipper, &mesh, &self.scene));
         Box::new(move || match &self.scene.volumes[..] {
             [volume] => clipper
                 .clip_into(&mesh, volume, Keep::Inside, &mut result)
@@ -112,15 +110,18 @@ impl Checked {
 
     fn capped(&self) -> Run<'_> {
         let (clipper, mesh, volume) = (Clipper::cpu(), self.scene.mesh(), &self.scene.volumes[0]);
-        let mut solid: Solid = clipper.clip_solid(&mesh, volume, Keep::Inside).unwrap();
-        self.check(1, size(solid.surface()));
+        let solid = clipper.clip_solid(&mesh, volume, Keep::Inside).unwrap();
+        self.check(size(solid.surface()));
+        let caps = solid.caps();
+        let area = measure(
+            Primitive::Triangles,
+            caps.positions(),
+            caps.triangles().as_flattened(),
+        );
+        assert_near(area, oracle::cap_area(&self.scene));
         let found = verify(&mesh, volume, Keep::Inside, &(&solid).into()).unwrap();
         assert!(found.passed(), "{found}");
-        Box::new(move || {
-            clipper
-                .clip_solid_into(&mesh, volume, Keep::Inside, &mut solid)
-                .unwrap()
-        })
+        Box::new(move || drop(clipper.clip_solid(&mesh, volume, Keep::Inside).unwrap()))
     }
 
     fn tiled(&self) -> Run<'_> {
@@ -130,7 +131,14 @@ impl Checked {
             .solid_tiles(&mesh, &grid)
             .map(|tile| size(tile.unwrap().1.surface()))
             .sum();
-        assert!((area / clipper.inspect(&mesh).unwrap().area - 1.0).abs() < 1e-4);
+        assert_near(
+            area,
+            measure(
+                self.scene.primitive,
+                &self.scene.positions,
+                &self.scene.indices,
+            ),
+        );
         Box::new(move || {
             clipper
                 .solid_tiles(&mesh, &grid)
@@ -138,38 +146,27 @@ impl Checked {
         })
     }
 
-    fn baseline(baseline: Baseline<'_>) -> Run<'_> {
-        Box::new(move || baseline.run())
+    fn copy(&self) -> Run<'_> {
+        let copy = Baseline::copy(&GPU, &self.scene);
+        assert!(copy.indices().starts_with(&self.scene.indices));
+        Box::new(move || copy.run())
     }
 
     fn naive(&self) -> Run<'_> {
         let naive = Baseline::naive(&GPU, &self.scene);
-        self.check(1, naive.measure());
-        Self::baseline(naive)
+        self.check(naive.measure());
+        Box::new(move || naive.run())
     }
 
     fn parry(&self) -> Run<'_> {
-        let (mesh, volumes) = (
-            parry::mesh(&self.scene),
-            self.scene.volumes.iter().take(VOLUMES_FOR_PEERS),
-        );
-        let clip_all = move || {
-            Vec::from_iter(
-                volumes
-                    .clone()
-                    .filter_map(|volume| parry::clip(&mesh, volume)),
-            )
-        };
-        self.check(
-            VOLUMES_FOR_PEERS,
-            clip_all().iter().map(parry::measure).sum(),
-        );
-        Box::new(move || drop(clip_all()))
+        let (mesh, volume) = (parry::mesh(&self.scene), &self.scene.volumes[0]);
+        self.check(parry::measure(&parry::clip(&mesh, volume).unwrap()));
+        Box::new(move || drop(parry::clip(&mesh, volume)))
     }
 
     fn case(&self, case: &str) -> Run<'_> {
         match case {
-            "copy" => Self::baseline(Baseline::copy(&GPU, &self.scene)),
+            "copy" => self.copy(),
             "naive" => self.naive(),
             "gpu" => self.resident(false, |options| options),
             "gpu-ordered" => self.resident(false, OutputOptions::ordered),
@@ -196,24 +193,30 @@ fn clip(clipper: &Clipper, mesh: &Mesh<'_>, scene: &Scene) -> Vec<Clipped> {
     }
 }
 
-fn size(clipped: &Clipped) -> f64 {
-    measure(clipped.primitive(), clipped.positions(), clipped.indices())
+fn assert_near(kept: f64, right: f64) {
+    assert!(
+        (kept - right).abs() <= 1e-4 * right + 1e-9,
+        "it keeps {kept}, and not {right}"
+    );
 }
 
+/// Those that are held against peers come last, so that the two are timed close together.
 fn cases(scene: &str) -> &'static str {
     match scene {
         "torus-box" => {
-            "copy naive gpu gpu-ordered gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh cpu-cap reference parry3d"
+            "parry3d reference naive gpu gpu-ordered copy gpu-prepared gpu-batch cpu cpu-prepared cpu-cap cpu-fresh"
         }
         "torus-plane" => {
-            "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh cpu-cap cpu-cap-tiles reference parry3d"
+            "parry3d reference gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-cap-tiles cpu-cap cpu-fresh"
         }
-        "many-boxes" => "gpu-prepared gpu-batch cpu-prepared cpu-fresh parry3d",
-        "torus-lines" => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference",
+        "lattice-plane" | "lattice-box" => "gpu gpu-prepared cpu cpu-cap cpu-fresh",
+        "many-boxes" | "torus-tiles" | "shuffled-tiles" => {
+            "gpu-prepared gpu-batch cpu-prepared cpu-fresh"
+        }
         "round-outline" | "straight-outline" => "cpu-cap",
         "crowd" => "gpu-prepared gpu-scene gpu-each",
         "large-box" => "gpu-batch cpu-fresh",
-        _ => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh reference parry3d",
+        _ => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh",
     }
 }
 

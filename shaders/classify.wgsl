@@ -21,8 +21,9 @@ const SHARE = select(2u, 1u, PREPARED);
 
 // A fate is a bit in its own byte, so that a thread's fates can be shifted into one word.
 const WHOLE = 1u;
-const CROSSING = 1u << 8u;
+const EASY = 1u << 8u;
 const DROPPED = 1u << 16u;
+const HARD = 1u << 24u;
 
 struct Examined {
     corners: vec3<u32>,
@@ -31,9 +32,13 @@ struct Examined {
     packed_outcodes: vec3<u32>,
 }
 
-// Whole primitives in the low half and crossing ones in the high half: 512 at most.
+// Ten bits each for the whole primitives, the easy items and the hard ones: 512 at most.
 var<workgroup> wanted: atomic<u32>;
-var<workgroup> granted: vec2<u32>;
+var<workgroup> granted: vec3<u32>;
+
+fn unpack_counts(counts: u32) -> vec3<u32> {
+    return (vec3(counts) >> vec3(0u, 10u, 20u)) & vec3(0x3ffu);
+}
 
 // For ordered output: the masks of whole and of crossing primitives, for each of the workgroup's
 // jobs.
@@ -62,28 +67,31 @@ fn stored_outcodes(corners: vec3<u32>) -> vec3<u32> {
 var<private> distance_sizes: vec2<u32>;
 
 // A prepared mesh has no stage 1: only the vertices of crossing clusters are ever looked at.
-fn computed_outcode(vertex: u32, job: Job) -> u32 {
-    let bits = read_position_bits(vertex);
-    var code = 0u;
+fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
+    let a = read_position_bits(corners.x);
+    var b = a;
+    if CORNERS > 1u {
+        b = read_position_bits(corners.y);
+    }
+    var c = b;
+    if CORNERS > 2u {
+        c = read_position_bits(corners.z);
+    }
+    var codes = select(vec3(SUSPECT), vec3(0u), vec3(is_finite(a), is_finite(b), is_finite(c)));
+    distance_sizes = vec2(NONE, 0u);
     var untested = job.planes & planes_in_use(job.pair);
     while untested != 0u {
         let index = take_bit(&untested);
-        let distance = plane_distance(job.pair, read_plane(job.pair, index), as_point(bits));
-        let size = bitcast<u32>(abs(distance));
-        distance_sizes = vec2(min(distance_sizes.x, size), max(distance_sizes.y, size));
-        code |= u32(distance < 0.0) << index;
-    }
-    return select(SUSPECT, code, is_finite(bits));
-}
-
-fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
-    distance_sizes = vec2(NONE, 0u);
-    var codes = vec3(computed_outcode(corners.x, job));
-    if CORNERS > 1u {
-        codes = vec3(codes.x, vec2(computed_outcode(corners.y, job)));
-    }
-    if CORNERS > 2u {
-        codes.z = computed_outcode(corners.z, job);
+        let plane = read_plane(job.pair, index);
+        let distances = vec3(
+            plane_distance(job.pair, plane, as_point(a)),
+            plane_distance(job.pair, plane, as_point(b)),
+            plane_distance(job.pair, plane, as_point(c)),
+        );
+        let sizes = bitcast<vec3<u32>>(abs(distances));
+        distance_sizes.x = min(min(distance_sizes.x, sizes.x), min(sizes.y, sizes.z));
+        distance_sizes.y = max(max(distance_sizes.y, sizes.x), max(sizes.y, sizes.z));
+        codes |= vec3<u32>(distances < vec3(0.0)) << vec3(index);
     }
     return codes;
 }
@@ -92,6 +100,19 @@ fn are_finite(corners: vec3<u32>) -> bool {
     return is_finite(read_position_bits(corners.x))
         && is_finite(read_position_bits(corners.y))
         && is_finite(read_position_bits(corners.z));
+}
+
+// Ordered output needs each cut's size before it is made. If a triangle crosses one plane, well clear
+// of its corners, the outcodes tell. For a prepared mesh only those are easy, and need no counting.
+const FORESEES = PREPARED && ORDERED;
+
+fn is_foreseeable(corners: vec3<u32>) -> bool {
+    // Distances within a factor of 2²⁰ give a cut that cannot round to an end of its edge.
+    const CLEAR = 20u << 23u;
+    return CORNERS == 3u
+        && all(corners != corners.yzx)
+        && distance_sizes.x != 0u
+        && distance_sizes.y - distance_sizes.x < CLEAR;
 }
 
 // `count` is how many primitives there are.
@@ -109,7 +130,9 @@ fn examine(job: Job, range: MeshRange, count: u32, primitive: u32) -> Examined {
     let some = codes.x | codes.y | codes.z;
     let every = codes.x & codes.y & codes.z;
     let whole = select(some == 0u, every != 0u, params.part == PART_OUTSIDE) || job.planes == 0u;
-    let unless_whole = select(0u, CROSSING, some != 0u && every == 0u);
+    let is_easy = countOneBits(some) == 1u && (!FORESEES || is_foreseeable(corners));
+    let crossing = select(HARD, EASY, is_easy);
+    let unless_whole = select(0u, crossing, some != 0u && every == 0u);
     var fate = select(unless_whole, WHOLE, whole && params.part != PART_RIM);
 
     var unsound = some == SUSPECT;
@@ -121,24 +144,10 @@ fn examine(job: Job, range: MeshRange, count: u32, primitive: u32) -> Examined {
     return Examined(corners, fate, pack_outcodes(codes));
 }
 
-// Ordered output needs each cut's size before it is made. Nearly every triangle crosses one plane,
-// well clear of its corners, and then the outcodes tell. The rest are listed for the counting pass.
-fn foresee_size(item: u32, slot: u32, examined: Examined) {
-    // Distances within a factor of 2²⁰ give a cut that cannot round to an end of its edge.
-    const CLEAR = 20u << 23u;
-    let codes = unpack_outcodes(examined.packed_outcodes);
-    let is_plain = CORNERS == 3u
-        && countOneBits(codes.x | codes.y | codes.z) == 1u
-        && all(examined.corners != examined.corners.yzx)
-        && distance_sizes.x != 0u
-        && distance_sizes.y - distance_sizes.x < CLEAR;
-    if is_plain {
-        let outside = dot(vec3<u32>(codes != vec3(0u)), vec3(1u));
-        let corners_kept = select(3u - outside, outside, params.part == PART_OUTSIDE);
-        write_size(slot, vec2(select(corners_kept, 1u, params.part == PART_RIM), 2u));
-    } else if item < params.item_capacity {
-        lists[uncounted_start() + atomicAdd(&state.counters.uncounted, 1u)] = item;
-    }
+fn foreseen_size(examined: Examined) -> vec2<u32> {
+    let outside = dot(vec3<u32>(unpack_outcodes(examined.packed_outcodes) != vec3(0u)), vec3(1u));
+    let corners_kept = select(3u - outside, outside, params.part == PART_OUTSIDE);
+    return vec2(select(corners_kept, 1u, params.part == PART_RIM), 2u);
 }
 
 fn report_dropped(range: MeshRange, first: u32, members: u32) {
@@ -178,8 +187,13 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     if !PREPARED && params.is_chained != 0u {
         count = min(count, state.counters.input_primitives);
     }
-    let first = CLUSTER * job.cluster + member;
     let slot = CLUSTER * job_number + member;
+    var first = CLUSTER * job.cluster + member;
+    if ORDERED {
+        first = source_in(job, slot);
+    } else if is_sorted() && first < count {
+        first = sorted_primitive(range, first);
+    }
 
     let examined = examine(job, range, count, first);
     var second = Examined();
@@ -188,8 +202,10 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     }
     let fates = examined.fate | (second.fate << 1u);
     let whole = fates & 0xfu;
-    var crossing = (fates / CROSSING) & 0xfu;
-    report_dropped(range, first, fates / DROPPED);
+    let easy = (fates / EASY) & 0xfu;
+    let hard = fates / HARD;
+    var crossing = easy | hard;
+    report_dropped(range, first, (fates / DROPPED) & 0xfu);
 
     let own_masks = 2u * (entry % JOBS);
     if ORDERED && whole != 0u {
@@ -198,17 +214,21 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     if ORDERED && crossing != 0u {
         atomicOr(&masks[own_masks + 1u], crossing << member);
     }
-    let before = atomicAdd(&wanted, countOneBits(whole) | (countOneBits(crossing) << 16u));
+    let counts = countOneBits(vec3(whole, easy, hard));
+    let before = atomicAdd(&wanted, counts.x | (counts.y << 10u) | (counts.z << 20u));
     workgroupBarrier();
     if lane == 0u {
-        let total = atomicLoad(&wanted);
-        granted.x = atomicAdd(&state.counters.primitives, total & 0xffffu);
-        if total > 0xffffu {
-            granted.y = atomicAdd(&state.counters.items, total >> 16u);
+        let total = unpack_counts(atomicLoad(&wanted));
+        granted.x = atomicAdd(&state.counters.primitives, total.x);
+        if total.y != 0u {
+            granted.y = atomicAdd(&state.counters.items, total.y);
+        }
+        if total.z != 0u {
+            granted.z = atomicAdd(&state.counters.hard_items, total.z);
         }
     }
     workgroupBarrier();
-    var place = granted + vec2(before & 0xffffu, before >> 16u);
+    var place = granted + unpack_counts(before);
 
     if !ORDERED {
         write_primitive(select(NONE, place.x, examined.fate == WHOLE), examined.corners, first);
@@ -220,13 +240,15 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         state.tallies[job_number].crossing = atomicLoad(&masks[own_masks + 1u]);
     }
 
-    if PREPARED && ORDERED && crossing != 0u {
-        foresee_size(place.y, slot, examined);
+    if FORESEES && easy != 0u {
+        write_size(slot, foreseen_size(examined));
     }
     while crossing != 0u {
         let which = take_bit(&crossing);
         let packed_outcodes = select(examined.packed_outcodes, second.packed_outcodes, which == 1u);
-        write_item(place.y, slot + which, packed_outcodes);
-        place.y++;
+        let is_for_end = (hard >> which) & 1u;
+        let item = select(place.y, params.item_capacity - 1u - place.z, is_for_end != 0u);
+        write_item(item, select(first, slot, ORDERED) + which, packed_outcodes);
+        place += vec3(0u, 1u - is_for_end, is_for_end);
     }
 }

@@ -69,6 +69,9 @@ fn cull(volume: u32, index: u32, parent_planes: u32) -> Culled {
 var<workgroup> wanted: atomic<u32>;
 var<workgroup> granted: vec2<u32>;
 
+// For each of the workgroup's groups: whether it has anything to give, and the planes that it crosses.
+var<workgroup> group_planes: array<vec2<u32>, WORKGROUP / CLUSTER>;
+
 // Tests every cluster against one volume. A cluster that is kept whole reserves its room in the
 // output here, and is listed for `emit_clusters`. A crossing one becomes a job. There are two job
 // lists, and each kind goes on its own.
@@ -80,11 +83,18 @@ fn cull_clusters(
     if lane == 0u {
         atomicStore(&wanted, 0u);
     }
-    workgroupBarrier();
-    let cluster = workgroup_number(workgroup) * WORKGROUP + lane;
+    let first = workgroup_number(workgroup) * WORKGROUP;
     let clusters = divide_up(params.primitive_count, CLUSTER);
-    let culled = cull(0u, min(cluster, clusters - 1u), ALL_PLANES);
-    let listed = culled.wanted && cluster < clusters;
+    if lane < WORKGROUP / CLUSTER {
+        let number = min(first / CLUSTER + lane, (clusters - 1u) / CLUSTER);
+        let group = cull(0u, params.groups_start + number, ALL_PLANES);
+        group_planes[lane] = vec2(u32(group.wanted), select(0u, group.planes, group.wanted));
+    }
+    workgroupBarrier();
+    let cluster = first + lane;
+    let parent = group_planes[lane / CLUSTER];
+    let culled = cull(0u, min(cluster, clusters - 1u), parent.y);
+    let listed = parent.x != 0u && culled.wanted && cluster < clusters;
     let whole = listed && culled.planes == 0u && cluster < params.primitive_count / CLUSTER;
     let before = atomicAdd(&wanted, select(u32(listed) << 16u, 1u, whole));
     workgroupBarrier();
@@ -143,21 +153,28 @@ fn cull_child(job: Job, range: MeshRange, child: u32) -> Culled {
     return cull(job.pair, level + child, job.planes);
 }
 
-// A bit for each child that has anything to give.
-fn children_to_visit(job: Job) -> u32 {
+// A bit for each child that has anything to give, and for each of those that has to be looked into.
+fn children_to_visit(job: Job) -> vec2<u32> {
     let range = read_range(job.pair);
     let first = CLUSTER * job.cluster;
     let end = min(first + CLUSTER, divide_up(range.primitive_count, params.child_span));
     if job.cluster == NONE || end <= first {
-        return 0u;
-    } else if job.planes == 0u {
-        return NONE >> (CLUSTER - (end - first));
+        return vec2(0u);
     }
-    var mask = 0u;
-    for (var child = first; child < end; child++) {
-        mask |= u32(cull_child(job, range, child).wanted) << (child - first);
+    var masks = vec2(NONE >> (CLUSTER - (end - first)), 0u);
+    if job.planes != 0u {
+        masks = vec2(0u);
+        for (var child = first; child < end; child++) {
+            let culled = cull_child(job, range, child);
+            masks |= vec2(u32(culled.wanted), u32(culled.planes != 0u)) << vec2(child - first);
+        }
     }
-    return mask;
+    // Only a full cluster can be kept whole unseen, and `deal` mixes those of a sorted mesh.
+    if params.child_span == CLUSTER {
+        let full = select(range.primitive_count / CLUSTER - first, 0u, is_sorted());
+        masks.y |= select(NONE << full, 0u, full >= CLUSTER);
+    }
+    return vec2(masks.x, masks.x & masks.y);
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -166,12 +183,13 @@ fn test_children(
     @builtin(local_invocation_index) lane: u32,
 ) {
     let number = workgroup_number(workgroup) * WORKGROUP + lane;
-    var mask = 0u;
+    var masks = vec2(0u);
     if number < job_count() {
-        mask = children_to_visit(read_parent(number));
-        state.tallies[number].whole = mask;
+        masks = children_to_visit(read_parent(number));
+        state.tallies[number].whole = masks.x;
+        state.tallies[number].crossing = masks.y;
     }
-    scan_block(workgroup_number(workgroup), lane, vec2(countOneBits(mask), 0u));
+    scan_block(workgroup_number(workgroup), lane, countOneBits(masks));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -183,33 +201,35 @@ fn spread_children(
     if number >= state.counters.planned_parents || state.tallies[number].whole == 0u {
         return;
     }
-    // The mask is believed. Should a test round the other way now, the levels below decide.
+    // The masks are believed. Should a test round the other way now, the levels below decide.
     var job = read_parent(number);
     if job.cluster == NONE {
         job = Job(job.pair, top_of(number, job.pair), ALL_PLANES);
     }
     let range = read_range(job.pair);
-    let start = job_start(number).x;
+    let start = job_start(number);
+    var place = start;
     var children = state.tallies[number].whole;
-    var crossing = 0u;
-    var count = 0u;
+    let crossing = state.tallies[number].crossing;
     while children != 0u {
-        let child = CLUSTER * job.cluster + take_bit(&children);
-        let culled = cull_child(job, range, child);
-        // Only a full cluster can be kept whole unseen.
-        let is_short = params.child_span == CLUSTER && child >= range.primitive_count / CLUSTER;
-        let planes = select(culled.planes, ALL_PLANES, is_short || !culled.wanted);
-        write_next_job(start + count, Job(job.pair, child, planes));
-        crossing |= u32(planes != 0u && start + count < params.job_capacity) << count;
-        count++;
-    }
-
-    // The clusters that cross are listed for `classify`, in any order.
-    if params.child_span == CLUSTER {
-        atomicAdd(&state.counters.accepted, CLUSTER * (count - countOneBits(crossing)));
-        var place = atomicAdd(&state.counters.crossing_jobs, countOneBits(crossing));
-        for (; crossing != 0u; place++) {
-            lists[params.crossing_start + place] = start + take_bit(&crossing);
+        let member = take_bit(&children);
+        var child = Job(job.pair, CLUSTER * job.cluster + member, 0u);
+        if ((crossing >> member) & 1u) != 0u {
+            let is_dealt = params.child_span == CLUSTER && is_sorted();
+            let culled = cull_child(job, range, child.cluster);
+            let is_sure = culled.wanted && culled.planes != 0u && !is_dealt;
+            child.planes = select(ALL_PLANES, culled.planes, is_sure);
+            // The clusters that cross are listed for `classify`.
+            if params.child_span == CLUSTER && place.y < params.job_capacity {
+                lists[params.crossing_start + place.y] = place.x;
+            }
+            place.y++;
         }
+        write_next_job(place.x, child);
+        place.x++;
+    }
+    if params.child_span == CLUSTER {
+        let counts = place - start;
+        atomicAdd(&state.counters.accepted, CLUSTER * (counts.x - counts.y));
     }
 }

@@ -2,6 +2,7 @@
 
 #import shared/lists
 #import shared/mesh
+#import shared/outcodes
 #import shared/output
 #import shared/params
 #import shared/range
@@ -32,7 +33,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
             start += read_size(CLUSTER * job_number + take_bit(&crossing)).x;
         }
         if ((whole >> member) & 1u) != 0u {
-            let source = CLUSTER * job.cluster + member;
+            let source = source_in(job, CLUSTER * job_number + member);
             let slot = start + countOneBits(whole & earlier);
             write_primitive(slot, read_corners(range, source), source);
         }
@@ -40,12 +41,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
 }
 
 // For appended output from a prepared mesh: the clusters that `cull` kept whole, which come first.
-@compute @workgroup_size(WORKGROUP)
-fn emit_clusters(
-    @builtin(workgroup_id) workgroup: vec3<u32>,
-    @builtin(local_invocation_index) lane: u32,
-) {
-    let thread = workgroup_number(workgroup) * WORKGROUP + lane;
+fn emit_cluster(thread: u32, needs_order: bool) {
     let entry = thread / THREADS;
     if CLUSTER * entry >= state.counters.planned_primitives {
         return;
@@ -54,7 +50,27 @@ fn emit_clusters(
     let first_source = CLUSTER * lists[params.next_jobs_start + entry];
     for (var turn = 0u; turn < QUAD; turn++) {
         let member = thread % THREADS + turn * THREADS;
-        let source = first_source + member;
+        var source = first_source + member;
+        if needs_order {
+            source = sorted_primitive(only_range(), source);
+        }
         write_primitive(CLUSTER * entry + member, read_corners(only_range(), source), source);
     }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn emit_clusters(
+    @builtin(workgroup_id) workgroup: vec3<u32>,
+    @builtin(local_invocation_index) lane: u32,
+) {
+    emit_cluster(workgroup_number(workgroup) * WORKGROUP + lane, is_sorted());
+}
+
+// The same for a mesh that is known not to be sorted. This copy is most of a clip's time.
+@compute @workgroup_size(WORKGROUP)
+fn emit_tidy_clusters(
+    @builtin(workgroup_id) workgroup: vec3<u32>,
+    @builtin(local_invocation_index) lane: u32,
+) {
+    emit_cluster(workgroup_number(workgroup) * WORKGROUP + lane, false);
 }

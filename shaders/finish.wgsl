@@ -19,23 +19,13 @@ struct Draw {
 
 @group(0) @binding(12) var<storage, read_write> draws: array<Draw>;
 
-// Where a pair's output starts. Jobs are in order of pair, so a bisection finds its first.
+// Where a pair's output starts.
 fn pair_start(pair: u32) -> u32 {
-    let jobs = job_count();
-    var low = 0u;
-    var high = jobs;
-    while low < high {
-        let middle = (low + high) / 2u;
-        if read_job(middle).pair < pair {
-            low = middle + 1u;
-        } else {
-            high = middle;
-        }
-    }
-    if low == jobs {
+    let job = first_job_of(pair);
+    if job == job_count() {
         return state.counters.primitives;
     }
-    return job_start(low).x;
+    return job_start(job).x;
 }
 
 @compute @workgroup_size(WORKGROUP)

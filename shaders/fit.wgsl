@@ -2,58 +2,55 @@
 
 #import variant
 #import shared/bounds
-#import shared/mesh
+#import shared/meshes
+#import shared/outcodes
 #import shared/params
-#import shared/range
 #import shared/strict
 
-@group(0) @binding(16) var<storage, read> ranges: array<MeshRange>;
+// Eight threads take a cluster, side by side, in four rounds. The first then joins their boxes.
+const THREADS = CLUSTER / QUAD;
 
-// Where a mesh's boxes start within the level in hand.
-fn first_box(range: MeshRange) -> u32 {
-    let below_tops = range.first_group * select(1u, CLUSTER, params.child_span == CLUSTER);
-    return select(below_tops, range.first_top, params.child_span == TOP);
-}
-
-// The mesh that a box of the level belongs to. Here `instance_count` is the number of meshes.
-fn range_of(box: u32) -> MeshRange {
-    var low = 0u;
-    var high = params.instance_count;
-    while high - low > 1u {
-        let middle = (low + high) / 2u;
-        if first_box(ranges[middle]) <= box {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    return ranges[low];
-}
+var<workgroup> parts: array<Bounds, WORKGROUP>;
+// For each thread, whether all of its corners exist and are finite.
+var<workgroup> are_sound: array<u32, WORKGROUP>;
 
 @compute @workgroup_size(WORKGROUP)
 fn fit_clusters(
     @builtin(workgroup_id) workgroup: vec3<u32>,
     @builtin(local_invocation_index) lane: u32,
 ) {
-    let number = workgroup_number(workgroup) * WORKGROUP + lane;
-    if number >= params.groups_start {
-        return;
-    }
+    let number = (workgroup_number(workgroup) * WORKGROUP + lane) / THREADS;
     let range = range_of(number);
-    let cluster = number - first_box(range);
+    let first = CLUSTER * (number - first_box(range));
+    let end = min(first + CLUSTER, range.primitive_count);
+    let needs_order = outcodes[0] != 0u;
     var box = UNKNOWN;
-    let end = CORNERS * min(CLUSTER * (cluster + 1u), range.primitive_count);
-    for (var index = CORNERS * CLUSTER * cluster; index < end; index++) {
-        let vertex = read_index(range, index) - range.bias;
-        let bits = read_position_bits(range.bias + min(vertex, range.vertex_count - 1u));
-        if vertex >= range.vertex_count || !is_finite(bits) {
-            box = UNKNOWN;
-            break;
+    var is_sound = true;
+    for (var place = first + lane % THREADS; place < end; place += THREADS) {
+        var primitive = place;
+        if needs_order {
+            primitive = sorted_primitive(range, place);
         }
-        let position = flushed4(bits);
-        box = Bounds(min(box.low, position), max(box.high, position));
+        for (var corner = 0u; corner < CORNERS; corner++) {
+            let bits = read_corner_bits(range, CORNERS * primitive + corner);
+            is_sound = is_sound && is_finite(bits);
+            box = Bounds(min(box.low, flushed4(bits)), max(box.high, flushed4(bits)));
+        }
     }
-    bounds[number] = box;
+    parts[lane] = box;
+    are_sound[lane] = u32(is_sound);
+    workgroupBarrier();
+
+    if lane % THREADS == 0u && number < params.groups_start {
+        for (var other = lane + 1u; other < lane + THREADS; other++) {
+            box = Bounds(min(box.low, parts[other].low), max(box.high, parts[other].high));
+            is_sound = is_sound && are_sound[other] != 0u;
+        }
+        if !is_sound {
+            box = UNKNOWN;
+        }
+        bounds[number] = box;
+    }
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -1,10 +1,12 @@
 // For ordered output: adds up what the jobs give.
 
 #import variant
+#import shared/dispatch
 #import shared/grids
 #import shared/lists
 #import shared/overflow
 #import shared/params
+#import shared/prefix
 #import shared/state
 #import shared/sums
 #import shared/volume
@@ -43,14 +45,16 @@ fn scan_jobs(
 ) {
     let job = workgroup_number(workgroup) * WORKGROUP + lane;
     var size = vec2(0u);
-    if job < job_count() {
+    if job < job_count() && state.counters.most_jobs <= params.job_capacity {
         size = job_size(job);
     }
     scan_block(workgroup_number(workgroup), lane, size);
 }
 
-// While culling, the total is the length of the next list of jobs.
-fn descend(parents: u32, children: u32) {
+// While culling, the total is the length of the next list of jobs, and how many of those cross. If the
+// list is cut short, nothing is classified.
+fn descend(parents: u32, children: u32, crossing: u32) {
+    state.counters.planned_crossing = select(crossing, 0u, children > params.job_capacity);
     state.counters.planned_parents = parents;
     grids.for_each_parent = grid(parents, WORKGROUP);
     state.counters.jobs = children;
@@ -64,7 +68,8 @@ fn conclude(size: vec2<u32>) {
     state.counters.vertices = size.y;
     if is_abandoned() {
         grids.for_each_quad = array(0u, 0u, 0u);
-        grids.for_each_item = array(0u, 0u, 0u);
+        grids.for_each_easy_item = array(0u, 0u, 0u);
+        grids.for_each_hard_item = array(0u, 0u, 0u);
     }
 }
 
@@ -90,7 +95,7 @@ fn scan_blocks(@builtin(local_invocation_index) lane: u32) {
     // Every thread has read the counters before one changes them.
     storageBarrier();
     if lane == WORKGROUP - 1u && params.child_span != 0u {
-        descend(jobs, running.x);
+        descend(jobs, running.x, running.y);
     } else if lane == WORKGROUP - 1u {
         conclude(running);
     }

@@ -1,20 +1,28 @@
-"""A bar chart of times, as SVG."""
+"""A bar chart on a logarithmic scale, as SVG."""
 
 import math
+from typing import NamedTuple
 from xml.sax.saxutils import escape
 
-WIDTH, LEFT, RIGHT, ROW = 720, 190, 90, 22
-OURS, THEIRS, INK = "#0072b2", "#a8aeb6", "#24292f"
+WIDTH, LEFT, RIGHT, ROW = 760, 200, 170, 22
+STRESSED, PLAIN, INK, FAINT = "#0072b2", "#a8aeb6", "#24292f", "#6e7781"
 
 
-def chart(groups: dict[str, list[tuple[str, float, bool]]]) -> str:
-    """Each group's bars are a label, a time in milliseconds, and whether it is ours."""
-    slowest = max(time for bars in groups.values() for _, time, _ in bars)
-    decades = math.ceil(math.log10(slowest))
+class Bar(NamedTuple):
+    label: str
+    value: float
+    caption: str
+    is_stressed: bool
+
+
+def chart(groups: dict[str, list[Bar]], unit: str) -> str:
+    """Bars start at 1, so a value below that points left."""
+    values = [bar.value for bars in groups.values() for bar in bars]
+    least, most = min([*values, 1]), max([*values, 10])
     shapes, y = [], 8
 
-    def place(time: float) -> float:
-        return LEFT + (WIDTH - LEFT - RIGHT) * max(math.log10(time), 0.01) / decades
+    def place(value: float) -> float:
+        return LEFT + (WIDTH - LEFT - RIGHT) * math.log(value / least) / math.log(most / least)
 
     def text(x: float, words: str, style: str = "") -> None:
         shapes.append(f'<text x="{x:.0f}" y="{y + 15}" {style}>{escape(words)}</text>')
@@ -22,18 +30,19 @@ def chart(groups: dict[str, list[tuple[str, float, bool]]]) -> str:
     for title, bars in groups.items():
         text(12, title, 'font-weight="bold"')
         y += ROW
-        for label, time, ours in bars:
-            text(LEFT - 8, label, 'text-anchor="end"')
+        for bar in bars:
+            text(LEFT - 8, bar.label, 'text-anchor="end"')
+            start, end = sorted([place(1), place(bar.value)])
             shapes.append(
-                f'<rect x="{LEFT}" y="{y + 2}" width="{place(time) - LEFT:.0f}" '
-                f'height="{ROW - 5}" fill="{OURS if ours else THEIRS}"/>'
+                f'<rect x="{start:.0f}" y="{y + 2}" width="{max(end - start, 1):.0f}" '
+                f'height="{ROW - 5}" fill="{STRESSED if bar.is_stressed else PLAIN}"/>'
             )
-            text(place(time) + 6, f"{time:,.1f} ms" if time < 100 else f"{time:,.0f} ms")
+            text(end + 6, bar.caption)
             y += ROW
         y += 8
-    text(12, "logarithmic scale", 'fill="#6e7781"')
-    for decade in range(decades + 1):
-        text(place(10**decade), f"{10**decade:,} ms", 'text-anchor="middle" fill="#6e7781"')
+    text(12, "logarithmic scale", f'fill="{FAINT}"')
+    for decade in range(math.floor(math.log10(most)) + 1):
+        text(place(10**decade), f"{10**decade:,}{unit}", f'text-anchor="middle" fill="{FAINT}"')
     height = y + ROW + 6
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '

@@ -58,6 +58,7 @@ class Vtk:
             clipper.SetInputData(mesh)
             clipper.Update()
             mesh = clipper.GetOutput()
+            self.cap = clipper.GetCap() if self.caps else None
         return mesh
 
     def size(self, result: Any) -> float:
@@ -93,11 +94,9 @@ class Trimesh:
 
 
 def peers_for(scene: Scene) -> dict[str, Peer]:
-    if scene.name == "large-box":
-        return {}
     peers: dict[str, Peer] = {"vtk": Vtk(scene)}
+    if scene.cap_area > 0:
+        peers["vtk-cap"] = Vtk(scene, caps=True)
     if scene.cells.shape[1] == 3:
         peers["trimesh"] = Trimesh(scene)
-    if scene.name in ("torus-plane", "torus-box"):
-        peers["vtk-cap"] = Vtk(scene, caps=True)
     return peers

@@ -1,154 +1,107 @@
-"""Times the peers on the scenes that `cargo bench` has just exported, and prints the tables."""
+"""Times each scene, ours and then at once the peers', so that a busy machine slows both alike."""
 
+import argparse
 import json
+import os
+import re
+import subprocess
 import sys
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from chart import chart
-from clippers import Peer, peers_for
-from layers import time_trueform
+import clippers
+from clippers import Peer, Vtk
 from others import time_files, time_geos
+from report import Times, report
 from scene import Scene, load
 from timing import median_time
 
-# Seconds, by scene and then by case.
-Times = dict[str, dict[str, float]]
-
-# As in benches/triangles.rs: a peer is timed on this many volumes, and the rest are extrapolated.
+# A peer takes one volume at a time. It is timed on this many, and the rest are extrapolated.
 VOLUMES_FOR_PEERS = 2
-PEERS = ["vtk", "trimesh", "parry3d"]
-CPU = ["cpu", "cpu-prepared", "cpu-fresh", "reference"]
-GPU = ["copy", "naive", "gpu", "gpu-ordered", "gpu-prepared", "gpu-batch"]
-
-# A time divided by another, each as SCENE/CASE.
-RATIOS = [
-    ("torus-box/naive", "torus-box/gpu"),
-    ("torus-box/gpu-prepared", "torus-box/copy"),
-    ("many-boxes/gpu-prepared", "torus-box/gpu"),
-    ("crowd/gpu-scene", "crowd/gpu-prepared"),
-    ("crowd/gpu-each", "crowd/gpu-scene"),
-    ("torus-lines/gpu", "torus-box/gpu"),
-    ("torus-plane/vtk", "torus-plane/cpu"),
-    ("torus-box/vtk", "torus-box/cpu"),
-    ("torus-plane/vtk-cap", "torus-plane/cpu-cap"),
-    ("torus-box/vtk-cap", "torus-box/cpu-cap"),
-    ("straight-outline/cpu-cap", "round-outline/cpu-cap"),
-    ("torus-plane/cpu-cap-tiles", "torus-plane/cpu-cap"),
-    ("torus-layers/trueform", "torus-layers/sections"),
-    ("lattice-layers/trueform", "lattice-layers/sections"),
-    ("large-box/gpu-batch", "torus-box/gpu-batch"),
-    ("large-box/cpu-fresh", "torus-box/cpu-fresh"),
-    ("ply/trimesh", "ply/outcode"),
-    ("obj/trimesh", "obj/outcode"),
-    ("stars/geos", "stars/assume-simple"),
-    ("stars/geos", "stars/checked"),
-    ("stars/clipper2", "stars/assume-simple"),
-    ("stars/clipper2", "stars/checked"),
-    ("star-1m/assume-simple", "star-100k/assume-simple"),
-    ("star-1m/checked", "star-100k/checked"),
-    ("segments/brute-force", "segments/cohen-sutherland"),
-    ("segments/brute-force", "segments/liang-barsky"),
-    ("segments/brute-force", "segments/cyrus-beck"),
-    ("segments/brute-force", "segments/alpha"),
-    ("bsp/build-plane-split", "bsp/build"),
-    ("bsp/order-plane-split", "bsp/order"),
-]
+WITHOUT_PEERS = {"large-box", "torus-tiles", "shuffled-tiles"}
+BENCHES = ["triangles", "others"]
 
 
-def criterion_times(folder: Path) -> Times:
-    """In the order that they ran."""
-    times: Times = {}
-    for path in sorted(folder.glob("*/*/new/estimates.json"), key=lambda p: p.stat().st_mtime):
-        nanoseconds = json.loads(path.read_text())["median"]["point_estimate"]
-        times.setdefault(path.parts[-4], {})[path.parts[-3]] = nanoseconds / 1e9
-    return times
+def bench(name: str, *arguments: str) -> list[str]:
+    return ["cargo", "bench", "--quiet", "--bench", name, "--", *arguments]
+
+
+def scenes_of(name: str) -> list[str]:
+    listing = subprocess.check_output(bench(name, "--list"), text=True)
+    return list(dict.fromkeys(re.findall(r"^([\w-]+)/.*: benchmark$", listing, re.MULTILINE)))
+
+
+def time_ours(name: str, scene: str, results: Path) -> dict[str, float]:
+    folders = {"CRITERION_HOME": "criterion", "OUTCODE_EXPORT_SCENES": "scenes"}
+    environment = os.environ | {key: str(results / folder) for key, folder in folders.items()}
+    subprocess.run(bench(name, f"^{scene}/"), env=environment, stdout=sys.stderr, check=True)
+    paths = (results / "criterion" / scene).glob("*/new/estimates.json")
+    medians = {path.parts[-3]: json.loads(path.read_text())["median"] for path in paths}
+    return {case: median["point_estimate"] / 1e9 for case, median in medians.items()}
+
+
+def check(case: str, found: float, right: float) -> None:
+    if abs(found - right) > 1e-4 * right:
+        sys.exit(f"{case} has {found}, and not {right}")
 
 
 def time_peer(name: str, peer: Peer, scene: Scene) -> float:
     """Timed after one run whose result is checked."""
-    volumes = scene.volumes[:VOLUMES_FOR_PEERS]
-    kept = sum(peer.size(peer.clip(planes)) for planes in volumes)
-    right = scene.sizes[:VOLUMES_FOR_PEERS].sum()
-    if abs(kept - right) > 1e-4 * right:
-        sys.exit(f"{scene.name}/{name} keeps {kept}, and not {right}")
-    return median_time(lambda: [peer.clip(planes) for planes in volumes])
+    total = 0.0
+    for planes, right in zip(scene.volumes[:VOLUMES_FOR_PEERS], scene.sizes, strict=False):
+        check(f"{scene.name}/{name}", peer.size(peer.clip(peer.input(), planes)), right)
+        total += median_time(partial(peer.clip, planes=planes), peer.input)
+    return total * max(1, len(scene.volumes) / VOLUMES_FOR_PEERS)
 
 
-def milliseconds(seconds: float) -> str:
-    return f"{seconds * 1e3:,.0f}" if seconds >= 0.1 else f"{seconds * 1e3:.3g}"
+def time_peers(scene: Scene, ours: dict[str, float], all_peers: bool) -> dict[str, float]:
+    times = {}
+    if "cpu-fresh" in ours and scene.name not in WITHOUT_PEERS:
+        peers = clippers.peers_for(scene)
+        for name, peer in peers.items():
+            times[name] = time_peer(name, peer, scene)
+        capped = peers.get("vtk-cap")
+        # Past the first plane VTK's outlines are open, so only one plane's caps can be checked.
+        if isinstance(capped, Vtk) and scene.volumes.shape[1] == 1:
+            check(f"{scene.name}/vtk-cap", capped.size(capped.cap), scene.cap_area)
+        if all_peers and scene.cells.shape[1] == 3:
+            from on_request import peers_for
+
+            times |= {name: time_peer(name, peer, scene) for name, peer in peers_for(scene).items()}
+    elif "sections" in ours and all_peers:
+        from on_request import layer_counters
+
+        for name, count in layer_counters(scene).items():
+            check(f"{scene.name}/{name}", count(None), scene.sizes.sum())
+            times[name] = median_time(count, runs=3)
+    return times
 
 
-def print_table(title: str, header: list[str], rows: list[list[str]]) -> None:
-    print(f"\n{title}\n")
-    for row in [header, ["---"] + ["---:"] * (len(header) - 1), *rows]:
-        print("| " + " | ".join(row) + " |")
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benches/compare")
+    parser.add_argument("results", type=lambda path: Path(path).resolve(), help=argparse.SUPPRESS)
+    parser.add_argument("--all-peers", action="store_true", help="add trueform and MeshLib")
+    parser.add_argument("scenes", nargs="?", default=".*", help="a regular expression")
+    arguments = parser.parse_intermixed_args()
+    results, times = arguments.results, Times()
+    chosen = [(b, s) for b in BENCHES for s in scenes_of(b) if re.fullmatch(arguments.scenes, s)]
+    if not chosen:
+        sys.exit(f"no scene matches {arguments.scenes}")
+    for bench_name, name in chosen:
+        times[name] = time_ours(bench_name, name, results)
+        if bench_name == "triangles":
+            scene = load(results / "scenes" / name)
+            times[name] |= time_peers(scene, times[name], arguments.all_peers)
+            if name == "torus-plane":
+                times |= {suffix: time_files(scene, results, suffix) for suffix in ("ply", "obj")}
+        elif name == "stars":
+            times[name]["geos"] = time_geos(results / "scenes" / "stars.f64")
 
-
-def print_times(title: str, times: Times, cases: list[str]) -> None:
-    def cell(row: dict[str, float], case: str) -> str:
-        if case not in row:
-            return ""
-        ratio = f" ({row[case] / row['cpu-fresh']:,.1f}×)" if case in PEERS else ""
-        return milliseconds(row[case]) + ratio
-
-    rows = [[f"`{scene}`", *(cell(row, case) for case in cases)] for scene, row in times.items()]
-    print_table(title, ["scene", *(f"`{case}`" for case in cases)], rows)
-
-
-def print_ratios(times: Times) -> None:
-    flat = {f"{scene}/{case}": t for scene, row in times.items() for case, t in row.items()}
-    rows = [
-        [
-            f"`{a}` ÷ `{b}`",
-            f"{milliseconds(flat[a])} ÷ {milliseconds(flat[b])}",
-            f"{flat[a] / flat[b]:.2f}",
-        ]
-        for a, b in RATIOS
-        if a in flat and b in flat
-    ]
-    print_table("Ratios.", ["cases", "ms", "ratio"], rows)
-
-
-def write_chart(path: Path, times: Times) -> None:
-    labels = {"cpu": "outcode, reusing its output", "cpu-fresh": "outcode", "vtk": "VTK"}
-    groups = {
-        f"{scene}: 2M triangles, host to host": [
-            (labels.get(case, case), times[scene][case] * 1e3, case not in PEERS)
-            for case in ["cpu", "cpu-fresh", *PEERS]
-        ]
-        for scene in ("torus-plane", "torus-box")
-        if scene in times
-    }
-    if groups:
-        path.write_text(chart(groups))
-
-
-def main(results: Path) -> None:
-    times = criterion_times(results / "criterion")
-    meshes = {name: row for name, row in times.items() if "cpu-fresh" in row}
-    for name, row in meshes.items():
-        scene = load(results / "scenes" / name)
-        for peer_name, peer in peers_for(scene).items():
-            print(f"timing {name}/{peer_name}", file=sys.stderr)
-            row[peer_name] = time_peer(peer_name, peer, scene)
-        for case in row.keys() & PEERS:
-            row[case] *= max(1, len(scene.volumes) / VOLUMES_FOR_PEERS)
-        if name == "torus-plane":
-            times |= {suffix: time_files(scene, results, suffix) for suffix in ("ply", "obj")}
-    for name, row in times.items():
-        if "sections" in row:
-            row["trueform"] = time_trueform(load(results / "scenes" / name))
-    if "stars" in times:
-        times["stars"]["geos"] = time_geos(results / "scenes" / "stars.f64")
-
-    peers = ", ".join(f"{name} {version(name)}" for name in ("vtk", "trimesh", "trueform"))
-    print(f"{peers}. Every case kept the same area.")
-    print_times("Host to host, in ms; in brackets, against `cpu-fresh`.", meshes, CPU + PEERS)
-    print_times("On the adapter, in ms.", meshes, GPU)
-    print_ratios(times)
-    write_chart(results / "chart.svg", times)
+    peers = ["vtk", "trimesh", "shapely", *["trueform", "meshlib"] * arguments.all_peers]
+    print(", ".join(f"{name} {version(name)}" for name in peers))
+    report(times, results)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

@@ -1,5 +1,6 @@
 """trueform and MeshLib. They are not open source, so `benches/compare` installs them only if asked."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ def peers_for(scene: Scene) -> dict[str, Peer]:
     return {"trueform": Trueform(scene), "meshlib": MeshLib(scene)}
 
 
-def layer_counters(scene: Scene) -> dict[str, Any]:
+def layer_counters(scene: Scene) -> dict[str, Callable[[None], int]]:
     """For each peer, a call that finds every layer's outlines and returns how many there are."""
     mesh = trueform.Mesh(scene.cells.astype(np.int32), scene.positions)
     field = np.ascontiguousarray(scene.positions[:, 2])
@@ -63,6 +64,6 @@ def layer_counters(scene: Scene) -> dict[str, Any]:
     solid = MeshLib(scene).mesh
     solid.getAABBTree()
     return {
-        "trueform": lambda: len(trueform.isocontours(mesh, field, heights)[0]),
-        "meshlib": lambda: sum(len(mrmeshpy.extractXYPlaneSections(solid, z)) for z in heights),
+        "trueform": lambda _: len(trueform.isocontours(mesh, field, heights)[0]),
+        "meshlib": lambda _: sum(len(mrmeshpy.extractXYPlaneSections(solid, z)) for z in heights),
     }

@@ -14,13 +14,13 @@ from timing import median_time
 
 
 def time_geos(stars: Path) -> float:
-    """GEOS's clip_by_rect on the exported stars, whose last number is the area that we keep."""
+    """GEOS's clip_by_rect on the exported stars, whose last number is the area that Clipper2 keeps."""
     numbers = np.fromfile(stars, np.float64)
     polygons = shapely.polygons(numbers[:-1].reshape(-1, 16, 2))
     kept = shapely.area(shapely.clip_by_rect(polygons, -1, -1, 1, 1)).sum()
     if abs(kept - numbers[-1]) > 1e-6 * kept:
-        sys.exit(f"GEOS keeps {kept}, and we keep {numbers[-1]}")
-    return median_time(lambda: shapely.clip_by_rect(polygons, -1, -1, 1, 1))
+        sys.exit(f"GEOS keeps {kept}, and Clipper2 {numbers[-1]}")
+    return median_time(lambda _: shapely.clip_by_rect(polygons, -1, -1, 1, 1))
 
 
 def time_files(scene: Scene, folder: Path, suffix: str) -> dict[str, float]:
@@ -32,7 +32,7 @@ def time_files(scene: Scene, folder: Path, suffix: str) -> dict[str, float]:
     flag = ",".join(map(str, plane))
     command = ["target/release/outcode", "clip", str(source), "-o", str(ours), "--plane", flag]
 
-    def with_trimesh() -> None:
+    def with_trimesh(_: None) -> None:
         mesh = trimesh.load_mesh(source, process=False)
         positions, faces, _ = trimesh.intersections.slice_faces_plane(
             mesh.vertices, mesh.faces, normal, origin
@@ -40,7 +40,7 @@ def time_files(scene: Scene, folder: Path, suffix: str) -> dict[str, float]:
         trimesh.Trimesh(positions, faces, process=False).export(theirs)
 
     times = {
-        "outcode": median_time(lambda: subprocess.run(command, check=True, capture_output=True)),
+        "outcode": median_time(lambda _: subprocess.run(command, check=True, capture_output=True)),
         "trimesh": median_time(with_trimesh, runs=3),
     }
     area = trimesh.load_mesh(ours, process=False).area

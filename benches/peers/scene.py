@@ -20,6 +20,8 @@ class Scene:
     volumes: Floats
     # The area or length that each volume keeps.
     sizes: Floats
+    # Zero unless the scene is cut with caps too.
+    cap_area: float
 
 
 def load(folder: Path) -> Scene:
@@ -31,6 +33,7 @@ def load(folder: Path) -> Scene:
         cells=np.fromfile(indices, np.uint32).reshape(-1, int(indices.stem[-1])).astype(np.int64),
         volumes=np.fromfile(folder / "planes.f64", np.float64).reshape(len(sizes), -1, 4),
         sizes=sizes,
+        cap_area=sum(np.fromfile(path, np.float64)[0] for path in folder.glob("caps.f64")),
     )
 
 

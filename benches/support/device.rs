@@ -1,9 +1,9 @@
 //! The cases whose buffers stay on the device. Each is timed from recording to idle.
 
-use outcode::Keep;
 use outcode::gpu::{Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, Report};
 use outcode::wgpu::util::{BufferInitDescriptor, DeviceExt};
 use outcode::wgpu::{self, BufferUsages as Usage};
+use outcode::{Clipped, Keep};
 
 use super::scenes::{Scene, measure};
 
@@ -97,13 +97,9 @@ impl<'a> Resident<'a> {
             .unwrap()
     }
 
-    /// The area that is kept. The output must have sources.
-    pub fn measure(&self) -> f64 {
-        let parts = self.output.read(&self.scene.mesh()).unwrap();
-        parts
-            .iter()
-            .map(|part| measure(part.primitive(), part.positions(), part.indices()))
-            .sum()
+    /// What each volume keeps. The output must have sources.
+    pub fn parts(&self) -> Vec<Clipped> {
+        self.output.read(&self.scene.mesh()).unwrap()
     }
 }
 
@@ -189,6 +185,12 @@ impl<'a> Baseline<'a> {
             pass.set_bind_group(0, &self.group, &[]);
             pass.dispatch_workgroups(self.workgroups, 1, 1);
         });
+    }
+
+    /// The indices that it writes, and whatever follows them in their buffer.
+    pub fn indices(&self) -> Vec<u32> {
+        self.run();
+        self.download(&self.buffers[3])
     }
 
     /// The area that the naive kernel keeps.

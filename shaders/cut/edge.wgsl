@@ -66,10 +66,7 @@ fn clip_edge(endpoints: vec2<u32>, endpoint_codes: vec2<u32>) -> Span {
     while any(ends == vec2(NONE)) {
         let entering = ends.x == NONE;
         let cut = select(t.y, t.x, entering);
-        let point = between(first, second, cut);
-        let position = clamp(point, min(first, second), max(first, second));
-        let on_planes = select(planes.y, planes.x, entering);
-        let id = add_vertex(position, on_planes, ids.xyx, vec3(sum(1.0, -cut), cut, 0.0));
+        let id = add_edge_vertex(ids, first, second, cut, select(planes.y, planes.x, entering));
         ends = select(ends, vec2(id), vec2(entering, touches || !entering));
     }
 

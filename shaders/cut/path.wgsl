@@ -4,12 +4,14 @@
 // It makes only the corners in a triangle's interior, which no neighbour shares.
 
 #import variant
-#import shared/params
 #import shared/strict
 
 // Two pinned corners and three vertices to start with, and one more for each plane.
-// One plane makes no interior corners, and needs no polygon.
-const MAX_CORNERS = select(5u + MAX_PLANES, 0u, MAX_PLANES == 1u);
+const FIRST_CORNERS = 5u;
+
+// The corners that a workgroup has between its threads. With more than 4 KiB of workgroup memory, a
+// GPU such as Navi 21 runs fewer threads than it has registers for.
+const POOL = select(254u, 1u, MAX_PLANES == 1u);
 
 // A corner counts as on a plane if its distance is at most this share of the terms that add up to
 // it. Rounding alone can make that much: half an ε for each of three products and two sums, and
@@ -23,18 +25,18 @@ struct PathCorner {
     planes: u32,
 }
 
-// A polygon for each thread. A private array with a varying index would cost 44 registers or go to
-// scratch memory. No thread reads another's, so there are no barriers.
-var<workgroup> polygons: array<PathCorner, max(MAX_CORNERS * CUT_WORKGROUP, 1u)>;
-var<private> polygon_lane: u32;
+// A private array with a varying index would cost 44 registers or go to scratch memory. So a thread
+// that needs a polygon borrows a part of this.
+var<workgroup> polygons: array<PathCorner, POOL>;
+var<private> polygon_start: u32;
 var<private> corner_count: u32;
 
 fn read_corner(index: u32) -> PathCorner {
-    return polygons[index * CUT_WORKGROUP + polygon_lane];
+    return polygons[polygon_start + index];
 }
 
 fn write_corner(index: u32, corner: PathCorner) {
-    polygons[index * CUT_WORKGROUP + polygon_lane] = corner;
+    polygons[polygon_start + index] = corner;
 }
 
 fn push_corner(corner: PathCorner) {

@@ -241,11 +241,13 @@ fn unpack_span(span: PackedSpan) -> Span {
     return Span(span.ids, span.along, select(span.planes, apart, NARROW));
 }
 
-fn cut_triangle() {
-    // Three variables that take turns, because an array with a varying index may go to scratch.
-    var current: PackedSpan;
-    var next: PackedSpan;
-    var after_next: PackedSpan;
+// What is left of three edges in a row. They are three variables that take turns, because an array
+// with a varying index may go to scratch.
+var<private> current: PackedSpan;
+var<private> next: PackedSpan;
+var<private> after_next: PackedSpan;
+
+fn clip_edges() {
     for (var edge = 0u; edge < 3u; edge++) {
         current = next;
         next = after_next;
@@ -254,36 +256,61 @@ fn cut_triangle() {
             vec2(vertex_outcode(edge), vertex_outcode(edge + 1u)),
         ));
     }
+}
 
+fn all_edges_miss() -> bool {
+    return all(vec3(current.ids.x, next.ids.x, after_next.ids.x) == vec3(NONE));
+}
+
+// The gap after an edge ends at the next edge that meets the volume, which may be this one again.
+fn gap_after(edge: u32, own: PackedSpan, second: PackedSpan, third: PackedSpan) -> Gap {
+    let span = unpack_span(own);
+    var entry = span;
+    var vertex_count = 3u;
+    if second.ids.x != NONE {
+        entry = unpack_span(second);
+        vertex_count = 1u;
+    } else if third.ids.x != NONE {
+        entry = unpack_span(third);
+        vertex_count = 2u;
+    }
+    let ends = Span(
+        vec2(span.ids.y, entry.ids.x),
+        vec2(span.along.y, entry.along.x),
+        select(vec2(0u), vec2(span.planes.y, entry.planes.x), span.ids.x != NONE),
+    );
+    return Gap(edge + 1u, select(0u, vertex_count, is_behind(edge + 1u, NONE)), ends);
+}
+
+fn bends_after(edge: u32, own: PackedSpan, second: PackedSpan, third: PackedSpan) -> bool {
+    let gap = gap_after(edge, own, second, third);
+    return own.ids.x != NONE && gap.vertex_count != 0u && !is_straight(gap);
+}
+
+// After `clip_edges`: the most corners that the triangle's polygon can have, or zero if it needs none.
+fn corners_needed() -> u32 {
+    let bends = all_edges_miss()
+        || bends_after(0u, current, next, after_next)
+        || bends_after(1u, next, after_next, current)
+        || bends_after(2u, after_next, current, next);
+    let planes = countOneBits(vertex_outcode(0u) | vertex_outcode(1u) | vertex_outcode(2u));
+    return select(0u, FIRST_CORNERS + planes, bends);
+}
+
+// After `clip_edges`: adds the interior corners and the pieces.
+fn walk_triangle() {
     fan = vec2(NONE);
-    let all_miss = all(vec3(current.ids.x, next.ids.x, after_next.ids.x) == vec3(NONE));
+    let all_miss = all_edges_miss();
     for (var edge = 0u; edge < 3u; edge++) {
-        let span = unpack_span(current);
-        let meets = span.ids.x != NONE;
-        // The gap ends at the next edge that meets the volume, which may be this one again.
-        var entry = span;
-        var vertex_count = 3u;
-        if next.ids.x != NONE {
-            entry = unpack_span(next);
-            vertex_count = 1u;
-        } else if after_next.ids.x != NONE {
-            entry = unpack_span(after_next);
-            vertex_count = 2u;
-        }
+        let start = current.ids.x;
+        let gap = gap_after(edge, current, next, after_next);
         // A later gap may end where this edge enters the volume, so only that end is kept.
-        let done = pack_span(Span(span.ids.xx, span.along.xx, span.planes.xx));
+        let span = unpack_span(current);
         current = next;
         next = after_next;
-        after_next = done;
-
-        if meets || (all_miss && edge == 2u) {
-            let ends = Span(
-                vec2(span.ids.y, entry.ids.x),
-                vec2(span.along.y, entry.along.x),
-                select(vec2(0u), vec2(span.planes.y, entry.planes.x), meets),
-            );
-            let has_gap = is_behind(edge + 1u, NONE);
-            walk_border(span.ids.x, Gap(edge + 1u, select(0u, vertex_count, has_gap), ends));
+        after_next = pack_span(Span(span.ids.xx, span.along.xx, span.planes.xx));
+        if start != NONE || (all_miss && edge == 2u) {
+            walk_border(start, gap);
         }
     }
 }

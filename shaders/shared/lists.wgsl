@@ -36,6 +36,29 @@ fn write_next_job(place: u32, job: Job) {
     }
 }
 
+// The first job whose pair is not before this one. Ordered jobs are in order of pair.
+fn first_job_of(pair: u32) -> u32 {
+    var low = 0u;
+    var high = job_count();
+    while low < high {
+        let middle = (low + high) / 2u;
+        if read_job(middle).pair < pair {
+            low = middle + 1u;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+// For ordered output: the primitive in one of a job's slots.
+fn source_in(job: Job, slot: u32) -> u32 {
+    if is_sorted() {
+        return lists[params.sources_start + slot];
+    }
+    return CLUSTER * job.cluster + slot % CLUSTER;
+}
+
 const RANGE_WORDS = 7u;
 
 fn read_range(pair: u32) -> MeshRange {
@@ -66,7 +89,9 @@ fn write_range(pair: u32, range: MeshRange) {
 }
 
 // A primitive to cut. It carries its outcodes, because a vertex's side is decided only once.
+// *Easy* items, for `cut_once`, fill the list from its start, and *hard* ones from its end.
 struct Item {
+    // For appended output, the primitive itself.
     slot: u32,
     packed_outcodes: vec3<u32>,
 }
@@ -106,11 +131,6 @@ fn write_item(item: u32, slot: u32, packed_outcodes: vec3<u32>) {
             lists[start + 3u] = packed_outcodes.z;
         }
     }
-}
-
-// For ordered output from a prepared mesh: the list of the items that the counting pass must cut.
-fn uncounted_start() -> u32 {
-    return params.crossing_start + params.job_capacity;
 }
 
 // For ordered output: how many pieces and new vertices a crossing primitive gives.

@@ -1,7 +1,5 @@
 // What the host tells one dispatch.
 
-#import variant
-
 const PART_INSIDE = 0u;
 const PART_OUTSIDE = 1u;
 const PART_RIM = 2u;
@@ -18,8 +16,8 @@ const TOP = GROUP * CLUSTER;
 // The most that WebGPU's default limits allow, for the fewest global atomics.
 const WORKGROUP = 256u;
 
-// The cut keeps a polygon for each thread in 16 KiB of workgroup memory.
-const CUT_WORKGROUP = select(64u, 16u, MAX_PLANES > 6u);
+// The threads of the cut that share a pool of polygons: a whole subgroup, on any GPU.
+const CUT_WORKGROUP = 64u;
 
 // Vertices or whole primitives for each thread, where there is little to do for one.
 const QUAD = 4u;
@@ -75,6 +73,14 @@ struct Params {
     sizes_start: u32,
     crossing_start: u32,
     ranges_start: u32,
+    sources_start: u32,
+
+    // While sorting: where the cells start in `cells`, and whether the mesh is being judged for the
+    // first time.
+    cells_start: u32,
+    may_become_sorted: u32,
+    // Whether the mesh may be sorted, so that ordered output has to deal its primitives out again.
+    may_be_sorted: u32,
 
     // Where the upper levels start in `bounds`, and where they end.
     groups_start: u32,

@@ -19,21 +19,22 @@ struct Counters {
     dropped: Counter,
     // The complement of the first primitive with a bad index, so that zero is none.
     bad_index: Counter,
-    // For ordered output from a prepared mesh: the jobs that are not kept whole.
-    crossing_jobs: Counter,
-    // And the items whose size is not known yet.
-    uncounted: Counter,
+    // The items at the end of the work list. They are added to `items` once they are all there.
+    hard_items: Counter,
     // For a chained clip: a copy of the earlier one's `drawn_primitives`.
     input_primitives: u32,
+    // For a prepared mesh: a copy of the first word of its order, which says whether it has one.
+    is_sorted: u32,
 
     // Copies of the counters, made by `plan` and clamped to the capacities. Every thread reads one.
     planned_jobs: u32,
-    planned_items: u32,
+    planned_easy_items: u32,
     planned_primitives: u32,
     planned_vertices: u32,
     planned_parents: u32,
+    // For ordered output from a prepared mesh: the jobs that are not kept whole.
     planned_crossing: u32,
-    planned_uncounted: u32,
+    planned_hard_items: u32,
 
     drawn_primitives: u32,
     // Set by the last stage. Metal ends work that takes too long, and wgpu does not say so.
@@ -44,6 +45,7 @@ struct Counters {
 struct Tally {
     // A bit for each primitive that is kept whole; or, while culling, for each child to visit.
     whole: u32,
+    // A bit for each primitive, or each child, that crosses a plane.
     crossing: u32,
     // After the scan: what the jobs before it in its block give.
     primitives: u32,
@@ -57,6 +59,10 @@ struct State {
 }
 
 @group(0) @binding(5) var<storage, read_write> state: State;
+
+fn is_sorted() -> bool {
+    return PREPARED && params.may_be_sorted != 0u && state.counters.is_sorted != 0u;
+}
 
 fn job_count() -> u32 {
     if PREPARED && params.child_span == GROUP {

@@ -39,6 +39,7 @@ pub(crate) use extent::Extent;
 pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members};
 pub(crate) use measure::{direction, distance_to_segment, position_key};
 pub(crate) use mesh::MeshData;
+pub(crate) use morton::LEAST_TO_SORT;
 pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
 pub(crate) use positions::{PositionData, check_stride};
 pub(crate) use rounded::RoundedVolume;

@@ -263,3 +263,38 @@ fn in_input_order(order: &[u32], sorted: &[Touched], wanted: Wanted) -> Vec<Touc
     all.map(|(cluster, masks)| touched(cluster, masks))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Mesh, Volume, samples};
+
+    /// Whether the mesh was sorted, and how many clusters a small box touches.
+    fn prepare(mesh: Mesh<'_>) -> (bool, usize) {
+        let (tree, mut count) = (BoundsTree::new(&mesh.0), 0);
+        let volume = Volume::from_box([0.95, 0.05, 0.8], [1.05, 0.15, 1.0]).unwrap();
+        tree.walk(
+            |bounds| bounds.against(&volume.rounded),
+            &mut |clusters, verdict| {
+                count += usize::from(verdict != Verdict::Outside) * clusters.len();
+            },
+        );
+        (tree.order.is_some(), count)
+    }
+
+    #[test]
+    fn only_a_scattered_mesh_is_sorted_and_a_stray_does_not_spoil_that() {
+        let (mut torus, mut random) = (samples::torus(200, 100), fastrand::Rng::with_seed(1));
+        torus.positions[9] = [-1e20; 3];
+        assert!(matches!(prepare(torus.mesh()), (false, 1..30)));
+        random.shuffle(&mut torus.triangles);
+        assert!(matches!(prepare(torus.mesh()), (true, 1..30)));
+        random.shuffle(&mut torus.positions);
+        assert!(matches!(
+            prepare(Mesh::points(&torus.positions).unwrap()),
+            (true, 1..30)
+        ));
+        // Its triangles are now as large as the mesh, and no order would help.
+        assert!(!prepare(torus.mesh()).0);
+    }
+}

@@ -121,20 +121,25 @@ impl DeviceClipper {
     ) -> Result<()> {
         options.choose_kernels(&mut recording);
         (recording.params.top_jobs, recording.params.room_for_whole) = (1, 1);
+        recording.sort();
         recording.fit();
-        recording.clip();
+        for may_be_sorted in [false, recording.variant.prepared] {
+            recording.params.may_be_sorted = may_be_sorted.into();
+            recording.clip();
+        }
         recording.compile()?;
         let mut recording = self.interpolation(recording.variant.dimension, Params::default());
         recording.interpolate();
         recording.compile()
     }
 
-    /// Records the passes that give a mesh a bounding box over each run of 32 primitives.
+    /// Records the passes that give a mesh a bounding box over each 32 primitives.
     ///
-    /// Later clips take or leave whole runs, and look at vertices only in those that cross a plane.
-    /// Results are the same. Prepare again whenever the positions or indices change. It pays if
-    /// neighbours in the index buffer are neighbours in space: see
-    /// [`Mesh::spatial_order`](crate::Mesh::spatial_order).
+    /// Later clips take or leave whole clusters, and look at vertices only in those that cross a plane.
+    /// Results are the same. Prepare again whenever the positions or indices change.
+    ///
+    /// The primitives may come in any order. If they are scattered when this `mesh` is first prepared,
+    /// the boxes take them in a sorted order from then on. Your buffers are not changed.
     ///
     /// # Errors
     /// As [`clip`](Self::clip).

@@ -5,7 +5,7 @@ use super::readback::{Reader, Span};
 use super::upload::Chunk;
 use super::{DeviceOutput, Report};
 use crate::error::Result;
-use crate::geometry::{Gathered, MeshData, NewVertex, Part, STRETCH, Stretch};
+use crate::geometry::{Gathered, MeshData, NewVertex, Part, STRETCH, Stretch, set_bits};
 
 pub(super) struct Download {
     pub spans: Vec<Span>,
@@ -37,6 +37,11 @@ impl Download {
                 list_start..list_start + bytes::<Job>(listed_jobs),
             ),
         ];
+        let sources_start = bytes::<u32>(params.sources_start);
+        spans.push((
+            latest.lists.clone(),
+            sources_start..sources_start + bytes::<u32>(dealt_slots(&counters)),
+        ));
         spans.extend(output.spans(report.needed())?);
         Ok(Self {
             spans,
@@ -66,6 +71,7 @@ impl Download {
         let tallies: &[Tally] = reader.take(self.jobs);
         let blocks: &[Tally] = reader.take(self.jobs.div_ceil(WORKGROUP));
         let list: &[Job] = reader.take(self.listed_jobs);
+        let dealt: &[u32] = reader.take(dealt_slots(&self.counters));
         let indices: &[u32] = reader.take(primitives * corners as u32);
         let sources: &[u32] = reader.take(primitives);
         let new_vertices: &[NewVertex] = reader.take(vertices);
@@ -100,11 +106,18 @@ impl Download {
             let mut stretch = Stretch::default();
             for (job, tally) in (first..).zip(&tallies[first..end]) {
                 target.cut += u64::from(tally.crossing.count_ones());
-                if part != Part::Rim {
-                    stretch.keep_whole(
-                        chunk.first_primitive / CLUSTER + cluster_of(job),
-                        tally.whole,
-                    );
+                let first_cluster = chunk.first_primitive / CLUSTER;
+                match dealt.as_chunks::<{ CLUSTER as usize }>().0.get(job) {
+                    _ if part == Part::Rim => {}
+                    Some(sources) => set_bits(tally.whole)
+                        .map(|member| sources[member])
+                        .for_each(|source| {
+                            stretch.keep_whole(
+                                first_cluster + source / CLUSTER,
+                                1 << (source % CLUSTER),
+                            );
+                        }),
+                    None => stretch.keep_whole(first_cluster + cluster_of(job), tally.whole),
                 }
             }
 
@@ -131,4 +144,9 @@ impl Download {
         }
         gathered
     }
+}
+
+/// How many slots have their sources in a list. Only those of a sorted mesh do.
+fn dealt_slots(counters: &Counters) -> u32 {
+    counters.is_sorted * counters.jobs * CLUSTER
 }

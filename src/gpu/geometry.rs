@@ -3,18 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use wgpu::BufferUsages as Usage;
-
 use super::DeviceMesh;
 use super::buffers::Bound;
 use super::context::Context;
 use super::layout::{CLUSTER, GROUP, MeshRange, NONE, Params, TOP, bytes};
-use super::mesh::Prepared;
+use super::prepared::Prepared;
 use super::recording::Recording;
 use super::stage::Binding;
 use super::variant::Variant;
 use crate::error::{Error, Result};
-use crate::geometry::{Bounds, check_stride};
+use crate::geometry::check_stride;
 
 #[derive(Clone, Debug)]
 pub(super) struct Geometry {
@@ -135,9 +133,6 @@ impl Geometry {
         let mut recording = Recording::new(context, variant, self.params);
         recording.bind(Binding::Positions, self.positions.clone());
         recording.bind(Binding::Indices, self.indices.clone());
-        if let Some(prepared) = &self.mesh.bounds {
-            recording.bind(Binding::Bounds, &prepared.boxes);
-        }
         recording
     }
 
@@ -154,22 +149,13 @@ impl Geometry {
         }
         let prepared = match &self.mesh.bounds {
             Some(prepared) => prepared.clone(),
-            None => Prepared {
-                boxes: context.buffer(
-                    "bounds",
-                    bytes::<Bounds>(self.params.tops_end),
-                    Usage::STORAGE,
-                )?,
-                slots: Arc::default(),
-            },
+            None => Prepared::new(context, &self.params, &self.ranges)?,
         };
         if self.params.tops_end > 0 {
             let mut recording = self.record(context);
-            recording.bind(Binding::Bounds, &prepared.boxes);
             recording.upload(Binding::Ranges, &self.ranges);
             recording.params.instance_count = self.ranges.len() as u32;
-            recording.fit();
-            recording.encode(&recording.bind_kernels(&prepared.slots)?, encoder, None);
+            prepared.record(context, encoder, recording, self.mesh.bounds.is_none())?;
         }
         Ok(prepared)
     }

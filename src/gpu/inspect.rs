@@ -101,7 +101,7 @@ impl DeviceOutput {
             .collect()
     }
 
-    fn fetch(&self, span: Span) -> Result<Arrived> {
+    pub(super) fn fetch(&self, span: Span) -> Result<Arrived> {
         self.context
             .fetch(&mut Reusable::new("readback", STAGING), &[span])
     }

@@ -51,6 +51,11 @@ pub(super) struct Params {
     pub sizes_start: u32,
     pub crossing_start: u32,
     pub ranges_start: u32,
+    pub sources_start: u32,
+
+    pub cells_start: u32,
+    pub may_become_sorted: u32,
+    pub may_be_sorted: u32,
 
     pub groups_start: u32,
     pub tops_start: u32,
@@ -87,17 +92,17 @@ pub(super) struct Counters {
     pub accepted: u32,
     pub dropped: u32,
     pub bad_index: u32,
-    pub crossing_jobs: u32,
-    pub uncounted: u32,
+    pub hard_items: u32,
     pub input_primitives: u32,
+    pub is_sorted: u32,
 
     pub planned_jobs: u32,
-    pub planned_items: u32,
+    pub planned_easy_items: u32,
     pub planned_primitives: u32,
     pub planned_vertices: u32,
     pub planned_parents: u32,
     pub planned_crossing: u32,
-    pub planned_uncounted: u32,
+    pub planned_hard_items: u32,
 
     pub drawn_primitives: u32,
     pub finished: u32,

@@ -1,9 +1,8 @@
 //! A mesh in the caller's buffers.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::recording::BindingSlots;
+use super::prepared::Prepared;
 use crate::geometry::Primitive;
 
 /// Describes a mesh that is on the device already. Its buffers need the `STORAGE` usage.
@@ -29,13 +28,6 @@ pub struct DeviceMesh {
     pub(super) bounds: Option<Prepared>,
     /// If it is an earlier clip's result: that clip's counters, which have its true size.
     pub(super) earlier_state: Option<wgpu::Buffer>,
-}
-
-/// A prepared mesh's boxes, and what fitting them again needs.
-#[derive(Clone, Debug)]
-pub(super) struct Prepared {
-    pub boxes: wgpu::Buffer,
-    pub slots: Arc<BindingSlots>,
 }
 
 impl DeviceMesh {

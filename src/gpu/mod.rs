@@ -48,6 +48,7 @@ mod options;
 mod output;
 mod passes;
 mod polygons;
+mod prepared;
 mod readback;
 mod receive;
 mod recording;

@@ -2,10 +2,26 @@
 
 use super::layout::{CLUSTER, GROUP, QUAD, SHARE, TOP};
 use super::recording::Recording;
-use super::stage::{Grid, stages::*};
+use super::stage::{Grid, Stage, stages::*};
 use crate::geometry::Part;
 
 impl Recording<'_> {
+    /// Sorts the meshes that are scattered, if any was when they were first prepared.
+    pub fn sort(&mut self) {
+        self.params.child_span = CLUSTER;
+        self.dispatch_workgroups(&JUDGE, self.params.instance_count);
+        self.dispatch(&PLAN_SORT, 1);
+        self.dispatch_indirect(&CLEAR_CELLS, Grid::SortedRows);
+        self.sort_by_cells(&COUNT_PRIMITIVES, &PLACE_PRIMITIVES);
+    }
+
+    fn sort_by_cells(&mut self, count: &'static Stage, place: &'static Stage) {
+        self.dispatch_indirect(count, Grid::SortedSlots);
+        self.dispatch_indirect(&SUM_ROWS, Grid::SortedRows);
+        self.dispatch_indirect(&SUM_BLOCKS, Grid::OnceIfSorted);
+        self.dispatch_indirect(place, Grid::SortedSlots);
+    }
+
     /// Fits a prepared mesh's boxes, from the clusters up.
     pub fn fit(&mut self) {
         let (groups, tops, end) = (
@@ -13,13 +29,13 @@ impl Recording<'_> {
             self.params.tops_start,
             self.params.tops_end,
         );
-        for (span, stage, boxes) in [
-            (CLUSTER, &FIT_CLUSTERS, groups),
+        for (span, stage, threads) in [
+            (CLUSTER, &FIT_CLUSTERS, groups * (CLUSTER / QUAD)),
             (GROUP, &FIT_PARENTS, tops - groups),
             (TOP, &FIT_PARENTS, end - tops),
         ] {
             self.params.child_span = span;
-            self.dispatch(stage, boxes);
+            self.dispatch(stage, threads);
         }
         self.params.child_span = 0;
     }
@@ -59,7 +75,7 @@ impl Recording<'_> {
         let writes = counts && !is(Part::Meeting);
         if self.variant.ordered {
             if counts {
-                self.run_cut("count", 1, Grid::Uncounted);
+                self.run_cut("count", 1);
             }
             self.begin("scan");
             self.dispatch_indirect(&SCAN_JOBS, Grid::Jobs);
@@ -70,14 +86,21 @@ impl Recording<'_> {
             }
         }
         if writes {
-            self.run_cut("cut", 0, Grid::Items);
+            self.run_cut("cut", 0);
         }
     }
 
-    fn run_cut(&mut self, pass: &'static str, counting: u32, grid: Grid) {
+    fn run_cut(&mut self, pass: &'static str, counting: u32) {
         self.begin(pass);
         self.params.counting = counting;
-        self.dispatch_indirect(&CUT, grid);
+        // As `FORESEES` in `shaders/classify.wgsl`.
+        let foresees = self.variant.prepared && self.variant.ordered;
+        if !foresees || counting == 0 {
+            self.dispatch_indirect(&CUT_ONCE, Grid::EasyItems);
+        }
+        if foresees || self.variant.max_planes > 1 {
+            self.dispatch_indirect(&CUT, Grid::HardItems);
+        }
     }
 
     fn cull(&mut self) {
@@ -90,7 +113,11 @@ impl Recording<'_> {
             self.swap_lists();
             self.dispatch(&PLAN, 1);
             self.begin("emit");
-            return self.dispatch_indirect(&EMIT_CLUSTERS, Grid::WholeQuads);
+            let emit = match self.params.may_be_sorted {
+                0 => &EMIT_TIDY_CLUSTERS,
+                _ => &EMIT_CLUSTERS,
+            };
+            return self.dispatch_indirect(emit, Grid::WholeQuads);
         }
 
         if self.variant.scene {
@@ -103,7 +130,11 @@ impl Recording<'_> {
         self.dispatch_indirect(&TEST_CHILDREN, Grid::Jobs);
         self.descend();
         self.params.child_span = 0;
-        self.dispatch(&PLAN, 1);
+        if self.params.may_be_sorted != 0 {
+            self.dispatch_indirect(&FIND_HANDS, Grid::SortedRows);
+            self.sort_by_cells(&COUNT_SOURCES, &PLACE_SOURCES);
+            self.dispatch_indirect(&ORDER_SOURCES, Grid::SortedSlots);
+        }
     }
 
     /// Makes the children that were found worth a visit the jobs in hand.

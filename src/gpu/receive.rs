@@ -27,6 +27,7 @@ impl DeviceOutput {
     ) -> Result<()> {
         self.check_input(geometry, recording.params.part)?;
         self.options.choose_kernels(&mut recording);
+        let order = self.bind_boxes(&mut recording, geometry)?;
         let base_vertex = self.place_vertices(&mut recording, geometry)?;
         let indices = self.place_indices(&mut recording, geometry)?;
         let draws = match recording.params.pair_count {
@@ -59,6 +60,10 @@ impl DeviceOutput {
                 bytes::<u32>(1u32),
             );
         }
+        if let Some(order) = order {
+            let flag = offset_of!(Counters, is_sorted) as u64;
+            encoder.copy_buffer_to_buffer(&order, 0, &state.buffer, flag, bytes::<u32>(1u32));
+        }
         if self.options.padded {
             encoder.clear_buffer(&indices.0, indices.1, Some(self.index_bytes()));
         }
@@ -87,6 +92,28 @@ impl DeviceOutput {
             passes,
         });
         Ok(())
+    }
+
+    /// Returns the order of a prepared mesh that may be sorted.
+    fn bind_boxes(
+        &self,
+        recording: &mut Recording<'_>,
+        geometry: &Geometry,
+    ) -> Result<Option<wgpu::Buffer>> {
+        let (Some(prepared), variant) = (&geometry.mesh.bounds, &mut recording.variant) else {
+            return Ok(None);
+        };
+        // For one volume, putting a sorted mesh's result in order can cost more than its boxes save.
+        if variant.ordered
+            && !variant.many_volumes
+            && prepared.sorting().is_some_and(|sorting| sorting.is_certain)
+        {
+            variant.prepared = false;
+            return Ok(None);
+        }
+        Ok(prepared
+            .bind(&self.context, recording)?
+            .map(|sorting| sorting.order))
     }
 
     fn check_input(&self, geometry: &Geometry, part: u32) -> Result<()> {

@@ -28,10 +28,11 @@ pub(super) enum Binding {
     Placed,
     FarAttributes,
     Formats,
+    Cells,
 }
 
 impl Binding {
-    pub const COUNT: usize = Self::Formats as usize + 1;
+    pub const COUNT: usize = Self::Cells as usize + 1;
 
     pub fn kind(self) -> wgpu::BufferBindingType {
         match self {
@@ -52,23 +53,26 @@ impl Binding {
     }
 }
 
-/// An indirect dispatch's size, in the order of `Grids` in `shaders/shared/grids.wgsl`.
+/// An indirect dispatch's size, in the order of `Grids` in `shaders/shared/dispatch.wgsl`.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Grid {
     Jobs,
     Quads,
     Slots,
-    Items,
+    EasyItems,
     NewFloats,
-    Uncounted,
+    HardItems,
     WholeQuads,
     Parents,
+    SortedSlots,
+    SortedRows,
+    OnceIfSorted,
 }
 
 impl Grid {
     /// Three workgroup counts for each grid.
     const BYTES: u64 = 12;
-    pub const ALL_BYTES: u64 = (Self::Parents as u64 + 1) * Self::BYTES;
+    pub const ALL_BYTES: u64 = (Self::OnceIfSorted as u64 + 1) * Self::BYTES;
 
     pub fn offset(self) -> u64 {
         self as u64 * Self::BYTES
@@ -158,9 +162,21 @@ fn boxes(variant: Variant) -> Variant {
     }
 }
 
+/// For stages that look at the list of jobs alone.
+fn jobs(variant: Variant) -> Variant {
+    Variant {
+        dimension: Variant::PLAIN.dimension,
+        ..primitives(boxes(variant))
+    }
+}
+
+fn nothing(_: Variant) -> Variant {
+    Variant::PLAIN
+}
+
 pub(super) mod stages {
     use super::Binding::*;
-    use super::{Stage, bare_mesh, boxes, lists, primitives, vertices};
+    use super::{Stage, bare_mesh, boxes, jobs, lists, nothing, primitives, vertices};
 
     pub const OUTCODES: Stage =
         Stage::new("outcodes", &[Positions, Volumes, OnlyVolume, Outcodes]).reading(vertices);
@@ -192,6 +208,7 @@ pub(super) mod stages {
             NewVertices,
         ],
     );
+    pub const CUT_ONCE: Stage = Stage::new("cut_once", CUT.buffers);
     pub const INTERPOLATE: Stage = Stage::new(
         "interpolate",
         &[
@@ -217,11 +234,19 @@ pub(super) mod stages {
         .reading(lists);
     pub const EMIT: Stage = Stage::new(
         "emit",
-        &[Indices, State, Lists, OutputIndices, OutputSources],
+        &[
+            Indices,
+            Outcodes,
+            State,
+            Lists,
+            OutputIndices,
+            OutputSources,
+        ],
     )
     .reading(primitives);
 
     pub const EMIT_CLUSTERS: Stage = EMIT.at("emit_clusters");
+    pub const EMIT_TIDY_CLUSTERS: Stage = EMIT.at("emit_tidy_clusters");
 
     pub const POLYGONS: Stage = Stage::new(
         "polygons",
@@ -233,9 +258,34 @@ pub(super) mod stages {
 
     pub const PROBE: Stage = Stage::new("probe", &[Attributes]);
 
-    const FIT: Stage = Stage::new("fit", &[Positions, Indices, Ranges, Bounds]).reading(bare_mesh);
+    const FIT: Stage =
+        Stage::new("fit", &[Positions, Indices, Ranges, Outcodes, Bounds]).reading(bare_mesh);
     pub const FIT_CLUSTERS: Stage = FIT.at("fit_clusters");
     pub const FIT_PARENTS: Stage = FIT.at("fit_parents");
+
+    const SORT: Stage = Stage::new(
+        "sort",
+        &[Positions, Indices, Ranges, Outcodes, Bounds, Cells],
+    )
+    .reading(bare_mesh);
+    pub const JUDGE: Stage = SORT.at("judge");
+    pub const PLAN_SORT: Stage = Stage::new("sort", &[Outcodes, Cells, Grids])
+        .at("plan_sort")
+        .reading(nothing);
+    pub const CLEAR_CELLS: Stage = SORT.at("clear_cells").reading(nothing);
+    pub const COUNT_PRIMITIVES: Stage = SORT.at("count_primitives");
+    pub const PLACE_PRIMITIVES: Stage = SORT.at("place_primitives").reading(nothing);
+
+    pub const SUM_ROWS: Stage = Stage::new("sum_cells", &[Cells])
+        .at("sum_rows")
+        .reading(nothing);
+    pub const SUM_BLOCKS: Stage = SUM_ROWS.at("sum_blocks");
+
+    const DEAL: Stage = Stage::new("deal", &[Outcodes, State, Lists, Cells]).reading(jobs);
+    pub const FIND_HANDS: Stage = DEAL.at("find_hands");
+    pub const COUNT_SOURCES: Stage = DEAL.at("count_sources");
+    pub const PLACE_SOURCES: Stage = DEAL.at("place_sources");
+    pub const ORDER_SOURCES: Stage = DEAL.at("order_sources");
 
     pub const PLACE: Stage = Stage::new(
         "place",
@@ -250,7 +300,20 @@ pub(super) mod stages {
     pub const SPREAD_CHILDREN: Stage = CULL.at("spread_children");
 
     #[cfg(test)]
-    pub const ALL: [Stage; 19] = [
+    pub const ALL: [Stage; 32] = [
+        EMIT_TIDY_CLUSTERS,
+        CUT_ONCE,
+        JUDGE,
+        PLAN_SORT,
+        CLEAR_CELLS,
+        COUNT_PRIMITIVES,
+        PLACE_PRIMITIVES,
+        SUM_ROWS,
+        SUM_BLOCKS,
+        FIND_HANDS,
+        COUNT_SOURCES,
+        PLACE_SOURCES,
+        ORDER_SOURCES,
         PROBE,
         EMIT_CLUSTERS,
         POLYGONS,

@@ -5,6 +5,7 @@ use wgpu::BufferUsages as Usage;
 use super::buffers::{Bound, Reusable};
 use super::context::Context;
 use super::layout::{CLUSTER, Counters, Job, MeshRange, QUAD, Tally, WORKGROUP, bytes};
+use super::prepared::cells_start;
 use super::recording::{BindingSlots, Recording};
 use super::stage::{Binding, Grid};
 use crate::error::Result;
@@ -30,6 +31,7 @@ pub(super) struct Workspace {
     state: Reusable,
     lists: Reusable,
     placed: Reusable,
+    cells: Reusable,
     pub grids: Reusable,
     pub slots: BindingSlots,
     /// The most that clips with many pairs have needed. One pair gets its worst case.
@@ -48,6 +50,7 @@ impl Workspace {
             lists: Reusable::new("work lists", Usage::STORAGE | Usage::COPY_SRC),
             grids: Reusable::new("dispatch sizes", Usage::STORAGE | Usage::INDIRECT),
             placed: Reusable::new("volumes of all pairs", Usage::STORAGE),
+            cells: Reusable::new("cells", Usage::STORAGE),
             slots: BindingSlots::default(),
             most_jobs: 0,
             most_items: 0,
@@ -96,8 +99,8 @@ impl Workspace {
         let items = if variant.corners > 1 { items as u32 } else { 0 };
         (params.job_capacity, params.item_capacity) = (jobs, items);
 
-        // Two lists of jobs that take turns, the work list, a size for each slot, the crossing jobs with
-        // the uncounted items, and each pair's mesh.
+        // Two lists of jobs that take turns, the work list, a size for each slot, the crossing jobs,
+        // each pair's mesh, and for a sorted mesh each slot's source.
         let job_bytes = if variant.prepared {
             bytes::<Job>(jobs)
         } else {
@@ -109,12 +112,12 @@ impl Workspace {
         } else {
             0
         };
-        let crossing_bytes = (bytes::<u32>(jobs) + bytes::<u32>(items))
-            * u64::from(variant.prepared && variant.ordered);
+        let crossing_bytes = bytes::<u32>(jobs) * u64::from(variant.prepared && variant.ordered);
         let range_bytes = bytes::<MeshRange>(params.pair_count) * u64::from(variant.scene);
+        let source_bytes = size_bytes * u64::from(params.may_be_sorted);
         let lists = self.lists.at_least(
             context,
-            2 * job_bytes + item_bytes + size_bytes + crossing_bytes + range_bytes,
+            2 * job_bytes + item_bytes + size_bytes + crossing_bytes + range_bytes + source_bytes,
         )?;
         params.jobs_start = 0;
         params.next_jobs_start = (job_bytes / 4) as u32;
@@ -123,6 +126,9 @@ impl Workspace {
 
         params.crossing_start = params.sizes_start + (size_bytes / 4) as u32;
         params.ranges_start = params.crossing_start + (crossing_bytes / 4) as u32;
+        params.sources_start = params.ranges_start + (range_bytes / 4) as u32;
+        params.cells_start = cells_start(jobs);
+        let cell_bytes = bytes::<u32>(params.cells_start) + source_bytes;
         let pairs = params.pair_count.max(1);
 
         let tallies = if variant.ordered {
@@ -137,20 +143,21 @@ impl Workspace {
             bytes: state_bytes,
         };
 
-        let coded = if variant.prepared {
-            0
-        } else {
-            params.vertex_count.next_multiple_of(QUAD)
-        };
-        let code_bytes = if variant.is_narrow() {
-            bytes::<u8>(coded)
-        } else {
-            bytes::<u32>(coded)
-        };
-        recording.bind(
-            Binding::Outcodes,
-            &self.outcodes.at_least(context, code_bytes)?,
-        );
+        if !variant.prepared {
+            let coded = params.vertex_count.next_multiple_of(QUAD);
+            let code_bytes = if variant.is_narrow() {
+                bytes::<u8>(coded)
+            } else {
+                bytes::<u32>(coded)
+            };
+            recording.bind(
+                Binding::Outcodes,
+                &self.outcodes.at_least(context, code_bytes)?,
+            );
+        }
+        if source_bytes > 0 {
+            recording.bind(Binding::Cells, &self.cells.at_least(context, cell_bytes)?);
+        }
         if variant.scene {
             let placed = self
                 .placed

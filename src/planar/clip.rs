@@ -132,7 +132,8 @@ impl Window {
         tracer: &mut Tracer,
     ) -> Result<MultiPolygon> {
         // The bounding box first: most features of a map are wholly on one side.
-        let side = self.side_of(&extent_of(polygons)?);
+        let extent = extent_of(polygons)?;
+        let side = self.side_of(&extent);
         if side.is_some_and(|side| side != options.keep) {
             return Ok(MultiPolygon(Vec::new()));
         }
@@ -163,9 +164,10 @@ impl Window {
             }
             _ => None,
         };
-        pieces.map_or_else(
-            || overlay::clip(rings, &self.polygons, options.keep, options.fill_rule),
-            Ok,
-        )
+        let by_overlay = || {
+            let window = self.outlines_near(&extent);
+            overlay::clip(rings, &window, &extent.with(&self.extent), options)
+        };
+        Ok(pieces.unwrap_or_else(by_overlay))
     }
 }

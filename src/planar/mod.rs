@@ -14,9 +14,11 @@
 //! # Ok::<(), outcode::Error>(())
 //! ```
 
+mod borders;
 mod chains;
 mod clip;
 mod convex;
+mod locator;
 mod options;
 mod overlay;
 mod pieces;

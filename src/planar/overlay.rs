@@ -6,9 +6,9 @@ use i_overlay::core::overlay::{IntOverlayOptions, Overlay, ShapeType};
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::i_float::int::point::IntPoint;
 
-use super::FillRule;
 use super::predicates::Extent;
 use super::rings::Ring;
+use super::{FillRule, Options};
 use crate::error::Result;
 use crate::geometry::Keep;
 
@@ -26,31 +26,37 @@ use crate::geometry::Keep;
 /// [`Error::BadCoordinate`](crate::Error::BadCoordinate).
 pub fn fill(outlines: &[LineString], rule: FillRule) -> Result<MultiPolygon> {
     let outlines = Vec::from_iter(outlines.iter().map(|trace| trace.0.clone()));
-    run(&outlines, &[], OverlayRule::Subject, rule)
+    alone(&outlines, rule)
 }
 
-/// `window` is valid, and wound with its inside on the left.
+/// `window` has its inside on the left. `extent` is around the subject and the whole window, so that
+/// neighbours are rounded alike.
 pub(super) fn clip(
     subject: &[Ring<'_>],
-    window: &MultiPolygon,
-    keep: Keep,
-    rule: FillRule,
-) -> Result<MultiPolygon> {
-    let operation = match keep {
+    window: &[Vec<Coord>],
+    extent: &Extent,
+    options: Options,
+) -> MultiPolygon {
+    let operation = match options.keep {
         Keep::Inside => OverlayRule::Intersect,
         Keep::Outside => OverlayRule::Difference,
     };
-    let window = Vec::from_iter(Ring::all(&window.0).map(|ring| ring.to_closed()));
-    run(&outlines(subject), &window, operation, rule)
+    run(
+        &outlines(subject),
+        window,
+        extent,
+        operation,
+        options.fill_rule,
+    )
 }
 
 pub(super) fn mend(rings: &[Ring<'_>]) -> Result<MultiPolygon> {
-    run(
-        &outlines(rings),
-        &[],
-        OverlayRule::Subject,
-        FillRule::EvenOdd,
-    )
+    alone(&outlines(rings), FillRule::EvenOdd)
+}
+
+fn alone(subject: &[Vec<Coord>], rule: FillRule) -> Result<MultiPolygon> {
+    let extent = Extent::of(subject.iter().flatten())?;
+    Ok(run(subject, &[], &extent, OverlayRule::Subject, rule))
 }
 
 fn outlines(rings: &[Ring<'_>]) -> Vec<Vec<Coord>> {
@@ -60,12 +66,12 @@ fn outlines(rings: &[Ring<'_>]) -> Vec<Vec<Coord>> {
 fn run(
     subject: &[Vec<Coord>],
     window: &[Vec<Coord>],
+    Extent { low, high }: &Extent,
     operation: OverlayRule,
     rule: FillRule,
-) -> Result<MultiPolygon> {
+) -> MultiPolygon {
     // `i_overlay` works on integers. We use a grid that f64 holds exactly, so its valid result stays valid,
     // and no coordinate moves by more than the last bit of the largest.
-    let Extent { low, high } = Extent::of(subject.iter().chain(window).flatten())?;
     let largest = [-low.x, -low.y, high.x, high.y]
         .into_iter()
         .fold(1e-280, f64::max);
@@ -97,9 +103,9 @@ fn run(
         let mut rings = shape.into_iter().map(ring);
         Some(Polygon::new(rings.next()?, rings.collect()))
     };
-    Ok(overlay
+    overlay
         .overlay(operation, rule)
         .into_iter()
         .filter_map(polygon)
-        .collect())
+        .collect()
 }

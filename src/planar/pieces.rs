@@ -1,14 +1,12 @@
 //! Sorts closed rings that cross nowhere into polygons.
 
+use std::cell::LazyCell;
+
 use geo_types::{Coord, LineString, MultiPolygon, Polygon};
-use rstar::primitives::{GeomWithData, Line};
-use rstar::{AABB, RTree};
 
-use super::predicates::{Extent, ray_crosses};
+use super::locator::{Found, Locator};
+use super::predicates::Extent;
 use super::rings::is_anticlockwise;
-
-/// Up to this many holes, trying every edge of the shells is quicker than building a tree of them.
-const FEW_HOLES: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Pieces {
@@ -63,44 +61,31 @@ impl Pieces {
     }
 }
 
-/// An edge, and the number of its shell.
-type Edge = GeomWithData<Line<[f64; 2]>, usize>;
-
 /// The smallest shell around each hole.
 fn owners(shells: &[Polygon], holes: &[Vec<Coord>]) -> Option<Vec<usize>> {
+    let edges = |number: usize| {
+        shells[number]
+            .exterior()
+            .0
+            .array_windows()
+            .map(move |&edge| (edge, number as u32))
+    };
+    let all = Locator::new((0..shells.len()).flat_map(edges));
+    // Every piece meets the window's border. So if one is within another, that other goes all around the
+    // window and the rest, and is the largest.
     let areas = Vec::from_iter(shells.iter().map(|shell| double_area(&shell.exterior().0)));
-    let edges = || {
-        shells.iter().enumerate().flat_map(|(number, shell)| {
-            let lines = shell.exterior().lines();
-            lines.map(move |line| Edge::new(Line::new(line.start.into(), line.end.into()), number))
-        })
-    };
-    let tree = (holes.len() > FEW_HOLES).then(|| RTree::bulk_load(edges().collect()));
+    let largest = (0..shells.len()).max_by(|&a, &b| areas[a].total_cmp(&areas[b]))?;
+    let of_largest = LazyCell::new(|| Locator::new(edges(largest)));
 
-    let around = |&point: &Coord| match &tree {
-        None => shells_around(point, edges()),
-        Some(tree) => {
-            let ray = AABB::from_corners(point.into(), [f64::MAX, point.y]);
-            shells_around(point, tree.locate_in_envelope_intersecting(ray).copied())
-        }
-    };
     let owner = |hole: &Vec<Coord>| {
-        let around = hole.iter().find_map(around)?.into_iter();
-        around.min_by(|&a, &b| areas[a].total_cmp(&areas[b]))
+        let mut corners = hole.iter().map(|&corner| (corner, all.find(corner)));
+        let (corner, found) = corners.find(|(_, found)| !matches!(found, Found::OnEdge))?;
+        found
+            .shell()
+            .or_else(|| of_largest.find(corner).shell())
+            .map(|shell| shell as usize)
     };
     holes.iter().map(owner).collect()
-}
-
-/// None if the point is on one of them. `edges` has at least those that a ray towards +x meets.
-fn shells_around(point: Coord, edges: impl Iterator<Item = Edge>) -> Option<Vec<usize>> {
-    let mut crossed = Vec::new();
-    for edge in edges {
-        let Line { from, to } = *edge.geom();
-        crossed.extend(ray_crosses(point, [from.into(), to.into()])?.then_some(edge.data));
-    }
-    crossed.sort_unstable();
-    let odd = crossed.chunk_by(usize::eq).filter(|run| run.len() % 2 == 1);
-    Some(odd.map(|run| run[0]).collect())
 }
 
 /// Twice the signed area of a closed ring.

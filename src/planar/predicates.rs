@@ -78,7 +78,7 @@ pub(super) fn crossing(segment: [Coord; 2], [from, to]: [Coord; 2]) -> Coord {
 
 /// Whether a ray from `point` towards +x crosses an edge, or None if the point is on it.
 #[inline]
-pub(super) fn ray_crosses(point: Coord, [a, b]: [Coord; 2]) -> Option<bool> {
+fn ray_crosses(point: Coord, [a, b]: [Coord; 2]) -> Option<bool> {
     if point.y < a.y.min(b.y) || point.y > a.y.max(b.y) || point.x > a.x.max(b.x) {
         return Some(false);
     }
@@ -129,6 +129,14 @@ impl Extent {
             & (other.low.x <= self.high.x)
             & (self.low.y <= other.high.y)
             & (other.low.y <= self.high.y)
+    }
+
+    /// The box around both.
+    pub fn with(&self, other: &Self) -> Self {
+        Self {
+            low: Self::of_pair(self.low, other.low).low,
+            high: Self::of_pair(self.high, other.high).high,
+        }
     }
 
     pub fn corners(&self) -> [Coord; 4] {

@@ -1,43 +1,32 @@
-//! A window of any shape, for points and segments: its edges in an R-tree.
+//! A window of any shape, for points and segments.
 
 use geo_types::{Coord, MultiPolygon};
-use rstar::primitives::Line;
-use rstar::{AABB, RTree};
 
-use super::predicates::{Extent, compare, crossing, encloses, segments_meet, side, sorted};
+use super::borders::Borders;
+use super::locator::{Found, Locator};
+use super::predicates::{compare, crossing, segments_meet, side, sorted};
 use super::rings::Ring;
 
 #[derive(Clone, Debug)]
-pub(super) struct Region(RTree<Line<[f64; 2]>>);
+pub(super) struct Region {
+    pub borders: Borders,
+    locator: Locator,
+}
 
 impl Region {
+    /// The polygons must be valid.
     pub fn new(polygons: &MultiPolygon) -> Self {
-        let edges = |ring: Ring<'_>| {
-            Vec::from_iter(
-                ring.edges()
-                    .map(|[from, to]| Line::new(from.into(), to.into())),
-            )
-        };
-        Self(RTree::bulk_load(
-            Ring::all(&polygons.0).flat_map(edges).collect(),
-        ))
-    }
-
-    fn edges_near(&self, a: Coord, b: Coord) -> impl Iterator<Item = [Coord; 2]> {
-        let found = self
-            .0
-            .locate_in_envelope_intersecting(AABB::from_corners(a.into(), b.into()));
-        found.map(|line| [line.from.into(), line.to.into()])
-    }
-
-    /// Whether the border may meet a box.
-    pub fn comes_near(&self, extent: &Extent) -> bool {
-        self.edges_near(extent.low, extent.high).next().is_some()
+        let rings = Vec::from_iter(Ring::all(&polygons.0));
+        Self {
+            borders: Borders::new(polygons),
+            locator: Locator::new(rings.iter().flat_map(Ring::edges).map(|edge| (edge, 0))),
+        }
     }
 
     /// The border is inside.
     pub fn contains(&self, point: Coord) -> bool {
-        encloses(self.edges_near(point, [f64::MAX, point.y].into()), point).unwrap_or(true)
+        let found = self.locator.find(point);
+        matches!(found, Found::OnEdge) || found.shell().is_some()
     }
 
     /// Splits a segment of some length wherever it meets the border, and says of each part in turn
@@ -47,7 +36,9 @@ impl Region {
         let (mut stops, mut along_border) = (vec![low, high], Vec::new());
         let between = |point: &Coord| compare(low, *point).is_lt() && compare(*point, high).is_lt();
         for edge in self
-            .edges_near(low, high)
+            .borders
+            .edges_along(segment)
+            .into_iter()
             .filter(|&edge| segments_meet(segment, edge))
         {
             match edge.map(|end| side(low, high, end).is_eq()) {
@@ -71,15 +62,15 @@ impl Region {
         stops.sort_by(|a, b| along(a).total_cmp(&along(b)));
         stops.dedup();
 
+        // The border's edges do not overlap, so only the last that starts before a part can cover it.
+        along_border.sort_by(|a, b| compare(a[0], b[0]));
         for pair in stops.windows(2) {
             let [from, to] = sorted([pair[0], pair[1]]);
-            let covers = |&[first, last]: &[Coord; 2]| {
-                compare(first, from).is_le() && compare(to, last).is_le()
-            };
-            part(
-                pair[1],
-                along_border.iter().any(covers) || self.contains((from + to) / 2.0),
-            );
+            let before = along_border.partition_point(|&[first, _]| compare(first, from).is_le());
+            let is_covered = along_border[..before]
+                .last()
+                .is_some_and(|&[_, last]| compare(to, last).is_le());
+            part(pair[1], is_covered || self.contains((from + to) / 2.0));
         }
     }
 }

@@ -84,9 +84,19 @@ impl Window {
                     .all(is_inside)
                     .then_some(Keep::Inside)
             }
-            Shape::Any(region) if region.comes_near(extent) => None,
+            Shape::Any(region) if region.borders.come_near(extent) => None,
             Shape::Any(region) if region.contains(extent.low) => Some(Keep::Inside),
             Shape::Any(_) => Some(Keep::Outside),
+        }
+    }
+
+    /// Closed outlines that fill what the window does within a box, with their inside on the left.
+    pub(super) fn outlines_near(&self, extent: &Extent) -> Vec<Vec<Coord>> {
+        match &self.shape {
+            Shape::Convex(_) => Ring::all(&self.polygons.0)
+                .map(|ring| ring.to_closed())
+                .collect(),
+            Shape::Any(region) => region.borders.outlines_near(extent),
         }
     }
 

@@ -74,8 +74,23 @@ pub(super) fn faces(flat: Flat<'_>, outlines: &[Vec<u32>], rounding: f64) -> Fac
         smallest_around: None,
     }));
     holes.sort_by(|a, b| a.probe.y.total_cmp(&b.probe.y));
-    for (number, outline) in outlines.iter().enumerate() {
-        note_holes_within(flat, number, outline, &shapes, &mut holes);
+    let mut by_x = Vec::from_iter(0..holes.len());
+    by_x.sort_by(|&a, &b| holes[a].probe.x.total_cmp(&holes[b].probe.x));
+    for (number, outline) in outlines
+        .iter()
+        .enumerate()
+        .filter(|&(number, _)| shapes[number].area != 0.0)
+    {
+        let near = holes_in_box(&shapes[number], &holes, &by_x)
+            .filter(|&hole| holes[hole].outline != number);
+        note_holes_within(
+            flat,
+            number,
+            outline,
+            &shapes,
+            &Vec::from_iter(near),
+            &mut holes,
+        );
     }
 
     // A hole is in its own body's outline. If all outlines wind around it once in total, and the
@@ -101,40 +116,51 @@ pub(super) fn faces(flat: Flat<'_>, outlines: &[Vec<u32>], rounding: f64) -> Fac
     faces
 }
 
-/// `holes` is sorted by height, so each side of the outline looks only at those that are level with it.
+/// The holes whose probes are in a shape's box, in order. `holes` is sorted by height, and `by_x` sorts
+/// them the other way. It searches whichever has fewer in range, since shapes often stand in a row.
+fn holes_in_box(
+    shape: &Shape,
+    holes: &[Hole],
+    by_x: &[usize],
+) -> impl Iterator<Item = usize> + use<> {
+    let (low, high) = (shape.low, shape.high);
+    let level = holes.partition_point(|hole| hole.probe.y < low.y)
+        ..holes.partition_point(|hole| hole.probe.y <= high.y);
+    let x = |hole: &usize| holes[*hole].probe.x;
+    let upright = &by_x[by_x.partition_point(|hole| x(hole) < low.x)
+        ..by_x.partition_point(|hole| x(hole) <= high.x)];
+    let mut found = match upright.len() < level.len() {
+        true => Vec::from_iter(upright.iter().copied().filter(|hole| level.contains(hole))),
+        false => Vec::from_iter(level.filter(|hole| (low.x..=high.x).contains(&x(hole)))),
+    };
+    found.sort_unstable();
+    found.into_iter()
+}
+
+/// `near` is sorted by height, so each side of the outline looks only at those that are level with it.
 fn note_holes_within(
     flat: Flat<'_>,
     number: usize,
     outline: &[u32],
     shapes: &[Shape],
+    near: &[usize],
     holes: &mut [Hole],
 ) {
-    let level_with = |holes: &[Hole], low: f64, high: f64| {
-        holes.partition_point(|hole| hole.probe.y < low)
-            ..holes.partition_point(|hole| hole.probe.y <= high)
-    };
-    let shape = &shapes[number];
-    let level = level_with(holes, shape.low.y, shape.high.y);
-    let may_be_within = |hole: &&mut Hole| {
-        hole.outline != number && (shape.low.x..=shape.high.x).contains(&hole.probe.x)
-    };
-    let mut near = Vec::from_iter(
-        holes[level]
-            .iter_mut()
-            .filter(may_be_within)
-            .map(|hole| (hole, 0)),
-    );
-    if near.is_empty() || shape.area == 0.0 {
-        return;
+    let (shape, mut windings) = (&shapes[number], vec![0; near.len()]);
+    for side @ [from, to] in flat.sides(outline).take_while(|_| !near.is_empty()) {
+        let first = near.partition_point(|&hole| holes[hole].probe.y < from.y.min(to.y));
+        let probes = near[first..].iter().map(|&hole| holes[hole].probe);
+        let level = probes.take_while(|probe| probe.y < from.y.max(to.y));
+        level
+            .zip(&mut windings[first..])
+            .for_each(|(probe, winding)| *winding += winding_step(side, probe));
     }
-    for side @ [from, to] in flat.sides(outline) {
-        let first = near.partition_point(|(hole, _)| hole.probe.y < from.y.min(to.y));
-        let level = near[first..]
-            .iter_mut()
-            .take_while(|(hole, _)| hole.probe.y < from.y.max(to.y));
-        level.for_each(|(hole, winding)| *winding += winding_step(side, hole.probe));
-    }
-    for (hole, winding) in near.into_iter().filter(|&(_, winding)| winding != 0) {
+    for (&hole, winding) in near
+        .iter()
+        .zip(windings)
+        .filter(|&(_, winding)| winding != 0)
+    {
+        let hole = &mut holes[hole];
         hole.winding += winding;
         let is_smaller = |other: usize| shape.area.abs() < shapes[other].area.abs();
         if hole.smallest_around.is_none_or(is_smaller) {

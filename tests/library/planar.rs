@@ -1,7 +1,9 @@
 //! 2D clipping. Weiler–Atherton is held against `i_overlay`, which a concave window selects.
 
 use fastrand::Rng;
-use outcode::planar::geo_types::{Coord, LineString, MultiPolygon, Polygon, Rect, wkt};
+use outcode::planar::geo_types::{
+    Coord, LineString, MultiPolygon, Polygon, Rect, line_string, wkt,
+};
 use outcode::planar::{FillRule, Options, Viewport, Window, fill};
 use outcode::{Error, Keep};
 
@@ -321,4 +323,120 @@ fn a_polygon_clear_of_a_concave_border_comes_through_untouched() {
 fn the_hole_of_a_collapsed_shell_is_no_land() {
     let subject = wkt!(POLYGON((0. 0., 1. 0., 0. 0.), (2. 2., 3. 2., 3. 3.)));
     assert_eq!(clip(&subject, &rect(0.0, 0.0, 9.0, 9.0), Keep::Inside), []);
+}
+
+#[test]
+fn a_hole_beside_a_piece_within_a_piece_goes_to_the_outer_one() {
+    let square = |low: f64, high: f64, shift: f64| {
+        Rect::new((low + shift, low), (high + shift, high))
+            .to_polygon()
+            .exterior()
+            .clone()
+    };
+    // The window closes the C, which leaves an island. One small hole is on it, and one to its left.
+    let c = line_string![
+        (x: -4., y: -4.), (x: 4., y: -4.), (x: 4., y: -3.), (x: -3., y: -3.),
+        (x: -3., y: 3.), (x: 4., y: 3.), (x: 4., y: 4.), (x: -4., y: 4.),
+    ];
+    let subject = Polygon::new(
+        square(-10.0, 10.0, 0.0),
+        vec![c, square(-0.5, 0.5, -7.0), square(-1.0, 1.0, 0.0)],
+    );
+    let result = rect(3.0, -5.0, 5.0, 5.0)
+        .clip_polygon(&subject, Options::new().keep(Keep::Outside))
+        .unwrap();
+    let mut holes = Vec::from_iter(result.iter().map(|piece| {
+        (
+            piece.exterior().0.contains(&(10.0, 10.0).into()),
+            piece.interiors().len(),
+        )
+    }));
+    holes.sort_unstable();
+    assert_eq!(holes, [(false, 1), (true, 2)]);
+}
+
+/// Far from a small subject, a long border is cut short. The two sides' areas are held against those
+/// that come from swapping the roles, where the window is convex and `i_overlay` has no part.
+#[test]
+fn small_polygons_on_a_long_border_keep_the_right_area() {
+    let mut random = Rng::with_seed(7);
+    let mut wavy = |corners: u16, radius: f64| -> LineString {
+        let corner = |k: u16| {
+            let (sin, cos) = (f64::from(k) / f64::from(corners) * std::f64::consts::TAU).sin_cos();
+            let reach = radius * (1.0 + 0.1 * random.f64());
+            (reach * cos, reach * sin)
+        };
+        (0..corners).map(corner).collect()
+    };
+    let land = Polygon::new(wavy(700, 100.0), vec![wavy(300, 50.0)]);
+    let window = Window::new(land.clone()).unwrap();
+    let area = |polygons: MultiPolygon| -> f64 {
+        let rings = polygons
+            .iter()
+            .flat_map(|piece| piece.interiors().iter().chain([piece.exterior()]));
+        rings
+            .flat_map(LineString::lines)
+            .map(|line| line.determinant() / 2.0)
+            .sum()
+    };
+    for (k, &corner) in land
+        .exterior()
+        .coords()
+        .chain(&land.interiors()[0])
+        .enumerate()
+        .step_by(3)
+    {
+        let reach = [0.3, 2.0, 30.0][k / 3 % 3];
+        let square = Rect::new(
+            corner - (reach, 0.7 * reach).into(),
+            corner + (reach, reach).into(),
+        );
+        let right = area(
+            Window::rect(square)
+                .unwrap()
+                .clip_polygon(&land, Options::new())
+                .unwrap(),
+        );
+        let [inside, outside] = SIDES.map(|keep| {
+            area(
+                window
+                    .clip_polygon(&square.to_polygon(), Options::new().keep(keep))
+                    .unwrap(),
+            )
+        });
+        assert!(
+            (inside - right).abs() < 1e-8
+                && (inside + outside - square.width() * square.height()).abs() < 1e-8,
+            "{square:?}"
+        );
+    }
+}
+
+#[test]
+fn a_line_through_a_comb_or_along_its_teeth_gives_a_run_for_each() {
+    let teeth = (0..500).map(f64::from).flat_map(|k| {
+        [
+            (2.0 * k, 1.0),
+            (2.0 * k, 9.0),
+            (2.0 * k + 1.0, 9.0),
+            (2.0 * k + 1.0, 1.0),
+        ]
+    });
+    let comb = Window::new(Polygon::new(
+        teeth.chain([(999.0, 0.0), (0.0, 0.0)]).collect(),
+        Vec::new(),
+    ))
+    .unwrap();
+    for y in [5.0, 9.0] {
+        let runs = comb
+            .clip_line(
+                &line_string![(x: -1., y: y), (x: 1000., y: y)],
+                Options::new(),
+            )
+            .unwrap();
+        let right = (0..500)
+            .map(f64::from)
+            .map(|k| line_string![(x: 2.0 * k, y: y), (x: 2.0 * k + 1.0, y: y)]);
+        assert!(runs.0 == Vec::from_iter(right), "at {y}");
+    }
 }

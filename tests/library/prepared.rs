@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use outcode::glam::Vec3;
-use outcode::{Clipper, Keep, Mesh, Primitive, Volume};
+use outcode::{Clipper, Error, Keep, Mesh, Primitive, Volume};
 
 use crate::support::*;
 
@@ -85,4 +85,66 @@ fn spatial_order_makes_a_scattered_mesh_compact() {
     order.sort_unstable();
     assert!(order.iter().copied().eq(0..torus.triangles.len() as u32));
     assert!(sorted_walk < walk(&order) / 20.0);
+}
+
+/// Large enough to be sorted, with a short last cluster, a stray vertex and one that is not finite.
+fn scattered(random: &mut Rng, side: u16) -> Sample {
+    let mut torus = lumpy_torus(random, side);
+    random.shuffle(&mut torus.triangles);
+    torus
+        .triangles
+        .truncate(torus.triangles.len() / 192 * 192 - 6);
+    (torus.positions[5], torus.positions[900]) = ([f32::NAN; 3], [1e9, 0.0, 0.0]);
+    torus
+}
+
+#[test]
+fn a_scattered_mesh_gives_the_same_result_once_prepared() {
+    let mut random = Rng::with_seed(4);
+    let torus = scattered(&mut random, 150);
+    let mut volumes = small_boxes(&mut random, &torus, 6);
+    volumes.extend([
+        cube(9.0),
+        cube(0.0),
+        cube(0.7),
+        random_volume(&mut random, 9, 1.0),
+    ]);
+    for primitive in [Primitive::Triangles, Primitive::Lines, Primitive::Points] {
+        let plain = Mesh::new(primitive, &torus.positions, &torus.triangles).unwrap();
+        for keep in SIDES {
+            let alone = Vec::from_iter(
+                volumes
+                    .iter()
+                    .map(|volume| Clipper::cpu().clip(&plain, volume, keep).unwrap()),
+            );
+            for clipper in engines() {
+                let together = clipper.clip_many(&plain, &volumes, keep).unwrap();
+                assert!(together == alone, "{primitive:?}, {clipper:?}, {keep:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_scattered_solid_gets_the_same_caps_once_prepared() {
+    let mut torus = outcode::samples::torus(96, 64);
+    Rng::with_seed(5).shuffle(&mut torus.triangles);
+    // One wall passes through a ring of vertices.
+    let volume = Volume::from_box([-0.9, 0.0, 0.0], [1.1, 2.0, 0.7]).unwrap();
+    let [with, without] = [torus.mesh().prepared(), torus.mesh()]
+        .map(|mesh| Clipper::cpu().split_solid(&mesh, &volume).unwrap());
+    assert!(with == without && !with.0.caps().triangles().is_empty());
+}
+
+#[test]
+fn a_scattered_mesh_names_its_first_bad_index() {
+    let mut torus = scattered(&mut Rng::with_seed(6), 70);
+    for triangle in [3000, 123, 4000] {
+        torus.triangles[triangle][triangle % 3] = u32::MAX - triangle as u32;
+    }
+    let result = Clipper::cpu().clip(&torus.mesh().prepared(), &cube(0.0), Keep::Inside);
+    assert!(
+        matches!(result, Err(Error::BadIndex { primitive: 123, .. })),
+        "{result:?}"
+    );
 }

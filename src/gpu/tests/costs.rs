@@ -8,8 +8,8 @@ use crate::gpu::{CapPainter, Capacity, DeviceClipper, DeviceMesh, Instances, Out
 use crate::{Clipper, Error, Keep, Primitive, Volume, samples};
 
 fn torus(gpu: &DeviceClipper) -> (DeviceMesh, wgpu::Buffer) {
-    let mut torus = samples::torus(40, 20);
-    torus.positions.resize(5000, [0.0; 3]);
+    let mut torus = samples::torus(80, 40);
+    torus.positions.resize(8000, [0.0; 3]);
     let upload = |contents| {
         gpu.device()
             .create_buffer_init(&wgpu::util::BufferInitDescriptor {
@@ -22,9 +22,9 @@ fn torus(gpu: &DeviceClipper) -> (DeviceMesh, wgpu::Buffer) {
         upload(bytemuck::cast_slice(&torus.positions)),
         upload(bytemuck::cast_slice(&torus.triangles)),
     );
-    let mesh = DeviceMesh::new(Primitive::Triangles, &vertices, 800);
+    let mesh = DeviceMesh::new(Primitive::Triangles, &vertices, 3200);
     (
-        mesh.indexed(&indices, wgpu::IndexFormat::Uint32, 0..4800),
+        mesh.indexed(&indices, wgpu::IndexFormat::Uint32, 0..19_200),
         vertices,
     )
 }

@@ -5,6 +5,7 @@ mod imports;
 mod kernels;
 mod liberties;
 mod same_bytes;
+mod sorting;
 mod twins;
 
 use naga::valid::{Capabilities, FunctionInfo, ModuleInfo, ValidationFlags, Validator};

@@ -1,0 +1,194 @@
+//! A window's rings, with boxes over their edges: to find what is near a segment or a small subject.
+
+use geo_types::{Coord, MultiPolygon};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use super::predicates::{Extent, side};
+use super::rings::Ring;
+
+/// Edges under one box, at most.
+const LEAF: usize = 8;
+
+/// Up to this many slanted edges are each kept clear of short cuts. More get one box around them all.
+const FEW_GUARDED: usize = 32;
+
+#[derive(Clone, Debug)]
+pub(super) struct Borders {
+    rings: Vec<Border>,
+    /// Each ring's box, with its number.
+    tree: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+}
+
+#[derive(Clone, Debug)]
+struct Border {
+    /// Closed, with the window on its left.
+    corners: Vec<Coord>,
+    /// Box 1 is around all of it, and the halves of box `k` are `2k` and `2k + 1`.
+    boxes: Vec<Extent>,
+}
+
+/// A run of a ring's corners, in order.
+enum Run<'a> {
+    Near(&'a [Coord]),
+    Far(&'a [Coord]),
+}
+
+impl Borders {
+    pub fn new(polygons: &MultiPolygon) -> Self {
+        let rings =
+            Vec::from_iter(Ring::all(&polygons.0).map(|ring| Border::new(ring.to_closed())));
+        let boxed = |(number, ring): (usize, &Border)| {
+            let Extent { low, high } = ring.boxes[1];
+            GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), number)
+        };
+        Self {
+            tree: RTree::bulk_load(rings.iter().enumerate().map(boxed).collect()),
+            rings,
+        }
+    }
+
+    fn rings_near(&self, extent: &Extent) -> impl Iterator<Item = &Border> {
+        let near = self
+            .tree
+            .locate_in_envelope_intersecting(AABB::from_corners(
+                extent.low.into(),
+                extent.high.into(),
+            ));
+        near.map(|ring| &self.rings[ring.data])
+    }
+
+    /// Visits the edges whose boxes meet `extent` and pass `is_near`.
+    fn for_each_edge(
+        &self,
+        extent: &Extent,
+        is_near: impl Fn(&Extent) -> bool,
+        mut visit: impl FnMut([Coord; 2]),
+    ) {
+        let is_near = |other: &Extent| other.meets(extent) && is_near(other);
+        for ring in self.rings_near(extent) {
+            ring.walk(1, &ring.corners, &is_near, &mut |run| {
+                if let Run::Near(corners) = run {
+                    let edges = corners
+                        .array_windows()
+                        .filter(|&&[from, to]| Extent::of_pair(from, to).meets(extent));
+                    edges.copied().for_each(&mut visit);
+                }
+            });
+        }
+    }
+
+    /// At least the edges that meet a segment.
+    pub fn edges_along(&self, segment @ [from, to]: [Coord; 2]) -> Vec<[Coord; 2]> {
+        let mut edges = Vec::new();
+        self.for_each_edge(
+            &Extent::of_pair(from, to),
+            |other| line_meets(segment, other),
+            |edge| edges.push(edge),
+        );
+        edges
+    }
+
+    /// Whether an edge may meet a box.
+    pub fn come_near(&self, extent: &Extent) -> bool {
+        let found = std::cell::Cell::new(false);
+        self.for_each_edge(
+            extent,
+            |_| !found.get(),
+            |edge| found.set(found.get() || line_meets(edge, extent)),
+        );
+        found.get()
+    }
+
+    /// Closed outlines that wind around each point of a box as the window does, and have few corners
+    /// far from it. A run whose own box is clear is cut short to its ends, which stays in that box.
+    pub fn outlines_near(&self, extent: &Extent) -> Vec<Vec<Coord>> {
+        // A short cut must not cross a slanted edge that matters, since that would round it.
+        let mut slanted = Vec::new();
+        self.for_each_edge(
+            extent,
+            |_| true,
+            |edge @ [from, to]| {
+                slanted.extend((from.x != to.x && from.y != to.y).then_some(edge));
+            },
+        );
+        let around = |all: Extent, &[from, to]: &[Coord; 2]| all.with(&Extent::of_pair(from, to));
+        let guarded = slanted.iter().fold(*extent, around);
+        let is_near = |other: &Extent| {
+            let meets = |&edge @ [from, to]: &[Coord; 2]| {
+                Extent::of_pair(from, to).meets(other) && line_meets(edge, other)
+            };
+            other.meets(&guarded)
+                && (slanted.len() > FEW_GUARDED || other.meets(extent) || slanted.iter().any(meets))
+        };
+        let outline = |ring: &Border| {
+            let mut outline = vec![ring.corners[0]];
+            ring.walk(1, &ring.corners, &is_near, &mut |run| match run {
+                Run::Near(corners) => outline.extend(&corners[1..]),
+                Run::Far(corners) => outline.extend(corners.last()),
+            });
+            outline
+        };
+        self.rings_near(extent).map(outline).collect()
+    }
+}
+
+impl Border {
+    fn new(corners: Vec<Coord>) -> Self {
+        let mut boxes = vec![
+            Extent::of_pair(corners[0], corners[0]);
+            2 * corners.len().div_ceil(LEAF).next_power_of_two()
+        ];
+        fit(1, &corners, &mut boxes);
+        Self { corners, boxes }
+    }
+
+    fn walk<'a>(
+        &self,
+        node: usize,
+        corners: &'a [Coord],
+        is_near: &impl Fn(&Extent) -> bool,
+        visit: &mut impl FnMut(Run<'a>),
+    ) {
+        match halves(corners) {
+            _ if !is_near(&self.boxes[node]) => visit(Run::Far(corners)),
+            None => visit(Run::Near(corners)),
+            Some([first, second]) => {
+                self.walk(2 * node, first, is_near, visit);
+                self.walk(2 * node + 1, second, is_near, visit);
+            }
+        }
+    }
+}
+
+/// They share a corner. None for a leaf.
+fn halves(corners: &[Coord]) -> Option<[&[Coord]; 2]> {
+    let middle = corners.len() / 2;
+    (corners.len() > LEAF + 1).then(|| [&corners[..=middle], &corners[middle..]])
+}
+
+fn fit(node: usize, corners: &[Coord], boxes: &mut [Extent]) -> Extent {
+    boxes[node] = match halves(corners) {
+        Some([first, second]) => {
+            fit(2 * node, first, boxes).with(&fit(2 * node + 1, second, boxes))
+        }
+        None => corners
+            .iter()
+            .fold(Extent::of_pair(corners[0], corners[0]), |all, &corner| {
+                all.with(&Extent::of_pair(corner, corner))
+            }),
+    };
+    boxes[node]
+}
+
+/// Whether the line through two points meets a box.
+fn line_meets([from, to]: [Coord; 2], extent: &Extent) -> bool {
+    let [low, low_right, high, high_left] = extent.corners();
+    let [a, b] = if (from.x < to.x) == (from.y < to.y) {
+        [low_right, high_left]
+    } else {
+        [low, high]
+    }
+    .map(|corner| side(from, to, corner));
+    a != b || a.is_eq()
+}
