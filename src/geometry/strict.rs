@@ -8,7 +8,7 @@ use std::ops::{Add, Mul, Neg};
 use glam::{Vec3A, Vec4};
 
 /// 2⁻¹²⁵. Anything smaller counts as zero.
-pub(super) const TINY: f32 = 2.0 * f32::MIN_POSITIVE;
+pub(crate) const TINY: f32 = 2.0 * f32::MIN_POSITIVE;
 
 /// A float, or a vector of them.
 pub(crate) trait Strict:

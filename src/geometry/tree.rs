@@ -128,6 +128,16 @@ impl BoundsTree {
         }
     }
 
+    /// The primitives of the clusters that `judge` finds crossing, in order.
+    pub fn candidates(&self, mesh: &MeshData<'_>, judge: impl Fn(&Bounds) -> Verdict) -> Vec<u32> {
+        let touched = self.touched(mesh, judge, |_, _| [0, u32::MAX], Wanted::Nothing);
+        let unsure = |touched: Touched| {
+            set_bits(touched.unsure)
+                .map(move |member| touched.cluster * CLUSTER as u32 + member as u32)
+        };
+        touched.into_iter().flat_map(unsure).collect()
+    }
+
     /// Gives each of the tree's own clusters its verdict, in long runs where a higher box decides.
     pub fn walk(
         &self,

@@ -24,8 +24,66 @@ pub(super) struct Borders {
 struct Border {
     /// Closed, with the window on its left.
     corners: Vec<Coord>,
-    /// Box 1 is around all of it, and the halves of box `k` are `2k` and `2k + 1`.
-    boxes: Vec<Extent>,
+    /// Hull 1 is around all of it, and the halves of hull `k` are `2k` and `2k + 1`.
+    hulls: Vec<Hull>,
+}
+
+/// What a run of corners is within: a box, and a strip along its longest edge. The boxes of long, slanted
+/// edges overlap, and their strips do not.
+#[derive(Clone, Copy, Debug)]
+struct Hull {
+    extent: Extent,
+    /// At right angles to the strip, and no longer than 1 along either axis.
+    across: Coord,
+    strip: [f64; 2],
+}
+
+impl Hull {
+    fn around(corners: &[Coord]) -> Self {
+        let size = |span: &Coord| span.x.abs().max(span.y.abs());
+        let spans = corners.array_windows().map(|&[from, to]| to - from);
+        let longest = spans
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .unwrap_or_default();
+        let mut hull = Self {
+            extent: Extent::of_pair(corners[0], corners[0]),
+            across: Coord::from([-longest.y, longest.x]) / size(&longest).max(f64::MIN_POSITIVE),
+            strip: [0.0; 2],
+        };
+        hull.extent = corners.iter().fold(hull.extent, |all, &corner| {
+            all.with(&Extent::of_pair(corner, corner))
+        });
+        hull.strip = hull.range_of(corners);
+        hull
+    }
+
+    /// How far across the strip some points reach, with room for rounding.
+    fn range_of(&self, points: &[Coord]) -> [f64; 2] {
+        points
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[least, most], point| {
+                let (place, rounding) = (
+                    self.across.x * point.x + self.across.y * point.y,
+                    4.0 * f64::EPSILON * (point.x.abs() + point.y.abs()),
+                );
+                [least.min(place - rounding), most.max(place + rounding)]
+            })
+    }
+
+    fn strip_meets(&self, points: &[Coord]) -> bool {
+        let [least, most] = self.range_of(points);
+        least <= self.strip[1] && self.strip[0] <= most
+    }
+
+    fn may_meet_box(&self, extent: &Extent) -> bool {
+        self.extent.meets(extent) && self.strip_meets(&extent.corners())
+    }
+
+    fn may_meet_segment(&self, segment @ [from, to]: [Coord; 2]) -> bool {
+        self.extent.meets(&Extent::of_pair(from, to))
+            && self.strip_meets(&segment)
+            && line_meets(segment, &self.extent)
+    }
 }
 
 /// A run of a ring's corners, in order.
@@ -39,7 +97,7 @@ impl Borders {
         let rings =
             Vec::from_iter(Ring::all(&polygons.0).map(|ring| Border::new(ring.to_closed())));
         let boxed = |(number, ring): (usize, &Border)| {
-            let Extent { low, high } = ring.boxes[1];
+            let Extent { low, high } = ring.hulls[1].extent;
             GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), number)
         };
         Self {
@@ -62,10 +120,10 @@ impl Borders {
     fn for_each_edge(
         &self,
         extent: &Extent,
-        is_near: impl Fn(&Extent) -> bool,
+        is_near: impl Fn(&Hull) -> bool,
         mut visit: impl FnMut([Coord; 2]),
     ) {
-        let is_near = |other: &Extent| other.meets(extent) && is_near(other);
+        let is_near = |hull: &Hull| hull.may_meet_box(extent) && is_near(hull);
         for ring in self.rings_near(extent) {
             ring.walk(1, &ring.corners, &is_near, &mut |run| {
                 if let Run::Near(corners) = run {
@@ -83,7 +141,7 @@ impl Borders {
         let mut edges = Vec::new();
         self.for_each_edge(
             &Extent::of_pair(from, to),
-            |other| line_meets(segment, other),
+            |hull| hull.may_meet_segment(segment),
             |edge| edges.push(edge),
         );
         edges
@@ -101,7 +159,7 @@ impl Borders {
     }
 
     /// Closed outlines that wind around each point of a box as the window does, and have few corners
-    /// far from it. A run whose own box is clear is cut short to its ends, which stays in that box.
+    /// far from it. A run whose hull is clear is cut short to its ends, which stays in that hull.
     pub fn outlines_near(&self, extent: &Extent) -> Vec<Vec<Coord>> {
         // A short cut must not cross a slanted edge that matters, since that would round it.
         let mut slanted = Vec::new();
@@ -109,17 +167,18 @@ impl Borders {
             extent,
             |_| true,
             |edge @ [from, to]| {
-                slanted.extend((from.x != to.x && from.y != to.y).then_some(edge));
+                slanted.extend(
+                    (from.x != to.x && from.y != to.y && line_meets(edge, extent)).then_some(edge),
+                );
             },
         );
         let around = |all: Extent, &[from, to]: &[Coord; 2]| all.with(&Extent::of_pair(from, to));
         let guarded = slanted.iter().fold(*extent, around);
-        let is_near = |other: &Extent| {
-            let meets = |&edge @ [from, to]: &[Coord; 2]| {
-                Extent::of_pair(from, to).meets(other) && line_meets(edge, other)
-            };
-            other.meets(&guarded)
-                && (slanted.len() > FEW_GUARDED || other.meets(extent) || slanted.iter().any(meets))
+        let is_near = |hull: &Hull| match slanted.len() {
+            0..=FEW_GUARDED => {
+                hull.may_meet_box(extent) || slanted.iter().any(|&edge| hull.may_meet_segment(edge))
+            }
+            _ => hull.may_meet_box(&guarded),
         };
         let outline = |ring: &Border| {
             let mut outline = vec![ring.corners[0]];
@@ -135,23 +194,21 @@ impl Borders {
 
 impl Border {
     fn new(corners: Vec<Coord>) -> Self {
-        let mut boxes = vec![
-            Extent::of_pair(corners[0], corners[0]);
-            2 * corners.len().div_ceil(LEAF).next_power_of_two()
-        ];
-        fit(1, &corners, &mut boxes);
-        Self { corners, boxes }
+        let mut hulls =
+            vec![Hull::around(&corners[..1]); 2 * corners.len().div_ceil(LEAF).next_power_of_two()];
+        fit(1, &corners, &mut hulls);
+        Self { corners, hulls }
     }
 
     fn walk<'a>(
         &self,
         node: usize,
         corners: &'a [Coord],
-        is_near: &impl Fn(&Extent) -> bool,
+        is_near: &impl Fn(&Hull) -> bool,
         visit: &mut impl FnMut(Run<'a>),
     ) {
         match halves(corners) {
-            _ if !is_near(&self.boxes[node]) => visit(Run::Far(corners)),
+            _ if !is_near(&self.hulls[node]) => visit(Run::Far(corners)),
             None => visit(Run::Near(corners)),
             Some([first, second]) => {
                 self.walk(2 * node, first, is_near, visit);
@@ -167,18 +224,11 @@ fn halves(corners: &[Coord]) -> Option<[&[Coord]; 2]> {
     (corners.len() > LEAF + 1).then(|| [&corners[..=middle], &corners[middle..]])
 }
 
-fn fit(node: usize, corners: &[Coord], boxes: &mut [Extent]) -> Extent {
-    boxes[node] = match halves(corners) {
-        Some([first, second]) => {
-            fit(2 * node, first, boxes).with(&fit(2 * node + 1, second, boxes))
-        }
-        None => corners
-            .iter()
-            .fold(Extent::of_pair(corners[0], corners[0]), |all, &corner| {
-                all.with(&Extent::of_pair(corner, corner))
-            }),
-    };
-    boxes[node]
+fn fit(node: usize, corners: &[Coord], hulls: &mut [Hull]) {
+    hulls[node] = Hull::around(corners);
+    for (half, corners) in halves(corners).into_iter().flatten().enumerate() {
+        fit(2 * node + half, corners, hulls);
+    }
 }
 
 /// Whether the line through two points meets a box.

@@ -77,14 +77,20 @@ fn run(
         .fold(1e-280, f64::max);
     let scale = 2f64.powi(f64::MANTISSA_DIGITS as i32 - 1 - largest.log2().floor() as i32);
 
+    // `i_overlay` sorts edges into columns, and takes quadratic time on a tall, narrow heap of them.
+    let corners: usize = subject.iter().chain(window).map(Vec::len).sum();
+    let is_turned = corners > 4096 && high.y - low.y > 4.0 * (high.x - low.x);
+
     let mut overlay = Overlay::<i64>::new_custom(0, IntOverlayOptions::ogc(), Default::default());
     for (outlines, kind) in [(subject, ShapeType::Subject), (window, ShapeType::Clip)] {
         for trace in outlines {
             let on_grid = |point: &Coord| {
-                IntPoint::new(
-                    (point.x * scale).round() as i64,
-                    (point.y * scale).round() as i64,
-                )
+                let [x, y] = [point.x, point.y].map(|value| (value * scale).round() as i64);
+                if is_turned {
+                    IntPoint::new(y, -x)
+                } else {
+                    IntPoint::new(x, y)
+                }
             };
             overlay.add_contour(&Vec::from_iter(trace.iter().map(on_grid)), kind);
         }
@@ -97,7 +103,14 @@ fn run(
         let ring = |contour: Vec<IntPoint<i64>>| {
             contour
                 .iter()
-                .map(|point| [point.x as f64 / scale, point.y as f64 / scale])
+                .map(|point| {
+                    if is_turned {
+                        [-point.y, point.x]
+                    } else {
+                        [point.x, point.y]
+                    }
+                })
+                .map(|point| point.map(|value| value as f64 / scale))
                 .collect::<LineString>()
         };
         let mut rings = shape.into_iter().map(ring);

@@ -13,7 +13,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::ray::hits;
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{MeshData, position_key};
+use crate::geometry::strict::TINY;
+use crate::geometry::{Bounds, BoundsTree, Indices, Mesh, MeshData, Verdict, position_key};
 
 /// Disjoint sets of numbers. The least of a set stands for it.
 pub(crate) struct Sets(Vec<u32>);
@@ -65,15 +66,38 @@ struct Shell {
 }
 
 impl Shell {
+    /// The low and high corners of its box.
+    fn corners(&self) -> [[f32; 3]; 2] {
+        [0, 1].map(|end| [0, 1, 2].map(|axis| self.extremes[axis][end][axis]))
+    }
+
     /// Whether it is larger than a cavity, and its box is around the cavity's.
     fn could_hold(&self, cavity: &Self) -> bool {
-        let is_around = |axis: usize| {
-            let ([low, high], [inner_low, inner_high]) =
-                (self.extremes[axis], cavity.extremes[axis]);
-            low[axis] <= inner_low[axis] && inner_high[axis] <= high[axis]
-        };
-        self.volume > -cavity.volume && (0..3).all(is_around)
+        let [low, high] = self.corners().map(Vec3::from);
+        self.volume > -cavity.volume && cavity.is_between(low, high)
     }
+
+    fn is_between(&self, low: Vec3, high: Vec3) -> bool {
+        let [own_low, own_high] = self.corners().map(Vec3::from);
+        low.cmple(own_low).all() && own_high.cmple(high).all()
+    }
+}
+
+/// Those of `outers` that could hold a cavity. `boxes` has a line across the box of each, and a tree of those.
+fn holders<'a>(
+    outers: &'a [Shell],
+    (boxes, tree): (&MeshData<'_>, &BoundsTree),
+    cavity: &'a Shell,
+) -> impl Iterator<Item = &'a Shell> + use<'a> {
+    let judge = |bounds: &Bounds| match cavity
+        .is_between(bounds.low.truncate() - TINY, bounds.high.truncate() + TINY)
+    {
+        true => Verdict::Crossing(0),
+        false => Verdict::Outside,
+    };
+    let near = tree.candidates(boxes, judge).into_iter();
+    near.map(|shell| &outers[shell as usize])
+        .filter(|shell| shell.could_hold(cavity))
 }
 
 impl Bodies {
@@ -81,10 +105,16 @@ impl Bodies {
     pub fn new(engines: &Engines, mesh: &MeshData<'_>) -> Result<Self> {
         let mut sets = connect(mesh);
         let (shells, mut prepared) = (measure(mesh, &mut sets), None);
+        let (cavities, outers) =
+            shells.split_at(shells.partition_point(|shell| shell.volume < 0.0));
+        let corners = Vec::from_iter(outers.iter().flat_map(Shell::corners));
+        let boxes = Mesh::lines(&corners, Indices::SOUP)?.0;
+        let tree = BoundsTree::new(&boxes);
         // The largest first, so that a body no longer counts as around what is in its cavities.
-        for cavity in shells.iter().take_while(|shell| shell.volume < 0.0) {
-            let outers = shells.iter().filter(|shell| shell.could_hold(cavity));
-            let mut candidates = Vec::from_iter(outers.map(|shell| (shell.root, 0)));
+        for cavity in cavities {
+            let mut candidates = Vec::from_iter(
+                holders(outers, (&boxes, &tree), cavity).map(|shell| (shell.root, 0)),
+            );
             let has_choice = candidates.len() > 1;
             for &point in cavity.extremes.as_flattened().iter().filter(|_| has_choice) {
                 let mesh = prepared.get_or_insert_with(|| mesh.clone().prepared());

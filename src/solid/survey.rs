@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use crate::geometry::columns::{BLOCK, Columns, TASK, distances, level};
 use crate::geometry::strict::Strict;
 use crate::geometry::{
-    AHEAD, BoundsTree, CLUSTER, MeshData, PositionData, RoundedVolume, STRETCH, Touched, Wanted,
-    look_up_cluster, set_bits,
+    AHEAD, CLUSTER, MeshData, PositionData, RoundedVolume, STRETCH, look_up_cluster,
 };
 
 /// A bit for each plane that a vertex is on. One that is not finite, or does not exist, is on none.
@@ -40,7 +39,7 @@ pub(super) fn touching(mesh: &MeshData<'_>, volume: &RoundedVolume) -> Vec<u32> 
                 == 0
     };
     let candidates = match &mesh.tree {
-        Some(tree) => in_touching_boxes(mesh, volume, tree),
+        Some(tree) => tree.candidates(mesh, |bounds| bounds.against_or_touching(volume)),
         None => with_two_near_vertices(mesh, volume),
     };
     candidates
@@ -48,19 +47,6 @@ pub(super) fn touching(mesh: &MeshData<'_>, volume: &RoundedVolume) -> Vec<u32> 
         .with_min_len(TASK / 8)
         .filter(is_touching)
         .collect()
-}
-
-fn in_touching_boxes(mesh: &MeshData<'_>, volume: &RoundedVolume, tree: &BoundsTree) -> Vec<u32> {
-    let touched = tree.touched(
-        mesh,
-        |bounds| bounds.against_or_touching(volume),
-        |_, _| [0, u32::MAX],
-        Wanted::Nothing,
-    );
-    let unsure = |touched: Touched| {
-        set_bits(touched.unsure).map(move |member| touched.cluster * CLUSTER as u32 + member as u32)
-    };
-    touched.into_iter().flat_map(unsure).collect()
 }
 
 fn with_two_near_vertices(mesh: &MeshData<'_>, volume: &RoundedVolume) -> Vec<u32> {

@@ -440,3 +440,16 @@ fn a_line_through_a_comb_or_along_its_teeth_gives_a_run_for_each() {
         assert!(runs.0 == Vec::from_iter(right), "at {y}");
     }
 }
+
+#[test]
+fn a_tall_column_of_outlines_is_filled_in_place() {
+    let square = |k: u16| Rect::new((1.0, 3.0 * f64::from(k)), (2.0, 3.0 * f64::from(k) + 2.0));
+    let outlines = Vec::from_iter((0..1000).map(|k| square(k).to_polygon().into_inner().0));
+    let filled = fill(&outlines, FillRule::NonZero).unwrap();
+    assert_eq!(pieces(&filled), [(2000, 0); 1000]);
+    assert!(
+        filled
+            .iter()
+            .any(|piece| piece.exterior().0.contains(&(2.0, 2999.0).into()))
+    );
+}

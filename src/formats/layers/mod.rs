@@ -16,7 +16,7 @@ use super::error::{Error, Failure};
 use super::model::{Grouping, Model};
 use super::{Format, write_whole};
 use crate::geometry::direction;
-use crate::planar::{FillRule, double_area, fill};
+use crate::planar::{FillRule, Window, double_area, fill};
 use crate::{Clipper, Outline, Primitive};
 
 /// A model's sections at some heights. [`Model::layers`] makes them.
@@ -109,14 +109,15 @@ impl Layer {
         }
         if !lines.is_empty() {
             // A hole whose outer outline stayed open is no solid.
-            let is_stray = |ring: &LineString| {
-                double_area(&ring.0) < 0.0
-                    && !rings
-                        .iter()
-                        .any(|outer| !std::ptr::eq(outer, ring) && surrounds(outer, ring.0[0]))
+            let is_hole = |ring: &LineString| double_area(&ring.0) < 0.0;
+            let outers = Vec::from_iter(rings.iter().filter(|ring| !is_hole(ring)).cloned());
+            let solid = Window::new(fill(&outers, FillRule::NonZero)?).ok();
+            let is_within = |ring: &LineString| {
+                solid
+                    .as_ref()
+                    .is_some_and(|solid| solid.contains(ring.0[0]))
             };
-            let mut strays = Vec::from_iter(rings.iter().map(is_stray)).into_iter();
-            lines.extend(rings.extract_if(.., |_| strays.next() == Some(true)));
+            lines.extend(rings.extract_if(.., |ring| is_hole(ring) && !is_within(ring)));
         }
         let mut layer = Self {
             height,
@@ -140,15 +141,6 @@ impl Layer {
     fn strokes(&self) -> impl Iterator<Item = &LineString> {
         self.rings().chain(&self.lines)
     }
-}
-
-/// By the parity of the sides that a ray from the point crosses.
-fn surrounds(ring: &LineString, point: Coord) -> bool {
-    let crosses = |side: &geo_types::Line| {
-        (side.start.y > point.y) != (side.end.y > point.y)
-            && point.x < side.start.x + (point.y - side.start.y) / side.dy() * side.dx()
-    };
-    ring.lines().filter(crosses).count() % 2 == 1
 }
 
 type Writer = fn(&[Layer], &mut dyn Write) -> io::Result<()>;
