@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub const NOT_UTF8: &str = "it is not sound UTF-8 and was read as windows-1252, so check its names";
+
 /// Drops a byte-order mark and turns UTF-16 into UTF-8. Anything else, binary data too, is left alone.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {

@@ -121,6 +121,14 @@ impl Failure {
         Self::new(cause).of_kind(ErrorKind::TooLarge)
     }
 
+    /// Says at which byte it is.
+    pub fn placed(self, offset: usize) -> Self {
+        Self {
+            offset: Some(offset),
+            ..self
+        }
+    }
+
     pub fn of_kind(self, kind: ErrorKind) -> Self {
         Self { kind, ..self }
     }
@@ -179,7 +187,11 @@ impl From<crate::Error> for Failure {
 
 /// Distinct warnings, in the order they arose.
 #[derive(Debug, Default)]
-pub(super) struct Warnings(Vec<String>);
+pub(super) struct Warnings {
+    usual: Vec<String>,
+    /// These come first, and no number of others can crowd them out.
+    insisted: Vec<String>,
+}
 
 impl Warnings {
     /// A screenful. A file with more has one fault many times over.
@@ -187,18 +199,21 @@ impl Warnings {
 
     pub fn add(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
-        if self.0.len() > Self::MOST || self.0.contains(&warning) {
+        if self.usual.len() > Self::MOST || self.usual.contains(&warning) {
             return;
         }
-        let full = self.0.len() == Self::MOST;
-        self.0.push(if full {
+        let full = self.usual.len() == Self::MOST;
+        self.usual.push(if full {
             "further warnings are not shown".into()
         } else {
             warning
         });
     }
 
-    #[cfg(feature = "drawings")]
+    pub fn insist(&mut self, warning: String) {
+        self.insisted.push(warning);
+    }
+
     pub fn add_if(&mut self, applies: bool, warning: &str) {
         if applies {
             self.add(warning);
@@ -207,7 +222,7 @@ impl Warnings {
 
     pub fn about(self, path: &Path) -> Vec<String> {
         let line = |warning| one_line(&format!("{}: {warning}", path.display()));
-        self.0.iter().map(line).collect()
+        self.insisted.iter().chain(&self.usual).map(line).collect()
     }
 }
 

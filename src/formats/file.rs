@@ -1,15 +1,21 @@
 //! Reading and writing a model, in whichever format.
 
+use std::io::{Read, Write};
 use std::path::Path;
 
 use super::error::{Error, Failure, Result};
 use super::format::Format;
 use super::gltf::Container;
-use super::input::Input;
+use super::input::{self, Input};
 use super::model::Model;
+use super::options::ReadOptions;
 use super::output::Output;
 use super::ply::Encoding;
-use super::{gltf, obj, ply, stl};
+use super::{gltf, obj, ply, stl, three_mf};
+
+/// What messages call a stream.
+pub(super) const INPUT: &str = "the input";
+pub(super) const OUTPUT: &str = "the output";
 
 impl Model {
     /// Reads a file in the format that its extension names, with any materials and textures.
@@ -34,11 +40,24 @@ impl Model {
     /// ```
     pub fn read(
         path: impl AsRef<Path>,
+        progress: impl FnMut(f64),
+    ) -> Result<(Self, Vec<String>), Error> {
+        Self::read_with(path, ReadOptions::new(), progress)
+    }
+
+    /// As [`read`](Self::read), with a choice of format, of limit, and of the folders that may be read.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_with(
+        path: impl AsRef<Path>,
+        options: ReadOptions,
         mut progress: impl FnMut(f64),
     ) -> Result<(Self, Vec<String>), Error> {
         let path = path.as_ref();
-        let format = Format::from_path(path)?;
-        let mut input = Input::new(path.parent(), &mut progress);
+        let format = options.format.map_or_else(|| Format::from_path(path), Ok)?;
+        let mut input = Input::new(path.parent(), options, &mut progress);
         let model = input
             .load(path)
             .and_then(|bytes| parse(&bytes, format, &mut input));
@@ -46,6 +65,77 @@ impl Model {
             model.map_err(|failure| Error::new(path, failure))?,
             input.warnings.about(path),
         ))
+    }
+
+    /// Reads a stream to its end, in the format that its contents suggest unless `options` names one.
+    /// Other files are looked for from the current folder; or if reading is confined, not at all.
+    ///
+    /// ```
+    /// use outcode::formats::{Format, Model, ReadOptions};
+    ///
+    /// let text = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+    /// let (model, _warnings) = Model::read_from(text.as_bytes(), ReadOptions::new())?;
+    /// assert_eq!(model.format(), Some(Format::Obj));
+    ///
+    /// let mut stl = Vec::new();
+    /// model.write_to(&mut stl, Format::Stl)?;
+    /// assert_eq!(stl.len(), 84 + 50);
+    /// # Ok::<(), outcode::formats::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_from(
+        stream: impl Read,
+        options: ReadOptions,
+    ) -> Result<(Self, Vec<String>), Error> {
+        let (name, mut progress) = (Path::new(INPUT), |_| {});
+        let mut input = Input::new(
+            (!options.is_confined).then_some(Path::new("")),
+            options,
+            &mut progress,
+        );
+        let model = input::load_from(stream, 0, &mut |_| {}).and_then(|bytes| {
+            parse(
+                &bytes,
+                options.format.unwrap_or_else(|| Format::guess(&bytes)),
+                &mut input,
+            )
+        });
+        Ok((
+            model.map_err(|failure| Error::new(name, failure))?,
+            input.warnings.about(name),
+        ))
+    }
+
+    /// The format that it, or the model that it was cut from, was read in.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    /// Writes to a stream, and returns the warnings. Materials and textures that would need files of
+    /// their own are left out.
+    ///
+    /// # Errors
+    ///
+    /// As [`write`](Self::write). The stream may then have a part of the model.
+    pub fn write_to(
+        &self,
+        mut stream: impl Write + Send,
+        format: Format,
+    ) -> Result<Vec<String>, Error> {
+        let (name, mut progress) = (Path::new(OUTPUT), |_| {});
+        let mut output = Output::to_stream(&mut stream, &mut progress);
+        let format = if format == Format::GltfLinked {
+            Format::Gltf
+        } else {
+            format
+        };
+        let written = encode(self, format, &mut output).and_then(|()| output.finish());
+        Ok(written
+            .map_err(|failure| Error::new(name, failure))?
+            .about(name))
     }
 
     /// Writes a file in the format that its extension names, whole or not at all. Materials and
@@ -109,12 +199,15 @@ pub(super) fn parse(bytes: &[u8], format: Format, input: &mut Input) -> Result<M
     if bytes.is_empty() {
         return Err(Failure::new("the file is empty"));
     }
-    let model = match format {
+    input.budget.note_file(bytes.len());
+    let mut model = match format {
         Format::Ply | Format::PlyBigEndian | Format::PlyText => ply::read(bytes, input),
         Format::Obj => obj::read(bytes, input),
         Format::Stl | Format::StlText => stl::read(bytes, input),
         Format::Glb | Format::Gltf | Format::GltfLinked => gltf::read(bytes, input),
+        Format::ThreeMf => three_mf::read(bytes, input),
     }?;
+    model.format = Some(format);
     model.check_limits()?;
     input.parsed(1, 1);
     Ok(model)
@@ -122,7 +215,9 @@ pub(super) fn parse(bytes: &[u8], format: Format, input: &mut Input) -> Result<M
 
 fn encode(model: &Model, format: Format, output: &mut Output) -> Result<()> {
     model.check_limits()?;
+    let model = &*model.adapted_to(format, output.is_stream(), &mut output.warnings);
     match format {
+        Format::ThreeMf => three_mf::write(model, output),
         Format::Ply => ply::write(model, Encoding::LittleEndian, output),
         Format::PlyBigEndian => ply::write(model, Encoding::BigEndian, output),
         Format::PlyText => ply::write(model, Encoding::Text, output),

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::error::{Error, Failure};
+use super::{encoding, stl};
 
 /// A mesh file format. Reading tells text from binary, and one byte order from the other, by itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +27,8 @@ pub enum Format {
     Gltf,
     /// The same, with its textures in files beside it, which several models can share.
     GltfLinked,
+    /// The 3D Manufacturing Format, which slicers use: `.3mf`.
+    ThreeMf,
 }
 
 impl Format {
@@ -47,12 +50,32 @@ impl Format {
             Some("stl") => Ok(Self::Stl),
             Some("glb") => Ok(Self::Glb),
             Some("gltf") => Ok(Self::Gltf),
+            Some("3mf") => Ok(Self::ThreeMf),
             _ => Err(Error::new(
                 path,
                 Failure::unsupported(
-                    "unknown format: the name must end in .ply, .obj, .stl, .glb or .gltf",
+                    "unknown format: the name must end in .ply, .obj, .stl, .3mf, .glb or .gltf",
                 ),
             )),
         }
+    }
+
+    /// The format that a file's contents suggest. What is plainly no other is taken for OBJ.
+    pub(super) fn guess(bytes: &[u8]) -> Self {
+        let start = encoding::decode(&bytes[..bytes.len().min(1024)])
+            .trim_ascii_start()
+            .to_ascii_lowercase();
+        match &start[..] {
+            _ if stl::is_likely(bytes) => Self::Stl,
+            [b'p', b'l', b'y', ..] => Self::Ply,
+            [b'g', b'l', b't', b'f', ..] => Self::Glb,
+            [b'{', ..] => Self::Gltf,
+            [b'p', b'k', 3, 4, ..] => Self::ThreeMf,
+            _ => Self::Obj,
+        }
+    }
+
+    pub(super) fn is_gltf(self) -> bool {
+        matches!(self, Self::Glb | Self::Gltf | Self::GltfLinked)
     }
 }

@@ -4,10 +4,11 @@ use std::sync::LazyLock;
 
 use super::input::Input;
 use super::model::{Grouping, KINDS, first_bad_index};
-use super::{Format, Model, file, obj};
+use super::{Format, Model, ReadOptions, file, obj};
 use crate::geometry::Primitive;
 
-const OUTPUTS: [(Format, &str); 8] = [
+const OUTPUTS: [(Format, &str); 9] = [
+    (Format::ThreeMf, "out.3mf"),
     (Format::Ply, "out.ply"),
     (Format::PlyBigEndian, "out.ply"),
     (Format::PlyText, "out.ply"),
@@ -26,10 +27,53 @@ static ONE_THREAD: LazyLock<()> = LazyLock::new(|| {
     pool.build_global().expect("rayon has not started");
 });
 
+/// A limit that is well within the fuzzer's own.
+fn options() -> ReadOptions {
+    ReadOptions::new().size_limit(8 << 20)
+}
+
+/// Parses the XML of a 3MF file. A fuzzer would never get it past a zip file's checksums.
+pub fn three_mf(xml: &[u8]) {
+    model(Format::ThreeMf, xml);
+    model(
+        Format::ThreeMf,
+        &super::three_mf::package_of(xml).expect("it fits in memory"),
+    );
+}
+
+/// Parses a drawing in the format that it suggests and, if it is accepted, clips and writes it.
+#[cfg(feature = "drawings")]
+pub fn drawing(bytes: &[u8]) {
+    use super::{Drawing, DrawingFormat, DrawingOptions};
+    use crate::planar::{Options, Window, geo_types::polygon};
+    LazyLock::force(&ONE_THREAD);
+    let window =
+        polygon![(x: 0., y: 0.), (x: 9., y: 0.), (x: 9., y: 4.), (x: 4., y: 4.), (x: 0., y: 9.)];
+    let window = Window::new(window).expect("it has an area");
+    let read = Drawing::read_from(bytes, DrawingOptions::new().size_limit(8 << 20));
+    if let Ok(clipped) = read.and_then(|(drawing, _)| drawing.clip(&window, Options::new())) {
+        for format in [DrawingFormat::Wkt, DrawingFormat::GeoJson] {
+            let mut text = Vec::new();
+            clipped
+                .write_to(&mut text, format)
+                .expect("it fits in memory");
+            let again = Drawing::read_from(&text[..], DrawingOptions::new().format(format));
+            assert!(
+                text.is_empty()
+                    || again
+                        .expect("we can read what we wrote")
+                        .0
+                        .count_non_empty()
+                        == clipped.count_non_empty()
+            );
+        }
+    }
+}
+
 /// Parses a model and, if it is accepted, checks that it survives being written.
 pub fn model(format: Format, bytes: &[u8]) {
     LazyLock::force(&ONE_THREAD);
-    if let Ok(model) = file::parse(bytes, format, &mut Input::new(None, &mut |_| {})) {
+    if let Ok(model) = file::parse(bytes, format, &mut Input::new(None, options(), &mut |_| {})) {
         check(&model, bytes.len());
     }
 }
@@ -43,7 +87,7 @@ pub fn materials(bytes: &[u8]) {
         bytes,
         "",
         &mut model.library,
-        &mut Input::new(None, &mut |_| {}),
+        &mut Input::new(None, options(), &mut |_| {}),
     );
     if let Some(last) = model.library.materials.len().checked_sub(1) {
         model.groupings.push(Grouping {
@@ -74,11 +118,13 @@ fn check(model: &Model, choice: usize) {
     let path = folder.path().join(name);
     if model.write_as(&path, format, |_| {}).is_ok() {
         let (again, _) = Model::read(&path, |_| {}).expect("we can read what we wrote");
-        if model
-            .positions()
-            .as_flattened()
-            .iter()
-            .all(|x| x.is_finite())
+        // 3MF has no triangle with a corner twice.
+        if format != Format::ThreeMf
+            && model
+                .positions()
+                .as_flattened()
+                .iter()
+                .all(|x| x.is_finite())
         {
             assert_eq!(again.triangles().len(), model.triangles().len());
         }

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::encoding::NOT_UTF8;
 use super::error::{Failure, Result, Warnings, quoted};
-
-use super::limits;
+use super::limits::{self, Budget};
 use super::material::Library;
+use super::options::ReadOptions;
 
 /// Bytes loaded between two reports of progress: a tenth of a second from a slow disk.
 const LOAD_STEP: u64 = 8 << 20;
@@ -17,19 +18,42 @@ const LOAD_STEP: u64 = 8 << 20;
 /// The share of the progress bar for loading. Parsing gets the rest.
 const LOAD_SHARE: f64 = 0.25;
 
+/// What a file that the model names is for. Outside the model's folder, it must plainly be that.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    Materials,
+    /// With the length that the model declares.
+    Buffer(Option<u64>),
+}
+
+/// A file that the model names.
+pub(super) struct Located {
+    /// With links resolved.
+    path: PathBuf,
+    is_outside: bool,
+}
+
 pub(super) struct Input<'a> {
     /// Where references start from. With none, no other file is read.
     folder: Option<&'a Path>,
+    is_confined: bool,
     progress: &'a mut dyn FnMut(f64),
     /// The image that each file already read became.
     images: FxHashMap<PathBuf, usize>,
     pub warnings: Warnings,
+    pub budget: Budget,
 }
 
 impl<'a> Input<'a> {
-    pub fn new(folder: Option<&'a Path>, progress: &'a mut dyn FnMut(f64)) -> Self {
+    pub fn new(
+        folder: Option<&'a Path>,
+        options: ReadOptions,
+        progress: &'a mut dyn FnMut(f64),
+    ) -> Self {
         Self {
             folder,
+            is_confined: options.is_confined,
+            budget: Budget::new(options.size_limit),
             progress,
             images: FxHashMap::default(),
             warnings: Warnings::default(),
@@ -48,53 +72,99 @@ impl<'a> Input<'a> {
     ///
     /// A path that leads nowhere was often right on its author's machine, so the bare file name is
     /// tried too, in any case, beside the model and in a `textures` folder there.
-    pub fn locate(&self, reference: &str) -> Result<PathBuf> {
+    pub fn locate(&self, reference: &str) -> Result<Located> {
         let reference = reference.trim_matches('"').replace('\\', "/");
-        let missing = || {
-            Failure::from(io::Error::new(
-                io::ErrorKind::NotFound,
-                "there is no such file",
-            ))
-        };
+        let missing = || not_found("there is no such file");
         let folder = self.folder.ok_or_else(missing)?;
         // On Windows, merely looking at `//host/share` makes a connection.
         let remote = reference.contains("://")
             || reference.starts_with("//")
             || reference.starts_with("/??/");
-        if !remote && folder.join(&reference).is_file() {
-            return Ok(folder.join(reference));
+        let home = folder.join(".").canonicalize()?;
+        let admit = |path: PathBuf| {
+            let path = path.canonicalize().ok().filter(|path| path.is_file())?;
+            let is_outside = !path.starts_with(&home);
+            (!(is_outside && self.is_confined)).then_some(Located { path, is_outside })
+        };
+        if let Some(found) = Some(folder.join(&reference))
+            .filter(|_| !remote)
+            .and_then(admit)
+        {
+            return Ok(found);
         }
         let name = reference.rsplit('/').next().unwrap_or_default();
         let nearby = [folder.join("."), folder.join("textures")];
         let entries = nearby.iter().flat_map(fs::read_dir).flatten().flatten();
         let namesakes = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name));
         let found = namesakes
-            .map(|entry| entry.path())
-            .filter(|path| path.is_file())
-            .min();
-        found.ok_or_else(|| {
-            if remote {
-                Failure::unsupported("remote files are never fetched")
-            } else {
-                missing()
-            }
+            .filter_map(|entry| admit(entry.path()))
+            .min_by(|a, b| a.path.cmp(&b.path));
+        // The same words whether or not it exists elsewhere, which a stranger must not learn.
+        found.ok_or_else(|| match (remote, self.is_confined) {
+            (true, _) => Failure::unsupported("remote files are never fetched"),
+            (_, true) => not_found(
+                "there is no such file in the model's folder, to which reading is confined",
+            ),
+            _ => missing(),
         })
     }
 
-    pub fn load_reference(&self, reference: &str) -> Result<Vec<u8>> {
-        load(&self.locate(reference)?, &mut |_| {})
+    pub fn load_reference(&mut self, reference: &str, purpose: Purpose) -> Result<Vec<u8>> {
+        let file = self.locate(reference)?;
+        let is = |extension: &str| {
+            file.path
+                .extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        };
+        let (is_plain, what) = match purpose {
+            Purpose::Materials => (is("mtl"), "an .mtl file"),
+            Purpose::Buffer(length) => (
+                is("bin") && length == Some(fs::metadata(&file.path)?.len()),
+                "a .bin file of the declared length",
+            ),
+        };
+        if file.is_outside && !is_plain {
+            return Err(Failure::unsupported(format!(
+                "it is outside the model's folder, and is not {what}"
+            )));
+        }
+        let bytes = load(&file.path, &mut |_| {})?;
+        self.budget.note_file(bytes.len());
+        self.note_if_outside(&file, reference);
+        Ok(bytes)
+    }
+
+    fn note_if_outside(&mut self, file: &Located, reference: &str) {
+        if file.is_outside {
+            self.warnings.insist(format!(
+                "{} is read from outside the model's folder: {}",
+                quoted(reference),
+                file.path.display()
+            ));
+        }
+    }
+
+    /// Warns if names in a file's text had to be guessed at. Comments do not count.
+    pub fn note_encoding(&mut self, text: &[u8]) {
+        let is_comment = |line: &[u8]| line.trim_ascii_start().starts_with(b"#");
+        let mut lines = text.split(|byte| matches!(byte, b'\n' | b'\r'));
+        if str::from_utf8(text).is_err()
+            && lines.any(|line| !is_comment(line) && str::from_utf8(line).is_err())
+        {
+            self.warnings.add(NOT_UTF8);
+        }
     }
 
     /// Adds an image file to `library`, once however often it is named, or warns that it cannot.
     pub fn image(&mut self, reference: &str, library: &mut Library) -> Option<usize> {
-        let image = self.locate(reference).and_then(|path| {
-            let path = path.canonicalize()?;
-            if let Some(&known) = self.images.get(&path) {
+        let image = self.locate(reference).and_then(|file| {
+            if let Some(&known) = self.images.get(&file.path) {
                 return Ok(known);
             }
-            let name = path.file_name().unwrap_or_default().to_string_lossy();
-            let image = library.add_image(&name, &load(&path, &mut |_| {})?)?;
-            self.images.insert(path, image);
+            let name = file.path.file_name().unwrap_or_default().to_string_lossy();
+            let image = library.add_image(&name, &load(&file.path, &mut |_| {})?)?;
+            self.note_if_outside(&file, reference);
+            self.images.insert(file.path, image);
             Ok(image)
         });
         let warn = |failure| {
@@ -107,17 +177,26 @@ impl<'a> Input<'a> {
     }
 }
 
+fn not_found(cause: &str) -> Failure {
+    io::Error::new(io::ErrorKind::NotFound, cause).into()
+}
+
 pub(super) fn load(path: &Path, progress: &mut dyn FnMut(f64)) -> Result<Vec<u8>> {
     let file = File::open(path)?;
     let size = file.metadata()?.len();
+    load_from(file, size, progress)
+}
+
+/// `size` is zero if it is not known, as for a pipe.
+pub(super) fn load_from(
+    mut source: impl Read,
+    size: u64,
+    progress: &mut dyn FnMut(f64),
+) -> Result<Vec<u8>> {
     limits::check_file_size(size)?;
     let mut bytes = Vec::new();
-    let room = bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX));
-    room.map_err(|_| {
-        Failure::too_large(format!("there is not enough memory for its {size} bytes"))
-    })?;
-    while (&file).take(LOAD_STEP).read_to_end(&mut bytes)? > 0 {
-        // A pipe reports no size.
+    limits::reserve(&mut bytes, usize::try_from(size).unwrap_or(usize::MAX))?;
+    while source.by_ref().take(LOAD_STEP).read_to_end(&mut bytes)? > 0 {
         limits::check_file_size(bytes.len() as u64)?;
         progress((bytes.len() as f64 / size as f64).min(1.0));
     }

@@ -8,9 +8,6 @@ pub(super) const ITEMS: usize = i32::MAX as usize;
 /// Bytes in a file, which is read into memory whole. No larger mesh fits a workstation.
 const FILE_BYTES: u64 = 32 << 30;
 
-/// Bytes that a glTF scene may fill once its instances are copied out: twice the largest `.glb`.
-pub(super) const SCENE_BYTES: u64 = 8 << 30;
-
 /// Bytes in all of a model's images: a hundred photographic textures of 8K.
 pub(super) const IMAGE_BYTES: usize = u32::MAX as usize;
 
@@ -37,4 +34,77 @@ pub(super) fn check(count: usize, limit: usize, what: &str) -> Result<()> {
         )));
     }
     Ok(())
+}
+
+/// What an input may still unfold to. A reader counts what it is about to build, and asks first.
+#[derive(Debug)]
+pub(super) struct Budget {
+    limit: u64,
+    /// The bytes of the file and of those that it names.
+    read: u64,
+    spent: f64,
+}
+
+impl Budget {
+    /// A clip needs about three times its model's size, so this fits a machine with 4 GB.
+    pub const USUAL: u64 = 1 << 30;
+
+    /// No file that merely lists its contents grows by more than this.
+    const GROWTH: u64 = 32;
+
+    pub fn new(limit: u64) -> Self {
+        Self {
+            limit,
+            read: 0,
+            spent: 0.0,
+        }
+    }
+
+    pub fn note_file(&mut self, bytes: usize) {
+        self.read += bytes as u64;
+    }
+
+    /// In bytes.
+    pub fn left(&self) -> f64 {
+        self.allowed() - self.spent
+    }
+
+    fn allowed(&self) -> f64 {
+        self.limit.max(Self::GROWTH.saturating_mul(self.read)) as f64
+    }
+
+    /// `cause` says what takes the bytes, as in "with its instances copied out".
+    pub fn spend(&mut self, bytes: f64, cause: &str) -> Result<()> {
+        if bytes <= self.left() {
+            self.spent += bytes;
+            return Ok(());
+        }
+        Err(self.refusal(cause))
+    }
+
+    pub fn refusal(&self, cause: &str) -> Failure {
+        let (size, unit) = match self.allowed() / f64::from(1 << 20) {
+            mebibytes if mebibytes < 1024.0 => (mebibytes, "MiB"),
+            mebibytes => (mebibytes / 1024.0, "GiB"),
+        };
+        let size = (size * 10.0).round() / 10.0;
+        Failure::too_large(format!(
+            "{cause}, it is over the limit of {size} {unit}: --size-limit raises that"
+        ))
+    }
+}
+
+/// Makes room for `more` items, or says that there is no memory for them.
+pub(super) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve(more).map_err(|_| {
+        let bytes = more.saturating_mul(size_of::<T>());
+        Failure::too_large(format!("there is not enough memory for {bytes} more bytes"))
+    })
+}
+
+pub(super) fn zeroed<T: Clone + Default>(count: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    reserve(&mut items, count)?;
+    items.resize(count, T::default());
+    Ok(items)
 }

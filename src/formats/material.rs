@@ -1,5 +1,6 @@
 //! Materials: what every format understands of one, and the whole of it as its own format had it.
 
+use glam::DAffine2;
 use serde_json::Value;
 
 use super::error::{Failure, Result};
@@ -59,12 +60,23 @@ pub(super) struct Material {
     pub colour_texture: Option<usize>,
     pub normal_texture: Option<usize>,
     pub emission_texture: Option<usize>,
+    /// How its colour texture is looked up, or failing that another.
+    pub mapping: Mapping,
     pub original: Original,
     /// The names of whatever `original` has beyond the fields above.
     pub extras: Vec<String>,
 }
 
 impl Material {
+    /// Whether it has no more than a name, a colour and a colour texture.
+    pub fn is_plain(&self) -> bool {
+        let textures = self.normal_texture.or(self.emission_texture);
+        self.extras.is_empty()
+            && textures.is_none()
+            && self.emission == [0.0; 3]
+            && (self.metallic, self.roughness) == (0.0, 1.0)
+    }
+
     /// Matt white.
     pub fn named(name: impl Into<String>) -> Self {
         Self {
@@ -76,10 +88,25 @@ impl Material {
             colour_texture: None,
             normal_texture: None,
             emission_texture: None,
+            mapping: Mapping::PLAIN,
             original: Original::None,
             extras: Vec::new(),
         }
     }
+}
+
+/// Which texture coordinates a texture takes, and how they are moved first. Only glTF has a choice.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Mapping {
+    pub set: u32,
+    pub transform: DAffine2,
+}
+
+impl Mapping {
+    pub const PLAIN: Self = Self {
+        set: 0,
+        transform: DAffine2::IDENTITY,
+    };
 }
 
 /// A material as its file described it, to be written back to the same format.

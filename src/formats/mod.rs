@@ -1,13 +1,15 @@
-//! Mesh files: PLY, OBJ with MTL, STL and glTF 2.0, from any one to any other.
+//! Mesh files: PLY, OBJ with MTL, STL, 3MF and glTF 2.0, from any one to any other.
 //!
 //! [`Model::read`] flattens a file into one vertex array in world space, and [`Model::write`] keeps
 //! as much of it as the format can hold. Both return a warning for whatever they leave out.
 //!
 //! With the feature `drawings`, `Drawing` does the same for 2D files: WKT, GeoJSON and SVG.
 
+mod adapt;
 mod base_colour;
 mod caps;
 mod clipping;
+mod colour;
 mod column;
 mod contents;
 mod coordinates;
@@ -32,6 +34,7 @@ mod losses;
 mod material;
 mod model;
 mod obj;
+mod options;
 mod output;
 mod ply;
 mod polygon;
@@ -42,7 +45,10 @@ mod temporary;
 #[cfg(test)]
 mod tests;
 mod text;
+mod three_mf;
 mod tiles;
+mod tree;
+mod unit;
 mod weld;
 
 pub use base_colour::BaseColour;
@@ -54,7 +60,8 @@ pub use field::Field;
 pub use format::Format;
 pub use halves::Halves;
 #[cfg(feature = "drawings")]
-pub use layers::{Layer, Layers};
+pub use layers::{Layer, LayerFormat, Layers};
 pub use model::Model;
+pub use options::ReadOptions;
 pub use temporary::write_whole;
 pub use tiles::ModelTile;

@@ -1,16 +1,22 @@
 //! Everything that a mesh file holds, flattened into one vertex array.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::colour;
 use super::column::{self, Column, Role, TASK_ROWS};
 use super::coordinates::Coordinates;
 use super::error::{Error, Failure, Result};
+use super::format::Format;
 use super::limits;
 use super::material::Library;
+use super::tree::Tree;
+use super::unit::Unit;
+use super::weld::group;
 use crate::geometry::Primitive;
 
 /// The contents of a mesh file: triangles, lines and points over one vertex array in world space,
@@ -25,6 +31,12 @@ pub struct Model {
     pub(super) primitives: [Primitives; 3],
     pub(super) groupings: Vec<Grouping>,
     pub(super) library: Library,
+    /// The format that it was read in, which says what its colours and its numbers mean.
+    pub(super) format: Option<Format>,
+    /// A glTF scene's nodes. A grouping's `instance` is then one of those.
+    pub(super) tree: Option<Arc<Tree>>,
+    /// A 3MF file's unit of length.
+    pub(super) unit: Option<Unit>,
     /// Whether `v = 0` is the top of an image, as in glTF, or the bottom, as in OBJ and PLY.
     pub(super) v_from_top: bool,
     /// A PLY file's `comment` and `obj_info` lines, which often name a survey's reference system.
@@ -106,6 +118,13 @@ impl Grouping {
     }
 }
 
+/// Consecutive primitives of one kind, in one grouping.
+pub(super) struct GroupedRange<'a> {
+    pub kind: Primitive,
+    pub rows: Range<usize>,
+    pub grouping: &'a Grouping,
+}
+
 static NO_GROUPING: Grouping = Grouping {
     name: String::new(),
     group: String::new(),
@@ -181,7 +200,8 @@ impl Model {
         )
     }
 
-    /// A copy of each vertex's colour, as RGBA from 0 to 1.
+    /// A copy of each vertex's colour, as RGBA from 0 to 1. They are as the file had them: linear from glTF,
+    /// and sRGB from the others.
     pub fn colours(&self) -> Option<Vec<[f32; 4]>> {
         let column = self.column(&Role::Colour(0))?;
         Some(
@@ -189,6 +209,23 @@ impl Model {
                 .map(|vertex| column.floats(vertex))
                 .collect(),
         )
+    }
+
+    /// As [`colours`](Self::colours), but in sRGB whatever the file was.
+    pub fn srgb_colours(&self) -> Option<Vec<[f32; 4]>> {
+        let mut colours = self.colours()?;
+        for channel in colours
+            .iter_mut()
+            .flat_map(|colour| &mut colour[..3])
+            .filter(|_| self.has_linear_colours())
+        {
+            *channel = colour::to_srgb((*channel).into()) as f32;
+        }
+        Some(colours)
+    }
+
+    pub(super) fn has_linear_colours(&self) -> bool {
+        self.format.is_some_and(Format::is_gltf)
     }
 
     /// A copy of each vertex's texture coordinates, with (0, 0) at the image's top left.
@@ -300,12 +337,28 @@ impl Model {
         ranges.into_iter().map(|(_, range)| range).collect()
     }
 
+    /// The ranges of every kind.
+    pub(super) fn all_ranges(&self) -> impl Iterator<Item = GroupedRange<'_>> {
+        KINDS.into_iter().flat_map(|kind| {
+            self.grouped_ranges(kind)
+                .map(move |(rows, grouping)| GroupedRange {
+                    kind,
+                    rows,
+                    grouping,
+                })
+        })
+    }
+
+    pub(super) fn ranges_by_instance(&self) -> FxHashMap<usize, Vec<GroupedRange<'_>>> {
+        let groups = group(self.all_ranges(), |range| range.grouping.instance).into_iter();
+        groups
+            .map(|ranges| (ranges[0].grouping.instance, ranges))
+            .collect()
+    }
+
     /// The grouping of every range of every kind.
     pub(super) fn groupings_in_use(&self) -> impl Iterator<Item = &Grouping> {
-        KINDS
-            .into_iter()
-            .flat_map(|kind| self.grouped_ranges(kind))
-            .map(|(_, grouping)| grouping)
+        self.all_ranges().map(|range| range.grouping)
     }
 
     pub(super) fn check_limits(&self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The file being written, and its companions. None has its real name until all are complete.
 
 use std::fs;
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -19,9 +19,30 @@ const TASKS_PER_THREAD: usize = 4;
 /// Characters kept of a companion's name: at four bytes each, within the usual limit of 255 bytes.
 const LONGEST_STEM: usize = 56;
 
+enum Sink<'a> {
+    File(NamedTempFile),
+    Stream(&'a mut (dyn Write + Send)),
+}
+
+impl Write for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Stream(stream) => stream.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::File(file) => file.flush(),
+            Self::Stream(stream) => stream.flush(),
+        }
+    }
+}
+
 pub(super) struct Output<'a> {
     path: &'a Path,
-    file: BufWriter<NamedTempFile>,
+    file: BufWriter<Sink<'a>>,
     companions: Vec<(NamedTempFile, PathBuf)>,
     progress: &'a mut dyn FnMut(f64),
     rows_done: usize,
@@ -32,15 +53,32 @@ pub(super) struct Output<'a> {
 
 impl<'a> Output<'a> {
     pub fn create(path: &'a Path, progress: &'a mut dyn FnMut(f64)) -> Result<Self> {
-        Ok(Self {
+        Ok(Self::new(
             path,
-            file: BufWriter::new(temporary::beside(path)?),
+            Sink::File(temporary::beside(path)?),
+            progress,
+        ))
+    }
+
+    /// It can have no companions.
+    pub fn to_stream(stream: &'a mut (dyn Write + Send), progress: &'a mut dyn FnMut(f64)) -> Self {
+        Self::new(Path::new(""), Sink::Stream(stream), progress)
+    }
+
+    fn new(path: &'a Path, sink: Sink<'a>, progress: &'a mut dyn FnMut(f64)) -> Self {
+        Self {
+            path,
+            file: BufWriter::new(sink),
             companions: Vec::new(),
             progress,
             rows_done: 0,
             rows_expected: 0,
             warnings: Warnings::default(),
-        })
+        }
+    }
+
+    pub fn is_stream(&self) -> bool {
+        matches!(self.file.get_ref(), Sink::Stream(_))
     }
 
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -139,8 +177,11 @@ impl<'a> Output<'a> {
     }
 
     /// Gives every file its real name, the model last.
-    pub fn finish(self) -> Result<Warnings> {
-        let file = self.file.into_inner().map_err(|error| error.into_error())?;
+    pub fn finish(mut self) -> Result<Warnings> {
+        self.file.flush()?;
+        let Sink::File(file) = self.file.into_inner().map_err(|error| error.into_error())? else {
+            return Ok(self.warnings);
+        };
         for (draft, path) in self
             .companions
             .into_iter()

@@ -47,6 +47,9 @@ impl Model {
             }),
             groupings: self.groupings.clone(),
             library: self.library.clone(),
+            format: self.format,
+            tree: self.tree.clone(),
+            unit: self.unit,
             v_from_top: self.v_from_top,
             comments: self.comments.clone(),
             copyright: self.copyright.clone(),
@@ -144,7 +147,14 @@ fn interpolate(source: &Column, blend: &Blend, row: &mut [u8]) {
         let value = match direction {
             Some(direction) if component < 3 => direction[component],
             None if source.scalar.is_float() || source.is_colour() => mixed(component),
-            _ => source.get(nearest, component),
+            // By its bytes, since a float cannot hold every 64-bit integer.
+            _ => {
+                bytes.copy_from_slice(
+                    &source.bytes[nearest * source.row_size() + component * bytes.len()..]
+                        [..bytes.len()],
+                );
+                continue;
+            }
         };
         source.scalar.put(value, bytes);
     }

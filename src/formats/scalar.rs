@@ -1,6 +1,6 @@
 //! The number types that mesh files store, as little-endian bytes.
 
-/// Every value of every one of these is exact in an `f64`.
+/// Every value of these is exact in an `f64`, but for those of the two wide integers past 2⁵³.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Scalar {
     I8,
@@ -11,12 +11,14 @@ pub(super) enum Scalar {
     U32,
     F32,
     F64,
+    I64,
+    U64,
 }
 
 /// Evaluates `$body` with `$T` as the Rust type of `$scalar`.
 macro_rules! typed {
     ($scalar:expr, $T:ident => $body:expr) => {
-        typed!($scalar, $T, $body, I8 i8, U8 u8, I16 i16, U16 u16, I32 i32, U32 u32, F32 f32, F64 f64)
+        typed!($scalar, $T, $body, I8 i8, U8 u8, I16 i16, U16 u16, I32 i32, U32 u32, F32 f32, F64 f64, I64 i64, U64 u64)
     };
     ($scalar:expr, $T:ident, $body:expr, $($variant:ident $rust:ty),*) => {
         match $scalar {
@@ -28,10 +30,7 @@ macro_rules! typed {
     };
 }
 
-fn widen(value: impl Into<f64>) -> f64 {
-    value.into()
-}
-
+#[allow(clippy::unnecessary_cast, reason = "one of the types is f64")]
 impl Scalar {
     #[inline]
     pub fn size(self) -> usize {
@@ -48,20 +47,20 @@ impl Scalar {
     pub fn full(self) -> f64 {
         match self {
             Self::F32 | Self::F64 => 1.0,
-            _ => typed!(self, T => widen(T::MAX)),
+            _ => typed!(self, T => T::MAX as f64),
         }
     }
 
     /// Whether [`put`](Self::put) keeps `value`, give or take a float's rounding.
     #[inline]
     pub fn holds(self, value: f64) -> bool {
-        self.is_float() || typed!(self, T => value == widen(value as T))
+        self.is_float() || typed!(self, T => value == value as T as f64)
     }
 
     /// The value at the start of `bytes`.
     #[inline]
     pub fn get(self, bytes: &[u8]) -> f64 {
-        typed!(self, T => widen(T::from_le_bytes(std::array::from_fn(|i| bytes[..size_of::<T>()][i]))))
+        typed!(self, T => T::from_le_bytes(std::array::from_fn(|i| bytes[..size_of::<T>()][i])) as f64)
     }
 
     /// Stores the nearest value at the start of `bytes`.

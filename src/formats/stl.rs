@@ -34,25 +34,36 @@ const CHANNEL_FULL: u16 = (1 << CHANNEL_BITS) - 1;
 const COLOUR_FLAG: u16 = 1 << 15;
 
 pub(super) fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
-    let count = bytes
-        .get(TITLE_SIZE..HEADER_SIZE)
-        .map(|count| Scalar::U32.get(count) as usize);
     // A binary file may begin with "solid" too, so its size is asked first.
-    if count.and_then(|count| count.checked_mul(FACET_SIZE)?.checked_add(HEADER_SIZE))
-        != Some(bytes.len())
-    {
+    if !has_binary_size(bytes) {
         let text = encoding::decode(bytes);
         if is_text(&text) {
+            input.note_encoding(&text);
             return read_text(&text, input).map_err(|failure| failure.on_line_of(&text));
         }
     }
-    let count = count.ok_or_else(|| {
+    let count = facet_count(bytes).ok_or_else(|| {
         Failure::at(
             0,
             "not STL: too short to be binary, and text starts with `solid`",
         )
     })?;
     read_binary(bytes, count, input)
+}
+
+pub(super) fn is_likely(bytes: &[u8]) -> bool {
+    has_binary_size(bytes) || is_text(&encoding::decode(&bytes[..bytes.len().min(1024)]))
+}
+
+fn facet_count(bytes: &[u8]) -> Option<usize> {
+    bytes
+        .get(TITLE_SIZE..HEADER_SIZE)
+        .map(|count| Scalar::U32.get(count) as usize)
+}
+
+fn has_binary_size(bytes: &[u8]) -> bool {
+    facet_count(bytes).and_then(|count| count.checked_mul(FACET_SIZE)?.checked_add(HEADER_SIZE))
+        == Some(bytes.len())
 }
 
 fn is_text(text: &[u8]) -> bool {

@@ -8,7 +8,12 @@ use crate::geometry::Blend;
 use crate::geometry::Primitive;
 
 fn parse(format: Format, text: &str) -> Model {
-    file::parse(text.as_bytes(), format, &mut Input::new(None, &mut |_| {})).unwrap()
+    file::parse(
+        text.as_bytes(),
+        format,
+        &mut Input::new(None, super::ReadOptions::new(), &mut |_| {}),
+    )
+    .unwrap()
 }
 
 fn print(model: &Model, format: Format) -> String {

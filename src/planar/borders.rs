@@ -116,8 +116,13 @@ impl Borders {
         near.map(|ring| &self.rings[ring.data])
     }
 
+    /// Visits at least the edges that meet a box.
+    pub fn for_each_edge(&self, extent: &Extent, visit: impl FnMut([Coord; 2])) {
+        self.for_each_edge_where(extent, |_| true, visit);
+    }
+
     /// Visits the edges whose boxes meet `extent` and pass `is_near`.
-    fn for_each_edge(
+    fn for_each_edge_where(
         &self,
         extent: &Extent,
         is_near: impl Fn(&Hull) -> bool,
@@ -139,7 +144,7 @@ impl Borders {
     /// At least the edges that meet a segment.
     pub fn edges_along(&self, segment @ [from, to]: [Coord; 2]) -> Vec<[Coord; 2]> {
         let mut edges = Vec::new();
-        self.for_each_edge(
+        self.for_each_edge_where(
             &Extent::of_pair(from, to),
             |hull| hull.may_meet_segment(segment),
             |edge| edges.push(edge),
@@ -150,7 +155,7 @@ impl Borders {
     /// Whether an edge may meet a box.
     pub fn come_near(&self, extent: &Extent) -> bool {
         let found = std::cell::Cell::new(false);
-        self.for_each_edge(
+        self.for_each_edge_where(
             extent,
             |_| !found.get(),
             |edge| found.set(found.get() || line_meets(edge, extent)),
@@ -163,15 +168,11 @@ impl Borders {
     pub fn outlines_near(&self, extent: &Extent) -> Vec<Vec<Coord>> {
         // A short cut must not cross a slanted edge that matters, since that would round it.
         let mut slanted = Vec::new();
-        self.for_each_edge(
-            extent,
-            |_| true,
-            |edge @ [from, to]| {
-                slanted.extend(
-                    (from.x != to.x && from.y != to.y && line_meets(edge, extent)).then_some(edge),
-                );
-            },
-        );
+        self.for_each_edge(extent, |edge @ [from, to]| {
+            slanted.extend(
+                (from.x != to.x && from.y != to.y && line_meets(edge, extent)).then_some(edge),
+            );
+        });
         let around = |all: Extent, &[from, to]: &[Coord; 2]| all.with(&Extent::of_pair(from, to));
         let guarded = slanted.iter().fold(*extent, around);
         let is_near = |hull: &Hull| match slanted.len() {

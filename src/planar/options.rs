@@ -33,8 +33,8 @@ impl Options {
         Self { keep, ..self }
     }
 
-    /// Sets the rule for subjects that cross themselves, or whose members overlap. A polygon's holes
-    /// count as winding against its shell, whichever way they run.
+    /// Sets the rule for a polygon that crosses itself. Its holes count as winding against its shell,
+    /// whichever way they run. The members of a `MultiPolygon` are united by either rule.
     pub fn fill_rule(self, fill_rule: FillRule) -> Self {
         Self { fill_rule, ..self }
     }

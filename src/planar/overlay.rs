@@ -6,8 +6,10 @@ use i_overlay::core::overlay::{IntOverlayOptions, Overlay, ShapeType};
 use i_overlay::core::overlay_rule::OverlayRule;
 use i_overlay::i_float::int::point::IntPoint;
 
+use super::borders::Borders;
 use super::predicates::Extent;
 use super::rings::Ring;
+use super::simple::are_simple;
 use super::{FillRule, Options};
 use crate::error::Result;
 use crate::geometry::Keep;
@@ -26,7 +28,15 @@ use crate::geometry::Keep;
 /// [`Error::BadCoordinate`](crate::Error::BadCoordinate).
 pub fn fill(outlines: &[LineString], rule: FillRule) -> Result<MultiPolygon> {
     let outlines = Vec::from_iter(outlines.iter().map(|trace| trace.0.clone()));
-    alone(&outlines, rule)
+    let extent = Extent::of(outlines.iter().flatten())?;
+    Ok(run(
+        &outlines,
+        &[],
+        &extent,
+        OverlayRule::Subject,
+        rule,
+        Corners::Turning,
+    ))
 }
 
 /// `window` has its inside on the left. `extent` is around the subject and the whole window, so that
@@ -41,84 +51,176 @@ pub(super) fn clip(
         Keep::Inside => OverlayRule::Intersect,
         Keep::Outside => OverlayRule::Difference,
     };
+    let (subject, rule) = filling(subject, options.fill_rule, extent);
+    run(&subject, window, extent, operation, rule, Corners::All)
+}
+
+/// Valid polygons that cover what any of some polygons does, each by the even-odd rule.
+pub(super) fn mend(rings: &[Ring<'_>], extent: &Extent) -> MultiPolygon {
+    let (outlines, rule) = filling(rings, FillRule::EvenOdd, extent);
     run(
-        &outlines(subject),
-        window,
+        &outlines,
+        &[],
         extent,
-        operation,
-        options.fill_rule,
+        OverlayRule::Subject,
+        rule,
+        Corners::Turning,
     )
 }
 
-pub(super) fn mend(rings: &[Ring<'_>]) -> Result<MultiPolygon> {
-    alone(&outlines(rings), FillRule::EvenOdd)
+/// Outlines, and a rule by which they fill the union of what each polygon fills by `rule`.
+fn filling(rings: &[Ring<'_>], rule: FillRule, extent: &Extent) -> (Vec<Vec<Coord>>, FillRule) {
+    let outlines = |rings: &[Ring<'_>]| Vec::from_iter(rings.iter().map(Ring::to_closed));
+    if rings.iter().all(|ring| ring.polygon == rings[0].polygon) {
+        return (outlines(rings), rule);
+    }
+    let winding_once = rings
+        .chunk_by(|a, b| a.polygon == b.polygon)
+        .flat_map(|polygon| {
+            if are_simple(polygon) {
+                return outlines(polygon);
+            }
+            let valid = run(
+                &outlines(polygon),
+                &[],
+                extent,
+                OverlayRule::Subject,
+                rule,
+                Corners::All,
+            );
+            outlines(&Vec::from_iter(Ring::all(&valid.0)))
+        });
+    (winding_once.collect(), FillRule::NonZero)
 }
 
-fn alone(subject: &[Vec<Coord>], rule: FillRule) -> Result<MultiPolygon> {
-    let extent = Extent::of(subject.iter().flatten())?;
-    Ok(run(subject, &[], &extent, OverlayRule::Subject, rule))
-}
-
-fn outlines(rings: &[Ring<'_>]) -> Vec<Vec<Coord>> {
-    rings.iter().map(Ring::to_closed).collect()
+/// Which of the input's corners come through.
+#[derive(Clone, Copy, PartialEq)]
+enum Corners {
+    All,
+    /// Not those on a straight line.
+    Turning,
 }
 
 fn run(
     subject: &[Vec<Coord>],
     window: &[Vec<Coord>],
-    Extent { low, high }: &Extent,
+    extent: &Extent,
     operation: OverlayRule,
     rule: FillRule,
+    corners: Corners,
 ) -> MultiPolygon {
-    // `i_overlay` works on integers. We use a grid that f64 holds exactly, so its valid result stays valid,
-    // and no coordinate moves by more than the last bit of the largest.
-    let largest = [-low.x, -low.y, high.x, high.y]
-        .into_iter()
-        .fold(1e-280, f64::max);
-    let scale = 2f64.powi(f64::MANTISSA_DIGITS as i32 - 1 - largest.log2().floor() as i32);
-
-    // `i_overlay` sorts edges into columns, and takes quadratic time on a tall, narrow heap of them.
-    let corners: usize = subject.iter().chain(window).map(Vec::len).sum();
-    let is_turned = corners > 4096 && high.y - low.y > 4.0 * (high.x - low.x);
-
-    let mut overlay = Overlay::<i64>::new_custom(0, IntOverlayOptions::ogc(), Default::default());
+    let grid = Grid::new(extent, subject.iter().chain(window).map(Vec::len).sum());
+    let mut options = IntOverlayOptions::ogc();
+    options.preserve_input_collinear = corners == Corners::All;
+    options.preserve_output_collinear = corners == Corners::All;
+    let mut overlay = Overlay::<i64>::new_custom(0, options, Default::default());
     for (outlines, kind) in [(subject, ShapeType::Subject), (window, ShapeType::Clip)] {
-        for trace in outlines {
-            let on_grid = |point: &Coord| {
-                let [x, y] = [point.x, point.y].map(|value| (value * scale).round() as i64);
-                if is_turned {
-                    IntPoint::new(y, -x)
-                } else {
-                    IntPoint::new(x, y)
-                }
-            };
-            overlay.add_contour(&Vec::from_iter(trace.iter().map(on_grid)), kind);
+        for outline in outlines {
+            overlay.add_contour(
+                &Vec::from_iter(outline.iter().map(|&point| grid.node(point))),
+                kind,
+            );
         }
     }
     let rule = match rule {
         FillRule::EvenOdd => Rule::EvenOdd,
         FillRule::NonZero => Rule::NonZero,
     };
-    let polygon = |shape: Vec<Vec<IntPoint<i64>>>| {
-        let ring = |contour: Vec<IntPoint<i64>>| {
-            contour
+    let shapes = overlay.overlay(operation, rule);
+    let polygons = |place: &dyn Fn(IntPoint<i64>) -> Coord| {
+        let polygon = |shape: &Vec<Vec<IntPoint<i64>>>| {
+            let mut rings = shape
                 .iter()
-                .map(|point| {
-                    if is_turned {
-                        [-point.y, point.x]
-                    } else {
-                        [point.x, point.y]
-                    }
-                })
-                .map(|point| point.map(|value| value as f64 / scale))
-                .collect::<LineString>()
+                .map(|contour| LineString::from_iter(contour.iter().copied().map(place)));
+            Some(Polygon::new(rings.next()?, rings.collect()))
         };
-        let mut rings = shape.into_iter().map(ring);
-        Some(Polygon::new(rings.next()?, rings.collect()))
+        MultiPolygon(shapes.iter().filter_map(polygon).collect())
     };
-    overlay
-        .overlay(operation, rule)
-        .into_iter()
-        .filter_map(polygon)
-        .collect()
+
+    // Each corner of the input goes back to where it was, unless that could take it across an edge.
+    let rounded = polygons(&|node| grid.point(node));
+    let mut given = Vec::from_iter(
+        subject
+            .iter()
+            .chain(window)
+            .flatten()
+            .map(|&point| (grid.node(point), point)),
+    );
+    if given.iter().all(|&(node, point)| grid.point(node) == point) {
+        return rounded;
+    }
+    given.sort_by_key(|&(node, _)| node);
+    given.dedup_by_key(|&mut (node, _)| node);
+    let crowded = grid.crowded(&rounded);
+    given.retain(|(node, _)| crowded.binary_search(node).is_err());
+    polygons(&|node| {
+        given
+            .binary_search_by_key(&node, |&(node, _)| node)
+            .map_or(grid.point(node), |at| given[at].1)
+    })
+}
+
+/// `i_overlay` works on integers. This is a grid that f64 holds exactly, on which no coordinate moves by more
+/// than the last bit of the largest.
+struct Grid {
+    scale: f64,
+    /// `i_overlay` sorts edges into columns, and takes quadratic time on a tall, narrow heap of them.
+    is_turned: bool,
+}
+
+impl Grid {
+    fn new(Extent { low, high }: &Extent, corners: usize) -> Self {
+        let largest = [-low.x, -low.y, high.x, high.y]
+            .into_iter()
+            .fold(1e-280, f64::max);
+        Self {
+            scale: 2f64.powi(f64::MANTISSA_DIGITS as i32 - 1 - largest.log2().floor() as i32),
+            is_turned: corners > 4096 && high.y - low.y > 4.0 * (high.x - low.x),
+        }
+    }
+
+    fn node(&self, point: Coord) -> IntPoint<i64> {
+        let [x, y] = [point.x, point.y].map(|value| (value * self.scale).round() as i64);
+        if self.is_turned {
+            IntPoint::new(y, -x)
+        } else {
+            IntPoint::new(x, y)
+        }
+    }
+
+    fn point(&self, IntPoint { x, y }: IntPoint<i64>) -> Coord {
+        let node = if self.is_turned { [-y, x] } else { [x, y] };
+        node.map(|value| value as f64 / self.scale).into()
+    }
+
+    /// The corners that nearly touch another edge, and the ends of those edges, in order. Any other may
+    /// move by half a step, and valid polygons stay valid.
+    fn crowded(&self, polygons: &MultiPolygon) -> Vec<IntPoint<i64>> {
+        /// In steps of the grid.
+        const CLEARANCE: u8 = 2;
+        let (borders, reach) = (
+            Borders::new(polygons),
+            Coord::from([f64::from(CLEARANCE) / self.scale; 2]),
+        );
+        let mut crowded = Vec::new();
+        for ring in Ring::all(&polygons.0) {
+            for &corner in ring.as_given() {
+                let around = Extent::of_pair(corner - reach, corner + reach);
+                borders.for_each_edge(&around, |edge @ [from, to]| {
+                    let nodes = [from, to, corner].map(|point| self.node(point));
+                    let [along, away] = [nodes[1], nodes[2]]
+                        .map(|node| [node.x - nodes[0].x, node.y - nodes[0].y].map(i128::from));
+                    let double_area = along[0] * away[1] - along[1] * away[0];
+                    if !edge.contains(&corner)
+                        && double_area.abs()
+                            <= i128::from(CLEARANCE) * (along[0].abs() + along[1].abs())
+                    {
+                        crowded.extend(nodes);
+                    }
+                });
+            }
+        }
+        crowded.sort();
+        crowded
+    }
 }

@@ -16,7 +16,7 @@ use crate::geometry::Keep;
 ///
 /// A simple polygon that is clear of the border comes through as it is. One that meets a convex window
 /// of up to 64 corners takes the fast and exact way, Weiler–Atherton. The rest go through `i_overlay`,
-/// which may move a coordinate by the last bit of the largest one and leaves out collinear corners.
+/// which rounds a new vertex to the last bit of the largest coordinate.
 /// So does a polygon that misses a slanted edge or its corner by no more than rounding.
 #[derive(Clone, Debug)]
 pub struct Window {
@@ -33,7 +33,7 @@ pub(super) enum Shape {
 
 impl Window {
     /// Any polygon or polygons, in either winding: convex or not, with holes, or crossing
-    /// themselves, when the even-odd rule applies.
+    /// themselves, when the even-odd rule applies. Polygons that overlap are united.
     ///
     /// # Errors
     /// [`Error::BadCoordinate`], or [`Error::BadVolume`] if they have no area.
@@ -42,7 +42,7 @@ impl Window {
         let extent = extent_of(&given.0)?;
         let rings = Vec::from_iter(Ring::all(&given.0));
         let simple = are_simple(&rings).then(|| tidy(&rings)).flatten();
-        let polygons = simple.map_or_else(|| overlay::mend(&rings), Ok)?;
+        let polygons = simple.unwrap_or_else(|| overlay::mend(&rings, &extent));
 
         let rings = Vec::from_iter(Ring::all(&polygons.0));
         let convex = match &rings[..] {

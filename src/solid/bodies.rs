@@ -141,7 +141,7 @@ impl Bodies {
 
 /// A hash that an edge's reverse cancels, so that those of a closed shell add up to zero.
 #[inline]
-pub(super) fn edge_balance(from: u32, to: u32) -> u64 {
+pub(crate) fn edge_balance(from: u32, to: u32) -> u64 {
     let hash = |from: u32, to: u32| {
         let mixed = FxBuildHasher.hash_one(u64::from(from) << 32 | u64::from(to));
         FxBuildHasher.hash_one(mixed ^ mixed >> 29)

@@ -6,7 +6,7 @@ use crate::Folder;
 
 const LINES: &str = "LINESTRING(-1 1,3 1)\nPOINT(9 9)\n\npoint z (1 1 5)\n";
 const CLIPPED_LINES: &str =
-    "LINESTRING(0 1,2 1)\nMULTIPOINT EMPTY\nGEOMETRYCOLLECTION EMPTY\nPOINT(1 1)\n";
+    "LINESTRING(0 1,2 1)\nMULTIPOINT EMPTY\nGEOMETRYCOLLECTION EMPTY\nPOINT Z(1 1 5)\n";
 
 #[test]
 fn wkt_gives_a_line_for_each_line_however_it_was_saved() {
@@ -18,12 +18,7 @@ fn wkt_gives_a_line_for_each_line_however_it_was_saved() {
     );
     for contents in [LINES.as_bytes(), &utf16] {
         folder.put("in.WKT", contents);
-        assert!(
-            folder
-                .run("clip2d in.WKT -o out.wkt --rect 0,0,2,2")
-                .1
-                .contains("z and m")
-        );
+        folder.run("clip2d in.WKT -o out.wkt --rect 0,0,2,2");
         assert_eq!(folder.read("out.wkt"), CLIPPED_LINES);
     }
 }
@@ -205,7 +200,7 @@ fn sublayers_keep_their_labels_and_what_is_left_out_is_named() {
     folder.put("in.wkt", "GEOMETRYCOLLECTION(POINT Z(1 1 3))");
     assert!(
         folder
-            .run("clip2d in.wkt -o out.wkt --rect 0,0,2,2")
+            .run("clip2d in.wkt -o out.svg --rect 0,0,2,2")
             .1
             .contains("z and m")
     );

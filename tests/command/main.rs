@@ -7,6 +7,7 @@ mod demo;
 #[path = "../common/folder.rs"]
 mod folder;
 mod jobs;
+mod pipes;
 
 use std::process::{Command, Output};
 

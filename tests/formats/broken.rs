@@ -122,7 +122,7 @@ fn an_unknown_extension_and_a_missing_file_are_named() {
     assert_refused(
         "a.step",
         "ISO-10303-21;",
-        "must end in .ply, .obj, .stl, .glb or .gltf",
+        "must end in .ply, .obj, .stl, .3mf, .glb or .gltf",
     );
     assert_contains(
         &Model::read("no/such.ply", |_| {}).unwrap_err().to_string(),

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use super::*;
 
-const FLOAT: u32 = 5126;
-const UNSIGNED_BYTE: u32 = 5121;
+pub const FLOAT: u32 = 5126;
+pub const UNSIGNED_BYTE: u32 = 5121;
 
 /// A unit square as a strip, with positions and normals interleaved, then some bytes for indices.
 fn data() -> Vec<u8> {
@@ -20,7 +20,7 @@ fn data() -> Vec<u8> {
         .collect()
 }
 
-fn uri(bytes: &[u8]) -> String {
+pub fn uri(bytes: &[u8]) -> String {
     format!(
         "data:application/octet-stream;base64,{}",
         BASE64_STANDARD.encode(bytes)
@@ -28,7 +28,7 @@ fn uri(bytes: &[u8]) -> String {
 }
 
 /// The square's document, after `change`.
-fn square(change: impl FnOnce(&mut Value)) -> String {
+pub fn square(change: impl FnOnce(&mut Value)) -> String {
     let mut document = json!({
         "asset": { "version": "2.0" },
         "scenes": [{ "nodes": [0] }],
@@ -50,7 +50,7 @@ fn square(change: impl FnOnce(&mut Value)) -> String {
     document.to_string()
 }
 
-fn primitive(document: &mut Value) -> &mut Value {
+pub fn primitive(document: &mut Value) -> &mut Value {
     &mut document["meshes"][0]["primitives"][0]
 }
 
@@ -219,9 +219,8 @@ fn what_cannot_be_clipped_is_named() {
         &read_with_warnings("a.gltf", animated).1,
         &["skins", "animations", "morph targets"],
     );
-    let draco =
-        square(|document| document["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]));
-    assert_refused("a.gltf", draco, "Draco");
+    let unknown = square(|document| document["extensionsRequired"] = json!(["ACME_secret"]));
+    assert_refused("a.gltf", unknown, "ACME_secret");
 }
 
 #[test]
@@ -288,5 +287,5 @@ fn a_scene_too_large_to_copy_out_is_refused_before_it_is_tried() {
         document["nodes"][0]["extensions"] =
             json!({ "EXT_mesh_gpu_instancing": { "attributes": { "SCALE": 0 } } });
     });
-    assert_refused("a.gltf", document, "limit of 8 GiB");
+    assert_refused("a.gltf", document, "limit of 1 GiB");
 }

@@ -8,10 +8,18 @@ mod caps;
 mod drawings;
 #[path = "../common/folder.rs"]
 mod folder;
+#[cfg(feature = "drawings")]
+mod geographic;
 mod gltf;
+mod gltf_scenes;
 mod materials;
+mod meanings;
 mod round_trips;
 mod spellings;
+mod strangers;
+#[cfg(feature = "drawings")]
+mod svg;
+mod three_mf;
 mod writing;
 
 use std::fs;
@@ -32,8 +40,8 @@ const FORMATS: [(Format, &str); 8] = [
     (Format::Gltf, "out.gltf"),
 ];
 
-/// Images are never decoded, so a signature is enough.
-const PNG: &[u8] = b"\x89PNG pixels";
+/// Images are never decoded, so a header is enough.
+const PNG: &[u8] = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR pixels";
 
 const TRIANGLE_OBJ: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
 

@@ -55,8 +55,8 @@ fn attributes_lines_and_points_survive_all_but_stl() {
         let position = |vertex: u32| again.positions()[vertex as usize];
         let last = again.triangles()[0][2] as usize;
         assert_eq!(
-            again.colours().unwrap()[last],
-            [0.0, 0.0, 0.2, 1.0],
+            again.srgb_colours().unwrap()[last].map(|channel| (channel * 1e6).round()),
+            [0.0, 0.0, 2e5, 1e6],
             "{format:?}"
         );
         assert_eq!(

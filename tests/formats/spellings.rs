@@ -77,7 +77,7 @@ fn relative_indices_and_continued_lines_work_across_a_large_obj() {
 
 #[test]
 fn latin_1_names_are_decoded() {
-    let model = read(
+    let (model, _) = read_with_warnings(
         "a.obj",
         [b"o W\xfcrfel\n", TRIANGLE_OBJ.as_bytes()].concat(),
     );

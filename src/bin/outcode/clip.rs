@@ -4,12 +4,12 @@ mod field_flags;
 mod summary;
 mod volume_flags;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use clap::Args;
-use outcode::formats::{Field, Model};
+use outcode::formats::{Field, Format, Model};
 use outcode::glam::DMat4;
 use outcode::gpu::DeviceClipper;
 use outcode::verify::{Candidate, verify};
@@ -18,18 +18,22 @@ use outcode::{Clipper, Error, Keep, Mesh, Primitive, Solid, Volume};
 use self::field_flags::FieldFlags;
 use self::summary::Summary;
 use self::volume_flags::VolumeFlags;
-use crate::console::{self, WrongUsage};
-use crate::flags::{CapFlags, EngineFlag, KeepFlag, output_format};
-use crate::models;
+use crate::console::WrongUsage;
+use crate::flags::{CapFlags, EngineFlag, FormatFlag, KeepFlag, as_text_if, output_format};
+use crate::models::{self, Source};
+use crate::streams::{self, is_standard};
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A .ply, .obj, .stl, .glb or .gltf file; or sample:knot, sample:torus or sample:terrain
-    input: PathBuf,
-    /// The file to write, in the format that its extension names
+    #[command(flatten)]
+    source: Source,
+    /// The file to write, in the format that its extension names; - for standard output
     #[arg(short, long)]
     output: PathBuf,
+    /// The format for standard output [default: the input's]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<FormatFlag>,
     /// Write the other side too, to this file
     #[arg(long, value_name = "FILE")]
     rest: Option<PathBuf>,
@@ -70,15 +74,15 @@ const KINDS: [Primitive; 3] = [Primitive::Triangles, Primitive::Lines, Primitive
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (volume, fields) = (arguments.volume.volume()?, arguments.fields.fields());
-    let paths = [&arguments.output].into_iter().chain(&arguments.rest);
-    let files = paths
-        .map(|path| Ok((path, output_format(path, arguments.text)?)))
-        .collect::<Result<Vec<_>>>()?;
+    let paths = || [&arguments.output].into_iter().chain(&arguments.rest);
+    let is_piped = paths().any(|path| is_standard(path));
+    streams::check_to(arguments.to.is_some(), is_piped)?;
+    paths().try_for_each(|path| arguments.format(path, None).map(drop))?;
     arguments.check(&fields)?;
     // Starting a driver can take as long as reading the file.
     let (clipper, opened) = std::thread::scope(|scope| {
         let clipper = scope.spawn(|| arguments.clipper());
-        let opened = models::open(&arguments.input);
+        let opened = arguments.source.open();
         (clipper.join(), opened)
     });
     let (model, warnings) = opened?;
@@ -100,17 +104,37 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let clipped = clipped?;
     summary.conclude(&clipper, &model, &clipped);
     drop(model);
-    for (side, (path, format)) in clipped.iter().zip(files) {
-        summary.warn(models::save(side, path, format)?);
+    for (side, path) in clipped.iter().zip(paths()) {
+        summary.warn(models::save(
+            side,
+            path,
+            arguments.format(path, side.format())?,
+        )?);
     }
-    console::print(if arguments.json {
-        summary.json()
-    } else {
-        summary.text()
-    })
+    streams::report(
+        if arguments.json {
+            summary.json()
+        } else {
+            summary.text()
+        },
+        is_piped,
+    )
 }
 
 impl Arguments {
+    fn format(&self, path: &Path, of_input: Option<Format>) -> Result<Format, WrongUsage> {
+        match is_standard(path) {
+            true => as_text_if(
+                self.to
+                    .map(Format::from)
+                    .or(of_input)
+                    .unwrap_or(Format::Ply),
+                self.text,
+            ),
+            false => output_format(path, self.text),
+        }
+    }
+
     fn clipper(&self) -> Result<Clipper, Error> {
         // A check is worth most on the engine that this project's own tests cannot run.
         let wants_hardware = self.verify && matches!(self.engine, EngineFlag::Auto);

@@ -1,24 +1,35 @@
 //! `outcode clip2d`.
 
+use std::io::{stdin, stdout};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args, ValueEnum};
 use outcode::formats::{Drawing, DrawingFormat, DrawingOptions};
 use outcode::planar::geo_types::Rect;
 use outcode::planar::{FillRule, Options, Window};
 
 use crate::console::{self, WrongUsage, grouped};
-use crate::flags::{KeepFlag, numbers, positive};
+use crate::flags::{KeepFlag, bytes, numbers, positive};
+use crate::streams::{self, is_standard};
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("region").required(true)))]
 pub struct Arguments {
-    /// A .wkt, .geojson, .json or .svg file
+    /// A .wkt, .geojson, .json, .geojsonl or .svg file; - for standard input
     input: PathBuf,
-    /// The file to write, in the format that its extension names
+    /// The file to write, in the format that its extension names; - for standard output
     #[arg(short, long)]
     output: PathBuf,
+    /// The input's format [default: by its extension, or for -, by its contents]
+    #[arg(long, value_name = "FORMAT")]
+    from: Option<DrawingFlag>,
+    /// The format for standard output [default: the input's]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<DrawingFlag>,
+    /// How large a small file may unfold to [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    size_limit: Option<u64>,
     /// The window's low corner, then its high one. For SVG, in the units of its viewBox
     #[arg(long, group = "region", value_name = "x0,y0,x1,y1", allow_hyphen_values = true, value_parser = rect)]
     rect: Option<Rect>,
@@ -31,7 +42,7 @@ pub struct Arguments {
     /// Leave out the features that have nothing left
     #[arg(long)]
     drop_empty: bool,
-    /// What an input polygon that crosses itself, or whose parts overlap, fills. SVG has its own rule for each path
+    /// What an input polygon that crosses itself fills. SVG has its own rule for each path
     #[arg(long, default_value = "even-odd")]
     fill_rule: FillFlag,
     /// Skip the check that no ring crosses or touches itself or another
@@ -53,6 +64,25 @@ enum FillFlag {
     NonZero,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum DrawingFlag {
+    Wkt,
+    Geojson,
+    Geojsonl,
+    Svg,
+}
+
+impl From<DrawingFlag> for DrawingFormat {
+    fn from(flag: DrawingFlag) -> Self {
+        match flag {
+            DrawingFlag::Wkt => Self::Wkt,
+            DrawingFlag::Geojson => Self::GeoJson,
+            DrawingFlag::Geojsonl => Self::GeoJsonLines,
+            DrawingFlag::Svg => Self::Svg,
+        }
+    }
+}
+
 fn rect(text: &str) -> Result<Rect, String> {
     let [x0, y0, x1, y1] = numbers(text)?;
     let in_order = x0 < x1 && y0 < y1;
@@ -62,11 +92,19 @@ fn rect(text: &str) -> Result<Rect, String> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    DrawingFormat::from_path(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
-    let window = arguments.window()?;
-    let mut drawing = arguments
-        .read(&arguments.input)?
-        .clip(&window, arguments.options())?;
+    let is_piped = is_standard(&arguments.output);
+    streams::check_to(arguments.to.is_some(), is_piped)?;
+    if !is_piped {
+        DrawingFormat::from_path(&arguments.output)
+            .map_err(|error| WrongUsage(error.to_string()))?;
+    }
+    ensure!(
+        !(is_standard(&arguments.input) && arguments.window.as_deref().is_some_and(is_standard)),
+        WrongUsage("the input and the window cannot both come from standard input".into())
+    );
+    let drawing = arguments.read(&arguments.input, arguments.from)?;
+    let window = arguments.window(&drawing)?;
+    let mut drawing = drawing.clip(&window, arguments.options())?;
 
     let (count, left) = (drawing.geometries().len(), drawing.count_non_empty());
     if left == 0 {
@@ -75,15 +113,21 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if arguments.drop_empty {
         drawing.drop_empty();
     }
-    drawing
-        .write(&arguments.output)?
-        .iter()
-        .for_each(console::warn);
+    let format = arguments.to.map(DrawingFormat::from).or(drawing.format());
+    let losses = match format.filter(|_| is_piped) {
+        Some(format) => drawing.write_to(stdout().lock(), format),
+        None => drawing.write(&arguments.output),
+    };
+    losses?.iter().for_each(console::warn);
     let [count, left] = [count, left].map(|count| grouped(count as u64));
-    console::print(format_args!(
-        "features   {count} in, {left} with something left\nwrote      {}",
-        arguments.output.display()
-    ))
+    let rows = [
+        (
+            "features",
+            format!("{count} in, {left} with something left"),
+        ),
+        ("wrote", arguments.output.display().to_string()),
+    ];
+    streams::report(console::table(rows), is_piped)
 }
 
 impl Arguments {
@@ -101,19 +145,30 @@ impl Arguments {
         }
     }
 
-    fn read(&self, path: &Path) -> Result<Drawing> {
-        let options = DrawingOptions::new();
+    fn read(&self, path: &Path, format: Option<DrawingFlag>) -> Result<Drawing> {
         let options = self
             .tolerance
-            .map_or(options, |tolerance| options.tolerance(tolerance));
-        let (drawing, warnings) = Drawing::read(path, options)?;
+            .into_iter()
+            .fold(DrawingOptions::new(), DrawingOptions::tolerance);
+        let options = self
+            .size_limit
+            .into_iter()
+            .fold(options, DrawingOptions::size_limit);
+        let options = format
+            .map(DrawingFormat::from)
+            .into_iter()
+            .fold(options, DrawingOptions::format);
+        let (drawing, warnings) = match is_standard(path) {
+            true => Drawing::read_from(stdin().lock(), options),
+            false => Drawing::read(path, options),
+        }?;
         warnings.iter().for_each(console::warn);
         Ok(drawing)
     }
 
-    fn window(&self) -> Result<Window> {
+    fn window(&self, subject: &Drawing) -> Result<Window> {
         match &self.window {
-            Some(path) => Ok(self.read(path)?.to_window()?),
+            Some(path) => Ok(self.read(path, None)?.to_window_for(subject)?),
             None => Ok(Window::rect(self.rect.context("there is no window")?)?),
         }
     }

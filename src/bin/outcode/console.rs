@@ -29,7 +29,7 @@ pub fn fail(error: &anyhow::Error) -> ExitCode {
     ExitCode::from(if error.is::<WrongUsage>() { 2 } else { 1 })
 }
 
-fn say(line: impl Display) {
+pub fn say(line: impl Display) {
     // With stderr gone there is nobody to tell.
     writeln!(std::io::stderr(), "{line}").ok();
 }

@@ -20,12 +20,13 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 
+use crate::models::Source;
+
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("input", |input| input.required(false).default_value("sample:knot")))]
 pub struct Arguments {
-    /// A mesh file, or sample:knot, sample:torus or sample:terrain
-    #[arg(default_value = "sample:knot")]
-    input: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Draw the picture into a PNG file, with no window
     #[arg(long, value_name = "FILE.png")]
     screenshot: Option<PathBuf>,
@@ -56,7 +57,7 @@ fn keys(letters: &str) -> Result<Keys, String> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let keys = arguments.keys.clone().unwrap_or_default().0;
     match &arguments.screenshot {
-        Some(path) => screenshot::run(&arguments.input, keys, arguments.frames, path),
-        None => window::run(&arguments.input, keys, arguments.frames),
+        Some(path) => screenshot::run(&arguments.source, keys, arguments.frames, path),
+        None => window::run(&arguments.source, keys, arguments.frames),
     }
 }

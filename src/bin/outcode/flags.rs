@@ -124,15 +124,62 @@ pub fn engine_name(clipper: &Clipper) -> &'static str {
     }
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FormatFlag {
+    Ply,
+    Obj,
+    Stl,
+    #[value(name = "3mf")]
+    ThreeMf,
+    Glb,
+    Gltf,
+}
+
+impl From<FormatFlag> for Format {
+    fn from(flag: FormatFlag) -> Self {
+        match flag {
+            FormatFlag::Ply => Self::Ply,
+            FormatFlag::Obj => Self::Obj,
+            FormatFlag::Stl => Self::Stl,
+            FormatFlag::ThreeMf => Self::ThreeMf,
+            FormatFlag::Glb => Self::Glb,
+            FormatFlag::Gltf => Self::Gltf,
+        }
+    }
+}
+
 /// The format that an output's name and `--text` ask for.
 pub fn output_format(path: &Path, text: bool) -> Result<Format, WrongUsage> {
-    match (
+    as_text_if(
         Format::from_path(path).map_err(|error| WrongUsage(error.to_string()))?,
         text,
-    ) {
+    )
+}
+
+pub fn as_text_if(format: Format, text: bool) -> Result<Format, WrongUsage> {
+    match (format, text) {
         (Format::Ply, true) => Ok(Format::PlyText),
         (Format::Stl, true) => Ok(Format::StlText),
         (Format::Glb, true) => Err(WrongUsage("a .glb file is never text: write .gltf".into())),
+        (Format::ThreeMf, true) => Err(WrongUsage("a .3mf file is never text".into())),
         (format, _) => Ok(format),
     }
+}
+
+/// A number of bytes, such as `500M` or `4GiB`.
+pub fn bytes(text: &str) -> Result<u64, String> {
+    let upper = text.trim().to_ascii_uppercase();
+    let number = upper.trim_end_matches(char::is_alphabetic);
+    let unit = upper[number.len()..]
+        .trim_end_matches('B')
+        .trim_end_matches('I');
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|&known| known == unit);
+    let bytes = power
+        .zip(positive(number).ok())
+        .map(|(power, number)| number * 1024f64.powi(power as i32));
+    bytes
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "it takes a size, such as 500M or 4G".into())
 }

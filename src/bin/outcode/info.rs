@@ -1,7 +1,5 @@
 //! `outcode info`.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 use clap::Args;
 use outcode::formats::Model;
@@ -9,20 +7,20 @@ use outcode::{Clipper, Inspection, Primitive};
 use serde_json::{Value, json};
 
 use crate::console::{self, grouped};
-use crate::models;
+use crate::models::{self, Source};
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  outcode info sample:knot")]
 pub struct Arguments {
-    /// A .ply, .obj, .stl, .glb or .gltf file; or sample:knot, sample:torus or sample:terrain
-    input: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// Print it as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (model, mut warnings) = models::open(&arguments.input)?;
+    let (model, mut warnings) = arguments.source.open()?;
     let found = Clipper::cpu().inspect(&model.mesh(Primitive::Triangles))?;
     if found.dropped > 0 {
         warnings.push(format!(

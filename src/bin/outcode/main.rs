@@ -10,6 +10,7 @@ mod flags;
 mod info;
 mod models;
 mod slice;
+mod streams;
 mod tile;
 
 use std::process::ExitCode;

@@ -1,42 +1,96 @@
 //! Opening and saving what the command line names.
 
-use std::path::Path;
+use std::io::{stdin, stdout};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
-use outcode::formats::{Format, Model};
+use clap::Args;
+use outcode::formats::{Format, Model, ReadOptions};
 use outcode::glam::DVec3;
 use outcode::samples;
 use serde_json::{Value, json};
 
 use crate::console;
+use crate::flags::{FormatFlag, bytes};
+use crate::streams::is_standard;
 
-/// A file, or `sample:NAME`. Returns the warnings too.
-pub fn open(input: &Path) -> Result<(Model, Vec<String>)> {
-    let Some(name) = input
-        .to_str()
-        .and_then(|input| input.strip_prefix("sample:"))
-    else {
-        return Ok(console::with_progress("reading", |progress| {
-            Model::read(input, progress)
-        })?);
-    };
+/// A model to read, and how.
+#[derive(Args, Clone)]
+pub struct Source {
+    /// A .ply, .obj, .stl, .3mf, .glb or .gltf file; - for standard input; or sample:knot, sample:torus or sample:terrain
+    pub input: PathBuf,
+    /// The input's format [default: by its extension, or for -, by its contents]
+    #[arg(long, value_name = "FORMAT", help_heading = "Reading")]
+    from: Option<FormatFlag>,
+    /// Read no file outside the model's folder
+    #[arg(long, help_heading = "Reading")]
+    confine: bool,
+    /// How large a small file may unfold to [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Reading")]
+    size_limit: Option<u64>,
+}
+
+impl Source {
+    /// Another file, under the same limits.
+    #[cfg(feature = "demo")]
+    pub fn with_input(&self, input: &Path) -> Self {
+        Self {
+            input: input.into(),
+            from: self.from.filter(|_| input == self.input),
+            ..*self
+        }
+    }
+
+    /// Returns the warnings too.
+    pub fn open(&self) -> Result<(Model, Vec<String>)> {
+        let options = self
+            .from
+            .map(Format::from)
+            .into_iter()
+            .fold(ReadOptions::new(), ReadOptions::format);
+        let options = self
+            .size_limit
+            .into_iter()
+            .fold(options, ReadOptions::size_limit);
+        let options = if self.confine {
+            options.confined()
+        } else {
+            options
+        };
+        Ok(
+            match self
+                .input
+                .to_str()
+                .and_then(|input| input.strip_prefix("sample:"))
+            {
+                Some(name) => (sample(name)?, Vec::new()),
+                None if is_standard(&self.input) => Model::read_from(stdin().lock(), options)?,
+                None => console::with_progress("reading", |progress| {
+                    Model::read_with(&self.input, options, progress)
+                })?,
+            },
+        )
+    }
+}
+
+fn sample(name: &str) -> Result<Model> {
     let Some(sample) = samples::named(name) else {
         let names = Vec::from_iter(samples::names()).join(", ");
         bail!(console::WrongUsage(format!(
             "there is no sample {name:?}: try one of {names}"
         )));
     };
-    Ok((
-        Model::from_triangles(sample.positions, sample.triangles)?,
-        Vec::new(),
-    ))
+    Ok(Model::from_triangles(sample.positions, sample.triangles)?)
 }
 
 /// Returns the warnings.
 pub fn save(model: &Model, output: &Path, format: Format) -> Result<Vec<String>> {
-    Ok(console::with_progress("writing", |progress| {
-        model.write_as(output, format, progress)
-    })?)
+    Ok(match is_standard(output) {
+        true => model.write_to(stdout(), format),
+        false => console::with_progress("writing", |progress| {
+            model.write_as(output, format, progress)
+        }),
+    }?)
 }
 
 /// A number with no more digits than it needs to be read back as it was stored.

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args, ValueEnum};
-use outcode::formats::{Layer, Layers, Model};
+use outcode::formats::{Format, Layer, LayerFormat, Layers, Model};
 use outcode::glam::DVec3;
 use outcode::{Clipper, Primitive};
 use serde_json::json;
 
 use crate::console::{self, WrongUsage, grouped};
 use crate::flags::{EngineFlag, not_negative, numbers, positive};
-use crate::models;
+use crate::models::{self, Source};
+use crate::streams::{self, is_standard};
 
 /// A metre in layers of a micron.
 const MOST_LAYERS: u32 = 1_000_000;
@@ -19,11 +20,14 @@ const MOST_LAYERS: u32 = 1_000_000;
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("direction").required(true), group = ArgGroup::new("heights").required(true))]
 pub struct Arguments {
-    /// A .ply, .obj, .stl, .glb or .gltf file; or sample:knot, sample:torus or sample:terrain
-    input: PathBuf,
-    /// A .geojson, .svg or .dxf file; or for polylines in 3D, .ply, .obj, .glb or .gltf
+    #[command(flatten)]
+    source: Source,
+    /// A .geojson, .svg or .dxf file; or for polylines in 3D, .ply, .obj, .glb or .gltf; - for standard output
     #[arg(short, long)]
     output: PathBuf,
+    /// The format for standard output [default: geojson]
+    #[arg(long, value_name = "FORMAT")]
+    to: Option<LayerFlag>,
     /// The axis that the layers are stacked along
     #[arg(long, group = "direction")]
     axis: Option<Axis>,
@@ -62,17 +66,50 @@ enum Axis {
     Z,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum LayerFlag {
+    Geojson,
+    Svg,
+    Dxf,
+    Ply,
+    Obj,
+    Glb,
+    Gltf,
+}
+
+impl From<LayerFlag> for LayerFormat {
+    fn from(flag: LayerFlag) -> Self {
+        match flag {
+            LayerFlag::Geojson => Self::GeoJson,
+            LayerFlag::Svg => Self::Svg,
+            LayerFlag::Dxf => Self::Dxf,
+            LayerFlag::Ply => Self::Mesh(Format::Ply),
+            LayerFlag::Obj => Self::Mesh(Format::Obj),
+            LayerFlag::Glb => Self::Mesh(Format::Glb),
+            LayerFlag::Gltf => Self::Mesh(Format::Gltf),
+        }
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
-    Layers::check_path(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
-    let (model, mut warnings) = models::open(&arguments.input)?;
+    let is_piped = is_standard(&arguments.output);
+    streams::check_to(arguments.to.is_some(), is_piped)?;
+    if !is_piped {
+        Layers::check_path(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
+    }
+    let (model, mut warnings) = arguments.source.open()?;
     let normal = arguments
         .normal
         .unwrap_or(DVec3::AXES[arguments.axis.unwrap_or(Axis::Z) as usize]);
     let range = model
         .heights_along(normal)
         .filter(|_| !model.mesh(Primitive::Triangles).is_empty());
-    let range = range
-        .with_context(|| format!("{}: it has no faces to slice", arguments.input.display()))?;
+    let range = range.with_context(|| {
+        format!(
+            "{}: it has no faces to slice",
+            arguments.source.input.display()
+        )
+    })?;
 
     let clipper = arguments
         .gap_limit
@@ -80,24 +117,34 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .fold(Clipper::cpu(), Clipper::with_gap_limit);
     let layers = model.layers(&clipper, normal, &arguments.heights(range)?)?;
     warnings.extend(arguments.doubts(&model, layers.as_slice(), range));
-    warnings.extend(layers.write(&arguments.output)?);
+    warnings.extend(match is_piped {
+        true => layers.write_to(
+            std::io::stdout(),
+            arguments.to.unwrap_or(LayerFlag::Geojson).into(),
+        ),
+        false => layers.write(&arguments.output),
+    }?);
     warnings.iter().for_each(console::warn);
 
     let (layers, file) = (layers.as_slice(), arguments.output.display().to_string());
     if arguments.json {
         let row = |layer: &Layer| json!({ "height": layer.height, "area": layer.area, "polygons": layer.polygons.0.len(), "lines": layer.lines.0.len() });
-        return console::print(
+        return streams::report(
             json!({ "engine": "cpu", "file": file, "layers": Vec::from_iter(layers.iter().map(row)), "warnings": warnings }),
+            is_piped,
         );
     }
     let total =
         |count: fn(&Layer) -> usize| grouped(layers.iter().map(count).sum::<usize>() as u64);
-    console::print(console::table([
-        ("layers", total(|_| 1)),
-        ("polygons", total(|layer| layer.polygons.0.len())),
-        ("open lines", total(|layer| layer.lines.0.len())),
-        ("wrote", file),
-    ]))
+    streams::report(
+        console::table([
+            ("layers", total(|_| 1)),
+            ("polygons", total(|layer| layer.polygons.0.len())),
+            ("open lines", total(|layer| layer.lines.0.len())),
+            ("wrote", file),
+        ]),
+        is_piped,
+    )
 }
 
 impl Arguments {

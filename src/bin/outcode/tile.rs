@@ -1,7 +1,7 @@
 //! `outcode tile`.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
@@ -12,13 +12,14 @@ use serde_json::{Value, json};
 
 use crate::console::{self, WrongUsage, grouped};
 use crate::flags::{CapFlags, EngineFlag, engine_name, numbers, output_format};
-use crate::models;
+use crate::models::{self, Source};
+use crate::streams::is_standard;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("grid").required(true))]
 pub struct Arguments {
-    /// A .ply, .obj, .stl, .glb or .gltf file; or sample:knot, sample:torus or sample:terrain
-    input: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// The files to write, with {x}, {y} and {z} for a cell's numbers. Folders are made
     #[arg(short, long, value_name = "PATTERN")]
     output: String,
@@ -67,6 +68,10 @@ struct Written {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    ensure!(
+        !is_standard(arguments.output.as_ref()),
+        WrongUsage("tiles are many files, so they cannot go to standard output".into())
+    );
     let format = match output_format(arguments.output.as_ref(), arguments.text)? {
         Format::Gltf => Format::GltfLinked,
         format => format,
@@ -75,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         arguments.engine != EngineFlag::Reference,
         WrongUsage("--engine reference keeps the inside only, so it makes no tiles".into())
     );
-    let (model, mut warnings) = models::open(&arguments.input)?;
+    let (model, mut warnings) = arguments.source.open()?;
     warnings.iter().for_each(console::warn);
     let grid = arguments.grid(&model)?;
     let clipper = arguments
@@ -142,9 +147,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 impl Arguments {
     fn grid(&self, model: &Model) -> Result<Grid> {
-        let [low, high] = model
-            .bounds()
-            .with_context(|| format!("{}: there is nothing in it to tile", self.input.display()))?;
+        let [low, high] = model.bounds().with_context(|| {
+            format!(
+                "{}: there is nothing in it to tile",
+                self.source.input.display()
+            )
+        })?;
         let grid = match self.count {
             Some(counts) => Grid::dividing(low, high, counts),
             None => Grid::covering(

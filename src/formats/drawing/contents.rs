@@ -2,12 +2,16 @@
 
 use std::path::PathBuf;
 
-use geo_types::{Geometry, MultiPolygon};
+use geo_types::{Geometry, LineString, MultiPolygon, Polygon};
+use kurbo::Affine;
+use rayon::prelude::*;
 
 use super::feature::{Feature, Members, Page};
-use super::geometry::{is_empty, leaves, polygons, strokes};
+use super::geometry::{is_empty, leaves, like, polygons, strokes};
+use super::options::DrawingFormat;
+use super::values;
 use crate::formats::error::{Error, Failure};
-use crate::planar::{self, FillRule, Options, Window};
+use crate::planar::{Options, Window};
 
 /// The contents of a 2D file: a geometry for each feature, with its properties or its style.
 ///
@@ -35,6 +39,7 @@ pub struct Drawing {
     pub(super) page: Option<Page>,
     /// The file that it was read from.
     pub(super) path: Option<PathBuf>,
+    pub(super) format: Option<DrawingFormat>,
 }
 
 impl Drawing {
@@ -52,7 +57,13 @@ impl Drawing {
                 let failure = Failure::new("a coordinate is not finite").within(place);
                 return Err(Error::invalid_input(failure));
             }
-            drawing.add_bare(geometry, place);
+            drawing.add(
+                geometry,
+                Feature {
+                    place,
+                    ..Feature::default()
+                },
+            );
         }
         Ok(drawing)
     }
@@ -60,6 +71,11 @@ impl Drawing {
     /// Each feature's geometry, in the file's order.
     pub fn geometries(&self) -> &[Geometry] {
         &self.geometries
+    }
+
+    /// The format that it was read in.
+    pub fn format(&self) -> Option<DrawingFormat> {
+        self.format
     }
 
     /// How many of the features have any geometry.
@@ -73,7 +89,8 @@ impl Drawing {
         (self.geometries, self.features) = all.filter(|(geometry, _)| !is_empty(geometry)).unzip();
     }
 
-    /// Clips every feature. One with nothing left keeps its place, and is empty.
+    /// Clips every feature. One with nothing left keeps its place, and is empty. A multi-geometry stays one,
+    /// and a single one becomes one only if it falls apart. Heights and measures are interpolated.
     ///
     /// # Errors
     ///
@@ -86,7 +103,15 @@ impl Drawing {
             .map(|(result, feature)| {
                 result.map_err(|error| self.error(Failure::from(error).within(&feature.place)))
             });
-        self.geometries = located.collect::<Result<_, _>>()?;
+        let clipped: Vec<Geometry> = located.collect::<Result<_, _>>()?;
+        let all = (clipped, &mut self.geometries, &mut self.features).into_par_iter();
+        all.for_each(|(clipped, geometry, feature)| {
+            *geometry = like(geometry, clipped);
+            feature.valued = feature
+                .valued
+                .as_ref()
+                .map(|source| values::carry(source, geometry));
+        });
         Ok(self)
     }
 
@@ -96,42 +121,42 @@ impl Drawing {
     ///
     /// If it has none, or as [`Window::new`].
     pub fn to_window(&self) -> Result<Window, Error> {
-        let areas = self.geometries.iter().flat_map(leaves).map(polygons);
-        let windows = areas
-            .filter(|area| !area.is_empty())
-            .map(MultiPolygon)
-            .map(Window::new);
-        let named = |error: crate::Error| self.error(error.into());
-        let mut windows = windows.collect::<Result<Vec<_>, _>>().map_err(named)?;
-        if windows.len() < 2 {
+        self.to_window_for(self)
+    }
+
+    /// As [`to_window`](Self::to_window), in the units of `subject`. If both are SVG and state their
+    /// sizes, their pages are laid one on the other at true scale.
+    ///
+    /// # Errors
+    ///
+    /// As [`to_window`](Self::to_window).
+    pub fn to_window_for(&self, subject: &Self) -> Result<Window, Error> {
+        let mut areas = Vec::from_iter(self.geometries.iter().flat_map(leaves).flat_map(polygons));
+        if areas.is_empty() {
             let cause = "a window needs a polygon or a filled shape, and this has none";
-            return windows
-                .pop()
-                .ok_or_else(|| self.error(Failure::unsupported(cause)));
+            return Err(self.error(Failure::unsupported(cause)));
         }
-        // Each window winds once around its inside, so the non-zero rule gives their union.
-        let polygons = windows.iter().flat_map(|window| window.polygons());
-        let rings = polygons
-            .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()));
-        planar::fill(&Vec::from_iter(rings.cloned()), FillRule::NonZero)
-            .and_then(Window::new)
-            .map_err(named)
+        let scale = |drawing: &Self| {
+            drawing
+                .page
+                .as_ref()
+                .filter(|page| page.is_sized)
+                .map(|page| page.pixels_from_page)
+        };
+        if let (Some(from), Some(to)) = (scale(self), scale(subject))
+            && from != to
+        {
+            areas = areas
+                .iter()
+                .map(|polygon| moved(polygon, to.inverse() * from))
+                .collect();
+        }
+        Window::new(MultiPolygon(areas)).map_err(|error| self.error(error.into()))
     }
 
     pub(super) fn add(&mut self, geometry: Geometry, feature: Feature) {
         self.geometries.push(geometry);
         self.features.push(feature);
-    }
-
-    /// Adds a geometry that has no properties and no style.
-    pub(super) fn add_bare(&mut self, geometry: Geometry, place: String) {
-        self.add(
-            geometry,
-            Feature {
-                place,
-                ..Feature::default()
-            },
-        );
     }
 
     fn error(&self, failure: Failure) -> Error {
@@ -140,4 +165,17 @@ impl Drawing {
             None => Error::invalid_input(failure),
         }
     }
+}
+
+fn moved(polygon: &Polygon, by: Affine) -> Polygon {
+    let ring = |ring: &LineString| {
+        let points = ring
+            .coords()
+            .map(|point| by * kurbo::Point::new(point.x, point.y));
+        LineString::from_iter(points.map(|point| (point.x, point.y)))
+    };
+    Polygon::new(
+        ring(polygon.exterior()),
+        polygon.interiors().iter().map(ring).collect(),
+    )
 }

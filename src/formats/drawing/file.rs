@@ -1,63 +1,15 @@
 //! Reading and writing a drawing, in whichever format.
 
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
-use super::{Drawing, geojson, svg_read, svg_write, wkt};
+use super::geometry::{leaves, rings};
+use super::options::{DrawingFormat, DrawingOptions};
+use super::{Drawing, crossings, geojson, svg_read, svg_write, wkt_read, wkt_write};
 use crate::formats::error::{Error, ErrorKind, Failure, Result, Warnings};
+use crate::formats::file::{INPUT, OUTPUT};
+use crate::formats::limits::Budget;
 use crate::formats::{encoding, input, write_whole};
-
-/// A 2D file format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum DrawingFormat {
-    /// Well-known text, one geometry on each line: `.wkt`.
-    Wkt,
-    /// GeoJSON: `.geojson` or `.json`.
-    GeoJson,
-    /// SVG: `.svg`.
-    Svg,
-}
-
-impl DrawingFormat {
-    /// The format that a path's extension names, in upper or lower case.
-    ///
-    /// # Errors
-    ///
-    /// If it names none.
-    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        match extension.to_str() {
-            Some("wkt") => Ok(Self::Wkt),
-            Some("geojson" | "json") => Ok(Self::GeoJson),
-            Some("svg") => Ok(Self::Svg),
-            _ => {
-                let cause = "the name must end in .wkt, .geojson, .json or .svg";
-                Err(Error::new(path, Failure::unsupported(cause)))
-            }
-        }
-    }
-}
-
-/// How to read a [`Drawing`].
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[must_use]
-pub struct DrawingOptions {
-    tolerance: Option<f64>,
-}
-
-impl DrawingOptions {
-    /// Flattens SVG curves to 1/20,000 of the page's longer side.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets how far a flattened SVG curve may stray, in the units of the `viewBox`.
-    pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.tolerance = Some(tolerance);
-        self
-    }
-}
 
 impl Drawing {
     /// Reads a file in the format that its extension names.
@@ -72,12 +24,35 @@ impl Drawing {
         options: DrawingOptions,
     ) -> Result<(Self, Vec<String>), Error> {
         let path = path.as_ref();
-        let (format, mut warnings) = (DrawingFormat::from_path(path)?, Warnings::default());
-        let drawing = read_text(path, &mut warnings).and_then(|text| match format {
-            DrawingFormat::Wkt => wkt::read(&text, &mut warnings),
-            DrawingFormat::GeoJson => geojson::read(&text, &mut warnings),
-            DrawingFormat::Svg => svg_read::read(&text, options.tolerance, &mut warnings),
-        });
+        let format = options
+            .format
+            .map_or_else(|| DrawingFormat::from_path(path), Ok)?;
+        Self::named(path, load(path), options.format(format))
+    }
+
+    /// Reads a stream to its end, in the format that its contents suggest unless `options` names one.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_from(
+        stream: impl Read,
+        options: DrawingOptions,
+    ) -> Result<(Self, Vec<String>), Error> {
+        Self::named(
+            Path::new(INPUT),
+            input::load_from(stream, 0, &mut |_| {}),
+            options,
+        )
+    }
+
+    fn named(
+        path: &Path,
+        bytes: Result<Vec<u8>>,
+        options: DrawingOptions,
+    ) -> Result<(Self, Vec<String>), Error> {
+        let mut warnings = Warnings::default();
+        let drawing = bytes.and_then(|bytes| parse(&bytes, options, &mut warnings));
         let mut drawing = drawing.map_err(|failure| Error::new(path, failure))?;
         drawing.path = Some(path.into());
         Ok((drawing, warnings.about(path)))
@@ -92,37 +67,109 @@ impl Drawing {
     /// If the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let format = DrawingFormat::from_path(&path)?;
-        write_whole(path, |file| match format {
-            DrawingFormat::Wkt => wkt::write(self, file),
+        write_whole(path, |file| self.encode(format, file))?;
+        Ok(self.losses(format))
+    }
+
+    /// As [`write`](Self::write), to a stream.
+    ///
+    /// # Errors
+    ///
+    /// If the stream fails. It may then have a part of the drawing.
+    pub fn write_to(
+        &self,
+        stream: impl Write,
+        format: DrawingFormat,
+    ) -> Result<Vec<String>, Error> {
+        let mut stream = BufWriter::new(stream);
+        let written = self
+            .encode(format, &mut stream)
+            .and_then(|()| stream.flush());
+        written.map_err(|error| Error::new(Path::new(OUTPUT), error))?;
+        Ok(self.losses(format))
+    }
+
+    fn encode(&self, format: DrawingFormat, file: &mut dyn Write) -> io::Result<()> {
+        match format {
+            DrawingFormat::Wkt => wkt_write::write(self, file),
             DrawingFormat::GeoJson => geojson::write(self, file),
+            DrawingFormat::GeoJsonLines => geojson::write_lines(self, file),
             DrawingFormat::Svg => svg_write::write(self, file),
-        })?;
-        let original = self
-            .path
-            .as_ref()
-            .and_then(|path| DrawingFormat::from_path(path).ok());
-        let loss = match original.filter(|&original| original != format) {
-            Some(DrawingFormat::GeoJson) => "only GeoJSON holds the features' properties",
-            Some(DrawingFormat::Svg) => "only SVG holds colours, stroke widths and the page",
-            _ => return Ok(Vec::new()),
+        }
+    }
+
+    fn losses(&self, format: DrawingFormat) -> Vec<String> {
+        use DrawingFormat::{GeoJson, GeoJsonLines, Svg, Wkt};
+        let is_json = |format| matches!(format, GeoJson | GeoJsonLines);
+        let valued = || {
+            self.features
+                .iter()
+                .filter_map(|feature| feature.valued.as_ref())
         };
-        Ok(vec![format!("{loss}, so they are left out")])
+        let losses = [
+            (
+                self.format.is_some_and(is_json) && !is_json(format),
+                "only GeoJSON holds the features' properties",
+            ),
+            (
+                format == GeoJsonLines && !self.members.is_empty(),
+                "only a collection holds members such as `name` and `crs`",
+            ),
+            (
+                self.format == Some(Svg) && format != Svg,
+                "only SVG holds colours, stroke widths and the page",
+            ),
+            (
+                format != Wkt && self.features.iter().any(|feature| feature.srid.is_some()),
+                "only WKT holds SRIDs",
+            ),
+            (
+                format == Svg && valued().next().is_some(),
+                "SVG cannot hold z and m coordinates",
+            ),
+            (
+                is_json(format) && valued().any(|shape| shape.has_values() == [false, true]),
+                "GeoJSON cannot hold m coordinates with no z",
+            ),
+        ];
+        losses
+            .into_iter()
+            .filter(|&(applies, _)| applies)
+            .map(|(_, loss)| format!("{loss}, so they are left out"))
+            .collect()
     }
 }
 
-/// Reads text however it was saved.
-fn read_text(path: &Path, warnings: &mut Warnings) -> Result<String> {
+fn load(path: &Path) -> Result<Vec<u8>> {
     // A pipe or a device may never end.
     if !std::fs::metadata(path)?.is_file() {
         return Err(Failure::new("it is not a regular file").of_kind(ErrorKind::Io));
     }
-    let bytes = input::load(path, &mut |_| {})?;
+    input::load(path, &mut |_| {})
+}
+
+fn parse(bytes: &[u8], options: DrawingOptions, warnings: &mut Warnings) -> Result<Drawing> {
     if bytes.is_empty() {
         return Err(Failure::new("the file is empty"));
     }
-    let bytes = encoding::decode(&bytes);
-    if str::from_utf8(&bytes).is_err() {
-        warnings.add("it is not sound UTF-8 and was read as windows-1252, so check its names");
+    let mut budget = Budget::new(options.size_limit);
+    budget.note_file(bytes.len());
+    let bytes = encoding::decode(bytes);
+    warnings.add_if(str::from_utf8(&bytes).is_err(), encoding::NOT_UTF8);
+    let text = encoding::to_text(&bytes);
+
+    let format = options
+        .format
+        .unwrap_or_else(|| DrawingFormat::guess(&text));
+    let mut drawing = match format {
+        DrawingFormat::Wkt => wkt_read::read(&text),
+        DrawingFormat::GeoJson | DrawingFormat::GeoJsonLines => geojson::read(&text, warnings),
+        DrawingFormat::Svg => svg_read::read(&text, options.tolerance, &mut budget, warnings),
+    }?;
+    for (geometry, feature) in drawing.geometries.iter().zip(&drawing.features) {
+        let charged = crossings::charge(leaves(geometry).into_iter().flat_map(rings), &mut budget);
+        charged.map_err(|failure| failure.within(&feature.place))?;
     }
-    Ok(encoding::to_text(&bytes))
+    drawing.format = Some(format);
+    Ok(drawing)
 }

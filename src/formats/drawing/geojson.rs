@@ -1,77 +1,185 @@
 //! GeoJSON (RFC 7946). All but the geometry is passed on as the text that it was, so that no long
 //! number is rounded and no member is lost.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
-use geo_types::{
-    Coord, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint, MultiPolygon,
-    Point, Polygon,
-};
-use serde::Deserialize;
+use geo_types::Geometry;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::json;
+use serde_json::value::RawValue;
 
+use super::Drawing;
 use super::feature::{Feature, Members};
-use super::geometry::{is_empty, simplest};
-use super::{Drawing, FLATTENED};
+use super::geometry::is_empty;
+use super::shape::Shape;
 use crate::formats::error::{Failure, Result, Warnings};
 
-type Position = Vec<f64>;
+/// What RFC 8142 puts before each text of a sequence.
+const RECORD_SEPARATOR: char = '\u{1e}';
 
-#[derive(Deserialize)]
-#[serde(tag = "type")]
-enum Shape {
-    Point {
-        coordinates: Position,
-    },
-    MultiPoint {
-        coordinates: Vec<Position>,
-    },
-    LineString {
-        coordinates: Vec<Position>,
-    },
-    MultiLineString {
-        coordinates: Vec<Vec<Position>>,
-    },
-    Polygon {
-        coordinates: Vec<Vec<Position>>,
-    },
-    MultiPolygon {
-        coordinates: Vec<Vec<Vec<Position>>>,
-    },
-    GeometryCollection {
-        geometries: Vec<Shape>,
-    },
+/// One GeoJSON text, or a sequence of them.
+pub fn read(text: &str, warnings: &mut Warnings) -> Result<Drawing> {
+    let text = as_json(text, warnings);
+    let texts = serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>();
+    let texts = texts
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|error| Failure::new(format!("this is not JSON: {error}")))?;
+    if texts.is_empty() {
+        return Err(Failure::new("the file is empty"));
+    }
+    let mut reader = Reader {
+        drawing: Drawing::default(),
+        is_sequence: texts.len() > 1,
+        warnings,
+    };
+    texts.iter().try_for_each(|text| reader.text(text.get()))?;
+    Ok(reader.drawing)
 }
 
-pub fn read(text: &str, warnings: &mut Warnings) -> Result<Drawing> {
-    let mut top: Members =
-        parse(text).map_err(|failure| failure.within("this is not a GeoJSON object"))?;
-    let mut drawing = Drawing::default();
-    match take::<String>(&mut top, "type")?.as_str() {
-        "FeatureCollection" => {
-            for (members, number) in take::<Vec<Members>>(&mut top, "features")?
-                .into_iter()
-                .zip(1..)
-            {
-                add_feature(&mut drawing, members, format!("feature {number}"), warnings)?;
-            }
-            top.remove("bbox");
-            drawing.members = top;
-        }
-        "Feature" => {
-            // Readers look for a reference system at the top only.
-            drawing.members.extend(top.remove_entry("crs"));
-            add_feature(&mut drawing, top, "the feature".into(), warnings)?;
-        }
-        _ => {
-            let geometry = Reader(warnings).geometry(&parse(text)?)?;
-            drawing.add_bare(geometry, "the geometry".into());
-            top.retain(|name, _| !is_part_of_shape(name) && name != "features");
-            drawing.members = top;
-        }
+/// Takes out record separators, and the words for numbers that are not finite, which Python writes.
+fn as_json<'a>(text: &'a str, warnings: &mut Warnings) -> Cow<'a, str> {
+    const WORDS: [&str; 4] = ["NaN", "-Infinity", "Infinity", "\u{1e}"];
+    if !WORDS.iter().any(|word| text.contains(word)) {
+        return text.into();
     }
-    Ok(drawing)
+    let (mut json, mut rest) = (String::new(), text);
+    let (mut in_string, mut is_escaped) = (false, false);
+    while let Some(letter) = rest.chars().next() {
+        let word = WORDS
+            .iter()
+            .find(|word| !in_string && rest.starts_with(*word));
+        match word {
+            Some(_) if letter == RECORD_SEPARATOR => json.push(' '),
+            Some(_) => {
+                warnings.add("NaN and Infinity are not JSON, and become null");
+                json.push_str("null");
+            }
+            None => json.push(letter),
+        }
+        rest = &rest[word.map_or(letter.len_utf8(), |word| word.len())..];
+        in_string ^= letter == '"' && !is_escaped;
+        is_escaped = letter == '\\' && !is_escaped;
+    }
+    json.into()
+}
+
+struct Reader<'a> {
+    drawing: Drawing,
+    is_sequence: bool,
+    warnings: &'a mut Warnings,
+}
+
+impl Reader<'_> {
+    fn text(&mut self, text: &str) -> Result<()> {
+        let place = match self.is_sequence {
+            true => self.next_place(),
+            false => "this is not a GeoJSON object".into(),
+        };
+        let mut top: Members = parse(text).map_err(|failure| failure.within(&place))?;
+        let mut shared = Members::new();
+        match take::<String>(&mut top, "type")
+            .map_err(|failure| failure.within(&place))?
+            .as_str()
+        {
+            "FeatureCollection" => {
+                for members in take::<Vec<Members>>(&mut top, "features")? {
+                    self.feature(members, self.next_place())?;
+                }
+                top.remove("bbox");
+                shared = top;
+            }
+            "Topology" => {
+                return Err(Failure::unsupported(
+                    "this is TopoJSON: convert it to GeoJSON",
+                ));
+            }
+            "Feature" => {
+                // Readers look for a reference system at the top only.
+                shared.extend(top.remove_entry("crs"));
+                self.feature(
+                    top,
+                    if self.is_sequence {
+                        place
+                    } else {
+                        "the feature".into()
+                    },
+                )?;
+            }
+            _ => {
+                let place = if self.is_sequence {
+                    place
+                } else {
+                    "the geometry".into()
+                };
+                let shape = parse(text).map_err(|failure| failure.within(&place))?;
+                top.retain(|name, _| !is_part_of_shape(name) && name != "features");
+                let members = if self.is_sequence {
+                    top
+                } else {
+                    std::mem::replace(&mut shared, top)
+                };
+                self.add(shape, members, place);
+            }
+        }
+        for (name, value) in shared {
+            let first = self
+                .drawing
+                .members
+                .entry(name)
+                .or_insert_with(|| value.clone());
+            self.warnings.add_if(
+                first.get() != value.get(),
+                "the texts of the sequence differ in a member such as `crs`, and the first is kept",
+            );
+        }
+        Ok(())
+    }
+
+    fn next_place(&self) -> String {
+        format!("feature {}", self.drawing.features.len() + 1)
+    }
+
+    fn feature(&mut self, mut members: Members, place: String) -> Result<()> {
+        let of_geometry = members
+            .get("geometry")
+            .map(|text| parse::<Members>(text.get()));
+        let shape = match of_geometry {
+            None if members.contains_key("coordinates") => {
+                return Err(
+                    Failure::new("this is a geometry, where a feature should be").within(place),
+                );
+            }
+            None => None,
+            Some(of_geometry) => {
+                let has_foreign = of_geometry
+                    .is_ok_and(|members| !members.keys().all(|name| is_part_of_shape(name)));
+                self.warnings.add_if(
+                    has_foreign,
+                    "foreign members within a geometry are left out",
+                );
+                take(&mut members, "geometry").map_err(|failure| failure.within(&place))?
+            }
+        };
+        self.add(shape.unwrap_or(Shape::NOTHING), members, place);
+        Ok(())
+    }
+
+    fn add(&mut self, shape: Shape, mut members: Members, place: String) {
+        // A box would no longer be true.
+        members.retain(|name, _| !["type", "geometry", "bbox"].contains(&name.as_str()));
+        self.warnings.add_if(
+            shape.positions().any(|position| position.had_more),
+            "a position's numbers after the fourth are left out",
+        );
+        let (geometry, feature) = Feature {
+            place,
+            members,
+            ..Feature::default()
+        }
+        .with_shape(shape);
+        self.drawing.add(geometry, feature);
+    }
 }
 
 fn parse<T: DeserializeOwned>(text: &str) -> Result<T> {
@@ -89,156 +197,55 @@ fn take<T: DeserializeOwned>(members: &mut Members, name: &str) -> Result<T> {
     parse(member.get()).map_err(|failure| failure.within(format_args!("within its {name:?}")))
 }
 
-fn add_feature(
-    drawing: &mut Drawing,
-    mut members: Members,
-    place: String,
-    warnings: &mut Warnings,
-) -> Result<()> {
-    let of_geometry = members
-        .get("geometry")
-        .map(|text| serde_json::from_str::<Members>(text.get()));
-    if let Some(Ok(of_geometry)) = of_geometry
-        && !of_geometry.keys().all(|name| is_part_of_shape(name))
-    {
-        warnings.add("foreign members within a geometry are left out");
-    }
-    let shape: Result<Option<Shape>> = take(&mut members, "geometry");
-    let nothing = Geometry::GeometryCollection(GeometryCollection::default());
-    let geometry = shape
-        .and_then(|shape| shape.map_or(Ok(nothing), |shape| Reader(warnings).geometry(&shape)));
-    // A box would no longer be true.
-    members.retain(|name, _| name != "type" && name != "bbox");
-    drawing.add(
-        geometry.map_err(|failure| failure.within(&place))?,
-        Feature {
-            place,
-            members,
-            ..Feature::default()
-        },
-    );
-    Ok(())
-}
-
-struct Reader<'a>(&'a mut Warnings);
-
-impl Reader<'_> {
-    fn geometry(&mut self, shape: &Shape) -> Result<Geometry> {
-        Ok(match shape {
-            Shape::Point { coordinates } if coordinates.is_empty() => MultiPoint(Vec::new()).into(),
-            Shape::Point { coordinates } => Point(self.point(coordinates)?).into(),
-            Shape::MultiPoint { coordinates } => {
-                MultiPoint(self.line(coordinates)?.into_points()).into()
-            }
-            Shape::LineString { coordinates } => self.line(coordinates)?.into(),
-            Shape::MultiLineString { coordinates } => {
-                MultiLineString(self.each(coordinates, |reader, line| reader.line(line))?).into()
-            }
-            Shape::Polygon { coordinates } => self.polygon(coordinates)?.into(),
-            Shape::MultiPolygon { coordinates } => {
-                MultiPolygon(self.each(coordinates, |reader, rings| reader.polygon(rings))?).into()
-            }
-            Shape::GeometryCollection { geometries } => Geometry::GeometryCollection(
-                GeometryCollection(self.each(geometries, Self::geometry)?),
-            ),
-        })
-    }
-
-    fn each<T, U>(
-        &mut self,
-        items: &[T],
-        read: impl Fn(&mut Self, &T) -> Result<U>,
-    ) -> Result<Vec<U>> {
-        items.iter().map(|item| read(self, item)).collect()
-    }
-
-    fn point(&mut self, position: &[f64]) -> Result<Coord> {
-        let &[x, y, ref rest @ ..] = position else {
-            return Err(Failure::new(format!(
-                "the position {position:?} needs an x and a y"
-            )));
-        };
-        self.0.add_if(!rest.is_empty(), FLATTENED);
-        Ok(Coord { x, y })
-    }
-
-    fn line(&mut self, positions: &[Position]) -> Result<LineString> {
-        self.each(positions, |reader, position| reader.point(position))
-            .map(LineString)
-    }
-
-    fn polygon(&mut self, rings: &[Vec<Position>]) -> Result<Polygon> {
-        let mut rings = self
-            .each(rings, |reader, ring| reader.line(ring))?
-            .into_iter();
-        Ok(Polygon::new(
-            rings.next().unwrap_or(LineString(Vec::new())),
-            rings.collect(),
-        ))
-    }
-}
-
-/// Always a collection. A feature with nothing left stays, with a null geometry.
+/// A collection. A feature with nothing left stays, with a null geometry.
 pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
-    let members = |file: &mut dyn Write, members: &Members| {
-        members
-            .iter()
-            .try_for_each(|(name, value)| write!(file, "{}:{value},", json!(name)))
-    };
-    write!(file, r#"{{"type":"FeatureCollection","#)?;
-    members(file, &drawing.members)?;
-    write!(file, r#""features":["#)?;
-    for (index, (geometry, feature)) in drawing.geometries.iter().zip(&drawing.features).enumerate()
-    {
-        write!(
-            file,
-            "{}\n{{\"type\":\"Feature\",",
-            if index == 0 { "" } else { "," }
-        )?;
-        members(file, &feature.members)?;
-        if !feature.members.contains_key("properties") {
-            write!(file, r#""properties":null,"#)?;
-        }
-        let geometry = geometry_to_json(geometry);
-        write!(file, r#""geometry":{geometry}}}"#)?;
+    write!(
+        file,
+        r#"{{"type":"FeatureCollection",{}"features":["#,
+        listed(&drawing.members)
+    )?;
+    for (index, feature) in features(drawing).enumerate() {
+        write!(file, "{}\n{feature}", if index == 0 { "" } else { "," })?;
     }
     writeln!(file, "\n]}}")
 }
 
-/// Null if it is empty.
-pub fn geometry_to_json(geometry: &Geometry) -> Value {
-    if is_empty(geometry) {
-        Value::Null
-    } else {
-        to_json(&simplest(geometry))
-    }
+/// A feature on each line.
+pub fn write_lines(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
+    // JSON has line ends only between its tokens.
+    features(drawing)
+        .try_for_each(|feature| writeln!(file, "{}", feature.replace(['\n', '\r'], "")))
 }
 
-fn to_json(geometry: &Geometry) -> Value {
-    let point = |point: &Coord| json!([point.x, point.y]);
-    let line = |line: &LineString| line.coords().map(point).collect::<Value>();
-    let polygon = |polygon: &Polygon| {
-        [polygon.exterior()]
-            .into_iter()
-            .chain(polygon.interiors())
-            .map(line)
-            .collect::<Value>()
-    };
-    let (kind, coordinates) = match geometry {
-        Geometry::Point(one) => ("Point", point(&one.0)),
-        Geometry::MultiPoint(many) => {
-            ("MultiPoint", many.iter().map(|one| point(&one.0)).collect())
-        }
-        Geometry::Line(one) => ("LineString", line(&one.into())),
-        Geometry::LineString(one) => ("LineString", line(one)),
-        Geometry::MultiLineString(many) => ("MultiLineString", many.iter().map(line).collect()),
-        Geometry::Rect(one) => ("Polygon", polygon(&one.to_polygon())),
-        Geometry::Triangle(one) => ("Polygon", polygon(&one.to_polygon())),
-        Geometry::Polygon(one) => ("Polygon", polygon(one)),
-        Geometry::MultiPolygon(many) => ("MultiPolygon", many.iter().map(polygon).collect()),
-        Geometry::GeometryCollection(members) => {
-            return json!({ "type": "GeometryCollection", "geometries": Value::from_iter(members.iter().map(to_json)) });
-        }
-    };
-    json!({ "type": kind, "coordinates": coordinates })
+fn features(drawing: &Drawing) -> impl Iterator<Item = String> {
+    drawing
+        .geometries
+        .iter()
+        .zip(&drawing.features)
+        .map(|(geometry, feature)| {
+            let properties = if feature.members.contains_key("properties") {
+                ""
+            } else {
+                r#""properties":null,"#
+            };
+            let shape = (!is_empty(geometry)).then(|| feature.shape_of(geometry));
+            format!(
+                r#"{{"type":"Feature",{}{properties}"geometry":{}}}"#,
+                listed(&feature.members),
+                json!(shape)
+            )
+        })
+}
+
+/// With a comma after each.
+fn listed(members: &Members) -> String {
+    members
+        .iter()
+        .map(|(name, value)| format!("{}:{value},", json!(name)))
+        .collect()
+}
+
+/// Null if it is empty.
+pub fn geometry_to_json(geometry: &Geometry) -> serde_json::Value {
+    json!((!is_empty(geometry)).then(|| Shape::flat(geometry).without_empty_members()))
 }

@@ -1,6 +1,6 @@
 //! Questions about a geometry of any kind, which the writers share.
 
-use geo_types::{Coord, Geometry, LineString, Polygon};
+use geo_types::{Coord, Geometry, GeometryCollection, LineString, Polygon};
 
 /// A geometry, or if it is a collection, all that is in it.
 pub fn leaves(geometry: &Geometry) -> Vec<&Geometry> {
@@ -54,19 +54,44 @@ pub fn strokes(geometry: &Geometry) -> Vec<LineString> {
     strokes
 }
 
-/// A multi-geometry with one part becomes that part. A clip makes everything a multi-geometry.
-pub fn simplest(geometry: &Geometry) -> Geometry {
+/// A multi-geometry with one part becomes that part.
+pub fn simplest(geometry: Geometry) -> Geometry {
     match geometry {
         Geometry::MultiPoint(points) if points.0.len() == 1 => points.0[0].into(),
-        Geometry::MultiLineString(lines) if lines.0.len() == 1 => lines.0[0].clone().into(),
-        Geometry::MultiPolygon(polygons) if polygons.0.len() == 1 => polygons.0[0].clone().into(),
-        Geometry::GeometryCollection(members) => Geometry::GeometryCollection(
-            members
-                .iter()
-                .filter(|member| !is_empty(member))
-                .map(simplest)
-                .collect(),
-        ),
-        _ => geometry.clone(),
+        Geometry::MultiLineString(mut lines) if lines.0.len() == 1 => lines.0.remove(0).into(),
+        Geometry::MultiPolygon(mut polygons) if polygons.0.len() == 1 => {
+            polygons.0.remove(0).into()
+        }
+        _ => geometry,
     }
+}
+
+/// A clip makes everything a multi-geometry. What was single in `original` becomes so again, if it can.
+pub fn like(original: &Geometry, clipped: Geometry) -> Geometry {
+    match (original, clipped) {
+        (Geometry::GeometryCollection(originals), Geometry::GeometryCollection(members)) => {
+            let members = originals
+                .iter()
+                .zip(members)
+                .map(|(original, member)| like(original, member));
+            Geometry::GeometryCollection(GeometryCollection(members.collect()))
+        }
+        (
+            Geometry::MultiPoint(_) | Geometry::MultiLineString(_) | Geometry::MultiPolygon(_),
+            clipped,
+        ) => clipped,
+        (_, clipped) => simplest(clipped),
+    }
+}
+
+/// The rings of a geometry that is not a collection, where it lends them.
+pub fn rings(leaf: &Geometry) -> impl Iterator<Item = &LineString> {
+    let polygons = match leaf {
+        Geometry::Polygon(polygon) => std::slice::from_ref(polygon),
+        Geometry::MultiPolygon(polygons) => &polygons.0,
+        _ => &[],
+    };
+    polygons
+        .iter()
+        .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
 }

@@ -1,17 +1,22 @@
 //! 2D files: WKT, GeoJSON and SVG, from any one to any other.
 
 mod contents;
+mod crossings;
 mod feature;
 mod file;
 mod geojson;
 mod geometry;
+mod options;
+mod shape;
 mod svg_page;
 mod svg_read;
+mod svg_size;
 mod svg_write;
-mod wkt;
+mod values;
+mod wkt_read;
+mod wkt_write;
 
 pub use contents::Drawing;
-pub use file::{DrawingFormat, DrawingOptions};
 pub(super) use geojson::geometry_to_json;
-
-const FLATTENED: &str = "z and m coordinates are left out";
+pub(super) use geometry::simplest;
+pub use options::{DrawingFormat, DrawingOptions};

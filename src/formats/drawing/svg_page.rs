@@ -7,8 +7,7 @@ use usvg::roxmltree::Document;
 use super::feature::Page;
 use crate::formats::error::{Failure, Result};
 
-/// The page, and the transform from its units to usvg's pixels.
-pub fn page(document: &Document<'_>, size: usvg::Size) -> Result<(Page, Affine)> {
+pub fn page(document: &Document<'_>, size: usvg::Size) -> Result<Page> {
     let root = document.root_element();
     let kept = |name: &'static str| Some((name, root.attribute(name)?.to_owned()));
     let attributes = ["width", "height", "preserveAspectRatio"]
@@ -48,11 +47,14 @@ pub fn page(document: &Document<'_>, size: usvg::Size) -> Result<(Page, Affine)>
     let left = share("xMin", "xMax") * (pixels[0] - width * scale[0]) - x * scale[0];
     let top = share("YMin", "YMax") * (pixels[1] - height * scale[1]) - y * scale[1];
     let view_box = Rect::new((x, y), (x + width, y + height));
-    Ok((
-        Page {
-            view_box,
-            attributes,
-        },
-        Affine::new([scale[0], 0.0, 0.0, scale[1], left, top]),
-    ))
+    let is_length = |side| {
+        root.attribute(side)
+            .is_some_and(|text| !text.trim_end().ends_with('%'))
+    };
+    Ok(Page {
+        view_box,
+        pixels_from_page: Affine::new([scale[0], 0.0, 0.0, scale[1], left, top]),
+        is_sized: is_length("width") && is_length("height"),
+        attributes,
+    })
 }

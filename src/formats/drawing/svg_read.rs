@@ -5,15 +5,17 @@
 
 use std::collections::HashMap;
 
-use geo_types::{Geometry, LineString, MultiLineString};
+use geo_types::{Geometry, LineString, MultiLineString, MultiPoint};
 use kurbo::{Affine, BezPath, PathEl};
 use usvg::roxmltree::{Document, Node, ParsingOptions};
 use usvg::tiny_skia_path::{self, PathSegment};
 
-use super::Drawing;
 use super::feature::{Feature, Group};
+use super::geometry::simplest;
 use super::svg_page::page;
+use super::{Drawing, crossings, svg_size};
 use crate::formats::error::{Failure, Result, Warnings};
+use crate::formats::limits::Budget;
 use crate::planar::{self, FillRule};
 
 const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
@@ -26,18 +28,25 @@ const FINEST: f64 = 1e-7;
 
 const UNSEEN: &str = "hidden layers, and shapes that draw nothing, are left out";
 
-pub fn read(text: &str, tolerance: Option<f64>, warnings: &mut Warnings) -> Result<Drawing> {
-    let document = Document::parse_with_options(
-        text,
-        ParsingOptions {
-            allow_dtd: true,
-            ..Default::default()
-        },
-    )
-    .map_err(|error| Failure::new(error.to_string()))?;
-    if !document.root_element().has_tag_name("svg") {
-        return Err(Failure::new("this is not SVG"));
-    }
+/// How the ids that are given to layers with none begin.
+const LENT_ID: &str = "outcode-unnamed-layer-";
+
+pub fn read(
+    text: &str,
+    tolerance: Option<f64>,
+    budget: &mut Budget,
+    warnings: &mut Warnings,
+) -> Result<Drawing> {
+    svg_size::charge_entities(text, budget)?;
+    let document = parse(text)?;
+    let amended = with_layer_ids(&document);
+    let document = amended.as_deref().map_or(Ok(document), parse)?;
+    let by_id = document
+        .descendants()
+        .filter_map(|node| Some((node.attribute("id")?, node)))
+        .collect();
+    svg_size::charge_copies(document.root_element(), &by_id, budget)?;
+
     let fonts = usvg::FontdbResolver::new(system_fonts);
     // No image is opened, so a drawing cannot make us read another file.
     let image_href = usvg::ImageHrefResolver {
@@ -51,18 +60,24 @@ pub fn read(text: &str, tolerance: Option<f64>, warnings: &mut Warnings) -> Resu
     let tree = usvg::Tree::from_xmltree(&document, &usvg::Options::default(), &resolvers)
         .map_err(|error| Failure::new(error.to_string()))?;
 
-    let (page, pixels_from_page) = page(&document, tree.size())?;
+    let page = page(&document, tree.size())?;
+    let pixels_from_page = page.pixels_from_page;
+    let tolerance =
+        tolerance.unwrap_or(TOLERANCE * page.view_box.width().max(page.view_box.height()));
+    svg_size::charge_paths(
+        tree.root(),
+        tolerance * pixels_from_page.determinant().abs().sqrt(),
+        FINEST,
+        budget,
+    )?;
     let mut reader = Reader {
-        tolerance: tolerance
-            .unwrap_or(TOLERANCE * page.view_box.width().max(page.view_box.height())),
+        tolerance,
+        budget,
         drawing: Drawing {
             page: Some(page),
             ..Drawing::default()
         },
-        by_id: document
-            .descendants()
-            .filter_map(|node| Some((node.attribute("id")?, node)))
-            .collect(),
+        by_id,
         groups: Vec::new(),
         group_count: 0,
         has_glyphs: false,
@@ -72,6 +87,10 @@ pub fn read(text: &str, tolerance: Option<f64>, warnings: &mut Warnings) -> Resu
 
     let has = |name: &str| document.descendants().any(|node| node.has_tag_name(name));
     for (is_there, warning) in [
+        (
+            text.contains("non-scaling-stroke"),
+            "non-scaling strokes become ordinary ones, whose width scales with the drawing",
+        ),
         (has("image"), "images are left out"),
         (document.descendants().any(is_hidden), UNSEEN),
         (
@@ -90,6 +109,51 @@ pub fn read(text: &str, tolerance: Option<f64>, warnings: &mut Warnings) -> Resu
         reader.warnings.add_if(is_there, warning);
     }
     Ok(reader.drawing)
+}
+
+fn parse(text: &str) -> Result<Document<'_>> {
+    let options = ParsingOptions {
+        allow_dtd: true,
+        ..Default::default()
+    };
+    let document = Document::parse_with_options(text, options)
+        .map_err(|error| Failure::new(error.to_string()))?;
+    match document.root_element().has_tag_name("svg") {
+        true => Ok(document),
+        false => Err(Failure::new("this is not SVG")),
+    }
+}
+
+/// The text with an id on every layer, if one had none. Only by that can a layer be found in usvg's tree.
+fn with_layer_ids(document: &Document<'_>) -> Option<String> {
+    let is_layer = |node: &Node<'_, '_>| {
+        node.has_tag_name("g")
+            && ["groupmode", "label"]
+                .iter()
+                .any(|&name| node.has_attribute((INKSCAPE, name)))
+    };
+    let (text, mut amended, mut copied) = (
+        document.input_text(),
+        String::new(),
+        document.root_element().range().start,
+    );
+    let first = copied;
+    for layer in document
+        .descendants()
+        .filter(|node| is_layer(node) && !node.has_attribute("id"))
+    {
+        // One that an entity brings in lies before the root.
+        if let Some(at) = layer
+            .attributes()
+            .next()
+            .map(|attribute| attribute.range().start)
+            .filter(|&at| at > copied)
+        {
+            amended += &format!(r#"{}id="{LENT_ID}{at}" "#, &text[copied..at]);
+            copied = at;
+        }
+    }
+    (copied > first).then(|| [&text[..first], &amended, &text[copied..]].concat())
 }
 
 /// usvg drops these with no trace. They may be in an attribute, a `style` or a style sheet.
@@ -127,6 +191,7 @@ fn system_fonts() -> usvg::fontdb::Database {
 struct Reader<'a> {
     by_id: HashMap<&'a str, Node<'a, 'a>>,
     tolerance: f64,
+    budget: &'a mut Budget,
     drawing: Drawing,
     groups: Vec<Group>,
     group_count: usize,
@@ -194,7 +259,8 @@ impl Reader<'_> {
             (group.opacity().get() < 1.0).then(|| ("opacity", group.opacity().get().to_string())),
         );
         if !group.id().is_empty() {
-            attributes.push(("id", group.id().into()));
+            attributes
+                .extend((!group.id().starts_with(LENT_ID)).then(|| ("id", group.id().into())));
             let layer = self.by_id.get(group.id());
             for (name, qualified) in [
                 ("groupmode", "inkscape:groupmode"),
@@ -219,8 +285,11 @@ impl Reader<'_> {
             } else {
                 FillRule::NonZero
             };
-            let polygons = planar::fill(&self.flatten(path.data(), page_from_path), rule)
-                .map_err(|error| Failure::from(error).within(&place))?;
+            let mut outlines = self.flatten(path.data(), page_from_path);
+            outlines.iter_mut().for_each(LineString::close);
+            let polygons = crossings::charge(&outlines, self.budget)
+                .and_then(|()| Ok(planar::fill(&outlines, rule)?));
+            let polygons = polygons.map_err(|failure| failure.within(&place))?;
             let mut attributes = vec![("fill", self.colour(fill.paint()))];
             attributes.extend(
                 (fill.opacity().get() < 1.0)
@@ -233,11 +302,28 @@ impl Reader<'_> {
             let dashed = stroke
                 .to_tiny_skia()
                 .dash
-                .and_then(|dash| path.data().dash(&dash, 1.0));
-            let lines = MultiLineString(
-                self.flatten(dashed.as_ref().unwrap_or(path.data()), page_from_path),
+                .map(|dash| path.data().dash(&dash, 1.0));
+            self.warnings.add_if(
+                matches!(dashed, Some(None)),
+                "a stroke with no whole dash, or over a million, is drawn solid",
             );
-            parts.push((lines.into(), self.stroke_attributes(stroke, page_from_path)));
+            let lines = self.flatten(
+                dashed.flatten().as_ref().unwrap_or(path.data()),
+                page_from_path,
+            );
+            let lines = lines.into_iter().filter(|line| line.0.len() > 1);
+            let (dots, lines): (Vec<_>, Vec<_>) =
+                lines.partition(|line| line.coords().all(|&point| point == line[0]));
+            let attributes = self.stroke_attributes(stroke, page_from_path);
+            match stroke.linecap() {
+                _ if dots.is_empty() => {}
+                usvg::LineCap::Butt => self.warnings.add(UNSEEN),
+                _ => parts.push((
+                    MultiPoint::from_iter(dots.iter().map(|dot| dot[0])).into(),
+                    attributes.clone(),
+                )),
+            }
+            parts.extend((!lines.is_empty()).then(|| (MultiLineString(lines).into(), attributes)));
         }
         if path.paint_order() == usvg::PaintOrder::StrokeAndFill {
             parts.reverse();
@@ -251,7 +337,7 @@ impl Reader<'_> {
                 groups: self.groups.clone(),
                 ..Feature::default()
             };
-            self.drawing.add(geometry, feature);
+            self.drawing.add(simplest(geometry), feature);
         }
         Ok(())
     }
@@ -335,6 +421,7 @@ impl Reader<'_> {
             match (element, lines.last_mut()) {
                 (PathEl::MoveTo(to), _) => lines.push(vec![(to.x, to.y)].into()),
                 (PathEl::LineTo(to), Some(line)) => line.0.push((to.x, to.y).into()),
+                (PathEl::ClosePath, Some(line)) if line.0.len() == 1 => line.0.push(line[0]),
                 (PathEl::ClosePath, Some(line)) => line.close(),
                 _ => {}
             }

@@ -90,7 +90,9 @@ fn path(
     };
     write!(file, r#"<path{style}{rule} d=""#)?;
     for line in strokes(leaf) {
-        let drawn = line.0.len() - usize::from(line.is_closed());
+        // A dot stays a line of no length, which more programs draw than an empty loop.
+        let is_loop = line.is_closed() && line.0.len() > 2;
+        let drawn = line.0.len() - usize::from(is_loop);
         for (index, &point) in line.0[..drawn].iter().enumerate() {
             let Coord { x, y } = viewport.map_or(point, |viewport| viewport.map(point));
             // SVG's readers work in f32, and so did ours.
@@ -102,7 +104,7 @@ fn path(
                 y as f32
             )?;
         }
-        write!(file, "{}", if line.is_closed() { "Z" } else { "" })?;
+        write!(file, "{}", if is_loop { "Z" } else { "" })?;
     }
     writeln!(file, r#""/>"#)
 }

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::container::{self, Uri};
-use super::schema::{self, Accessor, Document, Sparse, item};
+use super::schema::{self, Accessor, Buffer, Document, Sparse, item};
 use crate::formats::error::{Failure, Result, quoted};
-use crate::formats::input::Input;
+use crate::formats::input::{Input, Purpose};
 use crate::formats::limits;
 use crate::formats::scalar::Scalar;
 
@@ -45,6 +45,35 @@ impl Array<'_> {
         std::array::from_fn(|component| self.get(row, component))
     }
 
+    /// A copy with `weight` times `offsets` added. They may have fewer components.
+    pub fn plus(&self, weight: f64, offsets: &Array) -> Result<Array<'static>> {
+        if offsets.count < self.count {
+            return Err(Failure::new(
+                "a morph target has fewer elements than its mesh",
+            ));
+        }
+        let mut bytes = Vec::new();
+        limits::reserve(&mut bytes, self.count * self.width * size_of::<f64>())?;
+        for (row, component) in
+            (0..self.count).flat_map(|row| (0..self.width).map(move |component| (row, component)))
+        {
+            let offset = if component < offsets.width {
+                offsets.get(row, component)
+            } else {
+                0.0
+            };
+            Scalar::F64.push(self.get(row, component) + weight * offset, &mut bytes);
+        }
+        Ok(Array {
+            bytes: bytes.into(),
+            stride: self.width * size_of::<f64>(),
+            scalar: Scalar::F64,
+            normalised: false,
+            count: self.count,
+            width: self.width,
+        })
+    }
+
     pub fn indices(&self) -> Result<Vec<u32>> {
         if self.width != 1
             || self.normalised
@@ -58,6 +87,9 @@ impl Array<'_> {
 
 /// The type of an accessor's components, and their number.
 pub fn layout(accessor: &Accessor) -> Result<(Scalar, usize)> {
+    if accessor.shape == "MAT4" {
+        return Ok((scalar(accessor.component_type)?, 16));
+    }
     let width = schema::VECTOR_TYPES
         .iter()
         .position(|&shape| shape == accessor.shape);
@@ -73,59 +105,91 @@ fn scalar(code: u32) -> Result<Scalar> {
         .1)
 }
 
-impl<'a> Buffers<'a> {
-    pub fn load(
-        document: &'a Document,
-        chunk: Option<&'a [u8]>,
-        file_size: usize,
-        input: &Input,
-    ) -> Result<Self> {
-        let (mut buffers, mut size) = (Vec::new(), file_size);
-        for (index, buffer) in document.buffers.iter().enumerate() {
-            let within = |failure: Failure| failure.within(format_args!("buffer {index}"));
-            buffers.push(
-                match buffer
-                    .uri
-                    .as_deref()
-                    .map(container::parse_uri)
-                    .transpose()
-                    .map_err(within)?
-                {
-                    Some(Uri::Data(bytes)) => Cow::Owned(bytes),
-                    Some(Uri::File(name)) => {
-                        let bytes = input
-                            .load_reference(&name)
-                            .map_err(|failure| within(failure.within(quoted(&name))))?;
-                        size += bytes.len();
-                        limits::check_file_size(size as u64).map_err(within)?;
-                        Cow::Owned(bytes)
-                    }
-                    None => Cow::Borrowed(chunk.filter(|_| index == 0).unwrap_or_default()),
-                },
-            );
+/// The bytes of each of a document's buffers.
+pub fn load<'a>(
+    document: &Document,
+    chunk: Option<&'a [u8]>,
+    input: &mut Input,
+) -> Result<Vec<Cow<'a, [u8]>>> {
+    let mut size = 0;
+    let mut load = |index: usize, buffer: &Buffer| {
+        if buffer
+            .extensions
+            .meshopt
+            .as_ref()
+            .is_some_and(|meshopt| meshopt.fallback)
+        {
+            return Ok(Cow::default());
         }
-        Ok(Self {
+        let bytes = match buffer
+            .uri
+            .as_deref()
+            .map(container::parse_uri)
+            .transpose()?
+        {
+            Some(Uri::Data(bytes)) => bytes,
+            Some(Uri::File(name)) => {
+                let bytes = input.load_reference(&name, Purpose::Buffer(buffer.byte_length));
+                bytes.map_err(|failure| failure.within(quoted(&name)))?
+            }
+            None => {
+                return Ok(Cow::Borrowed(
+                    chunk.filter(|_| index == 0).unwrap_or_default(),
+                ));
+            }
+        };
+        size += bytes.len() as u64;
+        limits::check_file_size(size).map(|()| Cow::Owned(bytes))
+    };
+    let buffers = document.buffers.iter().enumerate();
+    buffers
+        .map(|(index, buffer)| {
+            load(index, buffer)
+                .map_err(|failure: Failure| failure.within(format_args!("buffer {index}")))
+        })
+        .collect()
+}
+
+/// Some bytes of one of the buffers.
+pub fn range<'a>(
+    buffers: &'a [Cow<'_, [u8]>],
+    buffer: usize,
+    offset: usize,
+    length: usize,
+) -> Result<&'a [u8]> {
+    let buffer = item(buffers, buffer, "buffer")?;
+    let bytes = buffer.get(offset..).and_then(|rest| rest.get(..length));
+    bytes.ok_or_else(|| {
+        Failure::new(format!(
+            "it runs past the {} bytes of its buffer",
+            buffer.len()
+        ))
+    })
+}
+
+impl<'a> Buffers<'a> {
+    pub fn new(document: &'a Document, buffers: Vec<Cow<'a, [u8]>>, file_size: usize) -> Self {
+        let owned = buffers
+            .iter()
+            .filter(|buffer| matches!(buffer, Cow::Owned(_)));
+        Self {
+            size: file_size + owned.map(|buffer| buffer.len()).sum::<usize>(),
             document,
             buffers,
-            size,
-        })
+        }
     }
 
     /// A buffer view's bytes, and its stride if it has one.
     pub fn view(&self, index: usize) -> Result<(&[u8], Option<usize>)> {
         let view = item(&self.document.buffer_views, index, "buffer view")?;
-        let buffer = item(&self.buffers, view.buffer, "buffer")?;
-        let bytes = buffer
-            .get(view.byte_offset..)
-            .and_then(|rest| rest.get(..view.byte_length));
-        let past = || {
-            Failure::new(format!(
-                "buffer view {index} runs past the {} bytes of its buffer",
-                buffer.len()
-            ))
-        };
+        let bytes = range(
+            &self.buffers,
+            view.buffer,
+            view.byte_offset,
+            view.byte_length,
+        );
         Ok((
-            bytes.ok_or_else(past)?,
+            bytes.map_err(|failure| failure.within(format_args!("buffer view {index}")))?,
             view.byte_stride.filter(|&stride| stride > 0),
         ))
     }
@@ -174,7 +238,7 @@ impl<'a> Buffers<'a> {
             None => {
                 let stride = scalar.size() * width;
                 Array {
-                    bytes: vec![0; count * stride].into(),
+                    bytes: limits::zeroed(count * stride)?.into(),
                     stride,
                     count,
                     scalar,

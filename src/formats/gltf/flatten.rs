@@ -2,42 +2,119 @@
 
 use std::collections::BTreeSet;
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::DAffine3;
+use rustc_hash::FxHashMap;
 
 use super::accessor::{self, Array, Buffers};
-use super::scene::{self, Placement};
+use super::pose::{self, Placing, Pose};
+use super::scene::{self, COPIED_OUT, Placement, Scene};
 use super::schema::{self, Document, MeshPrimitive, Mode, POSITION, item};
+use super::turn;
 use crate::formats::column::{Column, Role};
 use crate::formats::coordinates::{Coordinates, gather};
 use crate::formats::error::{Failure, Result, Warnings, quoted};
 use crate::formats::input::Input;
+use crate::formats::limits::{self, Budget};
 use crate::formats::model::{Grouping, Model, first_bad_index};
+use crate::formats::polygon;
 use crate::formats::scalar::Scalar;
+use crate::formats::tree::{Tree, fingerprint};
 use crate::formats::weld::weld;
-use crate::formats::{limits, polygon};
 use crate::geometry::Primitive;
 
 /// The geometry of the default scene. Its groupings number their materials as the document does.
 pub fn flatten(document: &Document, buffers: &Buffers, input: &mut Input) -> Result<Model> {
-    let placements = scene::placements(document)?;
-    let model = Model {
-        columns: plan_columns(document, &placements, &mut input.warnings)?,
-        v_from_top: true,
-        ..Model::default()
-    };
-    let mut flattener = Flattener {
+    let Scene {
+        mut nodes,
+        placements,
+    } = Scene::new(document, buffers, &mut input.budget)?;
+    let columns = plan_columns(document, &placements, &mut input.warnings)?;
+    let start = || Flattener {
         document,
         buffers,
-        model,
+        model: Model {
+            columns: columns.clone(),
+            v_from_top: true,
+            ..Model::default()
+        },
         world: Vec::new(),
         moved: false,
     };
-    flattener.check_size(&placements)?;
+    let (mut all, mut shared) = (start(), start());
+    all.reserve(&placements, &mut input.budget)?;
+    let skins = skins(document, &placements, buffers, &mut input.budget)?;
+
+    let mut uses = vec![0usize; document.meshes.len()];
+    let is_plain = |placement: &Placement| placement.skin.is_none() && placement.weights.is_none();
     for (done, placement) in placements.iter().enumerate() {
-        flattener.add(placement, &mut input.warnings)?;
+        let pose = Pose {
+            world_from_mesh: nodes[placement.node].world_from_node,
+            joints: placement.skin.map(|skin| &skins[&skin][..]),
+            weights: placement
+                .weights
+                .unwrap_or(&document.meshes[placement.mesh].weights),
+        };
+        all.add(placement, placement.node, pose, &mut input.warnings)?;
+        uses[placement.mesh] += usize::from(is_plain(placement));
+        if is_plain(placement) && uses[placement.mesh] == 2 {
+            let unmoved = Pose {
+                world_from_mesh: DAffine3::IDENTITY,
+                ..pose
+            };
+            shared.add(placement, placement.mesh, unmoved, &mut input.warnings)?;
+        }
         input.parsed(done, placements.len());
     }
-    Ok(flattener.finish())
+
+    let mut model = all.finish();
+    let mut ranges = model.ranges_by_instance();
+    for placement in placements
+        .iter()
+        .filter(|&placement| is_plain(placement) && uses[placement.mesh] > 1)
+    {
+        if let (Some(shown), Some(own)) = (
+            &mut nodes[placement.node].mesh,
+            ranges.remove(&placement.node),
+        ) {
+            shown.shared = Some((placement.mesh, fingerprint(&model, &own)));
+        }
+    }
+    drop(ranges);
+    model.tree = Some(
+        Tree {
+            nodes,
+            shared: shared.finish(),
+        }
+        .into(),
+    );
+    Ok(model)
+}
+
+/// The joints of each skin that is in use.
+fn skins(
+    document: &Document,
+    placements: &[Placement],
+    buffers: &Buffers,
+    budget: &mut Budget,
+) -> Result<FxHashMap<usize, Vec<DAffine3>>> {
+    let nodes = std::cell::LazyCell::new(|| scene::world_transforms(document));
+    let joints = |number: usize| {
+        let skin = item(&document.skins, number, "skin")?;
+        budget.spend(
+            skin.inverse_bind_matrices
+                .map_or(0.0, |accessor| 4.0 * buffers.unpacked_size(accessor)),
+            COPIED_OUT,
+        )?;
+        let joints = pose::joints(skin, &nodes, buffers);
+        Ok((
+            number,
+            joints.map_err(|failure| failure.within(format_args!("skin {number}")))?,
+        ))
+    };
+    BTreeSet::from_iter(placements.iter().filter_map(|placement| placement.skin))
+        .into_iter()
+        .map(joints)
+        .collect()
 }
 
 /// An empty column for each attribute in the scene, of a type that holds it in every primitive.
@@ -115,33 +192,35 @@ struct Flattener<'a> {
 
 impl Flattener<'_> {
     /// A small file can ask for a great many copies of its meshes, so they are counted first.
-    fn check_size(&self, placements: &[Placement]) -> Result<()> {
+    fn reserve(&mut self, placements: &[Placement], budget: &mut Budget) -> Result<()> {
         let columns: usize = self.model.columns.iter().map(Column::row_size).sum();
         let vertex_size = (size_of::<[f64; 3]>() + size_of::<[f32; 3]>() + columns) as f64;
-        let mut mesh_sizes = vec![None; self.document.meshes.len()];
-        let mut total = 0.0;
+        let (mut sizes, mut vertices) = (vec![None; self.document.meshes.len()], 0.0);
         for placement in placements {
-            let size = match mesh_sizes[placement.mesh] {
+            let [own_vertices, other_bytes] = match sizes[placement.mesh] {
                 Some(size) => size,
-                None => self.mesh_size(placement.mesh, vertex_size)?,
+                None => *sizes[placement.mesh].insert(self.mesh_size(placement.mesh)?),
             };
-            mesh_sizes[placement.mesh] = Some(size);
             let groupings = self.document.meshes[placement.mesh].primitives.len()
                 * (size_of::<Grouping>() + placement.name.len());
-            total += (size + (groupings + size_of::<DAffine3>()) as f64)
-                * placement.instance_count(self.buffers)? as f64;
+            budget.spend(
+                own_vertices * vertex_size + other_bytes + groupings as f64,
+                COPIED_OUT,
+            )?;
+            vertices += own_vertices;
         }
-        if total > limits::SCENE_BYTES as f64 {
-            let limit = limits::SCENE_BYTES >> 30;
-            return Err(Failure::too_large(format!(
-                "with its instances copied out, the scene is over the limit of {limit} GiB"
-            )));
-        }
-        Ok(())
+        limits::check(vertices as usize, limits::ITEMS, "vertices")?;
+        limits::reserve(&mut self.world, vertices as usize)?;
+        self.model.columns.iter_mut().try_for_each(|column| {
+            let bytes = vertices as usize * column.row_size();
+            limits::reserve(&mut column.bytes, bytes)
+        })
     }
 
-    fn mesh_size(&self, mesh: usize, vertex_size: f64) -> Result<f64> {
-        let size = |primitive: &MeshPrimitive| {
+    /// How many vertices a copy of a mesh has, and the bytes that it takes besides.
+    fn mesh_size(&self, mesh: usize) -> Result<[f64; 2]> {
+        let mut size = [0.0; 2];
+        for primitive in &self.document.meshes[mesh].primitives {
             let count = |accessor: Option<usize>| {
                 accessor
                     .map(|accessor| self.buffers.count(accessor))
@@ -149,41 +228,54 @@ impl Flattener<'_> {
             };
             let vertices = count(primitive.attributes.get(POSITION).copied())?.unwrap_or(0);
             let indices = count(primitive.indices)?.unwrap_or(vertices);
-            let listed = primitive.mode == Mode::listing(primitive.mode.kind());
+            let is_listed = primitive.mode == Mode::listing(primitive.mode.kind());
             let index_size = size_of::<u32>()
-                * if listed {
+                * if is_listed {
                     1
                 } else {
                     primitive.mode.kind().corners()
                 };
-            let unpacked: f64 = primitive
-                .attributes
-                .values()
+            let accessors = primitive
+                .targets
+                .iter()
+                .chain([&primitive.attributes])
+                .flat_map(|attributes| attributes.values());
+            let unpacked: f64 = accessors
+                .clone()
                 .map(|&accessor| self.buffers.unpacked_size(accessor))
                 .sum();
-            Ok(vertices.min(indices) as f64 * vertex_size
-                + indices as f64 * index_size as f64
-                + unpacked)
-        };
-        self.document.meshes[mesh].primitives.iter().map(size).sum()
+            // Morph targets and skins take more time than memory: count a byte for each use of a vertex.
+            let posed = accessors.count() as f64
+                * vertices
+                    .min(indices)
+                    .max(primitive.targets.len().min(1) * vertices) as f64;
+            size = [
+                size[0] + vertices.min(indices) as f64,
+                size[1] + indices as f64 * index_size as f64 + unpacked + posed,
+            ];
+        }
+        Ok(size)
     }
 
-    fn add(&mut self, placement: &Placement, warnings: &mut Warnings) -> Result<()> {
+    fn add(
+        &mut self,
+        placement: &Placement,
+        instance: usize,
+        pose: Pose,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
         let mesh = placement.mesh;
-        for world_from_mesh in placement.instances(self.buffers)? {
-            let instance = self.model.groupings.len();
-            for (number, primitive) in self.document.meshes[mesh].primitives.iter().enumerate() {
-                let grouping = Grouping {
-                    name: placement.name.into(),
-                    material: primitive.material,
-                    instance,
-                    ..Grouping::default()
-                };
-                self.add_primitive(primitive, grouping, world_from_mesh, warnings)
-                    .map_err(|failure| {
-                        failure.within(format_args!("mesh {mesh}, primitive {number}"))
-                    })?;
-            }
+        for (number, primitive) in self.document.meshes[mesh].primitives.iter().enumerate() {
+            let grouping = Grouping {
+                name: placement.name.into(),
+                material: primitive.material,
+                instance,
+                ..Grouping::default()
+            };
+            self.add_primitive(primitive, grouping, pose, warnings)
+                .map_err(|failure| {
+                    failure.within(format_args!("mesh {mesh}, primitive {number}"))
+                })?;
         }
         Ok(())
     }
@@ -192,7 +284,7 @@ impl Flattener<'_> {
         &mut self,
         primitive: &MeshPrimitive,
         grouping: Grouping,
-        world_from_mesh: DAffine3,
+        pose: Pose,
         warnings: &mut Warnings,
     ) -> Result<()> {
         let Some(&positions) = primitive.attributes.get(POSITION) else {
@@ -202,7 +294,12 @@ impl Flattener<'_> {
         if let Some(material) = grouping.material {
             item(&self.document.materials, material, "material")?;
         }
-        let positions = self.buffers.array(positions, &[3])?;
+        let positions = pose.morphed(
+            self.buffers,
+            primitive,
+            POSITION,
+            self.buffers.array(positions, &[3])?,
+        )?;
         let every_vertex = || (0..positions.count as u32).collect::<Vec<_>>();
         let indices = match primitive.indices {
             Some(indices) => self.buffers.array(indices, &[1])?.indices()?,
@@ -219,19 +316,19 @@ impl Flattener<'_> {
             (indices, every_vertex())
         };
         let first = self.world.len() as u32;
-        self.add_vertices(primitive, &positions, &rows, world_from_mesh)?;
+        let placing = pose.placing(self.buffers, primitive, &rows)?;
+        self.add_vertices(primitive, &positions, &rows, pose, &placing)?;
 
         let kind = primitive.mode.kind();
         let mut indices = list(primitive.mode, indices, warnings);
-        if kind == Primitive::Triangles && handedness(world_from_mesh.matrix3) < 0.0 {
-            indices
-                .chunks_exact_mut(3)
-                .for_each(|triangle| triangle.swap(1, 2));
+        if let (Primitive::Triangles, Some(transform)) = (kind, placing.of(0)) {
+            turn::triangles(transform.matrix3, &mut indices);
         }
         let (start, number) = (self.model.count(kind), self.model.groupings.len());
         self.model.groupings.push(grouping);
         let primitives = self.model.of_mut(kind);
         primitives.begin_run(start, Some(number));
+        limits::reserve(&mut primitives.indices, indices.len())?;
         primitives
             .indices
             .extend(indices.into_iter().map(|index| index + first));
@@ -244,16 +341,17 @@ impl Flattener<'_> {
         primitive: &MeshPrimitive,
         positions: &Array,
         rows: &[u32],
-        world_from_mesh: DAffine3,
+        pose: Pose,
+        placing: &Placing,
     ) -> Result<()> {
-        let transform = (world_from_mesh != DAffine3::IDENTITY).then_some(world_from_mesh);
-        self.moved |= transform.is_some();
-        self.world.extend(rows.iter().map(|&row| {
-            let position = positions.vector(row as usize);
-            transform.map_or(position, |transform| {
-                transform.transform_point3(position.into()).into()
-            })
-        }));
+        self.moved |= placing.of(0).is_some();
+        self.world
+            .extend(rows.iter().enumerate().map(|(vertex, &row)| {
+                let position = positions.vector(row as usize);
+                placing.of(vertex).map_or(position, |transform| {
+                    transform.transform_point3(position.into()).into()
+                })
+            }));
         for column in &mut self.model.columns {
             let semantic = schema::semantic(&column.role);
             if let Some(&accessor) = primitive.attributes.get(&semantic) {
@@ -266,9 +364,9 @@ impl Flattener<'_> {
                 }
                 append(
                     column,
-                    &array,
+                    &pose.morphed(self.buffers, primitive, &semantic, array)?,
                     rows,
-                    transform.map(|transform| transform.matrix3),
+                    placing,
                 );
             }
             column.pad_to(self.world.len());
@@ -294,31 +392,18 @@ impl Flattener<'_> {
     }
 }
 
-fn append(column: &mut Column, array: &Array, rows: &[u32], transform: Option<DMat3>) {
+fn append(column: &mut Column, array: &Array, rows: &[u32], placing: &Placing) {
     let rows = rows.iter().map(|&row| row as usize);
-    let direction = |matrix: DMat3, row| {
-        (matrix * DVec3::from(array.vector(row)))
-            .normalize_or_zero()
-            .to_array()
-    };
-    match (&column.role, transform) {
-        (Role::Normal, Some(m)) => {
-            // The inverse transpose but for a positive factor, and it exists for a flattened mesh too.
-            let cofactors = DMat3::from_cols(
-                m.y_axis.cross(m.z_axis),
-                m.z_axis.cross(m.x_axis),
-                m.x_axis.cross(m.y_axis),
-            );
-            let matrix = cofactors * handedness(m);
-            column.extend(rows.flat_map(|row| direction(matrix, row)));
+    let turned = rows
+        .clone()
+        .enumerate()
+        .filter_map(|(vertex, row)| Some((placing.of(vertex)?.matrix3, row)));
+    match (&column.role, placing.of(0)) {
+        (Role::Normal, Some(_)) => {
+            column.extend(turned.flat_map(|(matrix, row)| turn::normal(matrix, array.vector(row))))
         }
-        (Role::Tangent, Some(matrix)) => {
-            let tangent = |row| {
-                direction(matrix, row)
-                    .into_iter()
-                    .chain([array.get(row, 3) * handedness(matrix)])
-            };
-            column.extend(rows.flat_map(tangent));
+        (Role::Tangent, Some(_)) => {
+            column.extend(turned.flat_map(|(matrix, row)| turn::tangent(matrix, array.vector(row))))
         }
         _ => {
             let (scale, missing) = if column.is_colour() {
@@ -338,15 +423,6 @@ fn append(column: &mut Column, array: &Array, rows: &[u32], transform: Option<DM
                 column.extend((0..column.width).map(value));
             }
         }
-    }
-}
-
-/// -1 for a transform that mirrors, and otherwise 1.
-fn handedness(matrix: DMat3) -> f64 {
-    if matrix.determinant() < 0.0 {
-        -1.0
-    } else {
-        1.0
     }
 }
 

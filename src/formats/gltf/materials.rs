@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use glam::DAffine2;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
@@ -12,7 +13,7 @@ use super::schema::{Document, item};
 use crate::formats::error::{Failure, Result, Warnings, quoted};
 
 use crate::formats::input::Input;
-use crate::formats::material::{Library, Material, Original, Texture};
+use crate::formats::material::{Library, Mapping, Material, Original, Texture};
 use crate::formats::weld::intern;
 
 /// Each image encoding that glTF takes: its file extension, media type and glTF extension.
@@ -148,19 +149,43 @@ fn renumber_textures(material: &mut Value, renumber: &mut dyn FnMut(usize) -> Op
     });
 }
 
-fn understand(json: Value) -> Material {
-    fn factors<const N: usize>(value: &Value, default: f64) -> [f64; N] {
-        std::array::from_fn(|i| value[i].as_f64().unwrap_or(default))
+fn factors<const N: usize>(value: &Value, default: f64) -> [f64; N] {
+    std::array::from_fn(|i| value[i].as_f64().unwrap_or(default))
+}
+
+/// Of one use of a texture.
+fn mapping(holder: &Value) -> Mapping {
+    let transform = &holder["extensions"]["KHR_texture_transform"];
+    let set = index(&transform["texCoord"]).or(index(&holder["texCoord"]));
+    // The angle is anticlockwise as it is seen, and v runs down.
+    let angle = -transform["rotation"].as_f64().unwrap_or(0.0);
+    Mapping {
+        set: set.unwrap_or(0) as u32,
+        transform: DAffine2::from_scale_angle_translation(
+            factors(&transform["scale"], 1.0).into(),
+            angle,
+            factors(&transform["offset"], 0.0).into(),
+        ),
     }
+}
+
+fn understand(json: Value) -> Material {
     let pbr = &json[PBR];
     let older = &json["extensions"]["KHR_materials_pbrSpecularGlossiness"];
     let texture = |holder: &Value| index(holder.as_object()?.get("index")?);
-    let holders = [
-        &json,
-        pbr,
-        &json["extensions"],
-        &pbr["baseColorTexture"]["extensions"],
+    let uses = [
+        &pbr["baseColorTexture"],
+        &older["diffuseTexture"],
+        &json["normalTexture"],
+        &json["emissiveTexture"],
     ];
+    let mappings = Vec::from_iter(
+        uses.into_iter()
+            .filter(|holder| texture(holder).is_some())
+            .map(mapping),
+    );
+    let differ = mappings.iter().any(|other| *other != mappings[0]);
+    let holders = [&json, pbr, &json["extensions"]];
     let members = holders
         .into_iter()
         .filter_map(Value::as_object)
@@ -181,7 +206,9 @@ fn understand(json: Value) -> Material {
         extras: members
             .filter(|name| !UNDERSTOOD.contains(&name.as_str()))
             .cloned()
+            .chain(differ.then(|| "texture coordinates of each texture's own".into()))
             .collect(),
+        mapping: mappings.first().copied().unwrap_or(Mapping::PLAIN),
         original: Original::Gltf(json),
     }
 }

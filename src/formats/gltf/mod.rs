@@ -5,13 +5,17 @@
 //! describe geometry are declared here, and materials pass through as JSON.
 
 mod accessor;
+mod compression;
 mod container;
 mod flatten;
 mod materials;
+mod nodes;
 mod pack;
+mod pose;
 mod read;
 mod scene;
 mod schema;
+mod turn;
 mod write;
 
 pub(super) use container::Container;

@@ -2,10 +2,10 @@
 
 use serde::de::DeserializeOwned;
 
-use super::accessor::Buffers;
+use super::accessor::{self, Buffers};
 use super::flatten::flatten;
 use super::schema::{Asset, Document, Preamble};
-use super::{container, materials};
+use super::{compression, container, materials};
 use crate::formats::encoding;
 use crate::formats::error::{Failure, Result, Warnings, quoted};
 use crate::formats::input::Input;
@@ -14,13 +14,16 @@ use crate::formats::model::Model;
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let (json, chunk) = container::split(bytes)?;
     let json = encoding::decode(json);
+    input.note_encoding(&json);
     let json = encoding::to_text(&json);
     let preamble: Preamble = parse(&json)?;
     check_preamble(&preamble)?;
-    let document: Document = parse(&json)?;
+    let mut document: Document = parse(&json)?;
     warn_of_omissions(&document, &preamble.asset, &mut input.warnings);
 
-    let buffers = Buffers::load(&document, chunk, bytes.len(), input)?;
+    let mut buffers = accessor::load(&document, chunk, input)?;
+    compression::unpack(&mut document, &mut buffers, &mut input.budget)?;
+    let buffers = Buffers::new(&document, buffers, bytes.len());
     let geometry = flatten(&document, &buffers, input)?;
     Ok(Model {
         library: materials::import(&document, &buffers, input),
@@ -37,6 +40,7 @@ fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
 
 fn understands(extension: &str) -> bool {
     materials::carries(extension)
+        || compression::EXTENSIONS.contains(&extension)
         || ["KHR_mesh_quantization", "EXT_mesh_gpu_instancing"].contains(&extension)
 }
 
@@ -56,13 +60,8 @@ fn check_preamble(preamble: &Preamble) -> Result<()> {
     else {
         return Ok(());
     };
-    let what = match &**extension {
-        "KHR_draco_mesh_compression" => "Draco compression",
-        "EXT_meshopt_compression" | "KHR_meshopt_compression" => "meshopt compression",
-        _ => "an extension",
-    };
     Err(Failure::unsupported(format!(
-        "it needs {what} ({}), which cannot be read: export it without",
+        "it needs an extension ({}), which cannot be read: export it without",
         quoted(extension)
     )))
 }
@@ -79,11 +78,11 @@ fn warn_of_omissions(document: &Document, asset: &Asset, warnings: &mut Warnings
     let omissions = [
         (
             !document.skins.is_empty(),
-            "skins are left out: meshes are taken unposed",
+            "skins are taken in their default pose, and are left out",
         ),
         (
             primitives.any(|primitive| !primitive.targets.is_empty()),
-            "morph targets are left out",
+            "morph targets are taken at their default weights, and are left out",
         ),
         (!document.animations.is_empty(), "animations are left out"),
         (!document.cameras.is_empty(), "cameras are left out"),

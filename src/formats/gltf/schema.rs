@@ -123,7 +123,7 @@ pub struct Document {
     pub images: Vec<Image>,
     pub animations: Vec<IgnoredAny>,
     pub cameras: Vec<IgnoredAny>,
-    pub skins: Vec<IgnoredAny>,
+    pub skins: Vec<Skin>,
 }
 
 /// The version and the required extensions, which are checked before the rest is parsed.
@@ -155,6 +155,8 @@ pub struct Node {
     pub name: Option<String>,
     pub children: Vec<usize>,
     pub mesh: Option<usize>,
+    pub skin: Option<usize>,
+    pub weights: Option<Vec<f64>>,
     pub matrix: Option<[f64; 16]>,
     pub translation: Option<[f64; 3]>,
     pub rotation: Option<[f64; 4]>,
@@ -178,6 +180,8 @@ pub struct Instancing {
 pub struct Mesh {
     pub name: Option<String>,
     pub primitives: Vec<MeshPrimitive>,
+    #[serde(default)]
+    pub weights: Vec<f64>,
     pub extras: Option<IgnoredAny>,
 }
 
@@ -189,8 +193,32 @@ pub struct MeshPrimitive {
     #[serde(default)]
     pub mode: Mode,
     #[serde(default)]
-    pub targets: Vec<IgnoredAny>,
+    pub targets: Vec<BTreeMap<String, usize>>,
+    #[serde(default)]
+    pub extensions: PrimitiveExtensions,
     pub extras: Option<IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+pub struct PrimitiveExtensions {
+    #[serde(rename = "KHR_draco_mesh_compression")]
+    pub draco: Option<Draco>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Draco {
+    pub buffer_view: usize,
+    /// Each attribute's number in the stream.
+    pub attributes: BTreeMap<String, u32>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Skin {
+    #[serde(default)]
+    pub joints: Vec<usize>,
+    pub inverse_bind_matrices: Option<usize>,
 }
 
 #[derive(Deserialize)]
@@ -234,11 +262,50 @@ pub struct View {
     pub byte_offset: usize,
     pub byte_length: usize,
     pub byte_stride: Option<usize>,
+    #[serde(default)]
+    pub extensions: Meshopt<MeshoptView>,
+}
+
+/// The extension has two names, and the same members under each.
+#[derive(Deserialize)]
+pub struct Meshopt<T> {
+    #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")]
+    pub meshopt: Option<T>,
+}
+
+impl<T> Default for Meshopt<T> {
+    fn default() -> Self {
+        Self { meshopt: None }
+    }
 }
 
 #[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct MeshoptView {
+    pub buffer: usize,
+    #[serde(default)]
+    pub byte_offset: usize,
+    pub byte_length: usize,
+    pub byte_stride: usize,
+    pub count: usize,
+    pub mode: String,
+    pub filter: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct MeshoptBuffer {
+    /// Whether it is only for readers that lack the extension.
+    #[serde(default)]
+    pub fallback: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Buffer {
     pub uri: Option<String>,
+    pub byte_length: Option<u64>,
+    #[serde(default)]
+    pub extensions: Meshopt<MeshoptBuffer>,
 }
 
 #[derive(Deserialize)]

@@ -1,19 +1,18 @@
-//! Writes a model as glTF: a node for each object, with a primitive for each of its materials.
+//! Writes a model as glTF: a mesh for each object, with a primitive for each of its materials.
 
-use std::ops::Range;
-
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 use serde_json::{Map, Value, json};
 
 use super::container::{self, Container};
 use super::materials::Exporter;
 use super::pack::Packer;
 use super::schema::{self, Mode, POSITION};
+use super::{nodes, turn};
 use crate::formats::column::{self, Column, Role, TOO_BRIGHT};
 use crate::formats::error::{Result, Warnings, quoted};
 use crate::formats::losses::Losses;
 use crate::formats::material::Original;
-use crate::formats::model::{Grouping, KINDS, Model};
+use crate::formats::model::{GroupedRange, Model};
 use crate::formats::output::Output;
 use crate::formats::scalar::Scalar;
 use crate::formats::weld::group;
@@ -39,40 +38,16 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
         warnings: &mut output.warnings,
         packer: Packer::default(),
         exporter: Exporter::default(),
-        numbers: vec![UNUSED; model.coordinates.len()],
+        numbers: Vec::new(),
+        meshes: Vec::new(),
     };
     writer.exporter.links = (container == Container::Linked).then(Vec::new);
-    let ranges = KINDS.into_iter().flat_map(|kind| {
-        model
-            .grouped_ranges(kind)
-            .map(move |(rows, grouping)| GroupedRange {
-                kind,
-                rows,
-                grouping,
-            })
-    });
-    let (mut nodes, mut meshes) = (Vec::new(), Vec::new());
-    for object in group(ranges, |GroupedRange { grouping, .. }| grouping.object()) {
-        let name = object[0].grouping.label();
-        let by_material = group(object.into_iter(), |range| {
-            (range.kind, range.grouping.material)
-        });
-        let primitives: Vec<_> = by_material
-            .iter()
-            .filter_map(|ranges| writer.primitive(ranges))
-            .collect();
-        if !primitives.is_empty() {
-            let translation = (model.origin() != DVec3::ZERO).then(|| model.origin().to_array());
-            nodes.push(pruned(
-                json!({ "name": name, "mesh": meshes.len(), "translation": translation }),
-            ));
-            meshes.push(pruned(json!({ "name": name, "primitives": primitives })));
-        }
-    }
+    let (nodes, roots) = nodes::arrange(model, &mut writer);
 
     let Writer {
         packer,
         mut exporter,
+        meshes,
         ..
     } = writer;
     for (image, &texture) in exporter
@@ -87,7 +62,7 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
         "extensionsUsed": exporter.extensions_used,
         "extensionsRequired": exporter.extensions_required,
         "scene": 0,
-        "scenes": [pruned(json!({ "nodes": Vec::from_iter(0..nodes.len()) }))],
+        "scenes": [pruned(json!({ "nodes": roots }))],
         "nodes": nodes,
         "meshes": meshes,
         "materials": exporter.materials,
@@ -101,7 +76,7 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
 }
 
 /// An object without its empty members, since glTF forbids nulls and empty arrays.
-fn pruned(mut object: Value) -> Value {
+pub fn pruned(mut object: Value) -> Value {
     if let Some(members) = object.as_object_mut() {
         members.retain(|_, member| {
             !(member.is_null() || member == "" || member.as_array().is_some_and(Vec::is_empty))
@@ -110,42 +85,80 @@ fn pruned(mut object: Value) -> Value {
     object
 }
 
-struct GroupedRange<'a> {
-    kind: Primitive,
-    rows: Range<usize>,
-    grouping: &'a Grouping,
-}
-
-struct Writer<'a> {
+pub struct Writer<'a> {
     model: &'a Model,
     warnings: &'a mut Warnings,
     packer: Packer,
     exporter: Exporter,
     /// Each vertex's number in the primitive in hand.
     numbers: Vec<u32>,
+    meshes: Vec<Value>,
 }
 
 impl Writer<'_> {
-    /// One glTF primitive, from ranges of the model that share a kind and a material.
-    fn primitive(&mut self, ranges: &[GroupedRange]) -> Option<Value> {
-        let (model, GroupedRange { kind, grouping, .. }) = (self.model, &ranges[0]);
-        let (indices, vertices) = self.renumber(ranges);
+    /// Adds a mesh of some of the ranges of `source`, unless nothing of them can be written. Its positions
+    /// count from the model's origin, or are moved by `mesh_from_world`.
+    pub fn mesh(
+        &mut self,
+        name: &str,
+        source: &Model,
+        ranges: Vec<GroupedRange>,
+        mesh_from_world: Option<DAffine3>,
+    ) -> Option<usize> {
+        self.numbers
+            .resize(self.numbers.len().max(source.coordinates.len()), UNUSED);
+        let by_material = group(ranges.into_iter(), |range| {
+            (range.kind, range.grouping.material)
+        });
+        let primitives = Vec::from_iter(
+            by_material
+                .iter()
+                .filter_map(|ranges| self.primitive(source, ranges, mesh_from_world)),
+        );
+        (!primitives.is_empty()).then(|| {
+            self.meshes
+                .push(pruned(json!({ "name": name, "primitives": primitives })));
+            self.meshes.len() - 1
+        })
+    }
+
+    /// One glTF primitive, from ranges that share a kind and a material.
+    fn primitive(
+        &mut self,
+        model: &Model,
+        ranges: &[GroupedRange],
+        mesh_from_world: Option<DAffine3>,
+    ) -> Option<Value> {
+        let GroupedRange { kind, grouping, .. } = &ranges[0];
+        let (mut indices, vertices) = self.renumber(model, ranges);
         if indices.is_empty() {
             return None;
         }
-        let positions: Vec<_> = vertices
-            .iter()
-            .map(|&vertex| Vec3::from(model.positions()[vertex as usize]))
-            .collect();
+        let position = |&vertex: &u32| match mesh_from_world {
+            Some(transform) => transform
+                .transform_point3(model.coordinates.world(vertex as usize).into())
+                .as_vec3()
+                .max(Vec3::MIN)
+                .min(Vec3::MAX),
+            None => Vec3::from(model.positions()[vertex as usize]),
+        };
+        let positions = Vec::from_iter(vertices.iter().map(position));
+        if let (Primitive::Triangles, Some(transform)) = (kind, mesh_from_world) {
+            turn::triangles(transform.matrix3, &mut indices);
+        }
         let material = grouping.material.map(|material| {
-            self.exporter
-                .material(&model.library, material, &mut self.packer, self.warnings)
+            self.exporter.material(
+                &self.model.library,
+                material,
+                &mut self.packer,
+                self.warnings,
+            )
         });
 
         let mut columns: Vec<_> = model
             .columns
             .iter()
-            .map(|column| column.gather(&vertices))
+            .map(|column| turned(column.gather(&vertices), mesh_from_world))
             .collect();
         let has_any = |role| {
             column::find(&columns, &role)
@@ -181,16 +194,16 @@ impl Writer<'_> {
     }
 
     /// The ranges' indices into the vertices that they use, and those vertices, in the model's order.
-    fn renumber(&mut self, ranges: &[GroupedRange]) -> (Vec<u32>, Vec<u32>) {
+    fn renumber(&mut self, model: &Model, ranges: &[GroupedRange]) -> (Vec<u32>, Vec<u32>) {
         let (mut indices, mut vertices) = (Vec::new(), Vec::new());
         for GroupedRange { kind, rows, .. } in ranges {
             let corners = kind.corners();
-            for primitive in self.model.of(*kind).indices[rows.start * corners..rows.end * corners]
-                .chunks(corners)
+            for primitive in
+                model.of(*kind).indices[rows.start * corners..rows.end * corners].chunks(corners)
             {
                 if primitive
                     .iter()
-                    .all(|&vertex| Vec3::from(self.model.positions()[vertex as usize]).is_finite())
+                    .all(|&vertex| Vec3::from(model.positions()[vertex as usize]).is_finite())
                 {
                     indices.extend(primitive);
                 } else {
@@ -288,6 +301,27 @@ impl Writer<'_> {
                 column.converted(Scalar::F32, single)
             }
         }
+    }
+}
+
+fn turned(column: Column, transform: Option<DAffine3>) -> Column {
+    let (rows, role) = (0..column.len(), column.role.clone());
+    let single = |value: f64| value as f32;
+    match (
+        &role,
+        transform
+            .map(|transform| transform.matrix3)
+            .filter(|&matrix| matrix != glam::DMat3::IDENTITY),
+    ) {
+        (Role::Normal, Some(matrix)) => Column::of_floats(
+            role,
+            rows.map(|row| turn::normal(matrix, column.floats(row).map(f64::from)).map(single)),
+        ),
+        (Role::Tangent, Some(matrix)) => Column::of_floats(
+            role,
+            rows.map(|row| turn::tangent(matrix, column.floats(row).map(f64::from)).map(single)),
+        ),
+        _ => column,
     }
 }
 

@@ -6,7 +6,7 @@ use geo_types::Geometry;
 use serde_json::json;
 
 use super::Layer;
-use crate::formats::drawing::geometry_to_json;
+use crate::formats::drawing::{geometry_to_json, simplest};
 
 pub fn write(layers: &[Layer], file: &mut dyn Write) -> io::Result<()> {
     write!(file, r#"{{"type":"FeatureCollection","features":["#)?;
@@ -14,7 +14,8 @@ pub fn write(layers: &[Layer], file: &mut dyn Write) -> io::Result<()> {
         let parts = [
             Geometry::from(layer.polygons.clone()),
             layer.lines.clone().into(),
-        ];
+        ]
+        .map(simplest);
         let geometry = match (layer.polygons.0.is_empty(), layer.lines.0.is_empty()) {
             (false, false) => {
                 geometry_to_json(&Geometry::GeometryCollection(parts.into_iter().collect()))

@@ -4,7 +4,7 @@ mod dxf;
 mod geojson;
 mod svg;
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use geo_types::{Coord, LineString, MultiLineString, MultiPolygon};
@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use super::coordinates::Coordinates;
 use super::error::{Error, Failure};
+use super::file::OUTPUT;
 use super::model::{Grouping, Model};
 use super::{Format, write_whole};
 use crate::geometry::direction;
@@ -143,7 +144,19 @@ impl Layer {
     }
 }
 
-type Writer = fn(&[Layer], &mut dyn Write) -> io::Result<()>;
+/// A format that [`Layers`] can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LayerFormat {
+    /// A feature for each height.
+    GeoJson,
+    /// A layer for each height.
+    Svg,
+    /// A layer for each height.
+    Dxf,
+    /// Polylines in 3D.
+    Mesh(Format),
+}
 
 impl Layers {
     /// In the order of their heights as they were given.
@@ -162,7 +175,7 @@ impl Layers {
     /// # Errors
     /// If it does not.
     pub fn check_path(path: impl AsRef<Path>) -> Result<(), Error> {
-        writer(path.as_ref()).map(drop)
+        format_of(path.as_ref()).map(drop)
     }
 
     /// Writes them whole or not at all, and returns any warnings. `.geojson`, `.svg` and `.dxf` get a layer for
@@ -171,9 +184,39 @@ impl Layers {
     /// # Errors
     /// If the extension is none of those, or the file cannot be written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        match writer(path.as_ref())? {
-            Some(write) => write_whole(path, |file| write(&self.layers, file)).map(|()| Vec::new()),
-            None => self.to_model().write(path, |_| {}),
+        match format_of(path.as_ref())? {
+            LayerFormat::Mesh(format) => self.to_model().write_as(path, format, |_| {}),
+            flat => write_whole(path, |file| self.encode(flat, file)).map(|()| Vec::new()),
+        }
+    }
+
+    /// As [`write`](Self::write), to a stream.
+    ///
+    /// # Errors
+    /// If the stream fails. It may then have a part of the layers.
+    pub fn write_to(
+        &self,
+        stream: impl Write + Send,
+        format: LayerFormat,
+    ) -> Result<Vec<String>, Error> {
+        if let LayerFormat::Mesh(format) = format {
+            return self.to_model().write_to(stream, format);
+        }
+        let mut stream = BufWriter::new(stream);
+        let written = self
+            .encode(format, &mut stream)
+            .and_then(|()| stream.flush());
+        written
+            .map(|()| Vec::new())
+            .map_err(|error| Error::new(Path::new(OUTPUT), error))
+    }
+
+    /// For the flat formats.
+    fn encode(&self, format: LayerFormat, file: &mut dyn Write) -> io::Result<()> {
+        match format {
+            LayerFormat::Svg => svg::write(&self.layers, file),
+            LayerFormat::Dxf => dxf::write(&self.layers, file),
+            _ => geojson::write(&self.layers, file),
         }
     }
 
@@ -217,14 +260,15 @@ fn corners(stroke: &LineString) -> &[Coord] {
     &stroke.0[..stroke.0.len() - usize::from(stroke.is_closed())]
 }
 
-/// None for a mesh format.
-fn writer(path: &Path) -> Result<Option<Writer>, Error> {
+fn format_of(path: &Path) -> Result<LayerFormat, Error> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    match extension.to_str() {
-        Some("geojson" | "json") => Ok(Some(geojson::write)),
-        Some("svg") => Ok(Some(svg::write)),
-        Some("dxf") => Ok(Some(dxf::write)),
-        _ if Format::from_path(path).is_ok_and(|format| format != Format::Stl) => Ok(None),
+    match (extension.to_str(), Format::from_path(path)) {
+        (Some("geojson" | "json"), _) => Ok(LayerFormat::GeoJson),
+        (Some("svg"), _) => Ok(LayerFormat::Svg),
+        (Some("dxf"), _) => Ok(LayerFormat::Dxf),
+        (_, Ok(format)) if !matches!(format, Format::Stl | Format::ThreeMf) => {
+            Ok(LayerFormat::Mesh(format))
+        }
         _ => Err(Error::new(
             path,
             Failure::unsupported(

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::NO_MATERIAL;
 use crate::formats::encoding;
 use crate::formats::error::{Result, quoted};
-use crate::formats::input::Input;
+use crate::formats::input::{Input, Purpose};
 use crate::formats::material::{Library, Material, Original, Statement};
 use crate::formats::output::Output;
 use crate::formats::text::{self, Scanner};
@@ -37,7 +37,7 @@ pub fn load(names: &str, library: &mut Library, input: &mut Input) {
         .split(|c| several && c == ' ')
         .filter(|name| !name.is_empty())
     {
-        match input.load_reference(name) {
+        match input.load_reference(name, Purpose::Materials) {
             Ok(bytes) => parse(&bytes, name, library, input),
             Err(failure) => input.warnings.add(format!(
                 "material library {} is left out: {failure}",
@@ -50,6 +50,7 @@ pub fn load(names: &str, library: &mut Library, input: &mut Input) {
 /// Reads the library at `path`. A line that makes no sense is a warning, since the mesh is still good.
 pub fn parse(bytes: &[u8], path: &str, library: &mut Library, input: &mut Input) {
     let text = &*encoding::decode(bytes);
+    input.note_encoding(text);
     let folder = &path[..path.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
     let (mut scanner, mut entries) = (Scanner::new(text, 0), Vec::new());
     let mut first_fault = None;

@@ -19,6 +19,7 @@ use crate::geometry::Primitive;
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let text = &*encoding::decode(bytes);
+    input.note_encoding(text);
     let mut chunks = parse::parse(text, input).map_err(|failure| failure.on_line_of(text))?;
     let mut model = Model::new(Coordinates::from_untyped(join(&chunks, |chunk| {
         &chunk.positions

@@ -235,7 +235,10 @@ impl<'a> Body<'a> {
                 lengths.push(length);
             }
             for _ in 0..length {
-                property.scalar.push(self.value(property.scalar)?, bytes);
+                match property.scalar {
+                    Scalar::I64 | Scalar::U64 => bytes.extend(self.wide_integer(property.scalar)?),
+                    scalar => scalar.push(self.value(scalar)?, bytes),
+                }
             }
         }
         if text && self.cursor.peek().is_some() {
@@ -256,16 +259,36 @@ impl<'a> Body<'a> {
             }
             return Ok(value);
         }
+        Ok(scalar.get(&self.binary(scalar)?))
+    }
+
+    /// The next value's bytes, little-endian.
+    #[inline]
+    fn binary(&mut self, scalar: Scalar) -> Result<[u8; 8]> {
         let bytes = self.bytes[self.cursor.at..].get(..scalar.size());
         let bytes = bytes.ok_or_else(|| Failure::at(self.bytes.len(), "the file is cut short"))?;
         self.cursor.at += bytes.len();
-        if self.encoding == Encoding::LittleEndian {
-            return Ok(scalar.get(bytes));
+        let shift_in = |word: u64, &byte: &u8| word << u8::BITS | u64::from(byte);
+        Ok(match self.encoding {
+            Encoding::LittleEndian => bytes.iter().rev().fold(0, shift_in),
+            _ => bytes.iter().fold(0, shift_in),
         }
-        let swapped = bytes
-            .iter()
-            .fold(0, |word, &byte| word << u8::BITS | u64::from(byte));
-        Ok(scalar.get(&swapped.to_le_bytes()))
+        .to_le_bytes())
+    }
+
+    /// It never passes through a float, which would round a time in nanoseconds.
+    fn wide_integer(&mut self, scalar: Scalar) -> Result<[u8; 8]> {
+        if self.encoding != Encoding::Text {
+            return self.binary(scalar);
+        }
+        let before = self.cursor.clone();
+        let word = str::from_utf8(self.cursor.word()).unwrap_or_default();
+        let bytes = match scalar {
+            Scalar::I64 => word.parse().map(i64::to_le_bytes),
+            _ => word.parse().map(u64::to_le_bytes),
+        };
+        bytes
+            .map_err(|_| before.expected(&format!("a number of type `{}`", names::of_type(scalar))))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::names;
 use crate::formats::encoding;
-use crate::formats::error::{ErrorKind, Result, quoted};
+use crate::formats::error::{ErrorKind, Failure, Result, quoted};
 use crate::formats::limits;
 use crate::formats::scalar::Scalar;
 use crate::formats::text::Scanner;
@@ -30,6 +30,8 @@ pub struct Header {
     /// Whole lines, with their keyword.
     pub comments: Vec<String>,
     pub texture_files: Vec<String>,
+    /// The first line that has no place in a header.
+    pub stray: Option<Failure>,
     /// In bytes.
     pub size: usize,
 }
@@ -55,6 +57,7 @@ pub fn parse(bytes: &[u8]) -> Result<Header> {
     }
     let (mut encoding, mut elements) = (None, Vec::<Element>::new());
     let (mut comments, mut texture_files) = (Vec::new(), Vec::new());
+    let mut stray = None;
     loop {
         scanner.skip_line();
         scanner.find_word();
@@ -95,7 +98,13 @@ pub fn parse(bytes: &[u8]) -> Result<Header> {
                 limits::check(element.properties.len(), limits::PROPERTIES, "properties")?;
             }
             b"end_header" => break,
-            _ => return Err(line.expected("`element`, `property`, `comment` or `end_header`")),
+            _ => {
+                let failure = line.expected("`element`, `property`, `comment` or `end_header`");
+                if !is_remark(line) {
+                    return Err(failure);
+                }
+                stray.get_or_insert(failure);
+            }
         }
     }
     let encoding = encoding.ok_or_else(|| scanner.failure("the header has no `format` line"))?;
@@ -105,8 +114,34 @@ pub fn parse(bytes: &[u8]) -> Result<Header> {
         elements,
         comments,
         texture_files,
+        stray,
         size: scanner.at,
     })
+}
+
+/// Whether an unknown line is prose, as some exporters leave. It is not if it could be data, or a
+/// declaration with its keyword misspelt: to skip that would shift every value after it.
+fn is_remark(mut line: Scanner) -> bool {
+    let text = line.rest_of_line().to_ascii_lowercase();
+    let words = Vec::from_iter(text.split_whitespace());
+    let is_type = |word: &str| {
+        word == "list"
+            || names::TYPES
+                .iter()
+                .any(|known| word == known.1 || word == known.2)
+    };
+    let starts_as_prose =
+        text.starts_with(|letter: char| letter.is_alphabetic() || "#/;%".contains(letter));
+    match words[..] {
+        _ if !starts_as_prose
+            || text.contains(|letter: char| letter.is_control() && letter != '\t') =>
+        {
+            false
+        }
+        [_, "vertex" | "face" | "edge", _] => false,
+        [_, second, ..] => !is_type(second),
+        _ => true,
+    }
 }
 
 fn parse_encoding(scanner: &mut Scanner) -> Result<Encoding> {

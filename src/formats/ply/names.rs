@@ -6,7 +6,7 @@ use crate::formats::scalar::Scalar;
 use crate::geometry::Primitive;
 
 /// The original name of each type, which is the one written, and its later synonym.
-pub const TYPES: [(Scalar, &str, &str); 8] = [
+pub const TYPES: [(Scalar, &str, &str); 10] = [
     (Scalar::I8, "char", "int8"),
     (Scalar::U8, "uchar", "uint8"),
     (Scalar::I16, "short", "int16"),
@@ -15,6 +15,8 @@ pub const TYPES: [(Scalar, &str, &str); 8] = [
     (Scalar::U32, "uint", "uint32"),
     (Scalar::F32, "float", "float32"),
     (Scalar::F64, "double", "float64"),
+    (Scalar::I64, "int64", "long"),
+    (Scalar::U64, "uint64", "ulong"),
 ];
 
 pub const AXES: [&str; 3] = ["x", "y", "z"];

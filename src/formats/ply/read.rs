@@ -18,7 +18,14 @@ use crate::geometry::Primitive;
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let bytes = &*encoding::decode(bytes);
-    let header = header::parse(bytes).map_err(|failure| failure.on_line_of(bytes))?;
+    let mut header = header::parse(bytes).map_err(|failure| failure.on_line_of(bytes))?;
+    input.note_encoding(&bytes[..header.size]);
+    if let Some(stray) = header.stray.take() {
+        input.warnings.add(format!(
+            "{}; such lines are ignored",
+            stray.on_line_of(bytes)
+        ));
+    }
     let mut tables =
         read_tables(bytes, &header, input).map_err(|failure| match header.encoding {
             Encoding::Text => failure.on_line_of(bytes),
@@ -135,27 +142,53 @@ impl<'a> Table<'a> {
                     && names
                         .iter()
                         .all(|name| self.scalar(name) == Some(first.scalar))
-                    && suits(role, first.scalar)
+                    && self.type_for(role, names, first.scalar).is_some()
                     && column::find(&columns, role).is_none()
             });
-            let group = group
-                .and_then(|(role, names)| Some((role.clone(), self.take_scalars(names).ok()?)));
-            let (role, fields) = group.unwrap_or_else(|| {
+            let group = group.and_then(|(role, names)| {
+                Some((
+                    role.clone(),
+                    self.type_for(role, names, first.scalar)?,
+                    self.take_scalars(names).ok()?,
+                ))
+            });
+            let alone = || {
                 (
                     Role::Custom(first.name.clone()),
+                    first.scalar,
                     vec![self.fields.remove(0)],
                 )
-            });
-            let mut column =
-                Column::new(role, first.scalar, fields.len()).zeroed(self.element.count);
+            };
+            let (role, scalar, fields) = group.unwrap_or_else(alone);
+            let mut column = Column::new(role, scalar, fields.len()).zeroed(self.element.count);
             column.ply_names = fields
                 .iter()
                 .map(|field| field.property.name.clone())
                 .collect();
-            interleave(&fields, first.scalar, &mut column.bytes);
+            interleave(&fields, scalar, &mut column.bytes);
             columns.push(column);
         }
         columns
+    }
+
+    /// The type to hold properties in, if they can have this role. Others have no agreed scale, and are
+    /// carried as custom ones. A colour of a wider integer type has the scale that its values fit.
+    fn type_for(&self, role: &Role, names: &[&str], scalar: Scalar) -> Option<Scalar> {
+        let fits = |narrow: &Scalar| {
+            let mut fields = names
+                .iter()
+                .filter_map(|name| self.position(name, false))
+                .map(|at| &self.fields[at]);
+            fields.all(|field| field.values().all(|value| narrow.holds(value)))
+        };
+        match (role, scalar) {
+            (_, Scalar::F32 | Scalar::F64) | (Role::Colour(_), Scalar::U8 | Scalar::U16) => {
+                Some(scalar)
+            }
+            (Role::Colour(_), _) => [Scalar::U8, Scalar::U16].into_iter().find(fits),
+            (Role::Normal | Role::Tangent | Role::Uv(_), _) => None,
+            _ => Some(scalar),
+        }
     }
 
     /// Refuses an index that names no vertex. `length` gives the number of indices in a row.
@@ -172,21 +205,12 @@ impl<'a> Table<'a> {
     }
 }
 
-/// Properties of any other type have no agreed scale, and are carried as custom ones.
-fn suits(role: &Role, scalar: Scalar) -> bool {
-    match role {
-        Role::Normal | Role::Tangent | Role::Uv(_) => scalar.is_float(),
-        Role::Colour(_) => scalar.is_float() || matches!(scalar, Scalar::U8 | Scalar::U16),
-        _ => true,
-    }
-}
-
 fn read_positions(vertices: &mut Table) -> Result<Coordinates> {
     let (axes, count) = (vertices.take_scalars(&names::AXES)?, vertices.element.count);
     if axes.iter().any(|axis| {
         matches!(
             axis.property.scalar,
-            Scalar::F64 | Scalar::I32 | Scalar::U32
+            Scalar::F64 | Scalar::I32 | Scalar::U32 | Scalar::I64 | Scalar::U64
         )
     }) {
         return Ok(Coordinates::from_doubles(vectors(

@@ -276,9 +276,13 @@ impl<'a> Element<'a> {
                 match block.scalar {
                     Scalar::F32 => text.floats([value as f32]),
                     Scalar::F64 => text.floats([value]),
-                    _ => {
+                    scalar => {
                         text.push(b' ');
-                        text.integer(value as i64);
+                        match (scalar, bytes.first_chunk()) {
+                            (Scalar::I64, Some(&wide)) => text.integer(i64::from_le_bytes(wide)),
+                            (Scalar::U64, Some(&wide)) => text.integer(u64::from_le_bytes(wide)),
+                            _ => text.integer(value as i64),
+                        }
                     }
                 }
             }

@@ -1,7 +1,5 @@
 //! The window's layout: a panel on the left, and a page's picture beside it.
 
-use std::path::Path;
-
 use anyhow::Result;
 use egui::Key;
 use outcode::gpu::DeviceClipper;
@@ -12,6 +10,7 @@ use super::flat_page::FlatPage;
 use super::mesh_page::MeshPage;
 use super::order_page::OrderPage;
 use super::widgets::{self, Page};
+use crate::models::Source;
 
 const PANEL_WIDTH: f32 = 300.0;
 
@@ -39,7 +38,7 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(gpu: &DeviceClipper, input: &Path) -> Result<Self> {
+    pub fn new(gpu: &DeviceClipper, input: &Source) -> Result<Self> {
         Ok(Self {
             tab: Tab::Mesh,
             mesh: MeshPage::new(gpu, input)?,

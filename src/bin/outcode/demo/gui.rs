@@ -1,7 +1,5 @@
 //! Runs one frame of the app and draws it, into a window or a screenshot alike.
 
-use std::path::Path;
-
 use anyhow::Result;
 use outcode::gpu::DeviceClipper;
 use outcode::wgpu;
@@ -9,6 +7,7 @@ use outcode::wgpu;
 use super::app::App;
 use super::canvas::{Frame, Painter};
 use super::palette;
+use crate::models::Source;
 
 /// In points.
 pub const FIRST_SIZE: [u32; 2] = [1280, 800];
@@ -27,7 +26,7 @@ impl Gui {
     pub fn new(
         gpu: DeviceClipper,
         format: wgpu::TextureFormat,
-        input: &Path,
+        input: &Source,
         keys: Vec<egui::Key>,
     ) -> Result<Self> {
         let context = egui::Context::default();

@@ -12,6 +12,7 @@ mod style;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use outcode::formats::Format;
 use outcode::glam::vec3;
 use outcode::gpu::DeviceClipper;
 use outcode::{Clipper, Keep, Volume};
@@ -22,10 +23,13 @@ use super::camera::Orbit;
 use super::canvas::{Canvas, Frame};
 use super::cutter::Cutter;
 use super::widgets::Page;
+use crate::models::Source;
 
 pub struct MeshPage {
     gpu: DeviceClipper,
     native: Clipper,
+    /// What the command line asked for.
+    source: Source,
     input: PathBuf,
     scene: Scene,
     z_is_up: bool,
@@ -50,13 +54,14 @@ pub struct MeshPage {
 }
 
 impl MeshPage {
-    pub fn new(gpu: &DeviceClipper, input: &Path) -> Result<Self> {
+    pub fn new(gpu: &DeviceClipper, source: &Source) -> Result<Self> {
         let sample = Path::new("sample:knot");
         let mut page = Self {
             gpu: gpu.clone(),
             native: Clipper::cpu(),
+            source: source.clone(),
             input: sample.into(),
-            scene: Scene::new(gpu, crate::models::open(sample)?.0, true)?,
+            scene: Scene::new(gpu, source.with_input(sample).open()?.0, true)?,
             z_is_up: true,
             cutter: Cutter::default(),
             cut_away: false,
@@ -71,27 +76,28 @@ impl MeshPage {
             export_path: "clipped.glb".into(),
             notice: None,
         };
-        if input != sample {
-            page.open(input);
+        if source.input != sample {
+            page.open(&source.input);
         }
         Ok(page)
     }
 
     /// Shows another mesh; or if that fails, the reason, over the mesh that was there.
     pub fn open(&mut self, input: &Path) {
-        // Parts for printing stand on z, and most other files on y.
-        let is_stl = input
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("stl"));
-        let z_is_up = is_stl || input.to_string_lossy().starts_with("sample:");
-        let opened = crate::models::open(input).and_then(|(model, mut warnings)| {
-            let scene = Scene::new(&self.gpu, model, z_is_up)
-                .with_context(|| input.display().to_string())?;
-            warnings.extend(scene.paints.warning.clone());
-            self.show(scene);
-            (self.input, self.z_is_up) = (input.into(), z_is_up);
-            Ok(warnings.join("\n"))
-        });
+        let opened = self
+            .source
+            .with_input(input)
+            .open()
+            .and_then(|(model, mut warnings)| {
+                // Samples and parts for printing stand on z, and most other files on y.
+                let z_is_up = matches!(model.format(), None | Some(Format::Stl | Format::ThreeMf));
+                let scene = Scene::new(&self.gpu, model, z_is_up)
+                    .with_context(|| input.display().to_string())?;
+                warnings.extend(scene.paints.warning.clone());
+                self.show(scene);
+                (self.input, self.z_is_up) = (input.into(), z_is_up);
+                Ok(warnings.join("\n"))
+            });
         self.note(opened);
     }
 

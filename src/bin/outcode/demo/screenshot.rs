@@ -9,13 +9,14 @@ use outcode::wgpu;
 use super::canvas;
 use super::gui::{FIRST_SIZE, Gui};
 use crate::console::{self, WrongUsage};
+use crate::models::Source;
 
 /// Enough for the layout to settle, an output to grow and the counts to arrive.
 const FRAMES: u32 = 5;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
-pub fn run(input: &Path, keys: Vec<egui::Key>, frames: Option<u32>, path: &Path) -> Result<()> {
+pub fn run(input: &Source, keys: Vec<egui::Key>, frames: Option<u32>, path: &Path) -> Result<()> {
     let is_png = path
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("png"));

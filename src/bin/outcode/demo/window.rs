@@ -1,6 +1,5 @@
 //! The demo in a window.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -14,8 +13,9 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
 use super::gui::{FIRST_SIZE, Gui};
+use crate::models::Source;
 
-pub fn run(input: &Path, keys: Vec<egui::Key>, frames: Option<u32>) -> Result<()> {
+pub fn run(input: &Source, keys: Vec<egui::Key>, frames: Option<u32>) -> Result<()> {
     let advice = "no display to open a window on: set DISPLAY or WAYLAND_DISPLAY, or draw into a file with --screenshot FILE.png";
     // winit's own message starts with a path in its source, so only its end is kept.
     let brief = |error: String| {
@@ -37,7 +37,7 @@ pub fn run(input: &Path, keys: Vec<egui::Key>, frames: Option<u32>) -> Result<()
 }
 
 struct Demo<'a> {
-    input: &'a Path,
+    input: &'a Source,
     keys: Vec<egui::Key>,
     frames_left: Option<u32>,
     open: Option<Open>,
@@ -111,7 +111,7 @@ impl ApplicationHandler for Demo<'_> {
 }
 
 impl Open {
-    fn new(event_loop: &ActiveEventLoop, input: &Path, keys: Vec<egui::Key>) -> Result<Self> {
+    fn new(event_loop: &ActiveEventLoop, input: &Source, keys: Vec<egui::Key>) -> Result<Self> {
         let attributes = Window::default_attributes()
             .with_title("outcode")
             .with_inner_size(LogicalSize::<u32>::from(FIRST_SIZE));

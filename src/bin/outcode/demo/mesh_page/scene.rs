@@ -265,7 +265,7 @@ fn vertices(model: &Model, world_from_object: DMat4) -> Vec<Vertex> {
                 .for_each(|vertex| face_normals[vertex as usize] += normal);
         }
     }
-    let (normals, colours, uvs) = (model.normals(), model.colours(), model.uvs());
+    let (normals, colours, uvs) = (model.normals(), model.srgb_colours(), model.uvs());
     let vertex = |(index, &position): (usize, &[f32; 3])| {
         let own = normals
             .as_ref()

@@ -1,0 +1,140 @@
+//! What changes in a model on its way to another format, so that it still means the same there.
+
+use std::borrow::Cow;
+
+use glam::DVec2;
+
+use super::colour;
+use super::column::{Column, Role};
+use super::error::Warnings;
+use super::format::Format;
+use super::material::Mapping;
+use super::model::{KINDS, Model};
+use super::scalar::Scalar;
+use super::unit::Unit;
+
+impl Model {
+    /// With `is_alone`, no other file can be written beside it.
+    pub(super) fn adapted_to(
+        &self,
+        format: Format,
+        is_alone: bool,
+        warnings: &mut Warnings,
+    ) -> Cow<'_, Self> {
+        let mut model = Cow::Borrowed(self);
+        let is_stl = matches!(format, Format::Stl | Format::StlText);
+        if self.has_linear_colours() != format.is_gltf()
+            && !is_stl
+            && self.columns.iter().any(Column::is_colour)
+        {
+            let convert = if format.is_gltf() {
+                colour::to_linear
+            } else {
+                colour::to_srgb
+            };
+            for column in model
+                .to_mut()
+                .columns
+                .iter_mut()
+                .filter(|column| column.is_colour())
+            {
+                *column = converted(column, convert);
+            }
+        }
+        let is_mapped = self
+            .library
+            .materials
+            .iter()
+            .any(|material| material.mapping != Mapping::PLAIN);
+        if is_mapped && !format.is_gltf() && !is_stl {
+            model.to_mut().bake_mappings();
+        }
+        if is_alone
+            && matches!(
+                format,
+                Format::Obj | Format::Ply | Format::PlyBigEndian | Format::PlyText
+            )
+        {
+            let needs_file = |material: usize| {
+                format == Format::Obj || self.library.materials[material].colour_texture.is_some()
+            };
+            if self
+                .groupings_in_use()
+                .filter_map(|grouping| grouping.material)
+                .any(needs_file)
+            {
+                warnings.add("materials and textures need files of their own, so they are left out of a stream");
+                model
+                    .to_mut()
+                    .groupings
+                    .iter_mut()
+                    .for_each(|grouping| grouping.material = None);
+            }
+        }
+        let usual = if format.is_gltf() {
+            Unit::METRE
+        } else {
+            Unit::MILLIMETRE
+        };
+        if let Some(unit) = self
+            .unit
+            .filter(|&unit| unit != usual && format != Format::ThreeMf)
+        {
+            warnings.add(format!(
+                "the numbers are not changed, and only 3MF can say that their unit is the {}",
+                unit.name
+            ));
+        }
+        model
+    }
+
+    /// Makes the first texture coordinates those that each material's texture is looked up by.
+    fn bake_mappings(&mut self) {
+        let mut mappings = vec![Mapping::PLAIN; self.coordinates.len()];
+        for kind in KINDS {
+            for (rows, grouping) in self.grouped_ranges(kind) {
+                let mapping = grouping.material.map_or(Mapping::PLAIN, |material| {
+                    self.library.materials[material].mapping
+                });
+                let corners =
+                    &self.of(kind).indices[rows.start * kind.corners()..rows.end * kind.corners()];
+                corners
+                    .iter()
+                    .for_each(|&vertex| mappings[vertex as usize] = mapping);
+            }
+        }
+        let uv = |set: u32, vertex: usize| {
+            self.column(&Role::Uv(set))
+                .map_or([0.0; 2], |column| column.floats(vertex))
+        };
+        // The first set changes places with the one that is used, so that neither is lost.
+        let baked = |set: u32| {
+            let row = |(vertex, mapping): (usize, &Mapping)| match set {
+                0 => mapping
+                    .transform
+                    .transform_point2(DVec2::from(uv(mapping.set, vertex).map(f64::from)))
+                    .as_vec2()
+                    .into(),
+                _ if set == mapping.set => uv(0, vertex),
+                _ => uv(set, vertex),
+            };
+            Column::of_floats(Role::Uv(set), mappings.iter().enumerate().map(row))
+        };
+        let bake = |column: &Column| match column.role {
+            Role::Uv(set) => baked(set),
+            _ => column.clone(),
+        };
+        self.columns = self.columns.iter().map(bake).collect();
+    }
+}
+
+/// Opacity is linear everywhere.
+fn converted(colours: &Column, convert: fn(f64) -> f64) -> Column {
+    let mut converted = Column::new(colours.role.clone(), Scalar::F32, colours.width);
+    let channel = |(place, value): (usize, f64)| match value / colours.scalar.full() {
+        opacity if place % colours.width == 3 => opacity,
+        value => convert(value),
+    };
+    converted.extend(colours.values().enumerate().map(channel));
+    converted
+}

@@ -1,0 +1,16 @@
+//! 3MF: XML in a zip file. The core specification, with colours and textures from the materials
+//! extension, and the production extension's objects in several parts.
+
+mod package;
+mod parse;
+mod read;
+mod write;
+
+#[cfg(fuzzing)]
+pub(super) use package::package_of;
+pub(super) use read::read;
+pub(super) use write::write;
+
+const CORE: &str = "http://schemas.microsoft.com/3dmanufacturing/core/2015/02";
+const MATERIALS: &str = "http://schemas.microsoft.com/3dmanufacturing/material/2015/02";
+const PRODUCTION: &str = "http://schemas.microsoft.com/3dmanufacturing/production/2015/06";

@@ -1,0 +1,29 @@
+//! The units of length that 3MF has.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Unit {
+    pub name: &'static str,
+    pub millimetres: f64,
+}
+
+impl Unit {
+    pub const MILLIMETRE: Self = Self::new("millimeter", 1.0);
+    pub const METRE: Self = Self::new("meter", 1000.0);
+
+    const ALL: [Self; 6] = [
+        Self::new("micron", 0.001),
+        Self::MILLIMETRE,
+        Self::new("centimeter", 10.0),
+        Self::new("inch", 25.4),
+        Self::new("foot", 304.8),
+        Self::METRE,
+    ];
+
+    const fn new(name: &'static str, millimetres: f64) -> Self {
+        Self { name, millimetres }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|unit| unit.name == name)
+    }
+}
