@@ -29,7 +29,7 @@ use outcode::formats::{Format, Model};
 
 use self::folder::Folder;
 
-const FORMATS: [(Format, &str); 8] = [
+const FORMATS: [(Format, &str); 9] = [
     (Format::Ply, "little.ply"),
     (Format::PlyBigEndian, "big.ply"),
     (Format::PlyText, "text.ply"),
@@ -38,6 +38,7 @@ const FORMATS: [(Format, &str); 8] = [
     (Format::StlText, "text.stl"),
     (Format::Glb, "out.glb"),
     (Format::Gltf, "out.gltf"),
+    (Format::ThreeMf, "out.3mf"),
 ];
 
 /// Images are never decoded, so a header is enough.

@@ -43,13 +43,13 @@ fn an_empty_model_is_a_valid_file() {
 }
 
 #[test]
-fn attributes_lines_and_points_survive_all_but_stl() {
+fn attributes_lines_and_points_survive_all_but_stl_and_3mf() {
     let text = "v 0 0 0 1 0 0\nv 1 0 0 0 1 0\nv 0 1 0 0 0 0.2\nvt 0.25 0.125\nvn 0 0.6 0.8\n\
         f 1/1/1 2/1/1 3/1/1\nl 1 2 3\np 3\n";
     let model = read("a.obj", text);
     for format in FORMATS
         .into_iter()
-        .filter(|(_, name)| !name.ends_with("stl"))
+        .filter(|(_, name)| !name.ends_with("stl") && !name.ends_with("3mf"))
     {
         let again = Folder::new().round_trip(&model, format);
         let position = |vertex: u32| again.positions()[vertex as usize];

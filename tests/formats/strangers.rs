@@ -124,11 +124,7 @@ fn instances_are_counted_before_they_are_copied() {
 #[test]
 fn a_stream_s_format_is_told_by_its_contents() {
     let model = read("a.obj", TRIANGLE_OBJ);
-    for format in FORMATS
-        .map(|(format, _)| format)
-        .into_iter()
-        .chain([Format::ThreeMf])
-    {
+    for (format, _) in FORMATS {
         let mut bytes = Vec::new();
         model.write_to(&mut bytes, format).unwrap();
         let (again, _) = Model::read_from(&bytes[..], ReadOptions::new()).unwrap();

@@ -7,18 +7,18 @@ use std::collections::HashMap;
 
 use geo_types::{Geometry, LineString, MultiLineString, MultiPoint};
 use kurbo::{Affine, BezPath, PathEl};
-use usvg::roxmltree::{Document, Node, ParsingOptions};
+use usvg::roxmltree::Node;
 use usvg::tiny_skia_path::{self, PathSegment};
 
 use super::feature::{Feature, Group};
 use super::geometry::simplest;
+use super::svg_document::{INKSCAPE, LENT_ID, is_hidden, parse, with_layer_ids};
 use super::svg_page::page;
+use super::svg_style::{colour, stroke_attributes};
 use super::{Drawing, crossings, svg_size};
 use crate::formats::error::{Failure, Result, Warnings};
 use crate::formats::limits::Budget;
 use crate::planar::{self, FillRule};
-
-const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 
 /// Of the page's longer side: 0.015 mm on A4, which is finer than a pen or a laser's kerf.
 const TOLERANCE: f64 = 1.0 / 20_000.0;
@@ -27,9 +27,6 @@ const TOLERANCE: f64 = 1.0 / 20_000.0;
 const FINEST: f64 = 1e-7;
 
 const UNSEEN: &str = "hidden layers, and shapes that draw nothing, are left out";
-
-/// How the ids that are given to layers with none begin.
-const LENT_ID: &str = "outcode-unnamed-layer-";
 
 pub fn read(
     text: &str,
@@ -109,63 +106,6 @@ pub fn read(
         reader.warnings.add_if(is_there, warning);
     }
     Ok(reader.drawing)
-}
-
-fn parse(text: &str) -> Result<Document<'_>> {
-    let options = ParsingOptions {
-        allow_dtd: true,
-        ..Default::default()
-    };
-    let document = Document::parse_with_options(text, options)
-        .map_err(|error| Failure::new(error.to_string()))?;
-    match document.root_element().has_tag_name("svg") {
-        true => Ok(document),
-        false => Err(Failure::new("this is not SVG")),
-    }
-}
-
-/// The text with an id on every layer, if one had none. Only by that can a layer be found in usvg's tree.
-fn with_layer_ids(document: &Document<'_>) -> Option<String> {
-    let is_layer = |node: &Node<'_, '_>| {
-        node.has_tag_name("g")
-            && ["groupmode", "label"]
-                .iter()
-                .any(|&name| node.has_attribute((INKSCAPE, name)))
-    };
-    let (text, mut amended, mut copied) = (
-        document.input_text(),
-        String::new(),
-        document.root_element().range().start,
-    );
-    let first = copied;
-    for layer in document
-        .descendants()
-        .filter(|node| is_layer(node) && !node.has_attribute("id"))
-    {
-        // One that an entity brings in lies before the root.
-        if let Some(at) = layer
-            .attributes()
-            .next()
-            .map(|attribute| attribute.range().start)
-            .filter(|&at| at > copied)
-        {
-            amended += &format!(r#"{}id="{LENT_ID}{at}" "#, &text[copied..at]);
-            copied = at;
-        }
-    }
-    (copied > first).then(|| [&text[..first], &amended, &text[copied..]].concat())
-}
-
-/// usvg drops these with no trace. They may be in an attribute, a `style` or a style sheet.
-fn is_hidden(node: Node<'_, '_>) -> bool {
-    let sheet = node.text().filter(|_| node.has_tag_name("style"));
-    let mut styles = node.attribute("style").into_iter().chain(sheet);
-    node.attribute("display") == Some("none")
-        || styles.any(|style| {
-            style
-                .replace(char::is_whitespace, "")
-                .contains("display:none")
-        })
 }
 
 /// Where a generic family's usual font is missing, any other is better than no text.
@@ -290,7 +230,7 @@ impl Reader<'_> {
             let polygons = crossings::charge(&outlines, self.budget)
                 .and_then(|()| Ok(planar::fill(&outlines, rule)?));
             let polygons = polygons.map_err(|failure| failure.within(&place))?;
-            let mut attributes = vec![("fill", self.colour(fill.paint()))];
+            let mut attributes = vec![("fill", colour(fill.paint(), self.warnings))];
             attributes.extend(
                 (fill.opacity().get() < 1.0)
                     .then(|| ("fill-opacity", fill.opacity().get().to_string())),
@@ -314,7 +254,7 @@ impl Reader<'_> {
             let lines = lines.into_iter().filter(|line| line.0.len() > 1);
             let (dots, lines): (Vec<_>, Vec<_>) =
                 lines.partition(|line| line.coords().all(|&point| point == line[0]));
-            let attributes = self.stroke_attributes(stroke, page_from_path);
+            let attributes = stroke_attributes(stroke, page_from_path, self.warnings);
             match stroke.linecap() {
                 _ if dots.is_empty() => {}
                 usvg::LineCap::Butt => self.warnings.add(UNSEEN),
@@ -340,63 +280,6 @@ impl Reader<'_> {
             self.drawing.add(simplest(geometry), feature);
         }
         Ok(())
-    }
-
-    fn stroke_attributes(
-        &mut self,
-        stroke: &usvg::Stroke,
-        page_from_path: Affine,
-    ) -> Vec<(&'static str, String)> {
-        let width = f64::from(stroke.width().get()) * page_from_path.determinant().abs().sqrt();
-        let mut attributes = vec![
-            ("fill", "none".into()),
-            ("stroke", self.colour(stroke.paint())),
-            ("stroke-width", (width as f32).to_string()),
-        ];
-        let optional = [
-            ("stroke-opacity", stroke.opacity().get().to_string(), "1"),
-            (
-                "stroke-linecap",
-                format!("{:?}", stroke.linecap()).to_lowercase(),
-                "butt",
-            ),
-            (
-                "stroke-linejoin",
-                format!("{:?}", stroke.linejoin())
-                    .to_lowercase()
-                    .replace("clip", "-clip"),
-                "miter",
-            ),
-            (
-                "stroke-miterlimit",
-                stroke.miterlimit().get().to_string(),
-                "4",
-            ),
-        ];
-        attributes.extend(
-            optional
-                .into_iter()
-                .filter(|(_, value, usual)| value != usual)
-                .map(|(name, value, _)| (name, value)),
-        );
-        attributes
-    }
-
-    fn colour(&mut self, paint: &usvg::Paint) -> String {
-        let first = |stops: &[usvg::Stop]| stops.first().map(usvg::Stop::color);
-        let colour = match paint {
-            usvg::Paint::Color(colour) => Some(*colour),
-            usvg::Paint::LinearGradient(gradient) => first(gradient.stops()),
-            usvg::Paint::RadialGradient(gradient) => first(gradient.stops()),
-            usvg::Paint::Pattern(_) => None,
-        };
-        if !matches!(paint, usvg::Paint::Color(_)) {
-            self.warnings
-                .add("gradients become their first colour, and patterns become grey");
-        }
-        colour.map_or("#808080".into(), |colour| {
-            format!("#{:02x}{:02x}{:02x}", colour.red, colour.green, colour.blue)
-        })
     }
 
     fn flatten(&self, path: &tiny_skia_path::Path, page_from_path: Affine) -> Vec<LineString> {

@@ -5,6 +5,7 @@
 //! describe geometry are declared here, and materials pass through as JSON.
 
 mod accessor;
+mod attributes;
 mod compression;
 mod container;
 mod flatten;

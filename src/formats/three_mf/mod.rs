@@ -2,9 +2,11 @@
 //! extension, and the production extension's objects in several parts.
 
 mod package;
+mod palette;
 mod parse;
 mod read;
 mod write;
+mod xml;
 
 #[cfg(fuzzing)]
 pub(super) use package::package_of;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::parse::Elements;
+use super::xml::Elements;
 use crate::formats::encoding;
 use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::limits::{self, Budget};
