@@ -149,7 +149,9 @@ pub(crate) fn finite<S: Simd>([x, y, z, w]: [S::f32s; 4]) -> S::mask32s {
 pub(crate) mod levels {
     use std::sync::Mutex;
 
-    use fearless_simd::{Level, prelude::*};
+    use fearless_simd::Level;
+    #[cfg(target_arch = "x86_64")]
+    use fearless_simd::Simd;
 
     /// Other tests may run meanwhile. That does no harm, since every level gives the same bytes.
     static FORCED: Mutex<Option<Level>> = Mutex::new(None);
