@@ -71,11 +71,7 @@ impl Model {
                     .for_each(|grouping| grouping.material = None);
             }
         }
-        let usual = if format.is_gltf() {
-            Unit::METRE
-        } else {
-            Unit::MILLIMETRE
-        };
+        let usual = Unit::usual_in(format);
         if let Some(unit) = self
             .unit
             .filter(|&unit| unit != usual && format != Format::ThreeMf)

@@ -1,5 +1,7 @@
 //! The units of length that 3MF has.
 
+use super::format::Format;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Unit {
     pub name: &'static str,
@@ -8,7 +10,7 @@ pub(super) struct Unit {
 
 impl Unit {
     pub const MILLIMETRE: Self = Self::new("millimeter", 1.0);
-    pub const METRE: Self = Self::new("meter", 1000.0);
+    const METRE: Self = Self::new("meter", 1000.0);
 
     const ALL: [Self; 6] = [
         Self::new("micron", 0.001),
@@ -21,6 +23,15 @@ impl Unit {
 
     const fn new(name: &'static str, millimetres: f64) -> Self {
         Self { name, millimetres }
+    }
+
+    /// What a format's numbers mean when it does not say.
+    pub fn usual_in(format: Format) -> Self {
+        if format.is_gltf() {
+            Self::METRE
+        } else {
+            Self::MILLIMETRE
+        }
     }
 
     pub fn named(name: &str) -> Option<Self> {

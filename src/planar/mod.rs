@@ -40,4 +40,4 @@ pub use viewport::Viewport;
 pub use window::Window;
 
 #[cfg(feature = "drawings")]
-pub(crate) use pieces::double_area;
+pub(crate) use {pieces::double_area, rings::rings_of};

@@ -119,3 +119,8 @@ pub(super) fn is_anticlockwise(corners: &[Coord]) -> bool {
     )
     .is_gt()
 }
+
+/// A polygon's shell, and then its holes, as they are.
+pub(crate) fn rings_of(polygon: &Polygon) -> impl Iterator<Item = &LineString> {
+    [polygon.exterior()].into_iter().chain(polygon.interiors())
+}

@@ -7,7 +7,7 @@ use super::overlay;
 use super::pieces::Pieces;
 use super::predicates::Extent;
 use super::region::Region;
-use super::rings::Ring;
+use super::rings::{Ring, rings_of};
 use super::simple::are_simple;
 use crate::error::{Error, Result};
 use crate::geometry::Keep;
@@ -116,12 +116,7 @@ impl Window {
 pub(super) fn extent_of(polygons: &[geo_types::Polygon]) -> Result<Extent> {
     match polygons {
         [polygon] if polygon.interiors().is_empty() => Extent::of(polygon.exterior()),
-        _ => Extent::of(
-            polygons
-                .iter()
-                .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
-                .flatten(),
-        ),
+        _ => Extent::of(polygons.iter().flat_map(rings_of).flatten()),
     }
 }
 

@@ -166,7 +166,9 @@ fn parse(bytes: &[u8], options: DrawingOptions, warnings: &mut Warnings) -> Resu
         DrawingFormat::GeoJson | DrawingFormat::GeoJsonLines => geojson::read(&text, warnings),
         DrawingFormat::Svg => svg_read::read(&text, options.tolerance, &mut budget, warnings),
     }?;
-    for (geometry, feature) in drawing.geometries.iter().zip(&drawing.features) {
+    // The SVG reader has counted its fills' crossings already, and untangled them.
+    let features = drawing.geometries.iter().zip(&drawing.features);
+    for (geometry, feature) in features.filter(|_| format != DrawingFormat::Svg) {
         let charged = crossings::charge(leaves(geometry).into_iter().flat_map(rings), &mut budget);
         charged.map_err(|failure| failure.within(&feature.place))?;
     }

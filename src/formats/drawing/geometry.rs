@@ -2,6 +2,8 @@
 
 use geo_types::{Coord, Geometry, GeometryCollection, LineString, Polygon};
 
+use crate::planar::rings_of;
+
 /// A geometry, or if it is a collection, all that is in it.
 pub fn leaves(geometry: &Geometry) -> Vec<&Geometry> {
     match geometry {
@@ -91,7 +93,5 @@ pub fn rings(leaf: &Geometry) -> impl Iterator<Item = &LineString> {
         Geometry::MultiPolygon(polygons) => &polygons.0,
         _ => &[],
     };
-    polygons
-        .iter()
-        .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
+    polygons.iter().flat_map(rings_of)
 }

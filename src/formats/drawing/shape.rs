@@ -7,6 +7,8 @@ use geo_types::{
 use serde::ser::SerializeSeq;
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::planar::rings_of;
+
 /// A height and a measure, z and m. Each is NaN where there is none.
 pub type Values = [f64; 2];
 
@@ -114,7 +116,7 @@ impl Shape {
     /// `lift` gives the positions of a ring, a line or a point.
     pub fn of(geometry: &Geometry, lift: &mut dyn FnMut(&[Coord]) -> Vec<Position>) -> Self {
         let mut rings = |polygon: &Polygon| {
-            let rings = [polygon.exterior()].into_iter().chain(polygon.interiors());
+            let rings = rings_of(polygon);
             Vec::from_iter(
                 rings
                     .filter(|ring| !ring.0.is_empty())

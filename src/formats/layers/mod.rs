@@ -17,7 +17,7 @@ use super::file::OUTPUT;
 use super::model::{Grouping, Model};
 use super::{Format, write_whole};
 use crate::geometry::direction;
-use crate::planar::{FillRule, Window, double_area, fill};
+use crate::planar::{FillRule, Window, double_area, fill, rings_of};
 use crate::{Clipper, Outline, Primitive};
 
 /// A model's sections at some heights. [`Model::layers`] makes them.
@@ -134,9 +134,7 @@ impl Layer {
 
     /// Shells run anticlockwise, and holes clockwise.
     fn rings(&self) -> impl Iterator<Item = &LineString> {
-        self.polygons
-            .iter()
-            .flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()))
+        self.polygons.iter().flat_map(rings_of)
     }
 
     fn strokes(&self) -> impl Iterator<Item = &LineString> {

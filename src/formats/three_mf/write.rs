@@ -61,11 +61,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn model(&mut self) -> Result<()> {
         let model = self.model;
-        let usual = if model.format.is_some_and(|format| format.is_gltf()) {
-            Unit::METRE
-        } else {
-            Unit::MILLIMETRE
-        };
+        let usual = model.format.map_or(Unit::MILLIMETRE, Unit::usual_in);
         let unit = model.unit.unwrap_or(usual).name;
         writeln!(
             self.file,
