@@ -20,6 +20,7 @@
 //! | dice a mesh, or cut it into layers | [`Clipper::tiles`], [`Clipper::sections`] |
 //! | cut where a value changes sign | [`Clipper::clip_by_values`] |
 //! | clip by hundreds of volumes | [`Clipper::clip_many`] |
+//! | clip positions in f64, such as map coordinates | [`Shifted`] |
 //! | select triangles, or order them by depth | [`Clipper::pick`], [`Bsp`] |
 //! | check a result, ours or yours | [`verify`], [`reference`](mod@reference) |
 //! | check that a GPU gives the right bytes | [`check`] |
@@ -55,8 +56,8 @@ mod visibility;
 pub use clipper::{Clipper, Engine};
 pub use error::Error;
 pub use geometry::{
-    Blend, Clipped, ClippedPolygons, Counts, Depth, Frustum, Indices, Keep, Mesh, Outcode, Overlap,
-    Plane, Polygons, Positions, Primitive, Volume,
+    Arrays, Blend, Clipped, ClippedPolygons, Counts, Depth, Frustum, Indices, Keep, Mesh, Outcode,
+    Overlap, Plane, Polygons, Positions, Primitive, Shifted, Volume,
 };
 pub use solid::{Caps, Grid, Inspection, Outline, Solid};
 pub use visibility::{Bsp, BspOptions, Order, Pick, Viewer};

@@ -42,3 +42,30 @@ jobs:
       - run: rustup toolchain install 1.95.0 --profile minimal
       - run: cargo run --locked -- adapters
       - run: cargo test --locked --no-fail-fast
+
+  wheels:
+    name: Python wheel, ${{ matrix.os }}
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+      - uses: PyO3/maturin-action@v1
+        with:
+          rust-toolchain: 1.95.0
+          manylinux: auto
+          args: --release --locked --manifest-path integrations/python/Cargo.toml --out dist
+      - shell: bash
+        run: |
+          python -m pip install dist/*.whl pytest
+          python -m pytest --doctest-modules --pyargs outcode
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.os }}
+          path: dist

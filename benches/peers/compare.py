@@ -13,6 +13,7 @@ from pathlib import Path
 import clippers
 from clippers import Peer, Vtk
 from others import time_files, time_geos
+from ours import cases_for
 from report import Times, report
 from scene import Scene, load
 from timing import median_time
@@ -20,6 +21,7 @@ from timing import median_time
 # A peer takes one volume at a time. It is timed on this many, and the rest are extrapolated.
 VOLUMES_FOR_PEERS = 2
 WITHOUT_PEERS = {"large-box", "torus-tiles", "shuffled-tiles"}
+FROM_PYTHON = {"torus-plane", "torus-box", "all-crossing", "small"}
 BENCHES = ["triangles", "others"]
 
 
@@ -59,6 +61,8 @@ def time_peers(scene: Scene, ours: dict[str, float], all_peers: bool) -> dict[st
     times = {}
     if "cpu-fresh" in ours and scene.name not in WITHOUT_PEERS:
         peers = clippers.peers_for(scene)
+        if scene.name in FROM_PYTHON:
+            peers |= cases_for(scene)
         for name, peer in peers.items():
             times[name] = time_peer(name, peer, scene)
         capped = peers.get("vtk-cap")

@@ -114,6 +114,13 @@ def report(times: Times, folder: Path) -> None:
         for job, ours, peer, theirs in leads(times)
     ]
     print_table("Against the fastest peer, in ms.", ["job", "ours", "peer", "its", "lead"], rows)
+    rows = [
+        [scene, ours, milliseconds(row[ours]), PEERS[peer], f"{row[peer] / row[ours]:,.2f}×"]
+        for scene, row in times.items()
+        for ours, peer in [("python-singles", "trueform"), ("python-doubles", "trimesh")]
+        if ours in row and peer in row
+    ]
+    print_table("From Python, in ms.", ["scene", "case", "ours", "peer", "lead"], rows)
     print("\nEvery case, in ms.\n")
     for scene, row in times.items():
         cases = ", ".join(f"{case} {milliseconds(time)}" for case, time in sorted(row.items()))

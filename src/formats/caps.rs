@@ -9,7 +9,7 @@ use super::model::{Grouping, Model};
 use super::scalar::Scalar;
 use super::weld::intern;
 use crate::geometry::{Primitive, position_key};
-use crate::solid::{Caps, Joint};
+use crate::solid::Caps;
 
 const MATERIAL_NAME: &str = "cap";
 
@@ -40,7 +40,8 @@ impl Model {
     /// As [`add_caps`](Self::add_caps), with a choice of material.
     pub fn add_caps_with(&mut self, caps: &Caps, material: CapMaterial) {
         let first_vertex = self.find_surface(caps);
-        let alike = alike_vertices(caps, first_vertex);
+        let on_rim = caps.nearest_on_rim();
+        let in_model = |vertex: Option<u32>| Some(first_vertex? + vertex?);
         let is_flat =
             |column: &Column| matches!(column.role, Role::Normal | Role::Tangent | Role::Uv(_));
         let (joint, end) = (&caps.joint, self.coordinates.len() as u32);
@@ -49,20 +50,18 @@ impl Model {
                 if self.columns.is_empty() {
                     joint.weld(&mut self.of_mut(Primitive::Triangles).indices, first);
                 }
-                let mut added_alike = vec![None; joint.added.len()];
-                let index = |(&index, alike): (&u32, Option<u32>)| match added_number(joint, index)
-                {
-                    Some(added) => {
-                        added_alike[added] = added_alike[added].or(alike);
-                        end + added as u32
-                    }
+                let index = |&index: &u32| match joint.added_number(index) {
+                    Some(added) => end + added as u32,
                     None => first + index,
                 };
-                let indices = Vec::from_iter(joint.indices.iter().zip(alike).map(index));
-                self.add_vertices(&joint.added, &added_alike, caps);
+                let indices = Vec::from_iter(joint.indices.iter().map(index));
+                let alike = Vec::from_iter(on_rim.into_iter().map(in_model));
+                self.add_vertices(&joint.added, &alike, caps);
                 indices
             }
             None => {
+                let alike = |&index: &u32| in_model(joint.or_nearest(index, &on_rim));
+                let alike = Vec::from_iter(joint.indices.iter().map(alike));
                 self.add_vertices(caps.positions(), &alike, caps);
                 Vec::from_iter((end..).take(alike.len()))
             }
@@ -162,51 +161,6 @@ impl Model {
             });
             materials.len() - 1
         })
-    }
-}
-
-/// A joined index as a number among the vertices that the caps add, if it is one of those.
-fn added_number(joint: &Joint, index: u32) -> Option<usize> {
-    (index as usize).checked_sub(joint.surface_vertex_count)
-}
-
-/// For each vertex of the caps, the model's vertex on the rim that it is, or else one that is near it
-/// on the same caps. A cap that has no rim has none.
-fn alike_vertices(caps: &Caps, first_vertex: Option<u32>) -> Vec<Option<u32>> {
-    let joint = &caps.joint;
-    let mut of_added = vec![None; joint.added.len()];
-    let alike = |index: u32, of_added: &[Option<u32>]| match added_number(joint, index) {
-        Some(added) => of_added[added],
-        None => first_vertex.map(|first| first + index),
-    };
-    let triangles = caps
-        .triangles()
-        .iter()
-        .map(|triangle| triangle.map(|vertex| joint.indices[vertex as usize]));
-    let mut waiting = Vec::from_iter(triangles.filter(|corners| {
-        corners
-            .iter()
-            .any(|&index| added_number(joint, index).is_some())
-    }));
-    loop {
-        let before = waiting.len();
-        waiting.retain(|corners| {
-            let known = corners.iter().find_map(|&index| alike(index, &of_added));
-            for added in corners
-                .iter()
-                .filter_map(|&index| added_number(joint, index))
-            {
-                of_added[added] = of_added[added].or(known);
-            }
-            known.is_none()
-        });
-        if waiting.len() == before {
-            return joint
-                .indices
-                .iter()
-                .map(|&index| alike(index, &of_added))
-                .collect();
-        }
     }
 }
 

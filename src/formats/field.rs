@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::error::{Error, Failure, quoted};
-use super::{Model, ply};
+use super::{Model, attributes, ply};
 use crate::geometry::{Plane, Volume};
 
 /// A region to [split](Model::split) a model by, in the file's coordinates.
@@ -56,19 +56,14 @@ impl Field {
         if let Some(axis) = ply::AXES.iter().position(|axis| axis == name) {
             return each(&|vertex| sign * (at(vertex)[axis] - limit));
         }
-        for column in &model.columns {
-            if let Some(component) = ply::of_components(column)
-                .iter()
-                .position(|own| own == name)
-            {
-                // A stored 0.1 must meet a limit of 0.1, though as doubles they differ.
-                let limit = if column.scalar == super::scalar::Scalar::F32 {
-                    f64::from(saturated(limit))
-                } else {
-                    limit
-                };
-                return each(&|vertex| sign * (column.get(vertex, component) - limit));
-            }
+        if let Some((column, component)) = attributes::property(&model.columns, name) {
+            // A stored 0.1 must meet a limit of 0.1, though as doubles they differ.
+            let limit = if column.scalar == super::scalar::Scalar::F32 {
+                f64::from(saturated(limit))
+            } else {
+                limit
+            };
+            return each(&|vertex| sign * (column.get(vertex, component) - limit));
         }
         let known = [
             ply::AXES.map(String::from).to_vec(),

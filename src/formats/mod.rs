@@ -6,7 +6,9 @@
 //! With the feature `drawings`, `Drawing` does the same for 2D files: WKT, GeoJSON and SVG.
 
 mod adapt;
+mod attributes;
 mod base_colour;
+mod build;
 mod caps;
 mod clipping;
 mod colour;
@@ -51,6 +53,7 @@ mod tree;
 mod unit;
 mod weld;
 
+pub use attributes::UvOrigin;
 pub use base_colour::BaseColour;
 pub use caps::CapMaterial;
 #[cfg(feature = "drawings")]

@@ -7,10 +7,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::colour;
 use super::column::{self, Column, Role, TASK_ROWS};
 use super::coordinates::Coordinates;
-use super::error::{Error, Failure, Result};
+use super::error::{Failure, Result};
 use super::format::Format;
 use super::limits;
 use super::material::Library;
@@ -134,38 +133,14 @@ static NO_GROUPING: Grouping = Grouping {
 };
 
 impl Model {
-    /// A model of bare triangles.
-    ///
-    /// # Errors
-    ///
-    /// If an index is past the last position.
-    ///
-    /// ```
-    /// use outcode::formats::Model;
-    ///
-    /// let corners = vec![[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
-    /// let model = Model::from_triangles(corners, vec![[0, 1, 2]])?;
-    /// assert_eq!(model.triangles(), [[0, 1, 2]]);
-    /// # Ok::<(), outcode::formats::Error>(())
-    /// ```
-    pub fn from_triangles(
-        positions: Vec<[f32; 3]>,
-        triangles: Vec<[u32; 3]>,
-    ) -> Result<Self, Error> {
-        let indices = triangles.into_flattened();
-        if let Some((at, failure)) = first_bad_index(&indices, positions.len()) {
-            return Err(Error::invalid_input(
-                failure.within(format_args!("triangle {}", at / 3)),
-            ));
-        }
-        let mut model = Self::new(Coordinates::from_singles(positions));
-        model.set_indices(Primitive::Triangles, indices);
-        Ok(model)
-    }
-
     /// Every vertex, relative to [`origin`](Self::origin).
     pub fn positions(&self) -> &[[f32; 3]] {
         &self.coordinates.local
+    }
+
+    /// Every vertex in the file's coordinates, if it was read or given with more than single precision.
+    pub fn doubles(&self) -> Option<&[[f64; 3]]> {
+        self.coordinates.exact.as_deref()
     }
 
     /// Where the positions' zero lies in the file's coordinates.
@@ -190,52 +165,8 @@ impl Model {
         &self.of(Primitive::Points).indices
     }
 
-    /// A copy of each vertex's normal, which is zero where only other vertices have one.
-    pub fn normals(&self) -> Option<Vec<[f32; 3]>> {
-        let column = self.column(&Role::Normal)?;
-        Some(
-            (0..column.len())
-                .map(|vertex| column.floats(vertex))
-                .collect(),
-        )
-    }
-
-    /// A copy of each vertex's colour, as RGBA from 0 to 1. They are as the file had them: linear from glTF,
-    /// and sRGB from the others.
-    pub fn colours(&self) -> Option<Vec<[f32; 4]>> {
-        let column = self.column(&Role::Colour(0))?;
-        Some(
-            (0..column.len())
-                .map(|vertex| column.floats(vertex))
-                .collect(),
-        )
-    }
-
-    /// As [`colours`](Self::colours), but in sRGB whatever the file was.
-    pub fn srgb_colours(&self) -> Option<Vec<[f32; 4]>> {
-        let mut colours = self.colours()?;
-        for channel in colours
-            .iter_mut()
-            .flat_map(|colour| &mut colour[..3])
-            .filter(|_| self.has_linear_colours())
-        {
-            *channel = colour::to_srgb((*channel).into()) as f32;
-        }
-        Some(colours)
-    }
-
     pub(super) fn has_linear_colours(&self) -> bool {
         self.format.is_some_and(Format::is_gltf)
-    }
-
-    /// A copy of each vertex's texture coordinates, with (0, 0) at the image's top left.
-    pub fn uvs(&self) -> Option<Vec<[f32; 2]>> {
-        let column = self.column(&Role::Uv(0))?;
-        Some(
-            (0..column.len())
-                .map(|vertex| self.top_down(column.floats(vertex)))
-                .collect(),
-        )
     }
 
     pub(super) fn new(coordinates: Coordinates) -> Self {

@@ -69,14 +69,11 @@ fn rebuild_coordinates(source: &Coordinates, all: &[Pieces]) -> Coordinates {
     for pieces in all {
         local.par_extend(pieces.positions);
     }
-    let exact = source.exact.as_ref().map(|old| {
+    let exact = source.shifted().map(|shifted| {
         let mut exact = Vec::with_capacity(local.len());
         for pieces in all {
-            exact.par_extend(pieces.kept.par_iter().map(|&vertex| old[vertex as usize]));
-            let cuts = pieces.positions[pieces.kept.len()..]
-                .par_iter()
-                .zip(pieces.blends);
-            exact.par_extend(cuts.map(|(&position, blend)| widen(source, position, blend)));
+            let new = &pieces.positions[pieces.kept.len()..];
+            shifted.extend(&mut exact, pieces.kept, new, pieces.blends);
         }
         exact
     });
@@ -85,29 +82,6 @@ fn rebuild_coordinates(source: &Coordinates, all: &[Pieces]) -> Coordinates {
         exact,
         ..*source
     }
-}
-
-/// A new vertex in doubles. If one of its f32 coordinates equals a source vertex's, it takes that
-/// vertex's double, so that a level face stays level. If several match it takes the least, so that the
-/// result does not depend on their order.
-fn widen(source: &Coordinates, position: [f32; 3], blend: &Blend) -> [f64; 3] {
-    let shifted = source.to_world(position);
-    std::array::from_fn(|axis| {
-        let level =
-            terms(blend).filter(|&(vertex, _)| source.local[vertex][axis] == position[axis]);
-        level
-            .map(|(vertex, _)| source.world(vertex)[axis])
-            .reduce(f64::min)
-            .unwrap_or(shifted[axis])
-    })
-}
-
-/// The sources that count. An unused one may hold NaN, which a weight of zero would not cancel.
-fn terms(blend: &Blend) -> impl Iterator<Item = (usize, f64)> {
-    let terms = blend.vertices.into_iter().zip(blend.weights);
-    terms
-        .filter(|&(_, weight)| weight != 0.0)
-        .map(|(vertex, weight)| (vertex as usize, weight.into()))
 }
 
 fn rebuild_column(source: &Column, all: &[Pieces]) -> Column {
@@ -128,12 +102,14 @@ fn rebuild_column(source: &Column, all: &[Pieces]) -> Column {
 }
 
 fn interpolate(source: &Column, blend: &Blend, row: &mut [u8]) {
-    let heaviest = terms(blend).max_by(|a, b| a.1.total_cmp(&b.1));
+    let heaviest = blend.terms().max_by(|a, b| a.1.total_cmp(&b.1));
     let nearest = heaviest.map_or(blend.vertices[0] as usize, |(vertex, _)| vertex);
     // Offsets from the nearest source keep a constant exact, though the weights' sum is rounded.
     let mixed = |component| {
         let base = source.get(nearest, component);
-        let others = terms(blend).map(|(vertex, weight)| (source.get(vertex, component), weight));
+        let others = blend
+            .terms()
+            .map(|(vertex, weight)| (source.get(vertex, component), weight));
         let offsets = others
             .filter(|&(value, _)| value != base)
             .map(|(value, weight)| weight * (value - base));

@@ -31,6 +31,15 @@ impl Blend {
         self.vertices[2] == self.vertices[0]
     }
 
+    /// The sources that count, with their weights. An unused one may hold NaN, which a weight of zero would
+    /// not cancel.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
+        let terms = self.vertices.into_iter().zip(self.weights);
+        terms
+            .filter(|&(_, weight)| weight != 0.0)
+            .map(|(vertex, weight)| (vertex as usize, weight.into()))
+    }
+
     /// Mixes one value from each of the three vertices. The twin of `mix_floats` in
     /// `shaders/shared/formats.wgsl`.
     pub(crate) fn mix(&self, values: [f32; 3]) -> f32 {

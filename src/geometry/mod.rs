@@ -1,5 +1,6 @@
 //! Planes, volumes, meshes and results: the words that every engine speaks.
 
+mod arrays;
 mod blend;
 mod bounds;
 mod clipped;
@@ -16,10 +17,12 @@ mod plane;
 mod polygons;
 mod positions;
 mod rounded;
+mod shifted;
 pub(crate) mod strict;
 mod tree;
 mod volume;
 
+pub use arrays::Arrays;
 pub use blend::Blend;
 pub use bounds::Overlap;
 pub use clipped::{Clipped, Counts, Keep};
@@ -30,6 +33,7 @@ pub use outcode::Outcode;
 pub use plane::Plane;
 pub use polygons::{ClippedPolygons, Polygons};
 pub use positions::Positions;
+pub use shifted::Shifted;
 pub use volume::Volume;
 
 pub(crate) use bounds::{Bounds, Verdict};
@@ -43,4 +47,6 @@ pub(crate) use morton::LEAST_TO_SORT;
 pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
 pub(crate) use positions::{PositionData, check_stride};
 pub(crate) use rounded::RoundedVolume;
+#[cfg(feature = "formats")]
+pub(crate) use shifted::{COARSE, unshift};
 pub(crate) use tree::{BoundsTree, Touched, Wanted};

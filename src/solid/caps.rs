@@ -40,6 +40,17 @@ pub(crate) struct Joint {
 }
 
 impl Joint {
+    /// An index of the joined mesh as a number among the added vertices, if it is one of those.
+    pub fn added_number(&self, index: u32) -> Option<usize> {
+        (index as usize).checked_sub(self.surface_vertex_count)
+    }
+
+    /// The same vertex if it is the surface's, and otherwise its entry in `nearest`.
+    pub fn or_nearest(&self, index: u32, nearest: &[Option<u32>]) -> Option<u32> {
+        self.added_number(index)
+            .map_or(Some(index), |added| nearest[added])
+    }
+
     /// Gives every corner on the rim the first of its vertices. The surface's vertices start at `first`.
     pub fn weld(&self, indices: &mut [u32], first: u32) {
         for index in indices.iter_mut().filter(|_| !self.welds.is_empty()) {
@@ -98,6 +109,36 @@ impl Caps {
     /// The width of the widest of those, in the mesh's units, or zero.
     pub fn widest_gap(&self) -> f64 {
         self.widest_gap
+    }
+
+    /// The triangles, with the indices of the joined mesh.
+    pub(super) fn joined_triangles(&self) -> impl Iterator<Item = [u32; 3]> {
+        let joined = |corners: &[u32; 3]| corners.map(|vertex| self.joint.indices[vertex as usize]);
+        self.triangles.iter().map(joined)
+    }
+
+    /// For each vertex that the caps add, one of the surface's that is near it on the same caps, to take
+    /// attributes from. A cap that has no rim has none.
+    pub(crate) fn nearest_on_rim(&self) -> Vec<Option<u32>> {
+        let added_of = |corners: [u32; 3]| {
+            let corners = corners.into_iter();
+            corners.filter_map(|index| self.joint.added_number(index))
+        };
+        let mut nearest = vec![None; self.joint.added.len()];
+        let has_added = |&corners: &[u32; 3]| added_of(corners).next().is_some();
+        let mut waiting = Vec::from_iter(self.joined_triangles().filter(has_added));
+        loop {
+            let before = waiting.len();
+            waiting.retain(|&corners| {
+                let known = |&index: &u32| self.joint.or_nearest(index, &nearest);
+                let known = corners.iter().find_map(known);
+                added_of(corners).for_each(|added| nearest[added] = nearest[added].or(known));
+                known.is_none()
+            });
+            if waiting.len() == before {
+                return nearest;
+            }
+        }
     }
 
     /// `on_rim` has each vertex of `surface` that is on the rim, with its number there.

@@ -6,8 +6,8 @@ use super::caps::Caps;
 use super::cut::Cut;
 use super::outline::{Outline, outlines};
 use crate::clipper::Clipper;
-use crate::error::Result;
-use crate::geometry::{Clipped, Extent, Keep, Mesh, MeshData, Volume};
+use crate::error::{Error, Result};
+use crate::geometry::{Arrays, Blend, Clipped, Extent, Keep, Mesh, MeshData, Volume};
 use crate::verify::Candidate;
 
 /// One side of a cut solid: what is left of its surface, and the caps that close it.
@@ -34,9 +34,59 @@ impl Solid {
     pub fn to_triangles(&self) -> (Vec<[f32; 3]>, Vec<[u32; 3]>) {
         let (joint, mut triangles) = (&self.caps.joint, self.surface.triangles().to_vec());
         joint.weld(triangles.as_flattened_mut(), 0);
-        let joined = |triangle: &[u32; 3]| triangle.map(|vertex| joint.indices[vertex as usize]);
-        triangles.extend(self.caps.triangles().iter().map(joined));
+        triangles.extend(self.caps.joined_triangles());
         ([self.surface.positions(), &joint.added].concat(), triangles)
+    }
+
+    /// Both as one mesh too, but with no copy of the surface, and with each vertex's and each triangle's
+    /// place in `mesh`, which it was cut from. The two sides of a seam stay apart, each with its attributes.
+    ///
+    /// A vertex that is on caps alone, such as a corner of the volume, gets the blend of one near it on the rim.
+    ///
+    /// ```
+    /// use outcode::{Clipper, Keep, Plane, samples};
+    ///
+    /// let (torus, right) = (samples::torus(16, 16), Plane::new(1.0, 0.0, 0.0, -0.01)?.into());
+    /// let half = Clipper::cpu().clip_solid(&torus.mesh(), &right, Keep::Inside)?;
+    /// let (positions, triangles) = half.to_triangles();
+    /// let arrays = half.into_arrays(&torus.mesh())?;
+    /// assert_eq!((arrays.positions, arrays.indices), (positions, triangles.into_flattened()));
+    /// # Ok::<(), outcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`BadLayout`](Error::BadLayout) if it was cut from another mesh.
+    pub fn into_arrays(self, mesh: &Mesh<'_>) -> Result<Arrays> {
+        let Self { surface, caps } = self;
+        if (caps.sources().iter()).any(|&source| source as usize >= mesh.len()) {
+            return Err(Error::BadLayout(
+                "the solid was cut from another mesh".into(),
+            ));
+        }
+        let (joint, mut arrays) = (&caps.joint, Arrays::from(surface));
+        let copy_of = |vertex| Blend::on_edge(vertex, vertex, 0.0);
+        let blend_of = |vertex: u32| match (vertex as usize).checked_sub(arrays.kept_vertices.len())
+        {
+            Some(new) => arrays.blends[new],
+            None => copy_of(arrays.kept_vertices[vertex as usize]),
+        };
+        let mut added = Vec::from_iter(caps.nearest_on_rim().iter().map(|near| near.map(blend_of)));
+        // With no rim, the volume is within a body, and any vertex of that will do.
+        for (corners, &source) in caps.joined_triangles().zip(caps.sources()) {
+            for number in corners
+                .into_iter()
+                .filter_map(|index| joint.added_number(index))
+            {
+                added[number].get_or_insert_with(|| copy_of(mesh.0.vertices(source as usize)[0]));
+            }
+        }
+        arrays.blends.extend(added.into_iter().flatten());
+        arrays.positions.extend(&joint.added);
+        arrays.indices.extend(caps.joined_triangles().flatten());
+        arrays.sources.extend(caps.sources());
+        arrays.cap_planes = caps.planes().into();
+        arrays.cap_vertex_count = joint.added.len();
+        Ok(arrays)
     }
 }
 
@@ -94,7 +144,7 @@ impl Clipper {
     /// ```
     ///
     /// # Errors
-    /// [`Unsupported`](crate::Error::Unsupported) for lines, points and the reference engine, or as [`clip`](Self::clip).
+    /// [`Unsupported`](Error::Unsupported) for lines, points and the reference engine, or as [`clip`](Self::clip).
     pub fn clip_solid(&self, mesh: &Mesh<'_>, volume: &Volume, keep: Keep) -> Result<Solid> {
         let mut solid = Solid::default();
         self.clip_solid_into(mesh, volume, keep, &mut solid)?;

@@ -49,4 +49,4 @@ pub use outline::Outline;
 pub use tiles::Grid;
 
 #[cfg(feature = "formats")]
-pub(crate) use {bodies::edge_balance, caps::Joint};
+pub(crate) use bodies::edge_balance;

@@ -289,3 +289,13 @@ fn a_scene_too_large_to_copy_out_is_refused_before_it_is_tried() {
     });
     assert_refused("a.gltf", document, "limit of 1 GiB");
 }
+
+#[test]
+fn extras_are_warned_of_unless_they_are_empty() {
+    let with = |extras: Value| square(|document| document["meshes"][0]["extras"] = extras);
+    read("a.gltf", with(json!({})));
+    assert_contains(
+        &read_with_warnings("a.gltf", with(json!({ "part": {} }))).1,
+        &["`extras`"],
+    );
+}

@@ -3,6 +3,7 @@
 
 mod against_reference;
 mod device;
+mod doubles;
 mod faults;
 mod layers;
 mod limits;

@@ -71,10 +71,10 @@ fn warn_of_omissions(document: &Document, asset: &Asset, warnings: &mut Warnings
     let extras = document
         .nodes
         .iter()
-        .map(|node| node.extras)
-        .chain(document.meshes.iter().map(|mesh| mesh.extras))
-        .chain(primitives.clone().map(|primitive| primitive.extras))
-        .chain(document.scenes.iter().map(|scene| scene.extras));
+        .map(|node| node.has_extras)
+        .chain(document.meshes.iter().map(|mesh| mesh.has_extras))
+        .chain(primitives.clone().map(|primitive| primitive.has_extras))
+        .chain(document.scenes.iter().map(|scene| scene.has_extras));
     let omissions = [
         (
             !document.skins.is_empty(),
@@ -91,11 +91,11 @@ fn warn_of_omissions(document: &Document, asset: &Asset, warnings: &mut Warnings
             "scenes other than the default one are left out",
         ),
         (
-            extras.flatten().count() > 0,
+            extras.filter(|&has| has).count() > 0,
             "the `extras` of scenes, nodes and meshes are left out",
         ),
         (
-            asset.extras.is_some(),
+            asset.has_extras,
             "the asset's `extras`, which may name its author and licence, are left out",
         ),
     ];

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
 use serde::de::IgnoredAny;
+use serde::{Deserialize, Deserializer};
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use crate::formats::column::Role;
 use crate::formats::error::{Failure, Result};
@@ -139,14 +140,16 @@ pub struct Preamble {
 pub struct Asset {
     pub version: String,
     pub copyright: Option<String>,
-    pub extras: Option<IgnoredAny>,
+    #[serde(default, rename = "extras", deserialize_with = "is_filled")]
+    pub has_extras: bool,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Scene {
     pub nodes: Vec<usize>,
-    pub extras: Option<IgnoredAny>,
+    #[serde(default, rename = "extras", deserialize_with = "is_filled")]
+    pub has_extras: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -162,7 +165,8 @@ pub struct Node {
     pub rotation: Option<[f64; 4]>,
     pub scale: Option<[f64; 3]>,
     pub extensions: NodeExtensions,
-    pub extras: Option<IgnoredAny>,
+    #[serde(default, rename = "extras", deserialize_with = "is_filled")]
+    pub has_extras: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -182,7 +186,8 @@ pub struct Mesh {
     pub primitives: Vec<MeshPrimitive>,
     #[serde(default)]
     pub weights: Vec<f64>,
-    pub extras: Option<IgnoredAny>,
+    #[serde(default, rename = "extras", deserialize_with = "is_filled")]
+    pub has_extras: bool,
 }
 
 #[derive(Deserialize)]
@@ -196,7 +201,8 @@ pub struct MeshPrimitive {
     pub targets: Vec<BTreeMap<String, usize>>,
     #[serde(default)]
     pub extensions: PrimitiveExtensions,
-    pub extras: Option<IgnoredAny>,
+    #[serde(default, rename = "extras", deserialize_with = "is_filled")]
+    pub has_extras: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -314,4 +320,10 @@ pub struct Image {
     pub name: Option<String>,
     pub uri: Option<String>,
     pub buffer_view: Option<usize>,
+}
+
+/// Whether a value says anything. Some exporters give every mesh an empty `extras`.
+fn is_filled<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
+    let value = Box::<RawValue>::deserialize(deserializer)?;
+    Ok(value.get() != "null" && !value.get().trim_matches(['{', '}']).trim().is_empty())
 }

@@ -140,7 +140,9 @@ fn vertex_element<'a>(model: &'a Model, warnings: &mut Warnings) -> Element<'a> 
     let coordinates = &model.coordinates;
     let mut element = Element::new("vertex", coordinates.len());
     let positions = match &coordinates.exact {
-        Some(exact) if coordinates.double => Block::borrowing(Scalar::F64, 3, exact),
+        Some(exact) if coordinates.double || coordinates.prefers_double => {
+            Block::borrowing(Scalar::F64, 3, exact)
+        }
         _ => Block::borrowing(Scalar::F32, 3, &coordinates.local),
     };
     element.add_block(positions, names::AXES.map(String::from));

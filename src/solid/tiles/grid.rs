@@ -120,8 +120,8 @@ impl Grid {
     }
 
     /// The same cells, for a mesh whose zero is at `origin`.
-    #[cfg(feature = "formats")]
-    pub(crate) fn seen_from(&self, origin: DVec3) -> Self {
+    #[must_use]
+    pub fn seen_from(&self, origin: DVec3) -> Self {
         Self {
             origin: self.origin - origin,
             ..self.clone()

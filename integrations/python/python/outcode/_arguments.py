@@ -1,0 +1,114 @@
+"""Takes arrays as people have them, and gives the few layouts that the native half reads."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ._problems import BadIndexError
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+
+SINGLE = np.finfo(np.float32)
+
+
+def numbers(name: str, given: ArrayLike, *shape: int | None) -> NDArray[Any]:
+    """Real numbers of this shape, with no copy of an array. A length of None may be any."""
+    try:
+        array = np.asarray(given)
+    except ValueError as error:
+        raise ValueError(f"the rows of {name} must all have the same length") from error
+    if array.dtype.kind not in "fiu":
+        found = array.dtype if array.ndim else type(given).__name__
+        raise TypeError(f"{name} must be floats or integers, not {found}")
+    if array.shape == (0,) and shape[:1] == (None,):
+        return array.reshape([length or 0 for length in shape])
+    pairs = zip(shape, array.shape, strict=False)
+    if array.ndim != len(shape) or any(wanted not in (None, has) for wanted, has in pairs):
+        raise ValueError(
+            f"{name} must have the shape {str(shape).replace('None', 'n')}, not {array.shape}"
+        )
+    return array
+
+
+def packed(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
+    """Contiguous, aligned and in the machine's byte order. It is a copy only if it must be."""
+    return np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"])
+
+
+def doubles(name: str, given: ArrayLike, *shape: int | None) -> NDArray[np.float64]:
+    return packed(numbers(name, given, *shape), np.float64)
+
+
+def vector(name: str, given: ArrayLike) -> list[float]:
+    return [float(number) for number in numbers(name, given, 3)]
+
+
+def float_type(array: NDArray[Any]) -> type[np.floating[Any]]:
+    """Singles stay so, and halves become singles. All else becomes doubles."""
+    return np.float32 if array.dtype.kind == "f" and array.itemsize <= 4 else np.float64
+
+
+def vertex_table(given: ArrayLike) -> Floats:
+    vertices = numbers("vertices", given, None, 3)
+    return packed(vertices, float_type(vertices))
+
+
+def face_table(given: ArrayLike | None, vertex_count: int) -> NDArray[Any]:
+    """Triangles, lines or points, in the type that they came in."""
+    if given is None:
+        return np.arange(vertex_count, dtype=np.uint32).reshape(-1, 1)
+    faces = numbers("faces", given, None, None)
+    if faces.shape == (0, 0):
+        return np.empty((0, 3), np.int64)
+    if not 1 <= faces.shape[1] <= 3:
+        raise ValueError(
+            f"faces must have 3 columns, or 2 for lines, or 1 for points, not {faces.shape[1]}: "
+            "triangulate larger faces first"
+        )
+    return faces
+
+
+def index_table(faces: NDArray[Any], vertex_count: int) -> NDArray[np.uint32]:
+    """A bad index of 32 bits may get through: a cut finds that at no cost."""
+    if faces.dtype == np.uint32 or (faces.dtype == np.int32 and vertex_count <= 2**31):
+        return packed(faces, faces.dtype).view(np.uint32)
+    # Seen as unsigned, a negative index is a large one, so that one pass finds both faults.
+    is_usual = faces.dtype == np.int64
+    if not is_usual or faces.view(np.uint64).max(initial=0) >= vertex_count:
+        check_indices(faces, vertex_count)
+    return packed(faces, np.uint32)
+
+
+def check_indices(faces: NDArray[Any], vertex_count: int) -> None:
+    is_good = (faces >= 0) & (faces < np.int64(vertex_count))
+    if faces.dtype.kind == "f":
+        is_good &= faces == np.floor(faces)
+    if not is_good.all():
+        face, corner = np.unravel_index(is_good.argmin(), is_good.shape)
+        raise BadIndexError(
+            f"face {face} has the index {faces[face, corner]}, and there are {vertex_count} vertices"
+        ) from None
+
+
+def signed_values(given: ArrayLike, level: float) -> NDArray[np.float32]:
+    """Singles with the sign of each value less the level."""
+    values, double = numbers("values", given, None), float(numbers("level", level))
+    if not np.isfinite(double):
+        raise ValueError(f"level must be finite, not {level}")
+    with np.errstate(all="ignore"):
+        # A stored 0.1 must meet a level of 0.1, though as doubles they differ.
+        stored = values.dtype.type(double) if values.dtype.kind == "f" else double
+        offsets = values.astype(np.float64) - (float(stored) if np.isfinite(stored) else double)
+        # A power of two moves no cut, and lifts tiny values into a single's range.
+        is_finite = np.isfinite(values)
+        exponent = np.frexp(np.abs(offsets).max(initial=0, where=is_finite))[1]
+        offsets = np.ldexp(offsets, max(0, -int(exponent))).clip(SINGLE.min, SINGLE.max)
+        return packed(np.where(is_finite, offsets, np.nan), np.float32)
+
+
+def gap_share(given: float | None) -> float | None:
+    if given is not None and not numbers("gap_limit", given) >= 0:
+        raise ValueError(f"gap_limit must be zero or more, not {given}")
+    return given

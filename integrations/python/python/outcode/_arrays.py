@@ -1,0 +1,92 @@
+"""Runs a job on arrays. The subjects from other packages build on this."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arguments import Floats, check_indices, face_table, index_table, vertex_table
+from ._results import Cut
+
+Outlines = list[list[tuple[NDArray[np.float64], bool]]]
+
+
+class ArraySubject:
+    """Vertices, with a table of faces for each kind of primitive. Triangles come last."""
+
+    def __init__(self, vertices: ArrayLike, tables: Sequence[ArrayLike | None]) -> None:
+        self.vertices = vertex_table(vertices)
+        self.tables = [face_table(table, len(self.vertices)) for table in tables]
+
+    def cut(self, job: _native.Job) -> tuple[list[tuple[list[int], Any]], list[str]]:
+        with self._indices() as indices:
+            results, warnings = _native.cut_arrays(self.vertices, indices, job)
+        cuts = [(key, [self._cut_of(*part) for part in parts]) for key, parts in results]
+        return [(key, self.rebuild(kinds)) for key, kinds in cuts], warnings
+
+    def sections(
+        self, normal: Sequence[float], heights: Sequence[float], gap_limit: float | None
+    ) -> Outlines:
+        with self._indices() as indices:
+            return _native.sections_of_arrays(self.vertices, indices, normal, heights, gap_limit)
+
+    def rebuild(self, cuts: list[Cut]) -> Any:
+        """The result for the caller, from a cut of each kind. A tile may lack some kinds."""
+        return cuts[0]
+
+    def named_values(self) -> dict[str, Any]:
+        """The vertices' data, to cut by."""
+        return {}
+
+    @contextmanager
+    def _indices(self) -> Iterator[list[NDArray[np.uint32]]]:
+        try:
+            yield [index_table(table, len(self.vertices)) for table in self.tables]
+        except IndexError:
+            # The native half knows the face, but not the index as the caller wrote it.
+            for table in self.tables:
+                check_indices(table, len(self.vertices))
+            raise
+
+    def _cut_of(
+        self,
+        corners: int,
+        vertices: Floats,
+        indices: NDArray[np.uint32],
+        sources: NDArray[np.uint32],
+        kept: NDArray[np.uint32],
+        blends: NDArray[np.uint32],
+        planes: NDArray[np.uint8],
+    ) -> Cut:
+        dtype = next(table.dtype for table in self.tables if table.shape[1] == corners)
+        stays = dtype == np.uint32 or (dtype == np.int32 and len(vertices) <= 2**31)
+        faces = indices.view(dtype) if stays else indices.astype(np.int64)
+        return Cut(
+            vertices, faces.reshape(-1, corners), sources, kept, blends, planes, len(self.vertices)
+        )
+
+
+def carry(cut: Cut, values: ArrayLike) -> NDArray[Any]:
+    """A mesh's own data at each vertex, in its own type. Floats and colours mix, and labels do not."""
+    rows = np.asarray(values)
+    if rows.dtype.kind == "f":
+        return cut.interpolate(rows).astype(rows.dtype, copy=False)
+    if rows.dtype.kind == "c":
+        return (cut.interpolate(rows.real) + 1j * cut.interpolate(rows.imag)).astype(rows.dtype)
+    if rows.dtype == np.uint8 and rows.shape[1:] in [(3,), (4,)]:
+        return cut.interpolate(rows.astype(np.float32)).round().astype(np.uint8)
+    return cut.nearest(rows)
+
+
+def carry_normals(cut: Cut, normals: ArrayLike) -> Floats:
+    result = cut.interpolate(normals)
+    normalise(result[len(cut.kept_vertices) :])
+    return result
+
+
+def normalise(vectors: Floats) -> None:
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    np.divide(vectors, lengths, out=vectors, where=lengths > 0)

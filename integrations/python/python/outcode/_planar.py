@@ -1,0 +1,112 @@
+"""2D clipping, of shapely's geometries or of one bare ring."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arguments import doubles
+from ._jobs import side
+
+DEEPEST = 32
+JOINERS = {
+    "MultiPoint": "multipoints",
+    "MultiLineString": "multilinestrings",
+    "MultiPolygon": "multipolygons",
+    "GeometryCollection": "geometrycollections",
+}
+
+
+def clip2d(
+    geometry: Any,
+    window: Any,
+    keep: Literal["inside", "outside"] = "inside",
+    *,
+    fill_rule: Literal["even-odd", "non-zero"] = "even-odd",
+) -> Any:
+    """Clips 2D geometry to a window, in `float64`, into separate and valid pieces.
+
+    Args:
+        geometry: A shapely geometry, or a list or an array of them, which may hold None. The result has
+            the same shape, with an empty geometry where nothing is left. z and m are interpolated.
+            Or the corners of one polygon, of shape (n, 2): the result is then a list of pieces, each a
+            list of closed rings with its shell first. That needs no shapely.
+        window: `(xmin, ymin, xmax, ymax)`, the corners of a polygon, or shapely's polygons. Its border
+            is inside.
+        keep: The side to keep.
+        fill_rule: What is filled, where a polygon crosses itself.
+
+    >>> (piece,) = clip2d([[0, 0], [4, 0], [0, 4]], (0, 0, 1, 1))
+    >>> sorted(piece[0][1:].tolist())
+    [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
+    """
+    native = _native.Window(border(window), side(keep), fill_rule)
+    shapely, given = sys.modules.get("shapely"), np.asarray(geometry)
+    if shapely is None or (given.dtype != object and given.size > 0):
+        return native.clip_ring(doubles("geometry", geometry, None, 2))
+    return clip_shapes(shapely, native, given.astype(object).ravel()).reshape(given.shape)[()]
+
+
+def border(window: Any) -> bytes | NDArray[np.float64]:
+    shapely = sys.modules.get("shapely")
+    if shapely is not None and isinstance(window, shapely.Geometry):
+        if window.geom_type not in ("Polygon", "MultiPolygon"):
+            raise TypeError(
+                f"a window must be a Polygon or a MultiPolygon, not a {window.geom_type}"
+            )
+        return bytes(shapely.to_wkb(window, output_dimension=2))
+    if np.ndim(window) != 1:
+        return doubles("window", window, None, 2)
+    left, bottom, right, top = doubles("window", window, 4)
+    if not (left < right and bottom < top):
+        raise ValueError(f"a window must be (xmin, ymin, xmax, ymax), with some area: not {window}")
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+
+
+def clip_shapes(shapely: Any, window: _native.Window, shapes: NDArray[Any]) -> NDArray[Any]:
+    if not (is_valid := shapely.is_valid_input(shapes)).all():
+        raise TypeError(
+            f"geometry must be shapely's, not {type(shapes[is_valid.argmin()]).__name__}"
+        )
+    kinds, results = shapely.get_type_id(shapes), shapes.copy()
+    # None and what is empty stay as they are. They still go along, so that errors number geometries rightly.
+    is_drawn = (kinds >= 0) & ~shapely.is_empty(shapes)
+    given = np.where(is_drawn, shapes, shapely.LineString())
+    for number in np.flatnonzero(is_drawn & needs_tidying(shapely, shapes, kinds)):
+        given[number] = without_empty_parts(shapely, given[number])
+    clipped = np.array(window.clip_wkb(shapely.to_wkb(given).tolist()), object)
+    results[is_drawn] = shapely.from_wkb(clipped[is_drawn])
+
+    is_gone = is_drawn & shapely.is_empty(results)
+    for kind in np.unique(kinds[is_gone]):
+        results[is_gone & (kinds == kind)] = shapely.empty(1, int(kind))
+    if (systems := shapely.get_srid(shapes) * is_drawn).any():
+        results = np.where(is_drawn, shapely.set_srid(results, systems.astype(np.intc)), results)
+    return results
+
+
+def needs_tidying(shapely: Any, shapes: NDArray[Any], kinds: NDArray[Any]) -> Any:
+    """Multi-geometries with z or m, collections, and groups of points with an empty one."""
+    types = shapely.GeometryType
+    has_values = shapely.has_z(shapes) | getattr(shapely, "has_m", shapely.has_z)(shapes)
+    has_gaps = shapely.get_num_geometries(shapes) != shapely.get_num_coordinates(shapes)
+    is_odd = (
+        has_values | (kinds == types.GEOMETRYCOLLECTION) | (kinds == types.MULTIPOINT) & has_gaps
+    )
+    return (kinds >= types.MULTIPOINT) & is_odd
+
+
+def without_empty_parts(shapely: Any, shape: Any, depth: int = 0) -> Any:
+    """The native half takes no empty part, and a deep collection could overflow its stack."""
+    if shape.geom_type not in JOINERS:
+        return shape
+    if depth > DEEPEST:
+        raise ValueError(f"collections are nested more than {DEEPEST} deep")
+    parts = [
+        without_empty_parts(shapely, part, depth + 1) for part in shape.geoms if not part.is_empty
+    ]
+    return getattr(shapely, JOINERS[shape.geom_type])(parts)

@@ -1,0 +1,124 @@
+//! Cuts the caller's arrays where they lie, and hands the results' memory to NumPy.
+
+use numpy::{IntoPyArray, PyReadonlyArray2};
+use outcode::glam::DVec3;
+use outcode::{Arrays, Primitive, Shifted};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use crate::errors::Result;
+use crate::job::{Job, Outcome, Piece};
+use crate::runtime::{self, Runtime};
+use crate::subject::Subject;
+use crate::tables::{self, Outlines, Vertices, rows, table};
+
+/// A result's share of one kind of primitive, with its positions in doubles if the input's were.
+struct Part {
+    kind: Primitive,
+    arrays: Arrays,
+    doubles: Option<Vec<[f64; 3]>>,
+}
+
+#[pyfunction]
+pub fn cut_arrays<'py>(
+    py: Python<'py>,
+    vertices: Vertices<'py>,
+    cells: Vec<PyReadonlyArray2<'py, u32>>,
+    job: &Job,
+) -> Result<Outcome<Vec<Bound<'py, PyTuple>>>> {
+    let (results, warnings) = with_subject(py, &vertices, &cells, |runtime, subject, shifted| {
+        let meshes = subject.meshes()?;
+        let part = |piece: Piece| {
+            let kind = piece.surface().primitive();
+            let arrays = match piece {
+                Piece::Open(clipped) => clipped.into(),
+                Piece::Capped(solid) => solid.into_arrays(&meshes[meshes.len() - 1])?,
+            };
+            let doubles = shifted
+                .map(|shifted| shifted.restore(&arrays))
+                .transpose()?;
+            Ok(Part {
+                kind,
+                arrays,
+                doubles,
+            })
+        };
+        job.run(runtime, subject, |pieces| {
+            pieces.into_iter().map(part).collect::<Result<Vec<_>>>()
+        })
+    })?;
+    let hand_over = |(key, parts): (_, Vec<Part>)| {
+        let tuples = parts.into_iter().map(|part| part.into_tuple(py));
+        Ok((key, tuples.collect::<PyResult<_>>()?))
+    };
+    Ok((
+        results.into_iter().map(hand_over).collect::<Result<_>>()?,
+        warnings,
+    ))
+}
+
+#[pyfunction]
+pub fn sections_of_arrays<'py>(
+    py: Python<'py>,
+    vertices: Vertices<'py>,
+    cells: Vec<PyReadonlyArray2<'py, u32>>,
+    normal: [f64; 3],
+    heights: Vec<f64>,
+    gap_limit: Option<f64>,
+) -> Result<Outlines<'py>> {
+    let sections = with_subject(py, &vertices, &cells, |runtime, subject, _| {
+        subject.sections(runtime, normal, &heights, gap_limit)
+    })?;
+    Ok(tables::outlines(py, sections))
+}
+
+fn with_subject<T: Send>(
+    py: Python<'_>,
+    vertices: &Vertices<'_>,
+    cells: &[PyReadonlyArray2<'_, u32>],
+    work: impl FnOnce(&Runtime, &Subject<'_>, Option<&Shifted<'_>>) -> Result<T> + Send,
+) -> Result<T> {
+    let primitives = cells
+        .iter()
+        .map(tables::primitives)
+        .collect::<Result<_>>()?;
+    let (singles, doubles) = match vertices {
+        Vertices::Singles(singles) => (rows(singles)?, None),
+        Vertices::Doubles(doubles) => (&[][..], Some(rows(doubles)?)),
+    };
+    runtime::run(py, |runtime| {
+        let shifted = doubles.map(Shifted::new);
+        let subject = Subject {
+            positions: shifted.as_ref().map_or(singles, Shifted::positions),
+            doubles,
+            origin: shifted.as_ref().map_or(DVec3::ZERO, Shifted::origin),
+            primitives,
+        };
+        work(runtime, &subject, shifted.as_ref())
+    })
+}
+
+impl Part {
+    /// As `_Part` in `_native.pyi`.
+    fn into_tuple(self, py: Python<'_>) -> PyResult<Bound<'_, PyTuple>> {
+        let Self {
+            kind,
+            arrays,
+            doubles,
+        } = self;
+        let vertices = match doubles {
+            Some(doubles) => table(py, doubles).into_any(),
+            None => table(py, arrays.positions).into_any(),
+        };
+        let fields = (
+            kind.corners(),
+            vertices,
+            arrays.indices.into_pyarray(py),
+            arrays.sources.into_pyarray(py),
+            arrays.kept_vertices.into_pyarray(py),
+            table::<u32, 6>(py, bytemuck::cast_vec(arrays.blends)),
+            arrays.cap_planes.into_pyarray(py),
+        );
+        fields.into_pyobject(py)
+    }
+}

@@ -1,0 +1,32 @@
+//! `outcode._native`: the compiled half of the Python package.
+//!
+//! The Python half checks and converts its arguments, and knows trimesh, PyVista and shapely. This half takes
+//! contiguous arrays of a few types, and works on them without the interpreter's lock.
+
+#![forbid(unsafe_code)]
+
+mod arrays;
+mod errors;
+mod job;
+mod model;
+mod planar;
+mod runtime;
+mod subject;
+mod tables;
+mod volume;
+
+/// The compiled half of outcode. Nothing here is public.
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        arrays::{cut_arrays, sections_of_arrays},
+        job::Job,
+        model::Model,
+        planar::Window,
+        volume::{box_planes, check_planes, frustum_planes},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

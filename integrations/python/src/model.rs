@@ -1,0 +1,207 @@
+//! A mesh file's contents, which keep their objects and materials through a cut.
+
+use std::path::PathBuf;
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use outcode::Primitive;
+use outcode::formats::{self, ReadOptions, UvOrigin};
+use pyo3::prelude::*;
+
+use crate::errors::Result;
+use crate::job::{Job, Outcome, Piece};
+use crate::runtime;
+use crate::subject::Subject;
+use crate::tables::{self, Outlines, Table, Vertices, rows, table};
+
+/// As trimesh and VTK have it.
+const UV_ORIGIN: UvOrigin = UvOrigin::BottomLeft;
+
+#[pyclass(frozen, module = "outcode._native")]
+pub struct Model(formats::Model);
+
+#[pymethods]
+impl Model {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        vertices: Vertices<'_>,
+        cells: PyReadonlyArray2<'_, u32>,
+        normals: Option<PyReadonlyArray2<'_, f32>>,
+        colours: Option<PyReadonlyArray2<'_, u8>>,
+        uvs: Option<PyReadonlyArray2<'_, f32>>,
+    ) -> Result<Self> {
+        let (kind, indices) = tables::primitives(&cells)?;
+        let mut model = match &vertices {
+            Vertices::Singles(singles) => {
+                let singles = rows(singles)?;
+                runtime::run(py, |_| {
+                    Ok(formats::Model::from_singles(
+                        kind,
+                        singles.into(),
+                        indices.into(),
+                    )?)
+                })
+            }
+            Vertices::Doubles(doubles) => {
+                let doubles = rows(doubles)?;
+                runtime::run(py, |_| {
+                    Ok(formats::Model::from_doubles(
+                        kind,
+                        doubles.into(),
+                        indices.into(),
+                    )?)
+                })
+            }
+        }?;
+        if let Some(normals) = normals {
+            model.set_normals(rows(&normals)?)?;
+        }
+        if let Some(colours) = colours {
+            model.set_srgb_colours(rows(&colours)?)?;
+        }
+        if let Some(uvs) = uvs {
+            model.set_uvs(rows(&uvs)?, UV_ORIGIN)?;
+        }
+        Ok(Self(model))
+    }
+
+    #[staticmethod]
+    fn read(
+        py: Python<'_>,
+        path: PathBuf,
+        confine: bool,
+        size_limit: Option<u64>,
+    ) -> Result<(Self, Vec<String>)> {
+        let options = size_limit
+            .into_iter()
+            .fold(ReadOptions::new(), ReadOptions::size_limit);
+        let options = if confine { options.confined() } else { options };
+        let (model, warnings) = runtime::run(py, |_| {
+            Ok(formats::Model::read_with(path, options, |_| {})?)
+        })?;
+        Ok((Self(model), warnings))
+    }
+
+    fn write(&self, py: Python<'_>, path: PathBuf) -> Result<Vec<String>> {
+        runtime::run(py, |_| Ok(self.0.write(path, |_| {})?))
+    }
+
+    fn cut(&self, py: Python<'_>, job: &Job) -> Result<Outcome<Self>> {
+        let finish = |pieces: Vec<Piece>| {
+            let mut model = self
+                .0
+                .with_clipped(pieces.iter().rev().map(Piece::surface))?;
+            pieces
+                .iter()
+                .filter_map(Piece::caps)
+                .for_each(|caps| model.add_caps(caps));
+            Ok(Self(model))
+        };
+        runtime::run(py, |runtime| job.run(runtime, &self.subject(), finish))
+    }
+
+    fn sections<'py>(
+        &self,
+        py: Python<'py>,
+        normal: [f64; 3],
+        heights: Vec<f64>,
+        gap_limit: Option<f64>,
+    ) -> Result<Outlines<'py>> {
+        let sections = runtime::run(py, |runtime| {
+            self.subject()
+                .sections(runtime, normal, &heights, gap_limit)
+        })?;
+        Ok(tables::outlines(py, sections))
+    }
+
+    /// How many vertices, faces, lines and points it has.
+    fn counts(&self) -> [usize; 4] {
+        let Self(model) = self;
+        [
+            model.positions().len(),
+            model.triangles().len(),
+            model.lines().len(),
+            model.points().len(),
+        ]
+    }
+
+    fn vertices<'py>(&self, py: Python<'py>) -> Bound<'py, PyAny> {
+        match self.0.doubles() {
+            Some(doubles) => table(py, doubles.into()).into_any(),
+            None => table(py, self.0.positions().into()).into_any(),
+        }
+    }
+
+    fn faces<'py>(&self, py: Python<'py>) -> Table<'py, u32> {
+        table(py, self.0.triangles().into())
+    }
+
+    fn lines<'py>(&self, py: Python<'py>) -> Table<'py, u32> {
+        table(py, self.0.lines().into())
+    }
+
+    fn points<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<u32>> {
+        PyArray1::from_slice(py, self.0.points())
+    }
+
+    fn normals<'py>(&self, py: Python<'py>) -> Option<Table<'py, f32>> {
+        Some(table(py, self.0.normals()?))
+    }
+
+    fn colours<'py>(&self, py: Python<'py>) -> Option<Table<'py, f32>> {
+        Some(table(py, self.0.srgb_colours()?))
+    }
+
+    fn uvs<'py>(&self, py: Python<'py>) -> Option<Table<'py, f32>> {
+        Some(table(py, self.0.uvs_from(UV_ORIGIN)?))
+    }
+
+    fn vertex_data<'py>(&self, py: Python<'py>) -> Properties<'py> {
+        properties(py, self.0.vertex_properties(), |name| {
+            self.0.vertex_property(name)
+        })
+    }
+
+    fn face_data<'py>(&self, py: Python<'py>) -> Properties<'py> {
+        properties(py, self.0.face_properties(), |name| {
+            self.0.face_property(name)
+        })
+    }
+
+    fn objects(&self) -> Vec<String> {
+        self.0.objects()
+    }
+
+    fn materials(&self) -> Vec<String> {
+        self.0.materials()
+    }
+}
+
+impl Model {
+    fn subject(&self) -> Subject<'_> {
+        let Self(model) = self;
+        let mut primitives = vec![
+            (Primitive::Points, model.points()),
+            (Primitive::Lines, model.lines().as_flattened()),
+        ];
+        primitives.retain(|(_, indices)| !indices.is_empty());
+        primitives.push((Primitive::Triangles, model.triangles().as_flattened()));
+        Subject {
+            positions: model.positions(),
+            doubles: model.doubles(),
+            origin: model.origin(),
+            primitives,
+        }
+    }
+}
+
+type Properties<'py> = Vec<(String, Bound<'py, PyArray1<f64>>)>;
+
+fn properties(
+    py: Python<'_>,
+    names: Vec<String>,
+    values: impl Fn(&str) -> Option<Vec<f64>>,
+) -> Properties<'_> {
+    let property = |name: String| values(&name).map(|values| (name, values.into_pyarray(py)));
+    names.into_iter().filter_map(property).collect()
+}

@@ -1,0 +1,52 @@
+//! NumPy's arrays as slices of rows, and vectors of rows as NumPy's arrays. Neither is a copy.
+
+use numpy::ndarray::Array2;
+use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
+use outcode::Primitive;
+use pyo3::prelude::*;
+
+use crate::errors::{Error, Result};
+use crate::subject::Sections;
+
+pub type Table<'py, T> = Bound<'py, PyArray2<T>>;
+
+pub type Outlines<'py> = Vec<Vec<(Table<'py, f64>, bool)>>;
+
+#[derive(FromPyObject)]
+pub enum Vertices<'py> {
+    Singles(PyReadonlyArray2<'py, f32>),
+    Doubles(PyReadonlyArray2<'py, f64>),
+}
+
+pub fn rows<'a, T: Element, const N: usize>(
+    table: &'a PyReadonlyArray2<'_, T>,
+) -> Result<&'a [[T; N]]> {
+    if table.shape()[1] != N || !table.is_c_contiguous() {
+        return Err(Error::bad_value(format!(
+            "the array must be contiguous, with {N} columns"
+        )));
+    }
+    Ok(table.as_slice()?.as_chunks().0)
+}
+
+/// A table of indices has a column for each corner.
+pub fn primitives<'a>(table: &'a PyReadonlyArray2<'_, u32>) -> Result<(Primitive, &'a [u32])> {
+    Ok(match table.shape()[1] {
+        1 => (Primitive::Points, rows::<_, 1>(table)?.as_flattened()),
+        2 => (Primitive::Lines, rows::<_, 2>(table)?.as_flattened()),
+        _ => (Primitive::Triangles, rows::<_, 3>(table)?.as_flattened()),
+    })
+}
+
+pub fn table<T: Element, const N: usize>(py: Python<'_>, rows: Vec<[T; N]>) -> Table<'_, T> {
+    Array2::from(rows).into_pyarray(py)
+}
+
+pub fn outlines(py: Python<'_>, sections: Sections) -> Outlines<'_> {
+    let outline = |(points, closed)| (table(py, points), closed);
+    Vec::from_iter(
+        sections
+            .into_iter()
+            .map(|layer| layer.into_iter().map(outline).collect()),
+    )
+}

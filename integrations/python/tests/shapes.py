@@ -1,0 +1,53 @@
+"""Meshes to cut, and measures that share no code with outcode."""
+
+import manifold3d
+import numpy as np
+import trimesh
+
+from outcode import Volume
+
+ENGINES = ["cpu", "gpu"]
+ABOVE = Volume.plane([0, 0, 0.1], [0.2, 0.1, 1])
+CORNER = Volume.box([0.1, 0.2, -0.15], [2, 2, 2])
+
+
+def torus():
+    mesh = trimesh.creation.torus(1, 0.4, 48, 24)
+    mesh.metadata.clear()
+    return mesh
+
+
+def arrays(mesh):
+    return np.array(mesh.vertices), np.array(mesh.faces)
+
+
+def as_trimesh(cut):
+    return trimesh.Trimesh(cut.vertices, cut.faces, process=False)
+
+
+def as_manifold(mesh):
+    """Manifold takes nothing but a closed manifold, by index."""
+    vertices, faces = np.array(mesh.vertices, np.float64), np.array(mesh.faces, np.uint64)
+    solid = manifold3d.Manifold(manifold3d.Mesh64(vertices, faces))
+    assert solid.status() == manifold3d.Error.NoError
+    return solid
+
+
+def trimmed(mesh, volume):
+    solid = as_manifold(mesh)
+    for *normal, offset in volume.planes:
+        solid = solid.trim_by_plane(normal, -offset / np.linalg.norm(normal))
+    return solid
+
+
+def is_closed(faces):
+    """Each edge is on two faces, once each way."""
+    edges = [
+        tuple(edge) for edge in np.asarray(faces)[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).tolist()
+    ]
+    return len(set(edges)) == len(edges) and set(edges) == {(b, a) for a, b in edges}
+
+
+def linear(points):
+    """A value that any right interpolation reproduces."""
+    return np.asarray(points, np.float64) @ [2, -3, 0.5] + 7
