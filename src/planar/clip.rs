@@ -122,7 +122,7 @@ impl Window {
                 polyline::clip(&line.0, self, keep, &mut runs);
             }
         }
-        Ok(MultiLineString(runs))
+        Ok(MultiLineString::from_iter(runs))
     }
 
     fn polygons_with(

@@ -22,7 +22,7 @@ mod locator;
 mod options;
 mod overlay;
 mod pieces;
-mod polyline;
+pub(crate) mod polyline;
 mod predicates;
 mod region;
 mod rings;

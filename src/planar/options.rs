@@ -17,7 +17,7 @@ pub enum FillRule {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
-    pub(super) keep: Keep,
+    pub(crate) keep: Keep,
     pub(super) fill_rule: FillRule,
     pub(super) assume_simple: bool,
 }

@@ -1,43 +1,77 @@
 //! Polylines against a window, as connected runs.
 
-use geo_types::{Coord, LineString};
+use geo_types::Coord;
 
 use super::window::{Shape, Window};
 use crate::geometry::Keep;
 
+/// A corner of a polyline, which may carry more than its place.
+pub(crate) trait Vertex: Copy {
+    fn point(self) -> Coord;
+
+    /// Whether both are equal in all that they carry.
+    fn is(self, other: Self) -> bool;
+
+    /// The vertex at a point that is between the ends of a segment.
+    fn on(segment: [Self; 2], point: Coord) -> Self;
+}
+
+impl Vertex for Coord {
+    fn point(self) -> Coord {
+        self
+    }
+
+    fn is(self, other: Self) -> bool {
+        self == other
+    }
+
+    fn on(_: [Self; 2], point: Coord) -> Self {
+        point
+    }
+}
+
 /// Adds the runs of `line` that are on the kept side.
-pub(super) fn clip(line: &[Coord], window: &Window, keep: Keep, result: &mut Vec<LineString>) {
-    let first_run = result.len();
-    let mut run: Vec<Coord> = Vec::new();
-    for segment in line.windows(2).filter(|segment| segment[0] != segment[1]) {
-        let (segment, mut from) = ([segment[0], segment[1]], segment[0]);
+pub(crate) fn clip<V: Vertex>(line: &[V], window: &Window, keep: Keep, result: &mut Vec<Vec<V>>) {
+    let (first_run, mut run) = (result.len(), Vec::new());
+    for &segment in line.array_windows().filter(|[from, to]| !from.is(*to)) {
+        let (ends, mut from) = (segment.map(V::point), segment[0]);
         // Whether the run's last point is on this segment, and so may be moved along it.
         let mut is_straight = false;
-        split(segment, window, |to, inside| {
-            if to == from {
+        let mut extend = |to: V, inside: bool| {
+            if to.is(from) {
                 return;
             }
             let is_kept = inside == (keep == Keep::Inside);
             match run.last_mut() {
                 Some(last) if is_kept && is_straight => *last = to,
                 Some(_) if is_kept => run.push(to),
-                Some(_) => result.push(LineString(std::mem::take(&mut run))),
+                Some(_) => result.push(std::mem::take(&mut run)),
                 None if is_kept => run.extend([from, to]),
                 None => {}
             }
             (from, is_straight) = (to, is_kept);
-        });
+        };
+        if ends[0] == ends[1] {
+            // It moves only in what it carries, as a shaft does in z.
+            extend(segment[1], window.contains(ends[1]));
+        } else {
+            split(ends, window, |point, inside| {
+                let end = segment.into_iter().find(|end| end.point() == point);
+                extend(end.unwrap_or_else(|| V::on(segment, point)), inside);
+            });
+        }
     }
 
     // A closed line is not broken where it starts.
-    let joins = |first: &&mut LineString| {
-        line.first() == line.last() && first.0.first() == line.first() && run.last() == line.last()
+    let is_start = |end: Option<&V>| end.is_some_and(|end| end.is(line[0]));
+    let joins = |first: &&mut Vec<V>| {
+        is_start(line.last()) && is_start(first.first()) && is_start(run.last())
     };
     if let Some(first) = result.get_mut(first_run).filter(joins) {
-        run.extend(&first.0[1..]);
-        first.0 = run;
+        run.extend(&first[1..]);
+        *first = run;
     } else if !run.is_empty() {
-        result.push(LineString(run));
+        result.push(run);
     }
 }
 

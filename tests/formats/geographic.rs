@@ -248,3 +248,26 @@ fn a_ring_that_crosses_itself_millions_of_times_is_refused() {
     );
     assert!(parse(&ring(1e-3)).is_ok());
 }
+
+#[test]
+fn lines_that_share_an_x_and_a_y_keep_their_own_values() {
+    for whole in [
+        "MULTILINESTRING Z((1 1 0,3 1 0),(1 1 9,3 1 9))",
+        "LINESTRING Z(1 1 0,2 2 0,2 2 5,3 3 5)",
+        "LINESTRING Z(1 1 0,1 1 5)",
+    ] {
+        assert_eq!(wkt(whole, SQUARE), whole);
+    }
+    assert_eq!(
+        wkt(
+            "MULTILINESTRING Z((2 1 0,6 1 0),(2 1 9,6 1 9),(7 7 0,7 7 1))",
+            SQUARE
+        ),
+        "MULTILINESTRING Z((2 1 0,4 1 0),(2 1 9,4 1 9))"
+    );
+    // A round trip is not a ring, since it ends later than it began.
+    assert_eq!(
+        wkt("LINESTRING M(2 1 0,6 1 4,6 2 4,2 2 8,2 1 9)", SQUARE),
+        "MULTILINESTRING M((2 1 0,4 1 2),(4 2 6,2 2 8,2 1 9))"
+    );
+}

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::errors::{Error, Result};
 use crate::runtime::Runtime;
-use crate::subject::Subject;
+use crate::subject::{Subject, left_out};
 use crate::volume::{Planes, volume_of};
 
 /// A cut, with its options, that has yet to be given something to cut.
@@ -16,6 +16,7 @@ use crate::volume::{Planes, volume_of};
 pub struct Job {
     cutter: Cutter,
     engine: String,
+    #[pyo3(get)]
     cap: bool,
     gap_limit: Option<f64>,
 }
@@ -121,29 +122,14 @@ impl Job {
             }
         }
 
-        let remarks = [
-            (
-                dropped > 0,
-                format!(
-                    "primitives left out, because a position or a value is not finite: {dropped}"
-                ),
-            ),
-            (
-                unclosed > 0,
-                format!(
-                    "outlines left without a cap, because the mesh is not closed there: {unclosed}"
-                ),
-            ),
-            (
-                self.cap && !has_faces,
-                "there are no faces, so nothing is capped".into(),
-            ),
-        ];
-        warnings.extend(
-            remarks
-                .into_iter()
-                .filter_map(|(applies, text)| applies.then_some(text)),
-        );
+        warnings.extend(left_out(dropped));
+        if unclosed > 0 {
+            warnings.push(format!(
+                "outlines left without a cap, because the mesh is not closed there: {unclosed}"
+            ));
+        } else if self.cap && !has_faces {
+            warnings.push("there are no faces, so nothing is capped".into());
+        }
         let finished = results
             .into_par_iter()
             .map(|(key, pieces)| Ok((key, finish(pieces)?)));

@@ -45,14 +45,14 @@ impl Subject<'_> {
         (points.map(|point| [point; 2])).reduce_with(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
     }
 
-    /// The outlines of its triangles, in the caller's coordinates.
+    /// The outlines of its triangles, in the caller's coordinates, and the warnings.
     pub fn sections(
         &self,
         runtime: &Runtime,
         normal: [f64; 3],
         heights: &[f64],
         gap_limit: Option<f64>,
-    ) -> Result<Sections> {
+    ) -> Result<(Sections, Vec<String>)> {
         let clipper = runtime.clipper("cpu", gap_limit, &mut Vec::new())?;
         let scaled = DVec3::from(normal) / DVec3::from(normal).abs().max_element();
         let base = scaled.normalize_or_zero().dot(self.origin);
@@ -67,6 +67,30 @@ impl Subject<'_> {
                 outlines.map(|one| (one.points.iter().map(in_world).collect(), one.closed)),
             )
         };
-        Ok(layers.into_par_iter().map(layer).collect())
+        Ok((
+            layers.into_par_iter().map(layer).collect(),
+            Vec::from_iter(left_out(self.broken_triangles())),
+        ))
     }
+
+    /// How many have a position that is not finite.
+    fn broken_triangles(&self) -> u64 {
+        let is_broken = |position: &[f32; 3]| !Vec3::from(*position).is_finite();
+        if !self.positions.par_iter().any(is_broken) {
+            return 0;
+        }
+        let triangles = self.primitives[self.primitives.len() - 1].1.par_chunks(3);
+        let corner_is_broken =
+            |&vertex: &u32| self.positions.get(vertex as usize).is_some_and(is_broken);
+        triangles
+            .filter(|corners| corners.iter().any(corner_is_broken))
+            .count() as u64
+    }
+}
+
+/// The warning for this many dropped primitives.
+pub fn left_out(count: u64) -> Option<String> {
+    (count > 0).then(|| {
+        format!("primitives left out, because a position or a value is not finite: {count}")
+    })
 }

@@ -10,7 +10,8 @@ use crate::subject::Sections;
 
 pub type Table<'py, T> = Bound<'py, PyArray2<T>>;
 
-pub type Outlines<'py> = Vec<Vec<(Table<'py, f64>, bool)>>;
+/// Sections, and their warnings.
+pub type Outlines<'py> = (Vec<Vec<(Table<'py, f64>, bool)>>, Vec<String>);
 
 #[derive(FromPyObject)]
 pub enum Vertices<'py> {
@@ -42,11 +43,10 @@ pub fn table<T: Element, const N: usize>(py: Python<'_>, rows: Vec<[T; N]>) -> T
     Array2::from(rows).into_pyarray(py)
 }
 
-pub fn outlines(py: Python<'_>, sections: Sections) -> Outlines<'_> {
+pub fn outlines(py: Python<'_>, (sections, warnings): (Sections, Vec<String>)) -> Outlines<'_> {
     let outline = |(points, closed)| (table(py, points), closed);
-    Vec::from_iter(
-        sections
-            .into_iter()
-            .map(|layer| layer.into_iter().map(outline).collect()),
-    )
+    let layers = sections
+        .into_iter()
+        .map(|layer| layer.into_iter().map(outline).collect());
+    (layers.collect(), warnings)
 }

@@ -178,6 +178,8 @@ def test_what_is_left_out_or_open_is_warned_of_at_the_callers_line():
     vertices[0] = np.nan
     with pytest.warns(OutcodeWarning, match=f"not finite: {(faces == 0).sum()}$"):
         outcode.split(vertices, faces, ABOVE)
+    with pytest.warns(OutcodeWarning, match=f"not finite: {(faces == 0).sum()}$"):
+        outcode.sections(vertices, faces, [0, 0, 1], [0.3])
     with pytest.warns(OutcodeWarning, match="not finite: 1$"):
         assert outcode.tile(vertices[:1], None, count=2) == {}
 

@@ -92,3 +92,17 @@ def test_strips_keep_their_winding():
     cut = outcode.clip(pyvista.Sphere().strip(), ABOVE, cap=True)
     assert is_closed(cut.regular_faces)
     assert cut.volume == pytest.approx(outcode.clip(pyvista.Sphere(), ABOVE, cap=True).volume)
+
+
+def test_every_result_has_the_same_arrays_whatever_is_left_of_it():
+    mesh = pyvista.Sphere()
+    mesh["stress"] = np.ones((mesh.n_points, 9))
+    mesh.field_data["is_metric"] = [True]
+    mesh.set_active_tensors("stress")
+    volumes = [ABOVE, Volume([]), Volume.box([7] * 3, [8] * 3)]
+    cuts = outcode.clip_many(mesh, volumes, cap=True)
+    for cut in cuts:
+        assert sorted(cut.array_names) == ["Normals", "cap_plane", "is_metric", "stress"]
+        assert cut.field_data["is_metric"].dtype == bool
+    assert cuts[0].active_tensors_name == "stress"
+    assert outcode.clip(cuts[2], ABOVE).n_points == 0

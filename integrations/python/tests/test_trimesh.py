@@ -104,3 +104,13 @@ def test_a_point_cloud_keeps_its_colours():
     cloud = trimesh.PointCloud([[0, 0, -1], [0, 0, 1]], colors=[[1, 2, 3, 4], [5, 6, 7, 8]])
     assert_array_equal(outcode.clip(cloud, ABOVE).colors, [[5, 6, 7, 8]])
     assert outcode.clip(trimesh.PointCloud(cloud.vertices), ABOVE).vertices.tolist() == [[0, 0, 1]]
+
+
+def test_a_mesh_that_needed_no_cap_is_a_copy_that_says_so():
+    mesh = trimesh.creation.box()
+    mesh.density, mesh.metadata["tags"] = 7.8, []
+    mesh.face_attributes["ragged"] = [[0] * length for length in range(12)]
+    cut = outcode.clip(mesh, Volume([]), cap=True)
+    assert cut.face_attributes["cap_plane"].tolist() == [-1] * 12
+    assert cut.face_attributes["ragged"].tolist() == mesh.face_attributes["ragged"]
+    assert cut.mass == pytest.approx(7.8) and cut.metadata["tags"] is not mesh.metadata["tags"]

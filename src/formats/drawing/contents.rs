@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use geo_types::{Geometry, LineString, MultiPolygon, Polygon};
+use geo_types::{Coord, Geometry, LineString, MultiPolygon, Polygon};
 use kurbo::Affine;
 use rayon::prelude::*;
 
 use super::feature::{Feature, Members, Page};
 use super::geometry::{is_empty, leaves, like, polygons, strokes};
 use super::options::DrawingFormat;
+use super::shape::{Position, Shape};
 use super::values;
 use crate::formats::error::{Error, Failure};
 use crate::planar::{Options, Window};
@@ -68,6 +69,39 @@ impl Drawing {
         Ok(drawing)
     }
 
+    /// Gives each position a height and a measure, `[z, m]`, with NaN where it has none. They are in the order that
+    /// WKT lists the positions in. A clip interpolates them, and they are written with the drawing.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is a pair for each position, and none is infinite.
+    pub fn set_values(&mut self, values: &[[f64; 2]]) -> Result<(), Error> {
+        let (mut pairs, mut count) = (values.iter(), 0);
+        let mut lift = |path: &[Coord]| {
+            count += path.len();
+            let positions = path.iter().zip(&mut pairs);
+            Vec::from_iter(positions.map(|(&point, &values)| Position::new(point, values)))
+        };
+        let shapes = Vec::from_iter(self.geometries.iter().map(|one| Shape::of(one, &mut lift)));
+        let refuse = |cause| Err(Error::invalid_input(Failure::new(cause)));
+        let is_infinite = |one: &Position| one.values.iter().any(|value| value.is_infinite());
+        if count != values.len() {
+            return refuse(format!(
+                "there are {} values for {count} positions",
+                values.len()
+            ));
+        } else if let Some(number) = shapes
+            .iter()
+            .position(|shape| shape.positions().any(is_infinite))
+        {
+            return refuse(format!("geometry {number}: a z or an m is not finite"));
+        }
+        for (feature, shape) in self.features.iter_mut().zip(shapes) {
+            feature.set_shape(shape);
+        }
+        Ok(())
+    }
+
     /// Each feature's geometry, in the file's order.
     pub fn geometries(&self) -> &[Geometry] {
         &self.geometries
@@ -107,10 +141,10 @@ impl Drawing {
         let all = (clipped, &mut self.geometries, &mut self.features).into_par_iter();
         all.for_each(|(clipped, geometry, feature)| {
             *geometry = like(geometry, clipped);
-            feature.valued = feature
-                .valued
-                .as_ref()
-                .map(|source| values::carry(source, geometry));
+            if let Some(shape) = &mut feature.valued {
+                *shape = values::carry(shape, geometry, window, options.keep);
+                *geometry = shape.to_geometry();
+            }
         });
         Ok(self)
     }

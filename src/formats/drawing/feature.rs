@@ -31,8 +31,12 @@ pub struct Feature {
 impl Feature {
     pub fn with_shape(mut self, shape: Shape) -> (Geometry, Self) {
         let geometry = shape.to_geometry();
-        self.valued = (shape.has_values() != [false; 2]).then_some(shape);
+        self.set_shape(shape);
         (geometry, self)
+    }
+
+    pub fn set_shape(&mut self, shape: Shape) {
+        self.valued = (shape.has_values() != [false; 2]).then_some(shape);
     }
 
     /// What is written for it.

@@ -1,42 +1,81 @@
 //! Carries heights and measures through a clip, which itself knows only x and y.
 //!
-//! A vertex of the result takes its values from the edge that it lies on. A corner of the window inside
-//! a polygon is on none: it takes them from the nearest edge, and follows that ring's slope from there.
+//! Lines and points are clipped again with their values. An area's vertex takes its values from the edge that it
+//! lies on. A corner of the window inside a polygon is on none: it takes them from the nearest edge, and follows that
+//! ring's slope from there.
 
 use geo_types::{Coord, Geometry};
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use super::shape::{Position, Shape, Values};
+use crate::geometry::Keep;
+use crate::planar::Window;
+use crate::planar::polyline::{self, Vertex};
 
 /// Edges through one point that are told apart, at most.
 const MOST_TIES: usize = 64;
 
-/// `clipped` is what a clip left of `source`, with a member for each of a collection's.
-pub fn carry(source: &Shape, clipped: &Geometry) -> Shape {
-    if let (Shape::GeometryCollection { geometries }, Geometry::GeometryCollection(members)) =
-        (source, clipped)
-    {
-        let members = geometries
-            .iter()
-            .zip(members)
-            .map(|(source, member)| carry(source, member));
-        return Shape::GeometryCollection {
-            geometries: members.collect(),
-        };
+/// `clipped` is what this clip left of `source`, with a member for each of a collection's.
+pub fn carry(source: &Shape, clipped: &Geometry, window: &Window, keep: Keep) -> Shape {
+    match (source, clipped) {
+        (Shape::GeometryCollection { geometries }, Geometry::GeometryCollection(members)) => {
+            let member = |(source, member)| carry(source, member, window, keep);
+            let geometries = geometries.iter().zip(members).map(member).collect();
+            Shape::GeometryCollection { geometries }
+        }
+        (Shape::LineString { .. } | Shape::MultiLineString { .. }, _) => {
+            let mut runs = Vec::new();
+            for line in source.paths() {
+                polyline::clip(line, window, keep, &mut runs);
+            }
+            match source {
+                Shape::LineString { .. } if runs.len() == 1 => Shape::LineString {
+                    coordinates: runs.remove(0),
+                },
+                _ => Shape::MultiLineString { coordinates: runs },
+            }
+        }
+        (Shape::Point { .. } | Shape::MultiPoint { .. }, _) => {
+            let is_kept = |one: &&Position| window.contains(one.point) == (keep == Keep::Inside);
+            let mut kept = source.positions().filter(is_kept).copied();
+            Shape::of(clipped, &mut |_| Vec::from_iter(kept.next()))
+        }
+        _ => {
+            let mut edges = None;
+            Shape::of(clipped, &mut |ring| {
+                edges.get_or_insert_with(|| Edges::new(source)).lift(ring)
+            })
+        }
     }
-    let mut edges = None;
-    Shape::of(clipped, &mut |path| {
-        edges.get_or_insert_with(|| Edges::new(source)).lift(path)
-    })
 }
 
+impl Vertex for Position {
+    fn point(self) -> Coord {
+        self.point
+    }
+
+    fn is(self, other: Self) -> bool {
+        let agree = |(a, b): (f64, f64)| a == b || a.is_nan() && b.is_nan();
+        self.point == other.point && self.values.into_iter().zip(other.values).all(agree)
+    }
+
+    fn on(ends: [Self; 2], point: Coord) -> Self {
+        let edge = Edge {
+            ends,
+            number: 0,
+            slopes: [Coord::zero(); 2],
+        };
+        Self::new(point, edge.values_at(point, false))
+    }
+}
+
+/// The edges of an area.
 struct Edges {
     tree: RTree<Edge>,
-    is_area: bool,
     /// How far a vertex on an edge may be from it.
     rounding: f64,
-    /// The number of the next edge that a line or a list of points is likely to be on.
-    next: usize,
+    /// The number of the edge that the latest vertex was on.
+    latest: usize,
 }
 
 struct Edge {
@@ -48,25 +87,14 @@ struct Edge {
 
 impl Edges {
     fn new(source: &Shape) -> Self {
-        let is_area = matches!(source, Shape::Polygon { .. } | Shape::MultiPolygon { .. });
         let mut edges = Vec::new();
-        for path in source.paths() {
-            let slopes = [0, 1].map(|value| {
-                if is_area {
-                    slope(path, value)
-                } else {
-                    Coord::zero()
-                }
-            });
-            let closing = path
+        for ring in source.paths() {
+            let slopes = [0, 1].map(|value| slope(ring, value));
+            let closing = ring
                 .last()
-                .zip(path.first())
-                .filter(|_| is_area || path.len() == 1);
-            for ends in path
-                .array_windows()
-                .copied()
-                .chain(closing.map(|(&last, &first)| [last, first]))
-            {
+                .zip(ring.first())
+                .map(|(&last, &first)| [last, first]);
+            for ends in ring.array_windows().copied().chain(closing) {
                 edges.push(Edge {
                     ends,
                     number: edges.len(),
@@ -79,26 +107,22 @@ impl Edges {
         });
         Self {
             tree: RTree::bulk_load(edges),
-            is_area,
             rounding: 16.0 * f64::EPSILON * largest,
-            next: 0,
+            latest: 0,
         }
     }
 
-    fn lift(&mut self, path: &[Coord]) -> Vec<Position> {
+    fn lift(&mut self, ring: &[Coord]) -> Vec<Position> {
         let position = |index: usize| {
             let first = index.saturating_sub(1);
             self.position(
-                path[index],
-                [path[first], path[(first + 1).min(path.len() - 1)]],
+                ring[index],
+                [ring[first], ring[(first + 1).min(ring.len() - 1)]],
             )
         };
-        let mut positions = Vec::from_iter((0..path.len()).map(position));
-        match &mut positions[..] {
-            [_] => self.next += 1,
-            // A closed line's values may run on, and a ring's may not.
-            [first, .., last] if self.is_area => *last = *first,
-            _ => {}
+        let mut positions = Vec::from_iter((0..ring.len()).map(position));
+        if let [first, .., last] = &mut positions[..] {
+            *last = *first;
         }
         positions
     }
@@ -112,14 +136,12 @@ impl Edges {
             .take(MOST_TIES);
         let rank = |edge: &&Edge| {
             let strays = step.iter().any(|&end| edge.distance(end) > self.rounding);
-            let runs_back = !self.is_area
-                && dot(edge.ends[1].point - edge.ends[0].point, step[1] - step[0]) < 0.0;
-            (strays, runs_back, edge.number < self.next, edge.number)
+            (strays, edge.number < self.latest, edge.number)
         };
         let Some(edge) = tied.min_by_key(rank) else {
             return Position::flat(point);
         };
-        self.next = edge.number;
+        self.latest = edge.number;
         Position::new(
             point,
             edge.values_at(point, edge.distance(point) > self.rounding),

@@ -13,7 +13,7 @@ Integers: TypeAlias = NDArray[np.integer[Any]]
 SINGLE = np.finfo(np.float32)
 
 
-def numbers(name: str, given: ArrayLike, *shape: int | None) -> NDArray[Any]:
+def numbers(name: str, given: ArrayLike, *shape: int | None, wanted: str = "") -> NDArray[Any]:
     """Real numbers of this shape, with no copy of an array. A length of None may be any."""
     try:
         array = np.asarray(given)
@@ -25,10 +25,9 @@ def numbers(name: str, given: ArrayLike, *shape: int | None) -> NDArray[Any]:
     if array.shape == (0,) and shape[:1] == (None,):
         return array.reshape([length or 0 for length in shape])
     pairs = zip(shape, array.shape, strict=False)
-    if array.ndim != len(shape) or any(wanted not in (None, has) for wanted, has in pairs):
-        raise ValueError(
-            f"{name} must have the shape {str(shape).replace('None', 'n')}, not {array.shape}"
-        )
+    if array.ndim != len(shape) or any(length not in (None, has) for length, has in pairs):
+        wanted = wanted or str(shape).replace("None", "n")
+        raise ValueError(f"{name} must have the shape {wanted}, not {array.shape}")
     return array
 
 
@@ -59,7 +58,7 @@ def face_table(given: ArrayLike | None, vertex_count: int) -> NDArray[Any]:
     """Triangles, lines or points, in the type that they came in."""
     if given is None:
         return np.arange(vertex_count, dtype=np.uint32).reshape(-1, 1)
-    faces = numbers("faces", given, None, None)
+    faces = numbers("faces", given, None, None, wanted="(n, 3)")
     if faces.shape == (0, 0):
         return np.empty((0, 3), np.int64)
     if not 1 <= faces.shape[1] <= 3:

@@ -11,7 +11,7 @@ from . import _native
 from ._arguments import Floats, check_indices, face_table, index_table, vertex_table
 from ._results import Cut
 
-Outlines = list[list[tuple[NDArray[np.float64], bool]]]
+Outlines = tuple[list[list[tuple[NDArray[np.float64], bool]]], list[str]]
 
 
 class ArraySubject:
@@ -25,7 +25,7 @@ class ArraySubject:
         with self._indices() as indices:
             results, warnings = _native.cut_arrays(self.vertices, indices, job)
         cuts = [(key, [self._cut_of(*part) for part in parts]) for key, parts in results]
-        return [(key, self.rebuild(kinds)) for key, kinds in cuts], warnings
+        return [(key, self.rebuild(kinds, job.cap)) for key, kinds in cuts], warnings
 
     def sections(
         self, normal: Sequence[float], heights: Sequence[float], gap_limit: float | None
@@ -33,7 +33,7 @@ class ArraySubject:
         with self._indices() as indices:
             return _native.sections_of_arrays(self.vertices, indices, normal, heights, gap_limit)
 
-    def rebuild(self, cuts: list[Cut]) -> Any:
+    def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
         """The result for the caller, from a cut of each kind. A tile may lack some kinds."""
         return cuts[0]
 

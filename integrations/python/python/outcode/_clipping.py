@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ._arguments import doubles, gap_share, vector
 from ._jobs import ByVolume, ByVolumes, by_grid, by_values, run, side
+from ._problems import warn
 from ._results import Cut, Outline
 from ._subjects import ABSENT, take
 from ._volume import Volume, planes_of
@@ -306,5 +307,6 @@ def sections(  # type: ignore[misc]
     """
     subject, (normal, heights) = take(vertices, faces, normal=normal, heights=heights)
     levels = doubles("heights", np.atleast_1d(heights), None).tolist()
-    layers = subject.sections(vector("normal", normal), levels, gap_share(gap_limit))
+    layers, warnings = subject.sections(vector("normal", normal), levels, gap_share(gap_limit))
+    warn(warnings)
     return [[Outline(*outline) for outline in layer] for layer in layers]

@@ -54,6 +54,8 @@ def by_grid(count: Any, size: Any, origin: Any) -> ByCount | BySize:
     if (count is None) == (size is None) or (size is None and origin is not None):
         raise TypeError("give either count, or size with an optional origin")
     if count is None:
+        if not min(vector("size", thrice(size))) > 0:
+            raise ValueError(f"size must be above zero, not {size!r}")
         return BySize(
             vector("size", thrice(size)), vector("origin", [0, 0, 0] if origin is None else origin)
         )
@@ -71,6 +73,8 @@ def run(
     subject: Subject, cutter: object, engine: str, cap: bool = False, gap_limit: float | None = None
 ) -> dict[tuple[int, ...], Any]:
     """Each result, in order, by its cell or its number."""
-    results, warnings = subject.cut(_native.Job(cutter, engine, bool(cap), gap_share(gap_limit)))
+    results, warnings = subject.cut(
+        _native.Job(cutter, str(engine), bool(cap), gap_share(gap_limit))
+    )
     warn(warnings)
     return {tuple(key): result for key, result in results}

@@ -40,7 +40,11 @@ class Model:
             points,
             packed(table, np.uint32),
             None if normals is None else packed(numbers("normals", normals, count, 3), np.float32),
-            None if colours is None else colour_bytes(numbers("colours", colours, count, None)),
+            None
+            if colours is None
+            else colour_bytes(
+                numbers("colours", colours, count, None, wanted=f"({count}, 3 or 4)")
+            ),
             None if uvs is None else packed(numbers("uvs", uvs, count, 2), np.float32),
         )
 

@@ -23,7 +23,7 @@ _Indices: TypeAlias = NDArray[np.uint32]
 _Singles: TypeAlias = NDArray[np.float32]
 _Doubles: TypeAlias = NDArray[np.float64]
 _Key: TypeAlias = list[int]
-_Outlines: TypeAlias = list[list[tuple[_Doubles, bool]]]
+_Outlines: TypeAlias = tuple[list[list[tuple[_Doubles, bool]]], list[str]]
 
 # Corners of a primitive, vertices, flat indices, sources, kept vertices, blends, and caps' planes.
 _Part: TypeAlias = tuple[int, _Vertices, _Indices, _Indices, _Indices, _Indices, NDArray[np.uint8]]
@@ -33,6 +33,8 @@ VERSION: str
 @final
 class Job:
     def __new__(cls, cutter: object, engine: str, cap: bool, gap_limit: float | None) -> Job: ...
+    @property
+    def cap(self) -> bool: ...
 
 @final
 class Model:
@@ -69,7 +71,8 @@ class Model:
 @final
 class Window:
     def __new__(cls, border: bytes | _Doubles, keep: str, fill_rule: str) -> Window: ...
-    def clip_wkb(self, geometries: Sequence[bytes]) -> list[bytes]: ...
+    def clip_to_wkb(self, geometries: Sequence[bytes]) -> list[bytes]: ...
+    def clip_to_wkt(self, geometries: Sequence[bytes], values: _Doubles) -> str: ...
     def clip_ring(self, ring: _Doubles) -> list[list[_Doubles]]: ...
 
 def cut_arrays(

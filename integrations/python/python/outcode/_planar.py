@@ -13,12 +13,6 @@ from ._arguments import doubles
 from ._jobs import side
 
 DEEPEST = 32
-JOINERS = {
-    "MultiPoint": "multipoints",
-    "MultiLineString": "multilinestrings",
-    "MultiPolygon": "multipolygons",
-    "GeometryCollection": "geometrycollections",
-}
 
 
 def clip2d(
@@ -76,10 +70,15 @@ def clip_shapes(shapely: Any, window: _native.Window, shapes: NDArray[Any]) -> N
     # None and what is empty stay as they are. They still go along, so that errors number geometries rightly.
     is_drawn = (kinds >= 0) & ~shapely.is_empty(shapes)
     given = np.where(is_drawn, shapes, shapely.LineString())
-    for number in np.flatnonzero(is_drawn & needs_tidying(shapely, shapes, kinds)):
+    for number in np.flatnonzero(is_drawn & may_hold_empty_point(shapely, shapes, kinds)):
         given[number] = without_empty_parts(shapely, given[number])
-    clipped = np.array(window.clip_wkb(shapely.to_wkb(given).tolist()), object)
-    results[is_drawn] = shapely.from_wkb(clipped[is_drawn])
+    flat, values = shapely.to_wkb(given, output_dimension=2).tolist(), values_of(shapely, given)
+    if values is None:
+        results[is_drawn] = shapely.from_wkb(np.array(window.clip_to_wkb(flat), object)[is_drawn])
+    else:
+        lines = window.clip_to_wkt(flat, values).splitlines()
+        with np.errstate(invalid="ignore"):
+            results[is_drawn] = shapely.from_wkt(np.array(lines, object)[is_drawn])
 
     is_gone = is_drawn & shapely.is_empty(results)
     for kind in np.unique(kinds[is_gone]):
@@ -89,24 +88,33 @@ def clip_shapes(shapely: Any, window: _native.Window, shapes: NDArray[Any]) -> N
     return results
 
 
-def needs_tidying(shapely: Any, shapes: NDArray[Any], kinds: NDArray[Any]) -> Any:
-    """Multi-geometries with z or m, collections, and groups of points with an empty one."""
+def values_of(shapely: Any, shapes: NDArray[Any]) -> NDArray[np.float64] | None:
+    """A z and an m for each position, if any has either. Before 2.1, shapely knows no m."""
+    if hasattr(shapely, "has_m") and shapely.has_m(shapes).any():
+        return np.ascontiguousarray(
+            shapely.get_coordinates(shapes, include_z=True, include_m=True)[:, 2:]
+        )
+    if not shapely.has_z(shapes).any():
+        return None
+    heights = shapely.get_coordinates(shapes, include_z=True)[:, 2]
+    return np.column_stack([heights, np.full_like(heights, np.nan)])
+
+
+def may_hold_empty_point(shapely: Any, shapes: NDArray[Any], kinds: NDArray[Any]) -> Any:
     types = shapely.GeometryType
-    has_values = shapely.has_z(shapes) | getattr(shapely, "has_m", shapely.has_z)(shapes)
-    has_gaps = shapely.get_num_geometries(shapes) != shapely.get_num_coordinates(shapes)
-    is_odd = (
-        has_values | (kinds == types.GEOMETRYCOLLECTION) | (kinds == types.MULTIPOINT) & has_gaps
-    )
-    return (kinds >= types.MULTIPOINT) & is_odd
+    is_short = shapely.get_num_coordinates(shapes) < shapely.get_num_geometries(shapes)
+    return (kinds == types.GEOMETRYCOLLECTION) | (kinds == types.MULTIPOINT) & is_short
 
 
 def without_empty_parts(shapely: Any, shape: Any, depth: int = 0) -> Any:
-    """The native half takes no empty part, and a deep collection could overflow its stack."""
-    if shape.geom_type not in JOINERS:
+    """The native half has no empty point, and a deep collection could overflow its stack."""
+    if shape.geom_type not in ("MultiPoint", "GeometryCollection"):
         return shape
     if depth > DEEPEST:
         raise ValueError(f"collections are nested more than {DEEPEST} deep")
     parts = [
         without_empty_parts(shapely, part, depth + 1) for part in shape.geoms if not part.is_empty
     ]
-    return getattr(shapely, JOINERS[shape.geom_type])(parts)
+    return (
+        shapely.multipoints if shape.geom_type == "MultiPoint" else shapely.geometrycollections
+    )(parts)

@@ -37,10 +37,18 @@ class PolyDataSubject(ArraySubject):
     def named_values(self) -> dict[str, Any]:
         return dict(self.mesh.point_data.items())
 
-    def rebuild(self, cuts: list[Cut]) -> Any:
+    def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
         result, first = pyvista.PolyData(), 0
-        result.GetFieldData().DeepCopy(self.mesh.GetFieldData())
+        for name, values in self.mesh.field_data.items():
+            result.field_data.set_array(np.array(values), name)
         if not any(len(cut.vertices) for cut in cuts):
+            # PyVista refuses an array with no rows, and VTK does not.
+            result.GetPointData().CopyStructure(self.mesh.GetPointData())
+            result.GetCellData().CopyStructure(self.mesh.GetCellData())
+            if is_capped:
+                result.GetCellData().AddArray(
+                    pyvista.convert_array(np.empty(0, np.int32), name="cap_plane")
+                )
             return result
         result.points = joined([cut.vertices for cut in cuts])
         for cut in cuts:
@@ -55,23 +63,25 @@ class PolyDataSubject(ArraySubject):
             mix = carry_normals if name == self.mesh.point_data.active_normals_name else carry
             result.point_data.set_array(joined([mix(cut, values) for cut in cuts]), name)
         if self.has_cells:
-            for name, values in self.cell_data(cuts).items():
+            for name, values in self.cell_data(cuts, is_capped).items():
                 result.cell_data.set_array(values, name)
         copy_roles(self.mesh.GetPointData(), result.GetPointData())
         copy_roles(self.mesh.GetCellData(), result.GetCellData())
-        # Points and cells may each have active scalars, and PyVista remembers which it draws.
-        association, name = self.mesh.active_scalars_info
-        if name is not None:
-            result.set_active_scalars(name, preference=association)
+        # Points and cells may each have an array in a role, and PyVista remembers which it prefers.
+        for role in ("scalars", "vectors", "tensors"):
+            association, name = getattr(self.mesh, f"active_{role}_info")
+            if name is not None:
+                getattr(result, f"set_active_{role}")(name, preference=association)
         return result
 
-    def cell_data(self, cuts: list[Cut]) -> dict[str, NDArray[Any]]:
+    def cell_data(self, cuts: list[Cut], is_capped: bool) -> dict[str, NDArray[Any]]:
         old, last = self.mesh.cell_data, cuts[-1]
         sources = joined([self.source_cells(cut) for cut in cuts])
         data = {name: np.asarray(values)[sources] for name, values in old.items()}
+        if is_capped:
+            data.setdefault("cap_plane", np.full(len(sources), -1, np.int32))
         if caps := np.count_nonzero(last.cap_planes >= 0):
-            planes = data.setdefault("cap_plane", np.full(len(sources), -1, np.int32))
-            planes[-caps:] = last.cap_planes[-caps:]
+            data["cap_plane"][-caps:] = last.cap_planes[-caps:]
             if old.active_normals_name in data:
                 a, b, c = last.vertices[last.faces[-caps:].T]
                 normalise(normals := np.cross(b - a, c - a))

@@ -1,10 +1,12 @@
 """trimesh's meshes and point clouds. It is imported only when one is given."""
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
 import trimesh
+from numpy.typing import NDArray
 
 from ._arrays import ArraySubject, carry, carry_normals
 from ._results import Cut
@@ -18,11 +20,11 @@ class TrimeshSubject(ArraySubject):
     def named_values(self) -> dict[str, Any]:
         return dict(self.mesh.vertex_attributes)
 
-    def rebuild(self, cuts: list[Cut]) -> Any:
+    def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
         mesh, (cut,) = self.mesh, cuts
         face_data = each(mesh.face_attributes, len(mesh.faces), lambda rows: rows[cut.sources])
-        if (is_cap := cut.cap_planes >= 0).any():
-            earlier = face_data.get("cap_plane", -1)
+        if is_capped:
+            is_cap, earlier = cut.cap_planes >= 0, face_data.get("cap_plane", -1)
             face_data["cap_plane"] = np.where(is_cap, cut.cap_planes, earlier).astype(np.int32)
         result = trimesh.Trimesh(
             cut.vertices,
@@ -33,6 +35,8 @@ class TrimeshSubject(ArraySubject):
             metadata=metadata(mesh),
             process=False,
         )
+        if "density" in mesh._data:
+            result.density = mesh.density
         # A file's own normals are kept only in the cache. To ask for `vertex_normals` would make some.
         if (normals := mesh._cache["vertex_normals"]) is not None and len(cut.faces):
             result.vertex_normals = carry_normals(cut, normals)
@@ -62,7 +66,7 @@ class CloudSubject(ArraySubject):
         super().__init__(cloud.vertices, [None])
         self.cloud = cloud
 
-    def rebuild(self, cuts: list[Cut]) -> Any:
+    def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
         colours, (cut,) = np.asarray(self.cloud.colors), cuts
         kept = cut.nearest(colours) if len(colours) == len(self.vertices) > 0 else None
         return trimesh.PointCloud(cut.vertices, colors=kept, metadata=metadata(self.cloud))
@@ -71,14 +75,22 @@ class CloudSubject(ArraySubject):
 def each(data: Mapping[str, Any], rows: int, convert: Callable[[Any], Any]) -> dict[str, Any]:
     """Converts the entries that have this many rows. The rest are not about vertices or faces."""
     return {
-        name: convert(np.asarray(values)) if np.shape(values)[:1] == (rows,) else values
+        name: convert(array) if (array := as_array(values)).shape[:1] == (rows,) else values
         for name, values in data.items()
     }
 
 
+def as_array(values: Any) -> NDArray[Any]:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        # Rows of different lengths.
+        return np.fromiter(values, object)
+
+
 def metadata(mesh: Any) -> dict[str, Any]:
     """Without the raw tables of a PLY file, which describe the mesh before the cut."""
-    return {name: value for name, value in mesh.metadata.items() if name != "_ply_raw"}
+    return {name: deepcopy(value) for name, value in mesh.metadata.items() if name != "_ply_raw"}
 
 
 def subject_of(mesh: object) -> ArraySubject:
