@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import doubles, gap_share, vector
-from ._jobs import ByVolume, ByVolumes, by_grid, by_values, run, side
+from ._jobs import ByVolume, ByVolumes, by_grid, by_values, run
 from ._problems import warn
 from ._results import Cut, Outline
 from ._subjects import ABSENT, take
@@ -73,7 +73,7 @@ def clip(  # type: ignore[misc]
     """
     subject, (volume,) = take(vertices, faces, volume=volume)
     (result,) = run(
-        subject, ByVolume(planes_of(volume), side(keep)), engine, cap, gap_limit
+        subject, ByVolume(planes_of(volume), str(keep)), engine, cap, gap_limit
     ).values()
     return result
 
@@ -149,7 +149,7 @@ def clip_many(  # type: ignore[misc]
 ) -> list[Any]:
     """As `clip` for each volume, at a cost that follows what they touch."""
     subject, (volumes,) = take(vertices, faces, volumes=volumes)
-    cutter = ByVolumes([planes_of(volume) for volume in volumes], side(keep))
+    cutter = ByVolumes([planes_of(volume) for volume in volumes], str(keep))
     return list(run(subject, cutter, engine, cap, gap_limit).values())
 
 
@@ -238,7 +238,7 @@ def clip_by_values(  # type: ignore[misc]
     each face, so a curved cut is only as fine as the mesh. It is not flat, so it gets no cap.
     """
     subject, (values,) = take(vertices, faces, values=values)
-    (result,) = run(subject, by_values(subject, values, level, side(keep)), engine).values()
+    (result,) = run(subject, by_values(subject, values, level, str(keep)), engine).values()
     return result
 
 

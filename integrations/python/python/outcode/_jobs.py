@@ -35,12 +35,6 @@ class BySize(NamedTuple):
     origin: list[float]
 
 
-def side(keep: object) -> str:
-    if not isinstance(keep, str) or keep not in ("inside", "outside"):
-        raise ValueError(f"keep must be 'inside' or 'outside', not {keep!r}")
-    return keep
-
-
 def by_values(subject: Subject, values: Any, level: float, keep: str | None) -> ByValues:
     if isinstance(values, str):
         known = subject.named_values()

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import doubles
-from ._jobs import side
 
 DEEPEST = 32
 
@@ -38,7 +37,7 @@ def clip2d(
     >>> sorted(piece[0][1:].tolist())
     [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
     """
-    native = _native.Window(border(window), side(keep), fill_rule)
+    native = _native.Window(border(window), str(keep), fill_rule)
     shapely, given = sys.modules.get("shapely"), np.asarray(geometry)
     if shapely is None or (given.dtype != object and given.size > 0):
         return native.clip_ring(doubles("geometry", geometry, None, 2))
