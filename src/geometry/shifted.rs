@@ -5,8 +5,10 @@ use std::borrow::Cow;
 use glam::{DMat4, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::columns::TASK;
 use super::{Arrays, Blend, Volume};
 use crate::error::{Error, Result};
+use crate::memory::ask_for_huge_pages;
 
 /// A model this many times its own size from zero gets an origin of its own.
 /// Nearer than that, single precision wastes at most four of its 24 bits.
@@ -40,10 +42,13 @@ impl<'a> Shifted<'a> {
     /// Chooses the origin, and makes the copy.
     pub fn new(world: &'a [[f64; 3]]) -> Self {
         let origin = choose_origin(world);
-        let shift = |&position| (DVec3::from(position) - origin).as_vec3().into();
+        let shift = |&position| (DVec3::from(position) - origin).as_vec3().to_array();
+        let mut local = Vec::with_capacity(world.len());
+        ask_for_huge_pages(local.spare_capacity_mut());
+        local.par_extend(world.par_iter().with_min_len(TASK).map(shift));
         Self {
             world,
-            local: Cow::Owned(world.par_iter().map(shift).collect()),
+            local: Cow::Owned(local),
             origin,
         }
     }
@@ -74,7 +79,11 @@ impl<'a> Shifted<'a> {
         let (kept, blends) = (&result.kept_vertices, &result.blends);
         let sources = blends.iter().flat_map(|blend| &blend.vertices);
         if result.positions.len() != kept.len() + blends.len()
-            || (sources.chain(kept)).any(|&vertex| vertex as usize >= self.world.len())
+            || sources
+                .chain(kept)
+                .copied()
+                .max()
+                .is_some_and(|last| last as usize >= self.world.len())
         {
             return Err(Error::BadLayout(
                 "the result was clipped from other positions".into(),
@@ -83,6 +92,7 @@ impl<'a> Shifted<'a> {
         let (new, mut world) = (&result.positions[kept.len()..], Vec::new());
         let (on_surface, on_caps) = new.split_at(new.len().saturating_sub(result.cap_vertex_count));
         world.reserve_exact(result.positions.len());
+        ask_for_huge_pages(world.spare_capacity_mut());
         self.extend(&mut world, kept, on_surface, blends);
         world.extend(on_caps.iter().map(|&local| unshift(local, self.origin)));
         Ok(world)
@@ -122,14 +132,19 @@ pub(crate) fn unshift(local: [f32; 3], origin: DVec3) -> [f64; 3] {
 }
 
 fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
-    let finite = positions
-        .par_iter()
-        .map(|&p| DVec3::from(p))
-        .filter(|p| p.is_finite());
-    let (low, high) = finite.map(|p| (p, p)).reduce(
-        || (DVec3::INFINITY, DVec3::NEG_INFINITY),
-        |a, b| (a.0.min(b.0), a.1.max(b.1)),
-    );
+    let nothing = (DVec3::INFINITY, DVec3::NEG_INFINITY);
+    let join = |a: (DVec3, DVec3), b: (DVec3, DVec3)| (a.0.min(b.0), a.1.max(b.1));
+    let around = |task: &[[f64; 3]]| {
+        let finite = task
+            .iter()
+            .map(|&p| DVec3::from(p))
+            .filter(|p| p.is_finite());
+        finite.map(|p| (p, p)).fold(nothing, join)
+    };
+    let (low, high) = positions
+        .par_chunks(TASK)
+        .map(around)
+        .reduce(|| nothing, join);
     let of_bulk = || {
         // One stray vertex at zero stretches a survey's box back to zero, and would prevent the shift. So
         // the box around most of the vertices gets a say too.

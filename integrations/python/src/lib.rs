@@ -7,6 +7,7 @@
 
 mod arrays;
 mod errors;
+mod indices;
 mod job;
 mod model;
 mod planar;
@@ -21,6 +22,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         arrays::{cut_arrays, sections_of_arrays},
+        indices::{narrow, widen},
         job::Job,
         model::Model,
         planar::Window,

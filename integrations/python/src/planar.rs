@@ -2,7 +2,9 @@
 
 use geo_traits::to_geo::ToGeoGeometry;
 use numpy::PyReadonlyArray2;
+use outcode::Keep;
 use outcode::formats::{Drawing, DrawingFormat};
+use outcode::glam::DVec2;
 use outcode::planar::geo_types::{Geometry, LineString, MultiPolygon, Polygon};
 use outcode::planar::{self, FillRule, Options};
 use pyo3::prelude::*;
@@ -17,7 +19,11 @@ use crate::tables::{Table, rows, table};
 
 /// A window, with the options of a clip by it.
 #[pyclass(frozen, module = "outcode._native")]
-pub struct Window(planar::Window, Options);
+pub struct Window {
+    window: planar::Window,
+    options: Options,
+    keep: Keep,
+}
 
 #[derive(FromPyObject)]
 enum Border<'py> {
@@ -49,10 +55,26 @@ impl Window {
             planar::Window::new(polygons)
                 .map_err(|cause| Error::bad_value(format!("window: {cause}")))
         })?;
-        Ok(Self(
+        let keep = side(keep)?;
+        let options = Options::new().keep(keep).fill_rule(fill_rule);
+        Ok(Self {
             window,
-            Options::new().keep(side(keep)?).fill_rule(fill_rule),
-        ))
+            options,
+            keep,
+        })
+    }
+
+    /// The low and high corners of the box around what it keeps.
+    fn reach(&self) -> [[f64; 2]; 2] {
+        let corners = self.window.polygons().iter().flat_map(Polygon::exterior);
+        let corners = corners.map(|corner| DVec2::new(corner.x, corner.y));
+        let [low, high] = match self.keep {
+            Keep::Inside => corners.fold([DVec2::MAX, DVec2::MIN], |[low, high], corner| {
+                [low.min(corner), high.max(corner)]
+            }),
+            Keep::Outside => [DVec2::NEG_INFINITY, DVec2::INFINITY],
+        };
+        [low.into(), high.into()]
     }
 
     fn clip_to_wkb<'py>(
@@ -61,7 +83,7 @@ impl Window {
         geometries: Vec<PyBackedBytes>,
     ) -> Result<Vec<Bound<'py, PyBytes>>> {
         let clipped: Vec<Vec<u8>> = runtime::run(py, |_| {
-            let drawing = drawing(&geometries)?.clip(&self.0, self.1)?;
+            let drawing = drawing(&geometries)?.clip(&self.window, self.options)?;
             drawing.geometries().par_iter().map(to_wkb).collect()
         })?;
         Ok(clipped
@@ -82,7 +104,7 @@ impl Window {
             let (mut drawing, mut text) = (drawing(&geometries)?, Vec::new());
             drawing.set_values(values)?;
             drawing
-                .clip(&self.0, self.1)?
+                .clip(&self.window, self.options)?
                 .write_to(&mut text, DrawingFormat::Wkt)?;
             String::from_utf8(text).map_err(Error::bad_value)
         })
@@ -95,7 +117,9 @@ impl Window {
         ring: PyReadonlyArray2<'py, f64>,
     ) -> Result<Vec<Vec<Table<'py, f64>>>> {
         let subject = polygon(&ring)?;
-        let pieces = runtime::run(py, |_| Ok(self.0.clip_polygon(&subject, self.1)?))?;
+        let pieces = runtime::run(py, |_| {
+            Ok(self.window.clip_polygon(&subject, self.options)?)
+        })?;
         let rings =
             pieces
                 .into_iter()

@@ -184,3 +184,9 @@ def test_volumes_and_cuts_survive_pickling():
     volume, cut = pickle.loads(pickle.dumps((CORNER, outcode.clip(VERTICES, FACES, FLOOR))))
     assert volume == CORNER == eval(repr(CORNER)) and hash(volume) == hash(CORNER)
     assert_array_equal(cut.interpolate(VERTICES), cut.vertices)
+
+
+def test_wide_indices_of_a_large_mesh_give_the_same_faces():
+    vertices, faces = arrays(trimesh.creation.icosphere(6))
+    wide, narrow = (outcode.clip(vertices, faces.astype(dtype), ABOVE) for dtype in ("i8", "u4"))
+    assert_array_equal(wide.faces, narrow.faces)

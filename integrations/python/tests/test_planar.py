@@ -95,13 +95,13 @@ def test_the_fill_rule_decides_what_is_wound_twice():
         (
             ValueError,
             "geometry 1: .*not finite",
-            [shapely.Point(1, 1), shapely.Point(1, np.inf)],
+            [shapely.Point(9, 9), shapely.LineString([[1, 1], [1, np.inf]])],
             BOX,
         ),
         (
             ValueError,
             "geometry 1: .*finite",
-            [shapely.Point(1, 1), shapely.Point(1, np.inf, 0)],
+            [shapely.Point(1, 1), shapely.Point(1, 1, np.inf)],
             BOX,
         ),
         (

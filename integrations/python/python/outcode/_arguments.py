@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from . import _native
 from ._problems import BadIndexError
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
@@ -70,13 +71,14 @@ def face_table(given: ArrayLike | None, vertex_count: int) -> NDArray[Any]:
 
 
 def index_table(faces: NDArray[Any], vertex_count: int) -> NDArray[np.uint32]:
-    """A bad index of 32 bits may get through: a cut finds that at no cost."""
+    """A bad index of the usual types may get through: a cut finds that at no cost."""
     if faces.dtype == np.uint32 or (faces.dtype == np.int32 and vertex_count <= 2**31):
         return packed(faces, faces.dtype).view(np.uint32)
-    # Seen as unsigned, a negative index is a large one, so that one pass finds both faults.
-    is_usual = faces.dtype == np.int64
-    if not is_usual or faces.view(np.uint64).max(initial=0) >= vertex_count:
-        check_indices(faces, vertex_count)
+    if faces.dtype == np.int64:
+        table = np.empty(faces.shape, np.uint32)
+        _native.narrow(packed(faces, np.int64).ravel(), table.ravel())
+        return table
+    check_indices(faces, vertex_count)
     return packed(faces, np.uint32)
 
 

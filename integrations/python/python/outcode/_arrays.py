@@ -62,8 +62,10 @@ class ArraySubject:
         planes: NDArray[np.uint8],
     ) -> Cut:
         dtype = next(table.dtype for table in self.tables if table.shape[1] == corners)
-        stays = dtype == np.uint32 or (dtype == np.int32 and len(vertices) <= 2**31)
-        faces = indices.view(dtype) if stays else indices.astype(np.int64)
+        if dtype == np.uint32 or (dtype == np.int32 and len(vertices) <= 2**31):
+            faces = indices.view(dtype)
+        else:
+            _native.widen(indices, faces := np.empty(len(indices), np.int64))
         return Cut(
             vertices, faces.reshape(-1, corners), sources, kept, blends, planes, len(self.vertices)
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from typing import Any, Literal
 
@@ -66,25 +67,33 @@ def clip_shapes(shapely: Any, window: _native.Window, shapes: NDArray[Any]) -> N
             f"geometry must be shapely's, not {type(shapes[is_valid.argmin()]).__name__}"
         )
     kinds, results = shapely.get_type_id(shapes), shapes.copy()
-    # None and what is empty stay as they are. They still go along, so that errors number geometries rightly.
+    # None and what is empty stay as they are. Most of a map is far from a window, and need not be converted.
     is_drawn = (kinds >= 0) & ~shapely.is_empty(shapes)
-    given = np.where(is_drawn, shapes, shapely.LineString())
-    for number in np.flatnonzero(is_drawn & may_hold_empty_point(shapely, shapes, kinds)):
-        given[number] = without_empty_parts(shapely, given[number])
-    flat, values = shapely.to_wkb(given, output_dimension=2).tolist(), values_of(shapely, given)
-    if values is None:
-        results[is_drawn] = shapely.from_wkb(np.array(window.clip_to_wkb(flat), object)[is_drawn])
-    else:
-        lines = window.clip_to_wkt(flat, values).splitlines()
-        with np.errstate(invalid="ignore"):
-            results[is_drawn] = shapely.from_wkt(np.array(lines, object)[is_drawn])
+    bounds, (low, high) = shapely.bounds(shapes), window.reach()
+    is_far = (bounds[:, 2:] < low).any(axis=1) | (bounds[:, :2] > high).any(axis=1)
+    near = np.flatnonzero(is_drawn & ~is_far)
+    try:
+        results[near] = clip_all(shapely, window, shapes[near])
+    except ValueError as error:
+        cause = re.sub(r"(?<=^geometry )\d+", lambda found: str(near[int(found[0])]), str(error))
+        raise ValueError(cause) from None
 
-    is_gone = is_drawn & shapely.is_empty(results)
+    is_gone = is_drawn & (is_far | shapely.is_empty(results))
     for kind in np.unique(kinds[is_gone]):
         results[is_gone & (kinds == kind)] = shapely.empty(1, int(kind))
     if (systems := shapely.get_srid(shapes) * is_drawn).any():
         results = np.where(is_drawn, shapely.set_srid(results, systems.astype(np.intc)), results)
     return results
+
+
+def clip_all(shapely: Any, window: _native.Window, shapes: NDArray[Any]) -> Any:
+    for number in np.flatnonzero(may_hold_empty_point(shapely, shapes)):
+        shapes[number] = without_empty_parts(shapely, shapes[number])
+    flat, values = shapely.to_wkb(shapes, output_dimension=2).tolist(), values_of(shapely, shapes)
+    if values is None:
+        return shapely.from_wkb(np.array(window.clip_to_wkb(flat), object))
+    with np.errstate(invalid="ignore"):
+        return shapely.from_wkt(np.array(window.clip_to_wkt(flat, values).splitlines(), object))
 
 
 def values_of(shapely: Any, shapes: NDArray[Any]) -> NDArray[np.float64] | None:
@@ -99,8 +108,8 @@ def values_of(shapely: Any, shapes: NDArray[Any]) -> NDArray[np.float64] | None:
     return np.column_stack([heights, np.full_like(heights, np.nan)])
 
 
-def may_hold_empty_point(shapely: Any, shapes: NDArray[Any], kinds: NDArray[Any]) -> Any:
-    types = shapely.GeometryType
+def may_hold_empty_point(shapely: Any, shapes: NDArray[Any]) -> Any:
+    types, kinds = shapely.GeometryType, shapely.get_type_id(shapes)
     is_short = shapely.get_num_coordinates(shapes) < shapely.get_num_geometries(shapes)
     return (kinds == types.GEOMETRYCOLLECTION) | (kinds == types.MULTIPOINT) & is_short
 
