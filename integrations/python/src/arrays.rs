@@ -10,7 +10,7 @@ use crate::errors::Result;
 use crate::job::{Job, Outcome, Piece};
 use crate::runtime::{self, Runtime};
 use crate::subject::Subject;
-use crate::tables::{self, Outlines, Vertices, rows, table};
+use crate::tables::{self, Outlines, VertexRows, Vertices, table};
 
 /// A result's share of one kind of primitive, with its positions in doubles if the input's were.
 struct Part {
@@ -27,12 +27,12 @@ pub fn cut_arrays<'py>(
     job: &Job,
 ) -> Result<Outcome<Vec<Bound<'py, PyTuple>>>> {
     let (results, warnings) = with_subject(py, &vertices, &cells, |runtime, subject, shifted| {
-        let meshes = subject.meshes()?;
+        let surface = subject.surface()?;
         let part = |piece: Piece| {
             let kind = piece.surface().primitive();
             let arrays = match piece {
                 Piece::Open(clipped) => clipped.into(),
-                Piece::Capped(solid) => solid.into_arrays(&meshes[meshes.len() - 1])?,
+                Piece::Capped(solid) => solid.into_arrays(&surface)?,
             };
             let doubles = shifted
                 .map(|shifted| shifted.restore(&arrays))
@@ -82,9 +82,9 @@ fn with_subject<T: Send>(
         .iter()
         .map(tables::primitives)
         .collect::<Result<_>>()?;
-    let (singles, doubles) = match vertices {
-        Vertices::Singles(singles) => (rows(singles)?, None),
-        Vertices::Doubles(doubles) => (&[][..], Some(rows(doubles)?)),
+    let (singles, doubles) = match vertices.rows()? {
+        VertexRows::Singles(singles) => (singles, None),
+        VertexRows::Doubles(doubles) => (&[][..], Some(doubles)),
     };
     runtime::run(py, |runtime| {
         let shifted = doubles.map(Shifted::new);

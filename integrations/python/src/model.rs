@@ -11,6 +11,7 @@ use crate::errors::Result;
 use crate::job::{Job, Outcome, Piece};
 use crate::runtime;
 use crate::subject::Subject;
+use crate::tables::VertexRows::{Doubles, Singles};
 use crate::tables::{self, Outlines, Table, Vertices, rows, table};
 
 /// As trimesh and VTK have it.
@@ -31,28 +32,17 @@ impl Model {
         uvs: Option<PyReadonlyArray2<'_, f32>>,
     ) -> Result<Self> {
         let (kind, indices) = tables::primitives(&cells)?;
-        let mut model = match &vertices {
-            Vertices::Singles(singles) => {
-                let singles = rows(singles)?;
-                runtime::run(py, |_| {
-                    Ok(formats::Model::from_singles(
-                        kind,
-                        singles.into(),
-                        indices.into(),
-                    )?)
-                })
-            }
-            Vertices::Doubles(doubles) => {
-                let doubles = rows(doubles)?;
-                runtime::run(py, |_| {
-                    Ok(formats::Model::from_doubles(
-                        kind,
-                        doubles.into(),
-                        indices.into(),
-                    )?)
-                })
-            }
-        }?;
+        let vertices = vertices.rows()?;
+        let mut model = runtime::run(py, |_| {
+            Ok(match vertices {
+                Singles(singles) => {
+                    formats::Model::from_singles(kind, singles.into(), indices.into())
+                }
+                Doubles(doubles) => {
+                    formats::Model::from_doubles(kind, doubles.into(), indices.into())
+                }
+            }?)
+        })?;
         if let Some(normals) = normals {
             model.set_normals(rows(&normals)?)?;
         }

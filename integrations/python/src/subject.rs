@@ -29,6 +29,16 @@ impl Subject<'_> {
         self.primitives.iter().map(mesh).collect()
     }
 
+    /// Its triangles. If it has none, this is another kind, which the library refuses where that matters.
+    pub fn surface(&self) -> Result<Mesh<'_>> {
+        let (kind, indices) = self.last_kind();
+        Ok(Mesh::new(kind, self.positions, indices)?)
+    }
+
+    fn last_kind(&self) -> (Primitive, &[u32]) {
+        self.primitives[self.primitives.len() - 1]
+    }
+
     /// The same volume, relative to the origin.
     pub fn local(&self, volume: &Volume) -> Result<Volume> {
         Ok(volume.pulled_back(DMat4::from_translation(self.origin))?)
@@ -57,8 +67,7 @@ impl Subject<'_> {
         let scaled = DVec3::from(normal) / DVec3::from(normal).abs().max_element();
         let base = scaled.normalize_or_zero().dot(self.origin);
         let heights = Vec::from_iter(heights.iter().map(|height| height - base));
-        let meshes = self.meshes()?;
-        let layers = clipper.sections(&meshes[meshes.len() - 1], normal, &heights)?;
+        let layers = clipper.sections(&self.surface()?, normal, &heights)?;
 
         let in_world = |&point: &[f32; 3]| (Vec3::from(point).as_dvec3() + self.origin).into();
         let layer = |outlines: Vec<outcode::Outline>| {
@@ -79,7 +88,7 @@ impl Subject<'_> {
         if !self.positions.par_iter().any(is_broken) {
             return 0;
         }
-        let triangles = self.primitives[self.primitives.len() - 1].1.par_chunks(3);
+        let triangles = self.last_kind().1.par_chunks(3);
         let corner_is_broken =
             |&vertex: &u32| self.positions.get(vertex as usize).is_some_and(is_broken);
         triangles

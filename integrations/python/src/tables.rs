@@ -19,6 +19,22 @@ pub enum Vertices<'py> {
     Doubles(PyReadonlyArray2<'py, f64>),
 }
 
+/// [`Vertices`] as slices, which other threads may read.
+#[derive(Clone, Copy)]
+pub enum VertexRows<'a> {
+    Singles(&'a [[f32; 3]]),
+    Doubles(&'a [[f64; 3]]),
+}
+
+impl Vertices<'_> {
+    pub fn rows(&self) -> Result<VertexRows<'_>> {
+        match self {
+            Self::Singles(singles) => rows(singles).map(VertexRows::Singles),
+            Self::Doubles(doubles) => rows(doubles).map(VertexRows::Doubles),
+        }
+    }
+}
+
 pub fn rows<'a, T: Element, const N: usize>(
     table: &'a PyReadonlyArray2<'_, T>,
 ) -> Result<&'a [[T; N]]> {

@@ -70,9 +70,14 @@ def face_table(given: ArrayLike | None, vertex_count: int) -> NDArray[Any]:
     return faces
 
 
+def is_viewable(dtype: np.dtype[Any], vertex_count: int) -> bool:
+    """Whether every index of so many vertices has the same bits in this type as in `uint32`."""
+    return bool(dtype == np.uint32 or (dtype == np.int32 and vertex_count <= 2**31))
+
+
 def index_table(faces: NDArray[Any], vertex_count: int) -> NDArray[np.uint32]:
     """A bad index of the usual types may get through: a cut finds that at no cost."""
-    if faces.dtype == np.uint32 or (faces.dtype == np.int32 and vertex_count <= 2**31):
+    if is_viewable(faces.dtype, vertex_count):
         return packed(faces, faces.dtype).view(np.uint32)
     if faces.dtype == np.int64:
         table = np.empty(faces.shape, np.uint32)

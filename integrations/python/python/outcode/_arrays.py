@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import Floats, check_indices, face_table, index_table, vertex_table
+from ._arguments import Floats, check_indices, face_table, index_table, is_viewable, vertex_table
 from ._results import Cut
 
 Outlines = tuple[list[list[tuple[NDArray[np.float64], bool]]], list[str]]
@@ -62,7 +62,7 @@ class ArraySubject:
         planes: NDArray[np.uint8],
     ) -> Cut:
         dtype = next(table.dtype for table in self.tables if table.shape[1] == corners)
-        if dtype == np.uint32 or (dtype == np.int32 and len(vertices) <= 2**31):
+        if is_viewable(dtype, len(vertices)):
             faces = indices.view(dtype)
         else:
             _native.widen(indices, faces := np.empty(len(indices), np.int64))

@@ -48,11 +48,10 @@ def by_grid(count: Any, size: Any, origin: Any) -> ByCount | BySize:
     if (count is None) == (size is None) or (size is None and origin is not None):
         raise TypeError("give either count, or size with an optional origin")
     if count is None:
-        if not min(vector("size", thrice(size))) > 0:
+        sides = vector("size", thrice(size))
+        if not min(sides) > 0:
             raise ValueError(f"size must be above zero, not {size!r}")
-        return BySize(
-            vector("size", thrice(size)), vector("origin", [0, 0, 0] if origin is None else origin)
-        )
+        return BySize(sides, vector("origin", [0, 0, 0] if origin is None else origin))
     counts = numbers("count", thrice(count), 3)
     if counts.dtype.kind == "f" or not all(0 < number < 2**32 for number in counts.tolist()):
         raise ValueError(f"count must be whole numbers above zero, not {count!r}")
