@@ -9,15 +9,21 @@ need_packages() {
   "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@"
 }
 
+# Whether the machine's own Rust has the standard library for a target.
+has_target() {
+  [ -d "$(rustc --print target-libdir --target "$1")" ]
+}
+
 # cargo_for TARGET COMMAND ARGUMENTS...
 # Without that target in rustup, Debian's compiler builds its standard library from source.
 cargo_for() {
   local target=$1 command=$2
   shift 2
-  if [ -d "$(rustc --print target-libdir --target "$target")" ]; then
+  if has_target "$target"; then
     cargo "$command" --target "$target" "$@"
   else
     need_packages rustc-web cargo-web rust-web-src >&2
-    RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 /usr/bin/cargo "$command" -Zbuild-std --target "$target" "$@"
+    RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
+      /usr/bin/cargo "$command" -Zbuild-std=std,panic_abort --target "$target" "$@"
   fi
 }

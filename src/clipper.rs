@@ -1,8 +1,10 @@
 //! The front door: slices in, a clipped mesh out, on the engine of your choice.
 
+use pollster::block_on;
+
 use crate::engines::{Engines, WhenItPays};
 use crate::error::Result;
-use crate::geometry::{Clipped, ClippedPolygons, Keep, Mesh, Part, Polygons, Volume};
+use crate::geometry::{Clipped, ClippedPolygons, Keep, Mesh, Polygons, Volume};
 use crate::gpu::{DeviceClipper, Waiting};
 
 /// What does the clipping. All but the reference give the same bytes.
@@ -66,7 +68,7 @@ impl Clipper {
     /// The engine in use, which is never [`Engine::Auto`]. For that it is [`Engine::Gpu`] once a job
     /// has gone to a GPU, and [`Engine::Cpu`] before then, or after the GPU has failed.
     pub fn engine(&self) -> Engine {
-        match self.0.device() {
+        match self.0.adapter() {
             Some(_) => Engine::Gpu,
             None if self.0.is_reference => Engine::Reference,
             None => Engine::Cpu,
@@ -75,9 +77,7 @@ impl Clipper {
 
     /// The adapter in use, if the engine is the GPU.
     pub fn adapter(&self) -> Option<wgpu::AdapterInfo> {
-        self.0
-            .device()
-            .map(|clipper| clipper.device().adapter_info())
+        self.0.adapter()
     }
 
     /// Clips a mesh of any size, and keeps one side of the volume.
@@ -85,7 +85,8 @@ impl Clipper {
     /// # Errors
     /// [`BadIndex`](crate::Error::BadIndex); [`TooLarge`](crate::Error::TooLarge) if the vertices
     /// outgrow 32-bit indices; and on the GPU, [`OutOfMemory`](crate::Error::OutOfMemory) and
-    /// [`Device`](crate::Error::Device).
+    /// [`Device`](crate::Error::Device). In a browser, every call that would wait for the GPU is
+    /// [`Unsupported`](crate::Error::Unsupported): use [`clip_async`](Self::clip_async) there.
     pub fn clip<const D: usize>(
         &self,
         mesh: &Mesh<'_, D>,
@@ -109,12 +110,15 @@ impl Clipper {
         keep: Keep,
         result: &mut Clipped<D>,
     ) -> Result<()> {
-        self.0
-            .clip_parts(&mesh.0, volume, &[keep.into()], &mut [&mut result.0])
+        let (parts, mut results) = ([keep.into()], [&mut result.0]);
+        block_on(
+            self.0
+                .clip_parts(&mesh.0, volume, &parts, &mut results, Waiting::Block),
+        )
     }
 
-    /// As [`clip`](Self::clip), but yields while the GPU works, on any executor. The host's share
-    /// of the work, which on the other engines is all of it, is done while it is polled.
+    /// As [`clip`](Self::clip), but yields while the GPU works, on any executor and in a browser. The
+    /// host's share of the work, which on the other engines is all of it, is done while it is polled.
     ///
     /// # Errors
     /// As [`clip`](Self::clip).
@@ -124,12 +128,11 @@ impl Clipper {
         volume: &Volume,
         keep: Keep,
     ) -> Result<Clipped<D>> {
-        let drafts = self
-            .0
-            .drafts_async(&mesh.0, volume, &[keep.into()], Waiting::Yield)
-            .await?;
         let mut clipped = Clipped::default();
-        self.0.assemble(&mesh.0, &drafts[0], &mut clipped.0)?;
+        let (parts, mut results) = ([keep.into()], [&mut clipped.0]);
+        self.0
+            .clip_parts(&mesh.0, volume, &parts, &mut results, Waiting::Yield)
+            .await?;
         Ok(clipped)
     }
 
@@ -142,15 +145,8 @@ impl Clipper {
         mesh: &Mesh<'_, D>,
         volume: &Volume,
     ) -> Result<(Clipped<D>, Clipped<D>)> {
-        let (mut inside, mut outside) = (Clipped::default(), Clipped::default());
-        let parts = [Part::Inside, Part::Outside];
-        self.0.clip_parts(
-            &mesh.0,
-            volume,
-            &parts,
-            &mut [&mut inside.0, &mut outside.0],
-        )?;
-        Ok((inside, outside))
+        let sides = block_on(self.0.split(&mesh.0, volume, Waiting::Block))?;
+        Ok(sides.map(Clipped).into())
     }
 
     /// One result for each of `volumes`, at a cost that follows what they touch.
@@ -176,7 +172,10 @@ impl Clipper {
         volumes: &[Volume],
         keep: Keep,
     ) -> Result<Vec<Clipped<D>>> {
-        let stores = self.0.clip_each(&mesh.0, volumes, keep.into())?;
+        let stores = block_on(
+            self.0
+                .clip_each(&mesh.0, volumes, keep.into(), Waiting::Block),
+        )?;
         Ok(stores.into_iter().map(Clipped).collect())
     }
 
@@ -203,9 +202,7 @@ impl Clipper {
         polygons: &Polygons<'_, D>,
         volume: &Volume,
     ) -> Result<ClippedPolygons<D>> {
-        self.0
-            .clip_polygons(&polygons.0, volume)
-            .map(ClippedPolygons)
+        block_on(self.0.clip_polygons(&polygons.0, volume, Waiting::Block)).map(ClippedPolygons)
     }
 }
 

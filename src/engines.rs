@@ -1,18 +1,23 @@
 //! Hands each job to an engine, with working memory that earlier jobs left.
 
 mod auto;
+mod device;
+mod pool;
 
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::LazyLock;
 
+use pollster::block_on;
 use rayon::prelude::*;
 
 pub(crate) use self::auto::WhenItPays;
+use self::device::Gpu;
+use self::pool::Pool;
 use crate::assembly::{NewNumbers, Renumbering, assemble};
 use crate::error::Result;
 use crate::geometry::{
     ClippedData, ClippedPolygonData, Draft, MeshData, Part, PolygonData, Volume,
 };
-use crate::gpu::{Batch, DeviceClipper, PolygonBatch, Waiting};
+use crate::gpu::{DeviceClipper, Waiting};
 use crate::{cpu, reference};
 
 /// Enough to cap a scan through the holes in its base, and too little to close a terrain.
@@ -26,13 +31,11 @@ pub(crate) struct Engines {
     pub gap_limit: f64,
     scratches: Pool<cpu::Scratch>,
     renumberings: Pool<Renumbering>,
-    batches: Pool<Batch>,
-    polygon_batches: Pool<PolygonBatch>,
 }
 
 enum Device {
     None,
-    Always(DeviceClipper),
+    Always(Gpu),
     WhenItPays(WhenItPays),
 }
 
@@ -42,10 +45,8 @@ impl Engines {
             device: Device::None,
             is_reference: false,
             gap_limit: DEFAULT_GAP_LIMIT,
-            scratches: Pool(Mutex::default()),
-            renumberings: Pool(Mutex::default()),
-            batches: Pool(Mutex::default()),
-            polygon_batches: Pool(Mutex::default()),
+            scratches: Pool::default(),
+            renumberings: Pool::default(),
         }
     }
 
@@ -58,7 +59,7 @@ impl Engines {
 
     pub fn gpu(device: DeviceClipper) -> Self {
         Self {
-            device: Device::Always(device),
+            device: Device::Always(Gpu::new(device)),
             ..Self::cpu()
         }
     }
@@ -70,40 +71,31 @@ impl Engines {
         }
     }
 
-    /// The device, if there is one that has been opened and not given up.
-    pub fn device(&self) -> Option<&DeviceClipper> {
+    /// The adapter, if a device has been opened and not given up.
+    pub fn adapter(&self) -> Option<wgpu::AdapterInfo> {
         match &self.device {
             Device::WhenItPays(auto) => auto.opened(),
             _ => self.chosen_device(),
         }
+        .map(Gpu::adapter)
     }
 
     /// The device that every job is to run on, if the caller chose one.
-    fn chosen_device(&self) -> Option<&DeviceClipper> {
+    fn chosen_device(&self) -> Option<&Gpu> {
         match &self.device {
             Device::Always(device) => Some(device),
             _ => None,
         }
     }
 
-    pub fn clip_polygons(
+    pub async fn clip_polygons(
         &self,
         input: &PolygonData<'_>,
         volume: &Volume,
+        waiting: Waiting,
     ) -> Result<ClippedPolygonData> {
-        let on_device = |device| {
-            let mut batch = self
-                .polygon_batches
-                .take()
-                .unwrap_or_else(|| PolygonBatch::new(device));
-            let mut native = cpu::PolygonClipper::default();
-            let parts = batch.clip(input, volume, &mut |polygon, store| {
-                store.add(input, polygon, native.clip(input, polygon, &volume.rounded));
-            });
-            parts.inspect(|_| self.polygon_batches.put_back(batch))
-        };
         let parts = match self.chosen_device() {
-            Some(device) => on_device(device)?,
+            Some(device) => device.clip_polygons(input, volume, waiting).await?,
             None if self.is_reference => vec![reference::clip_polygons(input, &volume.rounded)],
             None => cpu::clip_polygons(input, &volume.rounded),
         };
@@ -111,25 +103,25 @@ impl Engines {
     }
 
     /// Clips the mesh by each of `volumes`, and returns the same part of each result.
-    pub fn clip_each(
+    pub async fn clip_each(
         &self,
         mesh: &MeshData<'_>,
         volumes: &[Volume],
         part: Part,
+        waiting: Waiting,
     ) -> Result<Vec<ClippedData>> {
         let tidy = |drafts: &[Draft]| {
             let mut store = ClippedData::default();
             self.assemble(mesh, &drafts[0], &mut store).map(|_| store)
         };
         let parts = [part];
-        let on_device = |device| {
-            pollster::block_on(self.on_device(device, mesh, volumes, &parts, Waiting::Block))
-        };
         let prepared = LazyLock::new(|| mesh.clone().prepared());
         let drafts = match &self.device {
             Device::None => None,
-            Device::Always(device) => Some(on_device(device)?),
-            Device::WhenItPays(auto) => auto.attempt(&prepared, volumes, on_device)?,
+            Device::Always(device) => Some(device.drafts(mesh, volumes, &parts, waiting).await?),
+            Device::WhenItPays(auto) => auto.attempt(&prepared, volumes, |device| {
+                block_on(device.drafts(mesh, volumes, &parts, Waiting::Block))
+            })?,
         };
         let stores: Vec<Result<ClippedData>> = match drafts {
             Some(drafts) => drafts.par_iter().map(|drafts| tidy(drafts)).collect(),
@@ -143,18 +135,32 @@ impl Engines {
     }
 
     /// Clips the mesh once, and writes `parts[k]` into `results[k]`.
-    pub fn clip_parts(
+    pub async fn clip_parts(
         &self,
         mesh: &MeshData<'_>,
         volume: &Volume,
         parts: &[Part],
         results: &mut [&mut ClippedData],
+        waiting: Waiting,
     ) -> Result<()> {
-        let drafts = self.drafts(mesh, volume, parts)?;
+        let drafts = self.drafts(mesh, volume, parts, waiting).await?;
         let mut pairs = drafts.iter().zip(results);
         pairs.try_for_each(|(draft, result)| self.assemble(mesh, draft, result).map(drop))?;
         self.recycle(drafts);
         Ok(())
+    }
+
+    /// Clips the mesh once, and returns the inside and the outside.
+    pub async fn split(
+        &self,
+        mesh: &MeshData<'_>,
+        volume: &Volume,
+        waiting: Waiting,
+    ) -> Result<[ClippedData; 2]> {
+        let (parts, mut sides) = ([Part::Inside, Part::Outside], <[ClippedData; 2]>::default());
+        self.clip_parts(mesh, volume, &parts, &mut sides.each_mut(), waiting)
+            .await?;
+        Ok(sides)
     }
 
     /// Keeps the memory of drafts that have been assembled, for the next clip.
@@ -165,19 +171,7 @@ impl Engines {
     }
 
     /// A draft of each part.
-    pub fn drafts(
-        &self,
-        mesh: &MeshData<'_>,
-        volume: &Volume,
-        parts: &[Part],
-    ) -> Result<Vec<Draft>> {
-        match self.chosen_device() {
-            Some(_) => pollster::block_on(self.drafts_async(mesh, volume, parts, Waiting::Block)),
-            None => self.on_host(mesh, volume, parts),
-        }
-    }
-
-    pub async fn drafts_async(
+    pub async fn drafts(
         &self,
         mesh: &MeshData<'_>,
         volume: &Volume,
@@ -188,25 +182,10 @@ impl Engines {
             return self.on_host(mesh, volume, parts);
         };
         let volumes = std::slice::from_ref(volume);
-        let mut drafts = self
-            .on_device(device, mesh, volumes, parts, waiting)
-            .await?;
-        Ok(drafts.swap_remove(0))
-    }
-
-    /// For each volume, a draft of each part.
-    async fn on_device(
-        &self,
-        device: &DeviceClipper,
-        mesh: &MeshData<'_>,
-        volumes: &[Volume],
-        parts: &[Part],
-        waiting: Waiting,
-    ) -> Result<Vec<Vec<Draft>>> {
-        let mut batch = self.batches.take().unwrap_or_else(|| Batch::new(device));
-        // After an error or a cancellation a buffer may be left mapped, so the batch is dropped.
-        let drafts = batch.drafts(mesh, volumes, parts, waiting).await;
-        drafts.inspect(|_| self.batches.put_back(batch))
+        Ok(device
+            .drafts(mesh, volumes, parts, waiting)
+            .await?
+            .swap_remove(0))
     }
 
     /// As [`drafts`](Self::drafts), but never on the device.
@@ -232,31 +211,5 @@ impl Engines {
     ) -> Result<NewNumbers> {
         self.renumberings
             .lend(|renumbering| assemble(mesh, draft, renumbering, result))
-    }
-}
-
-/// Working memory that no call is using. Each call takes its own, so none waits for another.
-struct Pool<T>(Mutex<Vec<T>>);
-
-impl<T> Pool<T> {
-    fn lend<R>(&self, work: impl FnOnce(&mut T) -> R) -> R
-    where
-        T: Default,
-    {
-        let mut item = self.take().unwrap_or_default();
-        let result = work(&mut item);
-        self.put_back(item);
-        result
-    }
-
-    fn take(&self) -> Option<T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop()
-    }
-
-    fn put_back(&self, item: T) {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(item);
     }
 }

@@ -31,6 +31,8 @@
 //! bits, and nothing is dropped without being counted. Every GPU gives the same bytes as the CPU.
 
 #![deny(missing_docs, unsafe_code)]
+// What holds wgpu's types is shared between threads everywhere but in a browser.
+#![cfg_attr(target_family = "wasm", allow(clippy::arc_with_non_send_sync))]
 
 mod assembly;
 pub mod check;

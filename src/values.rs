@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
 use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, PositionData, Volume};
+use crate::gpu::Waiting;
 
 impl Clipper {
     /// Clips by a value at each vertex, as `gl_ClipDistance` and VTK's scalars do. The inside is where the
@@ -64,8 +65,14 @@ impl Clipper {
         );
 
         let mut results = parts.map(|_| ClippedData::default());
-        self.0
-            .clip_parts(&mesh, &Volume::of_values(), &parts, &mut results.each_mut())?;
+        let (volume, mut targets) = (Volume::of_values(), results.each_mut());
+        pollster::block_on(self.0.clip_parts(
+            &mesh,
+            &volume,
+            &parts,
+            &mut targets,
+            Waiting::Block,
+        ))?;
         Ok(results.map(|mut result| {
             let lowered = result
                 .positions

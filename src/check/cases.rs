@@ -2,6 +2,8 @@
 //!
 //! A change to an engine's arithmetic changes these hashes, and so the bytes that users get.
 
+use std::pin::Pin;
+
 use glam::DVec3;
 
 use super::hash::Hash;
@@ -9,8 +11,10 @@ use super::inputs::{Random, graze};
 use crate::clipper::Clipper;
 use crate::error::Result;
 use crate::geometry::strict::{Strict, product, quotient, sum};
-use crate::geometry::{Frustum, Keep, Mesh, Plane, Polygons, Volume};
-use crate::gpu::{DeviceClipper, Resident};
+use crate::geometry::{
+    Clipped, ClippedPolygons, Frustum, Keep, Mesh, Part, Plane, Polygons, Volume,
+};
+use crate::gpu::{DeviceClipper, Resident, Waiting};
 use crate::samples::Sample;
 use crate::visibility::Pick;
 
@@ -18,64 +22,76 @@ use crate::visibility::Pick;
 pub(crate) struct Subject<'a> {
     device: Option<&'a DeviceClipper>,
     clipper: Clipper,
+    waiting: Waiting,
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(device: Option<&'a DeviceClipper>) -> Self {
+    pub fn new(device: Option<&'a DeviceClipper>, waiting: Waiting) -> Self {
         let clipper = device.map_or_else(Clipper::cpu, Clipper::gpu);
-        Self { device, clipper }
+        Self {
+            device,
+            clipper,
+            waiting,
+        }
     }
 
-    fn split<const D: usize>(
+    async fn split<const D: usize>(
         &self,
         mesh: &Mesh<'_, D>,
         volume: &Volume,
         hash: &mut Hash,
     ) -> Result<()> {
-        let (inside, outside) = self.clipper.split(mesh, volume)?;
-        hash.add_clipped(&inside);
-        hash.add_clipped(&outside);
+        for side in self.clipper.0.split(&mesh.0, volume, self.waiting).await? {
+            hash.add_clipped(&Clipped::<D>(side));
+        }
         Ok(())
     }
 }
 
-type Run = fn(&Subject<'_>, &mut Random, &mut Hash) -> Result<()>;
+type Running<'a> = Pin<Box<dyn Future<Output = Result<()>> + 'a>>;
 
 pub(crate) struct Case {
     pub name: &'static str,
     pub pinned: u64,
-    run: Run,
+    run: for<'a> fn(&'a Subject<'a>, &'a mut Random, &'a mut Hash) -> Running<'a>,
 }
 
 impl Case {
-    const fn new(name: &'static str, pinned: u64, run: Run) -> Self {
-        Self { name, pinned, run }
-    }
-
-    pub fn hash(&self, subject: &Subject<'_>) -> Result<u64> {
+    pub async fn hash(&self, subject: &Subject<'_>) -> Result<u64> {
         let mut hash = Hash::new();
-        (self.run)(subject, &mut Random(1), &mut hash)?;
+        (self.run)(subject, &mut Random(1), &mut hash).await?;
         Ok(hash.0)
     }
 }
 
+/// Each `async fn` has a type of its own, so a list of them needs a box around each.
+macro_rules! case {
+    ($name:literal, $pinned:literal, $run:ident) => {
+        Case {
+            name: $name,
+            pinned: $pinned,
+            run: |subject, random, hash| Box::pin($run(subject, random, hash)),
+        }
+    };
+}
+
 pub(crate) const CASES: [Case; 13] = [
-    Case::new("arithmetic", 0xdd3b_a5a8_2d2a_145a, arithmetic),
-    Case::new("one plane", 0xa060_36b8_63a9_2328, one_plane),
-    Case::new("six planes", 0x7313_bb07_eaf3_d8df, six_planes),
-    Case::new("twenty planes", 0xca76_d568_f683_db6e, twenty_planes),
-    Case::new("on the planes", 0x5964_c3d3_15b0_5454, on_the_planes),
-    Case::new("tiny and huge", 0x80c1_edd8_b789_27f2, tiny_and_huge),
-    Case::new("lines and points", 0x8282_2516_1a3b_3372, lines_and_points),
-    Case::new("clip space", 0x38b0_c92b_6c02_2e79, clip_space),
-    Case::new("many volumes", 0xdd8f_26de_88fb_60f0, many_volumes),
-    Case::new("picks", 0x4218_8375_e47d_f6d1, picks),
-    Case::new("polygons", 0xd4c7_ca27_29e2_ca2b, polygons),
-    Case::new("caps", 0xd731_7fad_b59d_3c37, caps),
-    Case::new("in a renderer", 0x31d5_979c_9ffa_76de, in_a_renderer),
+    case!("arithmetic", 0xdd3b_a5a8_2d2a_145a, arithmetic),
+    case!("one plane", 0xa060_36b8_63a9_2328, one_plane),
+    case!("six planes", 0x7313_bb07_eaf3_d8df, six_planes),
+    case!("twenty planes", 0xca76_d568_f683_db6e, twenty_planes),
+    case!("on the planes", 0x5964_c3d3_15b0_5454, on_the_planes),
+    case!("tiny and huge", 0x80c1_edd8_b789_27f2, tiny_and_huge),
+    case!("lines and points", 0x8282_2516_1a3b_3372, lines_and_points),
+    case!("clip space", 0x38b0_c92b_6c02_2e79, clip_space),
+    case!("many volumes", 0xdd8f_26de_88fb_60f0, many_volumes),
+    case!("picks", 0x4218_8375_e47d_f6d1, picks),
+    case!("polygons", 0xd4c7_ca27_29e2_ca2b, polygons),
+    case!("caps", 0xd731_7fad_b59d_3c37, caps),
+    case!("in a renderer", 0x31d5_979c_9ffa_76de, in_a_renderer),
 ];
 
-fn arithmetic(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn arithmetic(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     let on_host = |trial: &[f32; 4]| {
         let [a, b, c, _] = trial.map(Strict::flushed);
         let share = quotient(a.abs().min(b.abs()), a.abs().max(b.abs()));
@@ -83,127 +99,158 @@ fn arithmetic(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Re
     };
     let trials = random.trials();
     hash.add(&match subject.device {
-        Some(device) => device.probe(&trials)?,
+        Some(device) => device.probe(&trials, subject.waiting).await?,
         None => trials.iter().map(on_host).collect(),
     });
     Ok(())
 }
 
-fn one_plane(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
-    subject.split(&random.ring().mesh(), &random.volume(1, 0.3)?, hash)
+async fn one_plane(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    subject
+        .split(&random.ring().mesh(), &random.volume(1, 0.3)?, hash)
+        .await
 }
 
 fn large_triangles(random: &mut Random) -> Sample {
     random.soup(|random| 2.0 * random.point())
 }
 
-fn six_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
-    subject.split(
-        &large_triangles(random).mesh(),
-        &random.volume(6, 1.0)?,
-        hash,
-    )
+async fn six_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    subject
+        .split(
+            &large_triangles(random).mesh(),
+            &random.volume(6, 1.0)?,
+            hash,
+        )
+        .await
 }
 
-fn twenty_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
-    subject.split(
-        &large_triangles(random).mesh(),
-        &random.volume(20, 1.0)?,
-        hash,
-    )
+async fn twenty_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    subject
+        .split(
+            &large_triangles(random).mesh(),
+            &random.volume(20, 1.0)?,
+            hash,
+        )
+        .await
 }
 
 /// Vertices within rounding of a plane, and then exactly on one.
-fn on_the_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn on_the_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     let (mut ring, volume) = (random.ring(), random.volume(5, 0.7)?);
     graze(&mut ring, &volume);
-    subject.split(&ring.mesh(), &volume, hash)?;
+    subject.split(&ring.mesh(), &volume, hash).await?;
 
     let lattice = random.soup(|random| (3.0 * random.point()).round());
     let wedge = Volume::new([
         Plane::new(1.0, 1.0, 0.0, 0.0)?,
         Plane::new(-1.0, 0.0, 3.0, 2.0)?,
     ])?;
-    subject.split(&lattice.mesh(), &wedge, hash)?;
-    subject.split(
-        &lattice.mesh(),
-        &Volume::from_box([-1.0; 3], [2.0; 3])?,
-        hash,
-    )
+    subject.split(&lattice.mesh(), &wedge, hash).await?;
+    subject
+        .split(
+            &lattice.mesh(),
+            &Volume::from_box([-1.0; 3], [2.0; 3])?,
+            hash,
+        )
+        .await
 }
 
 /// Down to where products are subnormal, and with positions that are not numbers.
-fn tiny_and_huge(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn tiny_and_huge(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     for scale in [1e-38, 1e-36, 1e-30, 1e-12, 1e36] {
         let mut soup = random.soup(|random| 2.0 * scale * random.point());
         soup.positions[..3].copy_from_slice(&[[f32::NAN; 3], [f32::INFINITY; 3], [-0.0; 3]]);
         soup.positions[4] = [-0.0, 1e-45, -1e-40];
-        subject.split(&soup.mesh(), &random.volume(4, scale)?, hash)?;
-        subject.split(&soup.mesh(), &Volume::from_box([0.0; 3], [scale; 3])?, hash)?;
+        subject
+            .split(&soup.mesh(), &random.volume(4, scale)?, hash)
+            .await?;
+        subject
+            .split(&soup.mesh(), &Volume::from_box([0.0; 3], [scale; 3])?, hash)
+            .await?;
     }
     Ok(())
 }
 
-fn lines_and_points(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn lines_and_points(
+    subject: &Subject<'_>,
+    random: &mut Random,
+    hash: &mut Hash,
+) -> Result<()> {
     let (mut soup, volume) = (large_triangles(random), random.volume(5, 1.0)?);
     graze(&mut soup, &volume);
-    subject.split(
-        &Mesh::lines(&soup.positions, &soup.triangles)?,
-        &volume,
-        hash,
-    )?;
-    subject.split(&Mesh::points(&soup.positions)?, &volume, hash)
+    subject
+        .split(
+            &Mesh::lines(&soup.positions, &soup.triangles)?,
+            &volume,
+            hash,
+        )
+        .await?;
+    subject
+        .split(&Mesh::points(&soup.positions)?, &volume, hash)
+        .await
 }
 
-fn clip_space(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn clip_space(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     let soup = large_triangles(random);
     let lift = |&[x, y, z]: &[f32; 3]| [x, y, z, (0.7 + random.number()) as f32];
     let corners = Vec::from_iter(soup.positions.iter().map(lift));
     let volume = Volume::from_frustum(Frustum::clip_space().guard_band(1.3))?;
-    subject.split(&Mesh::triangles(&corners, &soup.triangles)?, &volume, hash)
+    subject
+        .split(&Mesh::triangles(&corners, &soup.triangles)?, &volume, hash)
+        .await
 }
 
-fn many_volumes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn many_volumes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     let mut ring = random.ring();
     let volumes = (0..8)
         .map(|_| random.volume(4, 0.7))
         .collect::<Result<Vec<_>>>()?;
     graze(&mut ring, &volumes[0]);
-    let results = subject
-        .clipper
-        .clip_many(&ring.mesh(), &volumes, Keep::Inside)?;
-    results.iter().for_each(|clipped| hash.add_clipped(clipped));
-    Ok(())
-}
-
-fn picks(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
-    let (mut soup, volume) = (large_triangles(random), random.volume(6, 1.0)?);
-    graze(&mut soup, &volume);
-    for pick in [Pick::Meeting, Pick::Within] {
-        hash.add(&subject.clipper.pick(&soup.mesh(), &volume, pick)?);
+    let (engines, mesh) = (&subject.clipper.0, ring.mesh());
+    for result in engines
+        .clip_each(&mesh.0, &volumes, Part::Inside, subject.waiting)
+        .await?
+    {
+        hash.add_clipped(&Clipped::<3>(result));
     }
     Ok(())
 }
 
-fn polygons(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn picks(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let (mut soup, volume) = (large_triangles(random), random.volume(6, 1.0)?);
+    graze(&mut soup, &volume);
+    for pick in [Pick::Meeting, Pick::Within] {
+        let (clipper, mesh) = (&subject.clipper, soup.mesh());
+        hash.add(
+            &clipper
+                .pick_with(&mesh.0, &volume, pick, subject.waiting)
+                .await?,
+        );
+    }
+    Ok(())
+}
+
+async fn polygons(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     let (mut soup, volume) = (large_triangles(random), random.volume(6, 1.0)?);
     graze(&mut soup, &volume);
     soup.positions[..2].copy_from_slice(&[[-0.0; 3], [1e-40; 3]]);
     let starts = Vec::from_iter((0..=soup.positions.len() as u32).step_by(5));
-    let clipped = subject
-        .clipper
-        .clip_polygons(&Polygons::new(&soup.positions, &starts)?, &volume)?;
+    let (engines, polygons) = (&subject.clipper.0, Polygons::new(&soup.positions, &starts)?);
+    let clipped = engines.clip_polygons(&polygons.0, &volume, subject.waiting);
+    let clipped = ClippedPolygons::<3>(clipped.await?);
     hash.add(clipped.positions());
     hash.add(clipped.starts());
     hash.add_counts(clipped.counts());
     Ok(())
 }
 
-fn caps(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn caps(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     let volume = Volume::from_box(DVec3::splat(-0.9), random.point() / 9.0 + 0.3)?;
     let (inside, outside) = subject
         .clipper
-        .split_solid(&random.ring().mesh(), &volume)?;
+        .split_solid_with(&random.ring().mesh(), &volume, subject.waiting)
+        .await?;
     for (positions, triangles) in [inside.to_triangles(), outside.to_triangles()] {
         hash.add(&positions);
         hash.add(&triangles);
@@ -212,7 +259,7 @@ fn caps(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<(
 }
 
 /// Appended output with attributes, from a mesh as it is and then prepared.
-fn in_a_renderer(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+async fn in_a_renderer(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
     let (mut ring, volume) = (random.ring(), random.volume(6, 0.7)?);
     graze(&mut ring, &volume);
     let odd_values = [f32::NAN, f32::INFINITY, -0.0, 1e-40];
@@ -223,14 +270,14 @@ fn in_a_renderer(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) ->
     let values = Vec::from_iter(ring.positions.iter().map(value));
     let mut resident = subject
         .device
-        .map(|device| Resident::new(device, &ring))
+        .map(|device| Resident::new(device, &ring, subject.waiting))
         .transpose()?;
     for keep in [Keep::Inside, Keep::Outside] {
         let (clipped, at_corners) = match &mut resident {
             Some(resident) => {
-                let report = resident.clip(&volume, keep)?;
-                let clipped = resident.read()?;
-                let at_corners = resident.interpolate(&values, &report)?;
+                let report = resident.clip(&volume, keep).await?;
+                let clipped = resident.read().await?;
+                let at_corners = resident.interpolate(&values, &report).await?;
                 resident.prepare()?;
                 (clipped, at_corners)
             }

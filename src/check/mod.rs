@@ -20,7 +20,7 @@ use std::fmt;
 use self::cases::{CASES, Subject};
 use self::speeds::Speeds;
 use crate::error::Result;
-use crate::gpu::DeviceClipper;
+use crate::gpu::{DeviceClipper, Waiting, blocking};
 
 /// What a few seconds of clips found out about a device. It displays in a form fit for a bug report.
 #[derive(Clone, Debug)]
@@ -52,17 +52,32 @@ impl DeviceCheck {
     /// # Errors
     /// If the device fails, as for [`Clipper::clip`](crate::Clipper::clip).
     pub fn run(device: &DeviceClipper) -> Result<Self> {
-        let (native, on_device) = (Subject::new(None), Subject::new(Some(device)));
+        blocking(
+            "DeviceCheck::run_async",
+            Self::run_with(device, Waiting::Block),
+        )
+    }
+
+    /// As [`run`](Self::run), but it yields while the device works, so it can run in a browser.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub async fn run_async(device: &DeviceClipper) -> Result<Self> {
+        Self::run_with(device, Waiting::Yield).await
+    }
+
+    async fn run_with(device: &DeviceClipper, waiting: Waiting) -> Result<Self> {
+        let [native, on_device] = [None, Some(device)].map(|device| Subject::new(device, waiting));
         let mut findings = Vec::new();
         for case in &CASES {
             findings.push(Finding {
                 name: case.name,
                 pinned: case.pinned,
-                native: case.hash(&native)?,
-                device: case.hash(&on_device)?,
+                native: case.hash(&native).await?,
+                device: case.hash(&on_device).await?,
             });
         }
-        let speeds = Speeds::measure(device)?;
+        let speeds = Speeds::measure(device, waiting).await?;
         Ok(Self { findings, speeds })
     }
 
@@ -111,7 +126,9 @@ mod tests {
     fn every_set_of_vector_instructions_gives_the_pinned_bytes() {
         let pinned = CASES.map(|case| format!("{}: {:#018x}", case.name, case.pinned));
         levels::for_each(|level| {
-            let hash = |case: &cases::Case| case.hash(&Subject::new(None)).unwrap();
+            let hash = |case: &cases::Case| {
+                pollster::block_on(case.hash(&Subject::new(None, Waiting::Block))).unwrap()
+            };
             let found = CASES.map(|case| format!("{}: {:#018x}", case.name, hash(&case)));
             assert_eq!(found, pinned, "on {level:?}");
             println!("the pinned bytes on {level:?}");

@@ -1,12 +1,13 @@
 //! How long one clip takes, each way that it can be done.
 
 use std::fmt;
-use std::time::{Duration, Instant};
+
+use web_time::{Duration, Instant};
 
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{Keep, Volume};
-use crate::gpu::{DeviceClipper, Resident};
+use crate::geometry::{ClippedData, Keep, Part, Volume};
+use crate::gpu::{DeviceClipper, Resident, Waiting};
 use crate::samples;
 
 /// Vertices each way around the torus, which makes half a million triangles.
@@ -19,31 +20,42 @@ const ROUNDS: usize = 5;
 pub(super) struct Speeds([(&'static str, Duration); 4]);
 
 impl Speeds {
-    pub fn measure(device: &DeviceClipper) -> Result<Self> {
+    pub async fn measure(device: &DeviceClipper, waiting: Waiting) -> Result<Self> {
         let torus = samples::torus(SIDE, SIDE);
-        let volume = Volume::from_box([-1.0, -1.0, 0.0], [1.0; 3])?;
-        let from_host =
-            |clipper: Clipper| best(|| clipper.clip(&torus.mesh(), &volume, Keep::Inside));
-        let mut resident = Resident::new(device, &torus)?;
-        let plain = best(|| resident.clip(&volume, Keep::Inside))?;
+        let (mesh, volume) = (torus.mesh(), Volume::from_box([-1.0, -1.0, 0.0], [1.0; 3])?);
+        let from_host = async |Clipper(engines)| {
+            best(async || {
+                let mut results = [&mut ClippedData::default()];
+                engines
+                    .clip_parts(&mesh.0, &volume, &[Part::Inside], &mut results, waiting)
+                    .await
+            })
+            .await
+        };
+        let mut resident = Resident::new(device, &torus, waiting)?;
+        let plain = best(async || resident.clip(&volume, Keep::Inside).await).await?;
         resident.prepare()?;
+        let prepared = best(async || resident.clip(&volume, Keep::Inside).await).await?;
         Ok(Self([
             ("on the device, with a report", plain),
+            ("the same, prepared", prepared),
             (
-                "the same, prepared",
-                best(|| resident.clip(&volume, Keep::Inside))?,
+                "from the host and back",
+                from_host(Clipper::gpu(device)).await?,
             ),
-            ("from the host and back", from_host(Clipper::gpu(device))?),
-            ("on the native engine", from_host(Clipper::cpu())?),
+            ("on the native engine", from_host(Clipper::cpu()).await?),
         ]))
     }
 }
 
-fn best<T>(mut clip: impl FnMut() -> Result<T>) -> Result<Duration> {
-    (0..ROUNDS).try_fold(Duration::MAX, |best, _| {
+async fn best<T>(mut clip: impl AsyncFnMut() -> Result<T>) -> Result<Duration> {
+    let mut best = Duration::MAX;
+    for _ in 0..ROUNDS {
         let start = Instant::now();
-        clip().map(|_| best.min(start.elapsed()))
-    })
+        clip().await?;
+        best = best.min(start.elapsed());
+    }
+    Ok(best)
 }
 
 impl fmt::Display for Speeds {

@@ -8,6 +8,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::device::Gpu;
 use crate::error::{Error, Result};
 use crate::geometry::{MeshData, Verdict, Volume};
 use crate::gpu::DeviceClipper;
@@ -26,7 +27,7 @@ const SAMPLE: usize = 32;
 pub(crate) struct WhenItPays {
     open: fn() -> Option<DeviceClipper>,
     least_work: usize,
-    device: OnceLock<Option<DeviceClipper>>,
+    device: OnceLock<Option<Gpu>>,
     /// Kernels are compiled when they are first needed, so a driver may refuse one at any time.
     has_failed: AtomicBool,
 }
@@ -41,24 +42,24 @@ impl WhenItPays {
         }
     }
 
-    pub fn opened(&self) -> Option<&DeviceClipper> {
+    pub(super) fn opened(&self) -> Option<&Gpu> {
         let device = self.device.get()?.as_ref();
         device.filter(|_| !self.has_failed.load(Relaxed))
     }
 
     /// Runs `job` on the device if that can pay. Returns None if the host is to do the job instead.
-    pub fn attempt<'a, T>(
+    pub(super) fn attempt<'a, T>(
         &'a self,
         prepared: &MeshData<'_>,
         volumes: &[Volume],
-        job: impl FnOnce(&'a DeviceClipper) -> Result<T>,
+        job: impl FnOnce(&'a Gpu) -> Result<T>,
     ) -> Result<Option<T>> {
         let least = self.least_work * rayon::current_num_threads();
         if crossing_clusters(prepared, volumes) < least.max(LEAST_REUSE * prepared.cluster_count())
         {
             return Ok(None);
         }
-        self.device.get_or_init(self.open);
+        self.device.get_or_init(|| (self.open)().map(Gpu::new));
         match self.opened().map(job).transpose() {
             Err(Error::Device(_) | Error::OutOfMemory) => {
                 self.has_failed.store(true, Relaxed);

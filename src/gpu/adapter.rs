@@ -1,13 +1,15 @@
 //! Finding an adapter, and opening a device on it.
 
+use super::waiting::blocking;
 use crate::error::{Error, Result};
 
-/// Every adapter that wgpu can use here, within what `WGPU_BACKEND` allows.
+/// What a browser has in place of the calls that wait for an adapter.
+pub(super) const OPEN_ASYNC: &str = "DeviceClipper::open_async";
+
+/// Every adapter that wgpu can use here, within what `WGPU_BACKEND` allows. A browser lists none.
 pub fn adapters() -> Vec<wgpu::AdapterInfo> {
-    let all = instance()
-        .map(|instance| list(&instance))
-        .unwrap_or_default();
-    all.iter().map(wgpu::Adapter::get_info).collect()
+    let all = blocking(OPEN_ASYNC, async { Ok(list(&instance()?).await) });
+    all.iter().flatten().map(wgpu::Adapter::get_info).collect()
 }
 
 pub(super) fn instance() -> Result<wgpu::Instance> {
@@ -20,16 +22,23 @@ pub(super) fn instance() -> Result<wgpu::Instance> {
     Ok(wgpu::Instance::new(descriptor))
 }
 
-fn list(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
-    pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
+async fn list(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
+    instance.enumerate_adapters(wgpu::Backends::all()).await
 }
 
 /// The adapter that `WGPU_ADAPTER_NAME` or `WGPU_POWER_PREF` selects, or else the most powerful,
 /// among those that can draw to `surface`. wgpu's own helper panics when no name matches.
 ///
 /// # Errors
-/// [`Error::NoAdapter`].
+/// [`Error::NoAdapter`]; or in a browser, [`Error::Unsupported`].
 pub fn choose_adapter(
+    instance: &wgpu::Instance,
+    surface: Option<&wgpu::Surface<'_>>,
+) -> Result<wgpu::Adapter> {
+    blocking(OPEN_ASYNC, choose(instance, surface))
+}
+
+pub(super) async fn choose(
     instance: &wgpu::Instance,
     surface: Option<&wgpu::Surface<'_>>,
 ) -> Result<wgpu::Adapter> {
@@ -42,7 +51,7 @@ pub fn choose_adapter(
                 .contains(&name.to_lowercase())
                 && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
         };
-        let found = list(instance).into_iter().find(suits);
+        let found = list(instance).await.into_iter().find(suits);
         return found.ok_or_else(|| Error::NoAdapter(format!("none is named {name:?}")));
     }
     let preference = wgpu::PowerPreference::from_env();
@@ -51,12 +60,12 @@ pub fn choose_adapter(
         compatible_surface: surface,
         ..Default::default()
     };
-    let adapter = pollster::block_on(instance.request_adapter(&options));
+    let adapter = instance.request_adapter(&options).await;
     adapter.map_err(|_| Error::NoAdapter("no driver answered".into()))
 }
 
 /// A device with all that the adapter allows, and with the optional features that we can use.
-pub(super) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
+pub(super) async fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
     let descriptor = wgpu::DeviceDescriptor {
         label: Some("outcode"),
         required_features: adapter.features()
@@ -64,6 +73,6 @@ pub(super) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue
         required_limits: adapter.limits(),
         ..Default::default()
     };
-    let opened = pollster::block_on(adapter.request_device(&descriptor));
+    let opened = adapter.request_device(&descriptor).await;
     opened.map_err(|error| Error::Device(error.to_string()))
 }

@@ -7,8 +7,9 @@ use std::ops::Range;
 use super::buffers::Reusable;
 use super::download::Download;
 use super::layout::{Counters, bytes};
-use super::readback::{Readback, STAGING, Span, Waiting, staging_bytes};
+use super::readback::{Readback, STAGING, Span, staging_bytes};
 use super::upload::{Chunk, Uploader};
+use super::waiting::Waiting;
 use super::{Capacity, DeviceClipper, DeviceOutput, OutputOptions, Report};
 use crate::error::{Error, Result};
 use crate::geometry::{

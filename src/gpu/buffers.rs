@@ -2,7 +2,6 @@
 
 use std::num::NonZeroU64;
 use std::ops::Range;
-use std::sync::PoisonError;
 
 use wgpu::BufferUsages;
 
@@ -212,14 +211,7 @@ impl Context {
     /// A buffer to bind where there is no data. Each role has its own, as one may be written to while
     /// another is read.
     pub fn nothing(&self, role: &str) -> Result<wgpu::Buffer> {
-        let mut known = self
-            .placeholders
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner);
-        if let Some(buffer) = known.get(role) {
-            return Ok(buffer.clone());
-        }
-        let buffer = self.buffer(role, 0, BufferUsages::STORAGE)?;
-        Ok(known.entry(role.into()).or_insert(buffer).clone())
+        let make = || self.buffer(role, 0, BufferUsages::STORAGE);
+        self.cache.placeholders.get_or_make(role.into(), make)
     }
 }

@@ -6,6 +6,7 @@ use super::context::Context;
 use super::geometry::Geometry;
 use super::layout::Params;
 use super::recording::Recording;
+use super::waiting::blocking;
 use super::{DeviceMesh, DeviceOutput, OutputOptions, adapter};
 use crate::error::{Error, Result};
 use crate::geometry::{Keep, Part, Primitive, Volume};
@@ -14,6 +15,9 @@ use crate::geometry::{Keep, Part, Primitive, Volume};
 ///
 /// A kernel is compiled the first time that a kind of mesh and volume needs it, unless you
 /// [`compile`](Self::compile) it ahead. A call that fails has recorded nothing.
+///
+/// A browser tells of a device's errors only after the call has returned. There the error comes from the
+/// next [report](DeviceOutput::report) or the next call, whichever is first.
 #[derive(Clone, Debug)]
 pub struct DeviceClipper {
     pub(super) context: Arc<Context>,
@@ -33,9 +37,29 @@ impl DeviceClipper {
     /// `WGPU_ADAPTER_NAME` and `WGPU_POWER_PREF` choose another.
     ///
     /// # Errors
-    /// [`Error::NoAdapter`], or as [`DeviceClipper::new`].
+    /// [`Error::NoAdapter`], or as [`open_on`](Self::open_on).
     pub fn open() -> Result<Self> {
-        Self::open_on(&adapter::choose_adapter(&adapter::instance()?, None)?)
+        blocking(adapter::OPEN_ASYNC, Self::open_async())
+    }
+
+    /// As [`open`](Self::open), but it works in a browser too.
+    ///
+    /// ```
+    /// use outcode::{Clipper, Keep, Volume, gpu::DeviceClipper, samples};
+    ///
+    /// # pollster::block_on(async {
+    /// let clipper = Clipper::gpu(&DeviceClipper::open_async().await?);
+    /// let (knot, volume) = (samples::knot(64, 8), Volume::from_box([0.0; 3], [9.0; 3])?);
+    /// assert!(!clipper.clip_async(&knot.mesh(), &volume, Keep::Inside).await?.is_empty());
+    /// # Ok::<(), outcode::Error>(()) }).unwrap();
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::NoAdapter`], [`Error::Device`], or as [`DeviceClipper::new`].
+    pub async fn open_async() -> Result<Self> {
+        let adapter = adapter::choose(&adapter::instance()?, None).await?;
+        let (device, queue) = adapter::open(&adapter).await?;
+        Self::new(&device, &queue)
     }
 
     /// As [`open`](Self::open), unless that would be a software adapter or fail.
@@ -49,9 +73,9 @@ impl DeviceClipper {
     /// if it has them.
     ///
     /// # Errors
-    /// [`Error::Device`], or as [`DeviceClipper::new`].
+    /// [`Error::Device`], or as [`DeviceClipper::new`]. In a browser, [`Error::Unsupported`].
     pub fn open_on(adapter: &wgpu::Adapter) -> Result<Self> {
-        let (device, queue) = adapter::open(adapter)?;
+        let (device, queue) = blocking(adapter::OPEN_ASYNC, adapter::open(adapter))?;
         Self::new(&device, &queue)
     }
 

@@ -1,10 +1,12 @@
 //! A device, its limits and its compiled kernels.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::task::{Poll, Waker};
+use std::sync::Arc;
+#[cfg(test)]
+use std::sync::Mutex;
 
+use super::cache::{Cache, Kernel};
 use super::layout::WORKGROUP;
+use super::scopes::Unclaimed;
 use super::stage::{Binding, Stage};
 use super::variant::Variant;
 use crate::error::{Error, Result};
@@ -14,14 +16,6 @@ const LARGEST_BINDING: u64 = i32::MAX as u64;
 
 /// The least of a buffer that one workgroup covers: the cut's 16 threads, with 8 bytes of work list each.
 const BYTES_PER_WORKGROUP: u64 = 16 * 8;
-
-#[derive(Clone, Debug)]
-pub(super) struct Kernel {
-    pub pipeline: wgpu::ComputePipeline,
-    pub layout: wgpu::BindGroupLayout,
-}
-
-type KernelKey = (&'static str, &'static str, Variant);
 
 /// What has been asked of a device, and a size from which its allocations are to fail.
 #[cfg(test)]
@@ -38,8 +32,8 @@ pub(super) struct Context {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub limits: wgpu::Limits,
-    pub(super) kernels: Arc<Mutex<HashMap<KernelKey, Kernel>>>,
-    pub(super) placeholders: Arc<Mutex<HashMap<String, wgpu::Buffer>>>,
+    pub cache: Arc<Cache>,
+    pub unclaimed: Unclaimed,
     #[cfg(test)]
     made: Arc<Mutex<Made>>,
     /// Stands in for a compiler that takes liberties with the source.
@@ -55,8 +49,8 @@ impl Context {
             device: device.clone(),
             queue: queue.clone(),
             limits,
-            kernels: Arc::default(),
-            placeholders: Arc::default(),
+            cache: Arc::default(),
+            unclaimed: Unclaimed::default(),
             #[cfg(test)]
             made: Arc::default(),
             #[cfg(test)]
@@ -64,9 +58,10 @@ impl Context {
         })
     }
 
-    /// The same device and kernels, with no binding larger than `bytes`.
+    /// The same device and kernels, with no binding larger than `bytes`, and with errors of its own.
     pub fn limited_to(&self, bytes: u64) -> Self {
         let mut limited = self.clone();
+        limited.unclaimed = Unclaimed::default();
         limited.limits.max_storage_buffer_binding_size =
             bytes.min(self.limits.max_storage_buffer_binding_size);
         limited
@@ -111,13 +106,8 @@ impl Context {
     pub fn kernel(&self, stage: &Stage, variant: Variant) -> Result<Kernel> {
         let variant = (stage.narrow)(variant);
         let key = (stage.file, stage.entry, variant);
-        let kernels = || self.kernels.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(kernel) = kernels().get(&key) {
-            return Ok(kernel.clone());
-        }
-        // Without the lock, so that a slow compiler holds up no other thread's frame.
-        let kernel = self.guarded(|| Ok(self.compile(stage, variant)))?;
-        Ok(kernels().entry(key).or_insert(kernel).clone())
+        let compile = || self.guarded(|| Ok(self.compile(stage, variant)));
+        self.cache.kernels.get_or_make(key, compile)
     }
 
     fn compile(&self, stage: &Stage, variant: Variant) -> Kernel {
@@ -180,32 +170,6 @@ impl Context {
             Ok(result)
         })
     }
-
-    /// Runs wgpu calls, and returns as an error what would otherwise be wgpu's panic.
-    pub fn guarded<T>(&self, calls: impl FnOnce() -> Result<T>) -> Result<T> {
-        let internal = self.device.push_error_scope(wgpu::ErrorFilter::Internal);
-        let validation = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let memory = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
-        let result = calls();
-        // A failed allocation makes later calls invalid, so it comes first. Native back ends have
-        // a scope's answer at once.
-        let errors = [memory, validation, internal].map(|scope| {
-            let mut context = std::task::Context::from_waker(Waker::noop());
-            match std::pin::pin!(scope.pop()).poll(&mut context) {
-                Poll::Ready(error) => error,
-                Poll::Pending => None,
-            }
-        });
-        match errors.into_iter().flatten().next() {
-            Some(wgpu::Error::OutOfMemory { .. }) => Err(Error::OutOfMemory),
-            Some(error) => Err(Error::Device(one_line(&error.to_string()))),
-            None => result,
-        }
-    }
-}
-
-fn one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The kernels need no more than WebGPU's default limits, but a device may be opened with less.

@@ -1,9 +1,8 @@
 //! Brings a result on the device to the host, to verify it or to save it.
 
 use super::DeviceOutput;
-use super::buffers::Reusable;
 use super::layout::{Draw, MeshRange, Params, bytes};
-use super::readback::{Arrived, STAGING, Span};
+use super::waiting::{Waiting, blocking};
 use crate::assembly::{Renumbering, assemble};
 use crate::error::{Error, Result};
 use crate::geometry::{Clipped, ClippedData, Draft, Mesh, MeshData, NewVertex, Stretch};
@@ -17,7 +16,7 @@ impl DeviceOutput {
     /// # Errors
     /// [`Error::Unsupported`] unless the output has [sources](super::OutputOptions::with_sources),
     /// [`Error::TooLarge`] if it overflowed, [`Error::BadLayout`] if `mesh` is another size, or as
-    /// [`PendingReport::poll`](super::PendingReport::poll).
+    /// [`PendingReport::wait`](super::PendingReport::wait).
     pub fn read<const D: usize>(&self, mesh: &Mesh<'_, D>) -> Result<Vec<Clipped<D>>> {
         self.read_scene(std::slice::from_ref(mesh))
     }
@@ -28,11 +27,39 @@ impl DeviceOutput {
     /// # Errors
     /// As [`read`](Self::read).
     pub fn read_scene<const D: usize>(&self, meshes: &[Mesh<'_, D>]) -> Result<Vec<Clipped<D>>> {
-        let meshes = Vec::from_iter(meshes.iter().map(|mesh| mesh.0.clone()));
-        Ok(self.read_data(&meshes)?.into_iter().map(Clipped).collect())
+        blocking(
+            "DeviceOutput::read_async",
+            self.read_with(meshes, Waiting::Block),
+        )
     }
 
-    fn read_data(&self, meshes: &[MeshData<'_>]) -> Result<Vec<ClippedData>> {
+    /// As [`read_scene`](Self::read_scene), but it yields, on any executor and in a browser. For a clip of
+    /// one mesh, pass that one.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub async fn read_async<const D: usize>(
+        &self,
+        meshes: &[Mesh<'_, D>],
+    ) -> Result<Vec<Clipped<D>>> {
+        self.read_with(meshes, Waiting::Yield).await
+    }
+
+    pub(super) async fn read_with<const D: usize>(
+        &self,
+        meshes: &[Mesh<'_, D>],
+        waiting: Waiting,
+    ) -> Result<Vec<Clipped<D>>> {
+        let meshes = Vec::from_iter(meshes.iter().map(|mesh| mesh.0.clone()));
+        let stores = self.read_data(&meshes, waiting).await?;
+        Ok(stores.into_iter().map(Clipped).collect())
+    }
+
+    async fn read_data(
+        &self,
+        meshes: &[MeshData<'_>],
+        waiting: Waiting,
+    ) -> Result<Vec<ClippedData>> {
         let latest = self.latest()?;
         let (params, ranges) = (latest.params, &latest.geometry.ranges);
         if !self.options.sources || params.is_chained != 0 {
@@ -57,15 +84,18 @@ impl DeviceOutput {
         let report = self
             .context
             .submit(|encoder| self.report(encoder))?
-            .wait()?;
+            .arrival(waiting)
+            .await?;
         if report.overflowed() {
             return Err(Error::TooLarge("the result did not fit its output".into()));
         }
 
         let size = report.needed();
-        let [indices, sources, vertices] = self.spans(size)?.map(|span| self.fetch(span));
-        let (indices, sources, vertices) = (indices?, sources?, vertices?);
-        let draws = self.fetch((self.draws().clone(), 0..bytes::<Draw>(params.pair_count)))?;
+        let [indices, sources, vertices] = self.spans(size)?;
+        let draws = (self.draws().clone(), 0..bytes::<Draw>(params.pair_count));
+        let fetch = |span| self.context.fetch_once(span, waiting);
+        let (indices, sources) = (fetch(indices).await?, fetch(sources).await?);
+        let (vertices, draws) = (fetch(vertices).await?, fetch(draws).await?);
         let all = Pieces {
             params,
             indices: indices
@@ -99,11 +129,6 @@ impl DeviceOutput {
             .enumerate()
             .map(tidy)
             .collect()
-    }
-
-    pub(super) fn fetch(&self, span: Span) -> Result<Arrived> {
-        self.context
-            .fetch(&mut Reusable::new("readback", STAGING), &[span])
     }
 }
 

@@ -35,6 +35,7 @@
 mod adapter;
 mod batch;
 mod buffers;
+mod cache;
 mod cap_painter;
 mod clipper;
 mod context;
@@ -54,6 +55,7 @@ mod receive;
 mod recording;
 mod report;
 mod scene;
+mod scopes;
 mod section;
 mod slots;
 mod source;
@@ -64,6 +66,7 @@ mod trial;
 mod upload;
 mod variant;
 mod vertex_layout;
+mod waiting;
 mod workspace;
 
 pub use adapter::{adapters, choose_adapter};
@@ -79,5 +82,5 @@ pub use vertex_layout::VertexLayout;
 
 pub(crate) use batch::Batch;
 pub(crate) use polygons::PolygonBatch;
-pub(crate) use readback::Waiting;
 pub(crate) use trial::Resident;
+pub(crate) use waiting::{Shareable, Waiting, blocking};

@@ -12,6 +12,7 @@ use super::recording::Recording;
 use super::stage::{Binding, stages};
 use super::upload::send;
 use super::variant::Variant;
+use super::waiting::Waiting;
 use crate::error::Result;
 use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, Volume};
 
@@ -57,28 +58,33 @@ impl PolygonBatch {
     }
 
     /// Polygons with too many corners for the shader go to `on_host`.
-    pub fn clip(
+    pub async fn clip(
         &mut self,
         input: &PolygonData<'_>,
         volume: &Volume,
         on_host: &mut OnHost<'_>,
+        waiting: Waiting,
     ) -> Result<Vec<ClippedPolygonData>> {
         let fitting = self.clipper.context.largest_binding() / bytes::<[f32; 4]>(MAX_CORNERS);
         let chunk = CHUNK.min(fitting).max(1) as usize;
-        let chunks = (0..input.len())
-            .step_by(chunk)
-            .map(|first| first..input.len().min(first + chunk));
-        chunks
-            .map(|polygons| self.clip_chunk(input, polygons, volume, on_host))
-            .collect()
+        let mut parts = Vec::new();
+        for first in (0..input.len()).step_by(chunk) {
+            let polygons = first..input.len().min(first + chunk);
+            parts.push(
+                self.clip_chunk(input, polygons, volume, on_host, waiting)
+                    .await?,
+            );
+        }
+        Ok(parts)
     }
 
-    fn clip_chunk(
+    async fn clip_chunk(
         &mut self,
         input: &PolygonData<'_>,
         polygons: Range<usize>,
         volume: &Volume,
         on_host: &mut OnHost<'_>,
+        waiting: Waiting,
     ) -> Result<ClippedPolygonData> {
         let (clipper, count) = (self.clipper.clone(), polygons.len() as u32);
         let context = &*clipper.context;
@@ -138,13 +144,16 @@ impl PolygonBatch {
             (state, 0..bytes::<Counters>(1u32)),
             (ranges, 0..bytes::<[u32; 2]>(count)),
         ];
-        let outcomes = context.fetch(&mut self.staging[0], &spans)?;
+        let outcomes = context.fetch(&mut self.staging[0], &spans, waiting).await?;
         let mut reader = outcomes.reader();
         let total = reader.take::<Counters>(1)[0].vertices;
-        let cut = context.fetch(
-            &mut self.staging[1],
-            &[(output, 0..bytes::<[f32; 4]>(total))],
-        )?;
+        let cut = context
+            .fetch(
+                &mut self.staging[1],
+                &[(output, 0..bytes::<[f32; 4]>(total))],
+                waiting,
+            )
+            .await?;
         let cut: &[[f32; 4]] = cut.reader().take(total);
 
         let mut store = ClippedPolygonData::new();

@@ -2,13 +2,16 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::Duration;
 
 use bytemuck::Pod;
+use futures_channel::oneshot;
 
 use super::buffers::{Reusable, lost};
 use super::context::Context;
+use super::scopes::{Answers, Unclaimed};
+use super::waiting::Waiting;
 use crate::error::{Error, Result};
 
 /// Once the device is idle, a map's callback has run, or is about to on another thread that polled.
@@ -17,15 +20,6 @@ const CALLBACK_PATIENCE: Duration = Duration::from_secs(10);
 
 pub(super) const STAGING: wgpu::BufferUsages =
     wgpu::BufferUsages::MAP_READ.union(wgpu::BufferUsages::COPY_DST);
-
-/// How to wait for the device.
-#[derive(Clone, Copy)]
-pub(crate) enum Waiting {
-    /// On this thread.
-    Block,
-    /// On a thread of its own, so that any executor can run other tasks meanwhile.
-    Yield,
-}
 
 /// A range of bytes in a buffer.
 pub(super) type Span = (wgpu::Buffer, std::ops::Range<u64>);
@@ -40,10 +34,21 @@ const SERIAL_BYTES: u64 = size_of::<u64>() as u64;
 
 impl Context {
     /// Copies `spans` end to end into `staging`, and waits for them.
-    pub fn fetch(&self, staging: &mut Reusable, spans: &[Span]) -> Result<Arrived> {
+    pub async fn fetch(
+        &self,
+        staging: &mut Reusable,
+        spans: &[Span],
+        waiting: Waiting,
+    ) -> Result<Arrived> {
         let staging = staging.at_least(self, staging_bytes(spans))?;
-        self.submit(|encoder| Readback::start(self, encoder, staging, spans))?
-            .block()
+        let readback = self.submit(|encoder| Readback::start(self, encoder, staging, spans))?;
+        readback.wait(waiting).await
+    }
+
+    /// Waits for one span, in a staging buffer of its own.
+    pub async fn fetch_once(&self, span: Span, waiting: Waiting) -> Result<Arrived> {
+        let mut staging = Reusable::new("readback", STAGING);
+        self.fetch(&mut staging, &[span], waiting).await
     }
 }
 
@@ -75,6 +80,12 @@ pub(super) struct Readback {
     device: wgpu::Device,
     staging: wgpu::Buffer,
     mapped: Receiver<Result<(), wgpu::BufferAsyncError>>,
+    /// Closes when `mapped` has its answer.
+    #[cfg(target_family = "wasm")]
+    settled: oneshot::Receiver<()>,
+    /// On the calls that came before it. The bytes mean nothing unless all of those went well.
+    answers: Answers,
+    unclaimed: Unclaimed,
     /// The last thing copied, and its offset. On Metal a buffer maps even if its copies were aborted.
     serial: (u64, usize),
 }
@@ -112,48 +123,70 @@ impl Readback {
         }
         encoder.copy_buffer_to_buffer(&seal.0, 0, &staging, offset, SERIAL_BYTES);
         let (sender, mapped) = channel();
+        #[cfg(target_family = "wasm")]
+        let (settle, settled) = oneshot::channel();
         encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
             // Nobody may be waiting any more.
             sender.send(result).ok();
+            #[cfg(target_family = "wasm")]
+            drop(settle);
         });
+        let mut answers = Answers::default();
+        context.unclaimed.move_to(&mut answers);
         Self {
             device: context.device.clone(),
             staging,
             mapped,
+            #[cfg(target_family = "wasm")]
+            settled,
+            answers,
+            unclaimed: context.unclaimed.clone(),
             serial: (serial, offset as usize),
         }
     }
 
     /// The bytes if they have come, without waiting.
-    pub fn try_take(&self) -> Option<Result<Arrived>> {
-        if let Err(error) = self.poll(wgpu::PollType::Poll) {
-            return Some(Err(error));
+    pub fn try_take(&mut self) -> Result<Option<Arrived>> {
+        self.poll(wgpu::PollType::Poll)?;
+        if !self.answers.have_come()? {
+            return Ok(None);
         }
         match self.mapped.try_recv() {
-            Ok(result) => Some(self.arrived(result)),
-            Err(TryRecvError::Empty) => None,
-            Err(TryRecvError::Disconnected) => Some(Err(never_submitted())),
+            Ok(result) => self.arrived(result).map(Some),
+            Err(TryRecvError::Empty) => Ok(None),
+            Err(TryRecvError::Disconnected) => Err(never_submitted()),
         }
     }
 
-    pub fn block(&self) -> Result<Arrived> {
+    pub async fn wait(mut self, waiting: Waiting) -> Result<Arrived> {
+        // The submission came after the copies were recorded, and so did the answer on it.
+        self.unclaimed.move_to(&mut self.answers);
+        self.answers.wait().await?;
+        match waiting {
+            Waiting::Block => self.block(),
+            Waiting::Yield => self.yield_until_mapped().await,
+        }
+    }
+
+    fn block(&self) -> Result<Arrived> {
         self.poll(wgpu::PollType::wait_indefinitely())?;
-        match self.mapped.recv_timeout(CALLBACK_PATIENCE) {
-            Ok(result) => self.arrived(result),
-            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {
-                Err(never_submitted())
-            }
-        }
+        let result = self.mapped.recv_timeout(CALLBACK_PATIENCE);
+        self.arrived(result.map_err(|_| never_submitted())?)
     }
 
-    pub async fn wait(self, waiting: Waiting) -> Result<Arrived> {
-        if let Waiting::Block = waiting {
-            return self.block();
-        }
-        let (sender, receiver) = futures_channel::oneshot::channel();
+    /// A native device makes progress only while some thread polls it.
+    #[cfg(not(target_family = "wasm"))]
+    async fn yield_until_mapped(self) -> Result<Arrived> {
+        let (sender, receiver) = oneshot::channel();
         let thread = std::thread::Builder::new().spawn(move || sender.send(self.block()).is_ok());
         thread.map_err(|error| Error::Device(format!("no thread to wait on: {error}")))?;
         receiver.await.unwrap_or_else(|_| Err(lost()))
+    }
+
+    #[cfg(target_family = "wasm")]
+    async fn yield_until_mapped(mut self) -> Result<Arrived> {
+        (&mut self.settled).await.ok();
+        self.try_take()?.ok_or_else(never_submitted)
     }
 
     /// wgpu panics here if the driver reports that the device is lost.

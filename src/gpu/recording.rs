@@ -29,6 +29,7 @@ struct Step {
 /// All that a recording's bind groups depend on.
 #[derive(Debug, PartialEq)]
 pub(super) struct Shape {
+    generation: u32,
     stages: Vec<(&'static str, &'static str)>,
     variant: Variant,
     buffers: [Option<Bound>; Binding::COUNT],
@@ -240,6 +241,7 @@ impl<'a> Recording<'a> {
         }
 
         let shape = Shape {
+            generation: self.context.cache.generation(),
             stages: self
                 .steps
                 .iter()

@@ -8,6 +8,7 @@ use super::geometry::Geometry;
 use super::layout::{Counters, MeshRange, Params, bytes};
 use super::readback::{Arrived, Readback, Reader, STAGING, Seal, staging_bytes, unfinished};
 use super::slots::Slots;
+use super::waiting::{Waiting, blocking};
 #[cfg(doc)]
 use crate::error::Error;
 use crate::error::Result;
@@ -115,10 +116,16 @@ impl Report {
 #[must_use]
 pub struct PendingReport {
     readback: Readback,
+    envelope: Envelope,
+    result: Option<Result<Report>>,
+}
+
+/// What a report travels in, and how to open it.
+#[derive(Debug)]
+struct Envelope {
     contents: Contents,
     nanoseconds_per_tick: f32,
-    result: Option<Result<Report>>,
-    /// The buffers that it travels in. They are free for another report once it has been read.
+    /// These buffers are free for another report once it has been read.
     lease: Option<Arc<(wgpu::Buffer, Seal)>>,
     slots: Arc<ReportSlots>,
 }
@@ -135,7 +142,7 @@ pub(super) struct Contents {
     pub passes: Vec<&'static str>,
 }
 
-impl Drop for PendingReport {
+impl Drop for Envelope {
     /// A report that was never read leaves its buffer mapped, so that cannot be used again.
     fn drop(&mut self) {
         if let Some(lease) = &self.lease {
@@ -169,11 +176,13 @@ impl PendingReport {
         }
         Ok(Self {
             readback: Readback::sealed(context, encoder, lease.0.clone(), &spans, &lease.1, serial),
-            contents,
-            nanoseconds_per_tick: context.queue.get_timestamp_period(),
+            envelope: Envelope {
+                contents,
+                nanoseconds_per_tick: context.queue.get_timestamp_period(),
+                lease: Some(lease),
+                slots: Arc::clone(slots),
+            },
             result: None,
-            lease: Some(lease),
-            slots: Arc::clone(slots),
         })
     }
 
@@ -182,11 +191,11 @@ impl PendingReport {
     /// # Errors
     /// [`Error::BadIndex`] if the index buffer names a vertex past the end. Such primitives were
     /// left out, and the rest of the output is sound. [`Error::Device`] if the device is lost, or
-    /// the clip never ran.
+    /// the clip never ran. In a browser, also the error of any call that came before it.
     pub fn poll(&mut self) -> Option<Result<Report>> {
         if self.result.is_none() {
-            let arrived = self.readback.try_take()?;
-            self.result = Some(self.read(arrived));
+            let arrived = self.readback.try_take().transpose()?;
+            self.result = Some(self.envelope.open(arrived));
         }
         self.result.clone()
     }
@@ -194,14 +203,32 @@ impl PendingReport {
     /// Blocks until the report arrives. Submit its encoder first.
     ///
     /// # Errors
-    /// As [`poll`](Self::poll).
-    pub fn wait(mut self) -> Result<Report> {
-        self.result
-            .take()
-            .unwrap_or_else(|| self.read(self.readback.block()))
+    /// As [`poll`](Self::poll). In a browser, [`Error::Unsupported`].
+    pub fn wait(self) -> Result<Report> {
+        blocking(
+            "PendingReport::poll or wait_async",
+            self.arrival(Waiting::Block),
+        )
     }
 
-    fn read(&mut self, arrived: Result<Arrived>) -> Result<Report> {
+    /// As [`wait`](Self::wait), but it yields, on any executor and in a browser.
+    ///
+    /// # Errors
+    /// As [`poll`](Self::poll).
+    pub async fn wait_async(self) -> Result<Report> {
+        self.arrival(Waiting::Yield).await
+    }
+
+    pub(super) async fn arrival(mut self, waiting: Waiting) -> Result<Report> {
+        match self.result {
+            Some(result) => result,
+            None => self.envelope.open(self.readback.wait(waiting).await),
+        }
+    }
+}
+
+impl Envelope {
+    fn open(&mut self, arrived: Result<Arrived>) -> Result<Report> {
         let report = self.parse(arrived?.reader());
         self.lease = None;
         report

@@ -75,6 +75,11 @@ impl<K: PartialEq, V> Slots<K, V> {
 }
 
 /// Keeps a lease until the work in `encoder` is done.
-pub(super) fn hold<V: Send + Sync + 'static>(encoder: &wgpu::CommandEncoder, lease: Arc<V>) {
+pub(super) fn hold<V: wgpu::WasmNotSendSync + 'static>(
+    encoder: &wgpu::CommandEncoder,
+    lease: Arc<V>,
+) {
+    #[cfg(target_family = "wasm")]
+    let lease = super::waiting::Shareable::new(lease);
     encoder.on_submitted_work_done(move || drop(lease));
 }

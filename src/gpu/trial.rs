@@ -2,12 +2,11 @@
 
 use wgpu::BufferUsages as Usage;
 
-use super::buffers::Reusable;
 use super::layout::{Params, bytes};
-use super::readback::STAGING;
 use super::recording::Recording;
 use super::stage::{Binding, stages};
 use super::variant::Variant;
+use super::waiting::Waiting;
 use super::{Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, Report};
 use crate::error::Result;
 use crate::geometry::{Clipped, Keep, Primitive, Volume};
@@ -15,7 +14,11 @@ use crate::samples::Sample;
 
 impl DeviceClipper {
     /// Runs `shaders/probe.wgsl` on each trial.
-    pub(crate) fn probe(&self, trials: &[[f32; 4]]) -> Result<Vec<[f32; 4]>> {
+    pub(crate) async fn probe(
+        &self,
+        trials: &[[f32; 4]],
+        waiting: Waiting,
+    ) -> Result<Vec<[f32; 4]>> {
         let buffer = self.upload(trials.as_flattened())?;
         let params = Params {
             primitive_count: trials.len() as u32,
@@ -27,7 +30,8 @@ impl DeviceClipper {
         self.context.submit(|encoder| {
             Ok(recording.encode(&recording.bind_kernels(&Default::default())?, encoder, None))
         })?;
-        self.download(&buffer, params.primitive_count)
+        self.download(&buffer, params.primitive_count, waiting)
+            .await
     }
 
     fn upload<T: bytemuck::Pod>(&self, values: &[T]) -> Result<wgpu::Buffer> {
@@ -36,11 +40,14 @@ impl DeviceClipper {
             .filled_buffer("trial", bytemuck::cast_slice(values), usage)
     }
 
-    fn download<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, count: u32) -> Result<Vec<T>> {
-        let spans = [(buffer.clone(), 0..bytes::<T>(count))];
-        let arrived = self
-            .context
-            .fetch(&mut Reusable::new("readback", STAGING), &spans)?;
+    async fn download<T: bytemuck::Pod>(
+        &self,
+        buffer: &wgpu::Buffer,
+        count: u32,
+        waiting: Waiting,
+    ) -> Result<Vec<T>> {
+        let span = (buffer.clone(), 0..bytes::<T>(count));
+        let arrived = self.context.fetch_once(span, waiting).await?;
         Ok(arrived.reader().take(count).to_vec())
     }
 }
@@ -51,10 +58,11 @@ pub(crate) struct Resident<'a> {
     sample: &'a Sample,
     mesh: DeviceMesh,
     output: DeviceOutput,
+    waiting: Waiting,
 }
 
 impl<'a> Resident<'a> {
-    pub fn new(clipper: &'a DeviceClipper, sample: &'a Sample) -> Result<Self> {
+    pub fn new(clipper: &'a DeviceClipper, sample: &'a Sample, waiting: Waiting) -> Result<Self> {
         let Sample {
             positions,
             triangles,
@@ -71,6 +79,7 @@ impl<'a> Resident<'a> {
             sample,
             mesh: mesh.indexed(&indices, wgpu::IndexFormat::Uint32, range),
             output: clipper.create_output(options.with_sources())?,
+            waiting,
         })
     }
 
@@ -81,14 +90,14 @@ impl<'a> Resident<'a> {
     }
 
     /// Clips with appended output, and waits for the report.
-    pub fn clip(&mut self, volume: &Volume, keep: Keep) -> Result<Report> {
+    pub async fn clip(&mut self, volume: &Volume, keep: Keep) -> Result<Report> {
         loop {
             let pending = self.clipper.context.submit(|encoder| {
                 self.clipper
                     .clip(encoder, &self.mesh, volume, keep, &mut self.output)?;
                 self.output.report(encoder)
             });
-            let report = pending?.wait()?;
+            let report = pending?.arrival(self.waiting).await?;
             if !report.overflowed() {
                 return Ok(report);
             }
@@ -97,12 +106,17 @@ impl<'a> Resident<'a> {
     }
 
     /// The latest clip's result.
-    pub fn read(&self) -> Result<Clipped> {
-        Ok(self.output.read(&self.sample.mesh())?.swap_remove(0))
+    pub async fn read(&self) -> Result<Clipped> {
+        let meshes = [self.sample.mesh()];
+        Ok(self
+            .output
+            .read_with(&meshes, self.waiting)
+            .await?
+            .swap_remove(0))
     }
 
     /// Interpolates one value for each vertex, and returns it at each corner of the latest result.
-    pub fn interpolate(&mut self, values: &[f32], report: &Report) -> Result<Vec<f32>> {
+    pub async fn interpolate(&mut self, values: &[f32], report: &Report) -> Result<Vec<f32>> {
         let mut room = values.to_vec();
         room.resize(values.len() + self.output.capacity().vertices as usize, 0.0);
         let (clipper, buffer) = (self.clipper, self.clipper.upload(&room)?);
@@ -110,9 +124,16 @@ impl<'a> Resident<'a> {
             .context
             .submit(|encoder| clipper.interpolate(encoder, &mut self.output, &buffer, 1))?;
 
-        let values: Vec<f32> = clipper.download(&buffer, room.len() as u32)?;
-        let corners: Vec<u32> =
-            clipper.download(self.output.indices(), 3 * report.needed().primitives)?;
+        let values: Vec<f32> = clipper
+            .download(&buffer, room.len() as u32, self.waiting)
+            .await?;
+        let corners: Vec<u32> = clipper
+            .download(
+                self.output.indices(),
+                3 * report.needed().primitives,
+                self.waiting,
+            )
+            .await?;
         let at = |&corner: &u32| values.get(corner as usize).copied().unwrap_or(f32::NAN);
         Ok(corners.iter().map(at).collect())
     }

@@ -12,6 +12,7 @@ use super::{coplanar, survey, unique_edges};
 use crate::engines::Engines;
 use crate::error::{Error, Result};
 use crate::geometry::{ClippedData, Draft, Extent, Keep, MeshData, Part, Primitive, Volume};
+use crate::gpu::Waiting;
 
 /// A side to keep, and where its surface and its caps go.
 pub(super) type Target<'a> = (Keep, &'a mut ClippedData, &'a mut Caps);
@@ -32,12 +33,13 @@ pub(super) struct Cut<'a> {
 }
 
 impl<'a> Cut<'a> {
-    pub fn new(
+    pub async fn new(
         engines: &'a Engines,
         mesh: &'a MeshData<'a>,
         extent: Extent,
         volume: &Volume,
         sides: &[Keep],
+        waiting: Waiting,
     ) -> Result<Self> {
         if mesh.primitive != Primitive::Triangles {
             return Err(Error::Unsupported("only triangles bound a solid".into()));
@@ -54,7 +56,10 @@ impl<'a> Cut<'a> {
             sides.contains(&Keep::Outside).then_some(Part::Outside),
         ];
         let parts = Vec::from_iter(wanted.into_iter().flatten());
-        let mut drafts = engines.drafts(mesh, &volume, &parts)?.into_iter();
+        let mut drafts = engines
+            .drafts(mesh, &volume, &parts, waiting)
+            .await?
+            .into_iter();
         let [rim, mut inside, mut outside] = wanted.map(|part| part.and_then(|_| drafts.next()));
 
         let moved = match &mut inside {

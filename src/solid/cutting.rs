@@ -2,12 +2,15 @@
 
 use std::sync::OnceLock;
 
+use pollster::block_on;
+
 use super::caps::Caps;
 use super::cut::Cut;
 use super::outline::{Outline, outlines};
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
 use crate::geometry::{Arrays, Blend, Clipped, Extent, Keep, Mesh, MeshData, Volume};
+use crate::gpu::Waiting;
 use crate::verify::Candidate;
 
 /// One side of a cut solid: what is left of its surface, and the caps that close it.
@@ -162,7 +165,7 @@ impl Clipper {
         keep: Keep,
         result: &mut Solid,
     ) -> Result<()> {
-        self.finish_solids(&mesh.0, volume, &mut [(keep, result)])
+        block_on(self.finish_solids(&mesh.0, volume, &mut [(keep, result)], Waiting::Block))
     }
 
     /// Both sides of a solid, each closed: the inside, then the outside.
@@ -170,12 +173,19 @@ impl Clipper {
     /// # Errors
     /// As [`clip_solid`](Self::clip_solid).
     pub fn split_solid(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<(Solid, Solid)> {
+        block_on(self.split_solid_with(mesh, volume, Waiting::Block))
+    }
+
+    pub(crate) async fn split_solid_with(
+        &self,
+        mesh: &Mesh<'_>,
+        volume: &Volume,
+        waiting: Waiting,
+    ) -> Result<(Solid, Solid)> {
         let (mut inside, mut outside) = Default::default();
-        self.finish_solids(
-            &mesh.0,
-            volume,
-            &mut [(Keep::Inside, &mut inside), (Keep::Outside, &mut outside)],
-        )?;
+        let mut results = [(Keep::Inside, &mut inside), (Keep::Outside, &mut outside)];
+        self.finish_solids(&mesh.0, volume, &mut results, waiting)
+            .await?;
         Ok((inside, outside))
     }
 
@@ -196,18 +206,20 @@ impl Clipper {
     /// # Errors
     /// As [`clip_solid`](Self::clip_solid).
     pub fn section(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<Vec<Outline>> {
-        let cut = Cut::new(&self.0, &mesh.0, Extent::of(&mesh.0), volume, &[])?;
+        let (mesh, extent) = (&mesh.0, Extent::of(&mesh.0));
+        let cut = block_on(Cut::new(&self.0, mesh, extent, volume, &[], Waiting::Block))?;
         Ok(outlines(&cut.rim, &volume.rounded))
     }
 
-    fn finish_solids(
+    async fn finish_solids(
         &self,
         mesh: &MeshData<'_>,
         volume: &Volume,
         results: &mut [(Keep, &mut Solid)],
+        waiting: Waiting,
     ) -> Result<()> {
         let sides = Vec::from_iter(results.iter().map(|(keep, _)| *keep));
-        let cut = Cut::new(&self.0, mesh, Extent::of(mesh), volume, &sides)?;
+        let cut = Cut::new(&self.0, mesh, Extent::of(mesh), volume, &sides, waiting).await?;
         let mut targets = Vec::from_iter(
             results
                 .iter_mut()

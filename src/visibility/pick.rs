@@ -2,7 +2,8 @@
 
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{Mesh, Part, Stretch, Volume};
+use crate::geometry::{Mesh, MeshData, Part, Stretch, Volume};
+use crate::gpu::Waiting;
 
 /// Which primitives count as picked.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -43,11 +44,21 @@ impl Clipper {
         volume: &Volume,
         pick: Pick,
     ) -> Result<Vec<u32>> {
+        pollster::block_on(self.pick_with(&mesh.0, volume, pick, Waiting::Block))
+    }
+
+    pub(crate) async fn pick_with(
+        &self,
+        mesh: &MeshData<'_>,
+        volume: &Volume,
+        pick: Pick,
+        waiting: Waiting,
+    ) -> Result<Vec<u32>> {
         let part = match pick {
             Pick::Meeting => Part::Meeting,
             Pick::Within => Part::Within,
         };
-        let drafts = self.0.drafts(&mesh.0, volume, &[part])?;
+        let drafts = self.0.drafts(mesh, volume, &[part], waiting).await?;
         let picked = drafts[0].stretches.iter().flat_map(Stretch::whole_sources);
         Ok(picked.map(|source| source as u32).collect())
     }

@@ -4,9 +4,10 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use outcode::check::DeviceCheck;
 use outcode::gpu::DeviceClipper;
-use outcode::wgpu::{self, AdapterInfo, DeviceType};
+use outcode::wgpu::{self, AdapterInfo};
 
 use crate::console;
+use crate::words::describe_adapter;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -64,16 +65,5 @@ fn check_all() -> Result<()> {
 
 fn describe_with_driver(adapter: &AdapterInfo) -> String {
     let driver = format!("{} {}", adapter.driver, adapter.driver_info);
-    format!("{}, driver {}", describe(adapter), driver.trim())
-}
-
-pub fn describe(adapter: &AdapterInfo) -> String {
-    let kind = match adapter.device_type {
-        DeviceType::DiscreteGpu => "discrete GPU",
-        DeviceType::IntegratedGpu => "integrated GPU",
-        DeviceType::VirtualGpu => "virtual GPU",
-        DeviceType::Cpu => "software",
-        DeviceType::Other => "unknown kind",
-    };
-    format!("{}, {:?}, {kind}", adapter.name, adapter.backend)
+    format!("{}, driver {}", describe_adapter(adapter), driver.trim())
 }

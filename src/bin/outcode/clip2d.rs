@@ -9,9 +9,10 @@ use outcode::formats::{Drawing, DrawingFormat, DrawingOptions};
 use outcode::planar::geo_types::Rect;
 use outcode::planar::{FillRule, Options, Window};
 
-use crate::console::{self, WrongUsage, grouped};
+use crate::console::{self, WrongUsage};
 use crate::flags::{KeepFlag, bytes, numbers, positive};
 use crate::streams::{self, is_standard};
+use crate::words::grouped;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("region").required(true)))]

@@ -58,11 +58,6 @@ pub fn with_progress<T>(label: &'static str, work: impl FnOnce(&mut dyn FnMut(f6
     result
 }
 
-/// `1234567` as `1,234,567`.
-pub fn grouped(count: u64) -> String {
-    indicatif::HumanCount(count).to_string()
-}
-
 /// Lines of a label and a value. Text from a file cannot break one, or drive the terminal.
 pub fn table<'a>(rows: impl IntoIterator<Item = (&'a str, String)>) -> String {
     let line = |(label, value): (&str, String)| {

@@ -6,8 +6,9 @@ use outcode::formats::Model;
 use outcode::{Clipper, Inspection, Primitive};
 use serde_json::{Value, json};
 
-use crate::console::{self, grouped};
+use crate::console;
 use crate::models::{self, Source};
+use crate::words::grouped;
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  outcode info sample:knot")]

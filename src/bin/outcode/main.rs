@@ -6,12 +6,15 @@ mod clip2d;
 mod console;
 #[cfg(feature = "demo")]
 mod demo;
+#[cfg(feature = "demo")]
+mod desktop;
 mod flags;
 mod info;
 mod models;
 mod slice;
 mod streams;
 mod tile;
+mod words;
 
 use std::process::ExitCode;
 
@@ -48,7 +51,7 @@ enum Command {
     Clip2d(clip2d::Arguments),
     /// Watch a volume sweep through a mesh, in a window
     #[cfg(feature = "demo")]
-    Demo(demo::Arguments),
+    Demo(desktop::Arguments),
     /// List the GPU adapters that can be used, or check them
     Adapters(adapters::Arguments),
     /// Print a completion script for a shell
@@ -66,7 +69,7 @@ fn main() -> ExitCode {
         Command::Slice(arguments) => slice::run(&arguments),
         Command::Clip2d(arguments) => clip2d::run(&arguments),
         #[cfg(feature = "demo")]
-        Command::Demo(arguments) => demo::run(&arguments),
+        Command::Demo(arguments) => desktop::run(&arguments),
         Command::Adapters(arguments) => adapters::run(&arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -9,10 +9,11 @@ use outcode::glam::DVec3;
 use outcode::{Clipper, Primitive};
 use serde_json::json;
 
-use crate::console::{self, WrongUsage, grouped};
+use crate::console::{self, WrongUsage};
 use crate::flags::{EngineFlag, not_negative, numbers, positive};
 use crate::models::{self, Source};
 use crate::streams::{self, is_standard};
+use crate::words::grouped;
 
 /// A metre in layers of a micron.
 const MOST_LAYERS: u32 = 1_000_000;

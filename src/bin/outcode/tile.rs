@@ -10,10 +10,11 @@ use outcode::glam::DVec3;
 use outcode::{Clipper, Grid};
 use serde_json::{Value, json};
 
-use crate::console::{self, WrongUsage, grouped};
+use crate::console::{self, WrongUsage};
 use crate::flags::{CapFlags, EngineFlag, engine_name, numbers, output_format};
 use crate::models::{self, Source};
 use crate::streams::is_standard;
+use crate::words::grouped;
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("grid").required(true))]

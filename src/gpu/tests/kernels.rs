@@ -186,7 +186,7 @@ fn no_kernel_loads_an_atomic_from_a_buffer() {
 #[test]
 fn nothing_is_compiled_in_a_frame_after_compiling_ahead() {
     let clipper = DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
-    let compiled = || clipper.context.kernels.lock().unwrap().len();
+    let compiled = || clipper.context.cache.kernels.lock().len();
     let buffer = clipper
         .context
         .buffer("", 1 << 20, wgpu::BufferUsages::STORAGE)

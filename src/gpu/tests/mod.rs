@@ -3,6 +3,7 @@
 mod costs;
 mod imports;
 mod kernels;
+mod late_errors;
 mod liberties;
 mod same_bytes;
 mod sorting;

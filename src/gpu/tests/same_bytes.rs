@@ -9,8 +9,8 @@ use super::liberties::{Liberty::*, take, without_fences};
 use super::{validated, variants};
 use crate::check::cases::{CASES, Case, Subject};
 use crate::check::inputs::Random;
-use crate::gpu::DeviceClipper;
 use crate::gpu::stage::stages;
+use crate::gpu::{DeviceClipper, Waiting};
 
 /// A device whose every kernel goes through `rewrite`.
 fn device(rewrite: fn(String) -> String) -> DeviceClipper {
@@ -20,7 +20,8 @@ fn device(rewrite: fn(String) -> String) -> DeviceClipper {
 }
 
 fn is_as_pinned(case: &Case, device: &DeviceClipper) -> bool {
-    case.hash(&Subject::new(Some(device))).unwrap() == case.pinned
+    let subject = Subject::new(Some(device), Waiting::Block);
+    pollster::block_on(case.hash(&subject)).unwrap() == case.pinned
 }
 
 #[test]
@@ -57,9 +58,8 @@ fn without_the_fences_each_liberty_moves_bytes() {
 fn the_stand_in_for_a_fused_product_rounds_once() {
     let mut trials = Random(2).trials();
     trials.retain(|&[a, b, ..]| (1e-15..1e15).contains(&(a * b).abs()));
-    let results = device(|source| take(&[Fuse], without_fences(source)))
-        .probe(&trials)
-        .unwrap();
+    let device = device(|source| take(&[Fuse], without_fences(source)));
+    let results = pollster::block_on(device.probe(&trials, Waiting::Block)).unwrap();
     assert!(
         trials
             .iter()

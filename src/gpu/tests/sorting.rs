@@ -3,7 +3,9 @@
 use glam::{DVec3, Mat4};
 use wgpu::util::DeviceExt;
 
-use crate::gpu::{Capacity, DeviceClipper, DeviceMesh, DeviceOutput, Instances, OutputOptions};
+use crate::gpu::{
+    Capacity, DeviceClipper, DeviceMesh, DeviceOutput, Instances, OutputOptions, Waiting,
+};
 use crate::samples::{self, Sample};
 use crate::{Clipped, Clipper, Keep, Primitive, Volume};
 
@@ -73,8 +75,7 @@ fn stored_sources(gpu: &DeviceClipper, output: &mut DeviceOutput) -> Vec<u32> {
         .unwrap();
     let size = report.wait().unwrap().needed();
     let [_, sources, _] = output.spans(size).unwrap();
-    output
-        .fetch(sources)
+    pollster::block_on(gpu.context.fetch_once(sources, Waiting::Block))
         .unwrap()
         .reader()
         .take(size.primitives)

@@ -11,6 +11,7 @@ mod piece;
 use std::ops::Range;
 
 use glam::DVec3;
+use pollster::block_on;
 
 pub use self::grid::Grid;
 use self::lids::Lids;
@@ -20,7 +21,8 @@ use super::cut::Cut;
 use super::cutting::Solid;
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, Plane, Volume};
+use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Plane, Volume};
+use crate::gpu::Waiting;
 
 /// One cut of a larger piece keeps all threads busy. A smaller one is diced all at once, its halves side by side.
 const FEW_PRIMITIVES: usize = 1 << 19;
@@ -218,27 +220,26 @@ impl<'a> Dicer<'a> {
                 .as_ref()
                 .map_or_else(|| self.mesh.clone(), Piece::mesh),
         );
-        let (mut low, mut high) = Default::default();
-        match &self.lids {
+        let (low, high) = match &self.lids {
             Some(lids) => {
-                let cut = Cut::new(
+                let both = [Keep::Inside, Keep::Outside];
+                let cut = block_on(Cut::new(
                     engines,
                     &mesh,
                     lids.extent,
                     &above,
-                    &[Keep::Inside, Keep::Outside],
-                )?;
+                    &both,
+                    Waiting::Block,
+                ))?;
                 let sides =
                     rayon::join(|| cut.surface(Keep::Outside), || cut.surface(Keep::Inside));
-                (low, high) = (sides.0?, sides.1?);
+                (sides.0?, sides.1?)
             }
-            None => engines.clip_parts(
-                &mesh,
-                &above,
-                &[Part::Inside, Part::Outside],
-                &mut [&mut high, &mut low],
-            )?,
-        }
+            None => {
+                let [high, low] = block_on(engines.split(&mesh, &above, Waiting::Block))?;
+                (low, high)
+            }
+        };
 
         let half = |side: ClippedData, range: Range<i64>| {
             let mut cells = block.cells.clone();

@@ -9,8 +9,9 @@ use outcode::{Caps, Clipped, Clipper, Counts, Primitive};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::console::{self, grouped};
-use crate::{adapters, flags, models};
+use crate::console;
+use crate::words::{describe_adapter, grouped};
+use crate::{flags, models};
 
 pub struct Summary {
     engine: &'static str,
@@ -104,7 +105,7 @@ impl Summary {
     /// After the clip, when it is known which engine did it and what is amiss with the result.
     pub fn conclude(&mut self, clipper: &Clipper, input: &Model, sides: &[Model]) {
         self.engine = flags::engine_name(clipper);
-        self.adapter = clipper.adapter().as_ref().map(adapters::describe);
+        self.adapter = clipper.adapter().as_ref().map(describe_adapter);
 
         let dropped = self.rows.iter().filter(|row| row.counts.dropped > 0);
         let dropped = dropped.map(|row| {

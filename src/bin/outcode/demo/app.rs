@@ -1,5 +1,8 @@
 //! The window's layout: a panel on the left, and a page's picture beside it.
 
+use std::path::Path;
+use std::rc::Rc;
+
 use anyhow::Result;
 use egui::Key;
 use outcode::gpu::DeviceClipper;
@@ -7,10 +10,10 @@ use outcode::gpu::DeviceClipper;
 use super::canvas::Frame;
 use super::crowd_page::CrowdPage;
 use super::flat_page::FlatPage;
+use super::host::Host;
 use super::mesh_page::MeshPage;
 use super::order_page::OrderPage;
 use super::widgets::{self, Page};
-use crate::models::Source;
 
 const PANEL_WIDTH: f32 = 300.0;
 
@@ -38,14 +41,19 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(gpu: &DeviceClipper, input: &Source) -> Result<Self> {
+    pub fn new(gpu: &DeviceClipper, host: Rc<dyn Host>) -> Result<Self> {
         Ok(Self {
             tab: Tab::Mesh,
-            mesh: MeshPage::new(gpu, input)?,
+            mesh: MeshPage::new(gpu, host)?,
             crowd: CrowdPage::default(),
             flat: FlatPage::default(),
             order: OrderPage::new()?,
         })
+    }
+
+    pub fn open(&mut self, input: &Path) {
+        self.tab = Tab::Mesh;
+        self.mesh.open(input);
     }
 
     fn page(&mut self) -> &mut dyn Page {
@@ -59,8 +67,7 @@ impl App {
 
     pub fn show(&mut self, ui: &mut egui::Ui, frame: &mut Frame<'_>) {
         if let Some(file) = ui.input(|input| input.raw.dropped_files.first().cloned()) {
-            self.tab = Tab::Mesh;
-            self.mesh.open(file.path());
+            self.open(file.path());
         }
         let margin = egui::Frame::side_top_panel(ui.style()).inner_margin(12);
         egui::Panel::left("panel")

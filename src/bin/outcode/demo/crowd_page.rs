@@ -12,7 +12,7 @@ use super::camera::Orbit;
 use super::canvas::{Canvas, Depth, Frame};
 use super::cutter::Cutter;
 use super::widgets::{self, Page};
-use crate::console::grouped;
+use crate::words::grouped;
 
 pub struct CrowdPage {
     /// Made when the page is first shown.
@@ -55,7 +55,7 @@ impl CrowdPage {
                 Keep::Inside
             },
         )?;
-        if !self.cutter.paused || crowd.is_waiting() {
+        if !self.cutter.paused || crowd.watch.is_waiting() {
             ui.request_repaint();
         }
 

@@ -6,16 +6,13 @@ use outcode::wgpu;
 
 use super::app::App;
 use super::canvas::{Frame, Painter};
+use super::host::Start;
 use super::palette;
-use crate::models::Source;
-
-/// In points.
-pub const FIRST_SIZE: [u32; 2] = [1280, 800];
 
 pub struct Gui {
     pub context: egui::Context,
     pub gpu: DeviceClipper,
-    app: App,
+    pub app: App,
     painter: Painter,
     renderer: egui_wgpu::Renderer,
     /// To be pressed, one in each frame.
@@ -23,12 +20,7 @@ pub struct Gui {
 }
 
 impl Gui {
-    pub fn new(
-        gpu: DeviceClipper,
-        format: wgpu::TextureFormat,
-        input: &Source,
-        keys: Vec<egui::Key>,
-    ) -> Result<Self> {
+    pub fn new(gpu: DeviceClipper, format: wgpu::TextureFormat, start: Start) -> Result<Self> {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.global_style_mut(|style| {
@@ -40,18 +32,16 @@ impl Gui {
         });
         // A second pass would record every clip and draw again.
         context.options_mut(|options| options.max_passes = std::num::NonZeroUsize::MIN);
+        let mut app = App::new(&gpu, start.host)?;
+        start.input.inspect(|input| app.open(input));
         Ok(Self {
             context,
-            app: App::new(&gpu, input)?,
+            app,
             painter: Painter::new(gpu.device()),
             renderer: egui_wgpu::Renderer::new(gpu.device(), format, Default::default()),
-            keys: keys.into_iter(),
+            keys: start.keys.into_iter(),
             gpu,
         })
-    }
-
-    pub fn has_keys_to_press(&self) -> bool {
-        self.keys.len() > 0
     }
 
     /// Submits the frame. Returns what egui asks of the window.

@@ -2,34 +2,40 @@
 
 mod actions;
 mod caps;
+mod notice;
 mod paints;
 mod panel;
 mod picture;
 mod scene;
 mod selection;
+mod side;
 mod style;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use anyhow::{Context, Result};
-use outcode::formats::Format;
+use outcode::formats::{Format, Model};
 use outcode::glam::vec3;
 use outcode::gpu::DeviceClipper;
-use outcode::{Clipper, Keep, Volume};
+use outcode::{Clipper, Keep, Volume, samples};
 
+use self::notice::Notice;
 use self::scene::Scene;
 use self::style::Look;
 use super::camera::Orbit;
 use super::canvas::{Canvas, Frame};
 use super::cutter::Cutter;
+use super::host::Host;
 use super::widgets::Page;
-use crate::models::Source;
+
+/// What the name of a generated mesh starts with.
+const SAMPLE: &str = "sample:";
 
 pub struct MeshPage {
     gpu: DeviceClipper,
     native: Clipper,
-    /// What the command line asked for.
-    source: Source,
+    host: Rc<dyn Host>,
     input: PathBuf,
     scene: Scene,
     z_is_up: bool,
@@ -49,19 +55,18 @@ pub struct MeshPage {
     clipped_by: Option<(Volume, Keep)>,
     selection: selection::Selection,
     export_path: String,
-    /// How the latest action went.
-    notice: Option<Result<String, String>>,
+    notice: Notice,
 }
 
 impl MeshPage {
-    pub fn new(gpu: &DeviceClipper, source: &Source) -> Result<Self> {
-        let sample = Path::new("sample:knot");
-        let mut page = Self {
+    pub fn new(gpu: &DeviceClipper, host: Rc<dyn Host>) -> Result<Self> {
+        let input = PathBuf::from(format!("{SAMPLE}knot"));
+        Ok(Self {
             gpu: gpu.clone(),
             native: Clipper::cpu(),
-            source: source.clone(),
-            input: sample.into(),
-            scene: Scene::new(gpu, source.with_input(sample).open()?.0, true)?,
+            scene: Scene::new(gpu, read(&*host, &input)?.0.into(), true)?,
+            host,
+            input,
             z_is_up: true,
             cutter: Cutter::default(),
             cut_away: false,
@@ -74,40 +79,39 @@ impl MeshPage {
             clipped_by: None,
             selection: Default::default(),
             export_path: "clipped.glb".into(),
-            notice: None,
-        };
-        if source.input != sample {
-            page.open(&source.input);
-        }
-        Ok(page)
+            notice: Notice::default(),
+        })
     }
 
     /// Shows another mesh; or if that fails, the reason, over the mesh that was there.
     pub fn open(&mut self, input: &Path) {
-        let opened = self
-            .source
-            .with_input(input)
-            .open()
-            .and_then(|(model, mut warnings)| {
-                // Samples and parts for printing stand on z, and most other files on y.
-                let z_is_up = matches!(model.format(), None | Some(Format::Stl | Format::ThreeMf));
-                let scene = Scene::new(&self.gpu, model, z_is_up)
-                    .with_context(|| input.display().to_string())?;
-                warnings.extend(scene.paints.warning.clone());
-                self.show(scene);
-                (self.input, self.z_is_up) = (input.into(), z_is_up);
-                Ok(warnings.join("\n"))
-            });
-        self.note(opened);
+        let opened = read(&*self.host, input).and_then(|(model, mut warnings)| {
+            // Samples and parts for printing stand on z, and most other files on y.
+            let z_is_up = matches!(model.format(), None | Some(Format::Stl | Format::ThreeMf));
+            let scene = Scene::new(&self.gpu, model.into(), z_is_up)
+                .with_context(|| input.display().to_string())?;
+            warnings.extend(scene.paints.warning.clone());
+            self.show(scene);
+            (self.input, self.z_is_up) = (input.into(), z_is_up);
+            Ok(warnings.join("\n"))
+        });
+        self.notice.post(opened);
     }
 
     fn show(&mut self, scene: Scene) {
         (self.scene, self.clipped_by, self.selection.count) = (scene, None, 0);
     }
+}
 
-    fn note(&mut self, outcome: Result<String>) {
-        let notice = outcome.map_err(|error| format!("{error:#}"));
-        self.notice = Some(notice).filter(|notice| *notice != Ok(String::new()));
+/// A generated mesh, or else the host's model of this name.
+fn read(host: &dyn Host, input: &Path) -> Result<(Model, Vec<String>)> {
+    let name = input.to_str().and_then(|input| input.strip_prefix(SAMPLE));
+    match name.and_then(samples::named) {
+        Some(sample) => Ok((
+            Model::from_triangles(sample.positions, sample.triangles)?,
+            Vec::new(),
+        )),
+        None => host.read(input),
     }
 }
 
@@ -118,8 +122,8 @@ impl Page for MeshPage {
 
     fn picture(&mut self, ui: &mut egui::Ui, frame: &mut Frame<'_>) {
         if let Err(error) = self.views(ui, frame) {
-            self.note(Err(error));
+            self.notice.post(Err(error));
         }
-        self.notice(ui);
+        self.notice.show(ui);
     }
 }

@@ -1,47 +1,36 @@
 //! The demo in a window.
 
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use outcode::gpu::DeviceClipper;
 use outcode::wgpu::{self, CurrentSurfaceTexture as Acquired};
+use web_time::Instant;
 use winit::application::ApplicationHandler;
-use winit::dpi::LogicalSize;
 use winit::event::{StartCause, WindowEvent};
-use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{Window, WindowId};
 
-use super::gui::{FIRST_SIZE, Gui};
-use crate::models::Source;
+use super::gui::Gui;
+use super::host::Start;
 
-pub fn run(input: &Source, keys: Vec<egui::Key>, frames: Option<u32>) -> Result<()> {
-    let advice = "no display to open a window on: set DISPLAY or WAYLAND_DISPLAY, or draw into a file with --screenshot FILE.png";
-    // winit's own message starts with a path in its source, so only its end is kept.
-    let brief = |error: String| {
-        anyhow!(
-            "{advice} ({})",
-            error.rsplit(": ").next().unwrap_or_default()
-        )
-    };
-    let events = EventLoop::new().map_err(|error| brief(error.to_string()))?;
-    let mut demo = Demo {
-        input,
-        keys,
-        frames_left: frames,
-        open: None,
-        result: Ok(()),
-    };
-    events.run_app(&mut demo)?;
-    demo.result
+/// A window, and what draws into it.
+pub struct Screen {
+    pub window: Arc<Window>,
+    pub instance: wgpu::Instance,
+    pub surface: wgpu::Surface<'static>,
+    pub adapter: wgpu::Adapter,
+    pub gpu: DeviceClipper,
 }
 
-struct Demo<'a> {
-    input: &'a Source,
-    keys: Vec<egui::Key>,
+/// What an event loop runs. A user event names a model to open.
+pub struct Demo<Connect, Fail> {
+    /// Until the window is open.
+    start: Option<(Start, Connect)>,
+    fail: Fail,
     frames_left: Option<u32>,
     open: Option<Open>,
-    result: Result<()>,
 }
 
 struct Open {
@@ -55,20 +44,45 @@ struct Open {
     gui: Gui,
 }
 
-impl Demo<'_> {
-    fn stop(&mut self, event_loop: &ActiveEventLoop, result: Result<()>) {
-        self.result = result;
+impl<Connect, Fail> Demo<Connect, Fail>
+where
+    Connect: FnOnce(&ActiveEventLoop) -> Result<Screen>,
+    Fail: FnMut(anyhow::Error),
+{
+    /// It ends after so many `frames`, or once it has given `fail` an error.
+    pub fn new(start: Start, frames: Option<u32>, connect: Connect, fail: Fail) -> Self {
+        Self {
+            start: Some((start, connect)),
+            fail,
+            frames_left: frames,
+            open: None,
+        }
+    }
+
+    fn stop(&mut self, event_loop: &ActiveEventLoop, error: anyhow::Error) {
+        (self.fail)(error);
         event_loop.exit();
     }
 }
 
-impl ApplicationHandler for Demo<'_> {
+impl<Connect, Fail> ApplicationHandler<PathBuf> for Demo<Connect, Fail>
+where
+    Connect: FnOnce(&ActiveEventLoop) -> Result<Screen>,
+    Fail: FnMut(anyhow::Error),
+{
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.open.is_none() {
-            match Open::new(event_loop, self.input, std::mem::take(&mut self.keys)) {
+        if let Some((start, connect)) = self.start.take() {
+            match connect(event_loop).and_then(|screen| Open::new(screen, start)) {
                 Ok(open) => self.open = Some(open),
-                Err(error) => self.stop(event_loop, Err(error)),
+                Err(error) => self.stop(event_loop, error),
             }
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, input: PathBuf) {
+        if let Some(open) = &mut self.open {
+            open.gui.app.open(&input);
+            open.window.request_redraw();
         }
     }
 
@@ -87,7 +101,7 @@ impl ApplicationHandler for Demo<'_> {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::RedrawRequested => {
                 match (open.redraw(event_loop), &mut self.frames_left) {
-                    (Err(error), _) => self.stop(event_loop, Err(error)),
+                    (Err(error), _) => self.stop(event_loop, error),
                     (Ok(true), Some(1)) => event_loop.exit(),
                     (Ok(true), Some(left)) => {
                         *left -= 1;
@@ -111,26 +125,14 @@ impl ApplicationHandler for Demo<'_> {
 }
 
 impl Open {
-    fn new(event_loop: &ActiveEventLoop, input: &Source, keys: Vec<egui::Key>) -> Result<Self> {
-        let attributes = Window::default_attributes()
-            .with_title("outcode")
-            .with_inner_size(LogicalSize::<u32>::from(FIRST_SIZE));
-        let window = Arc::new(
-            event_loop
-                .create_window(attributes)
-                .context("cannot open a window")?,
-        );
-        let display = Box::new(event_loop.owned_display_handle());
-        let instance = wgpu::Instance::new(
-            wgpu::InstanceDescriptor::new_with_display_handle_from_env(display),
-        );
-        let no_adapter =
-            |error: wgpu::CreateSurfaceError| outcode::Error::NoAdapter(error.to_string());
-        let surface = instance
-            .create_surface(Arc::clone(&window))
-            .map_err(no_adapter)?;
-        let adapter = outcode::gpu::choose_adapter(&instance, Some(&surface))?;
-
+    fn new(screen: Screen, start: Start) -> Result<Self> {
+        let Screen {
+            window,
+            instance,
+            surface,
+            adapter,
+            gpu,
+        } = screen;
         let mut configuration = surface
             .get_default_config(&adapter, 1, 1)
             .context("the adapter cannot draw into this window")?;
@@ -138,12 +140,7 @@ impl Open {
             egui_wgpu::preferred_framebuffer_format(&surface.get_capabilities(&adapter).formats)?;
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
 
-        let gui = Gui::new(
-            DeviceClipper::open_on(&adapter)?,
-            configuration.format,
-            input,
-            keys,
-        )?;
+        let gui = Gui::new(gpu, configuration.format, start)?;
         let largest = gui.gpu.device().limits().max_texture_dimension_2d as usize;
         let scale = Some(window.scale_factor() as f32);
         let events = egui_winit::State::new(

@@ -4,13 +4,13 @@ use anyhow::Result;
 use outcode::glam::{Mat4, Quat, Vec3};
 use outcode::gpu::{
     Capacity, DeviceClipper, DeviceMesh, DeviceOutput, DeviceScene, Instances, OutputOptions,
-    PendingReport,
 };
 use outcode::wgpu::{self, BufferUsages as Usage};
 use outcode::{Counts, Keep, Primitive, Volume, samples};
 
 use crate::demo::canvas::{Frame, Painter};
 use crate::demo::palette;
+use crate::demo::watch::Watch;
 
 /// They stand on a lattice, `ROW` by `ROW` and five high.
 const ROW: u16 = 22;
@@ -27,9 +27,7 @@ pub struct Crowd {
     /// The vertex buffer and its scene, made at the next clip if the capacity has changed.
     resident: Option<(wgpu::Buffer, DeviceScene)>,
     output: DeviceOutput,
-    pending: Option<PendingReport>,
-    /// What the latest report that was asked for is about.
-    reported: Option<(Volume, Keep)>,
+    pub watch: Watch,
     pub counts: Option<Counts>,
 }
 
@@ -62,25 +60,17 @@ impl Crowd {
             output: gpu.create_output(options.draw_what_fits())?,
             meshes,
             resident: None,
-            pending: None,
-            reported: None,
+            watch: Watch::default(),
             counts: None,
         })
     }
 
-    /// Whether a report is still to come, so that another frame is needed.
-    pub fn is_waiting(&self) -> bool {
-        self.pending.is_some()
-    }
-
     pub fn clip(&mut self, frame: &mut Frame<'_>, volume: Volume, keep: Keep) -> Result<()> {
-        if let Some(report) = self.pending.as_mut().and_then(PendingReport::poll) {
-            self.pending = None;
-            let report = report?;
+        if let Some(report) = self.watch.take()? {
             self.counts = Some(report.counts());
             if report.overflowed() {
                 self.output.grow(&report)?;
-                (self.resident, self.reported) = (None, None);
+                self.resident = None;
             }
         }
         let (vertices, scene) = match &self.resident {
@@ -100,12 +90,9 @@ impl Crowd {
         frame
             .gpu
             .interpolate(frame.encoder, &mut self.output, vertices, 3)?;
-
-        let subject = Some((volume, keep));
-        if self.pending.is_none() && self.reported != subject {
-            (self.pending, self.reported) = (Some(self.output.report(frame.encoder)?), subject);
-        }
-        Ok(())
+        Ok(self
+            .watch
+            .follow(&volume, keep, || self.output.report(frame.encoder))?)
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {

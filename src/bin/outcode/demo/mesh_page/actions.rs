@@ -1,61 +1,118 @@
-//! What the panel's buttons do. These are the only calls that wait for the device.
+//! What the panel's buttons do.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
 use outcode::formats::Format;
+use outcode::glam::DMat4;
 use outcode::verify::{Candidate, verify};
-use outcode::{Clipper, Keep, Volume};
+use outcode::{Keep, Primitive, Solid, Volume};
 
 use super::MeshPage;
 use super::scene::Scene;
 
 impl MeshPage {
-    fn latest_cut(&self) -> Result<(&Volume, Keep)> {
-        let (volume, keep) = self
-            .clipped_by
-            .as_ref()
-            .context("no frame has been clipped yet")?;
-        Ok((volume, *keep))
+    fn latest_cut(&self) -> Result<(Volume, Keep)> {
+        self.clipped_by
+            .clone()
+            .context("no frame has been clipped yet")
     }
 
-    /// Reads back the very buffers that the frame on show was drawn from.
-    pub(super) fn verify(&self) -> Result<String> {
-        let ((volume, keep), mesh) = (self.latest_cut()?, self.scene.mesh());
-        let drawn = self.scene.sides[0].output.read(&mesh)?;
-        let found = verify(&mesh, volume, keep, &Candidate::from(&drawn[0]))?;
-        ensure!(found.passed(), "{found}");
-        Ok(format!("Verified: {found}."))
-    }
-
-    pub(super) fn export(&self) -> Result<String> {
-        let ((volume, keep), mesh) = (self.latest_cut()?, self.scene.mesh());
-        let (clipper, path) = (Clipper::gpu(&self.gpu), Path::new(&self.export_path));
-        let format = Format::from_path(path)?;
-        let model = if self.capped {
-            let solid = clipper.clip_solid(&mesh, volume, keep)?;
-            let mut model = self.scene.model.with_clipped([solid.surface()])?;
-            model.add_caps(solid.caps());
-            model
-        } else {
-            self.scene
-                .model
-                .with_clipped([&clipper.clip(&mesh, volume, keep)?])?
+    /// Reads back the very buffers that the frame on show was drawn from, and posts the verdict.
+    pub(super) fn verify(&mut self, context: egui::Context) -> Result<()> {
+        let ((volume, keep), model) = (self.latest_cut()?, Rc::clone(&self.scene.model));
+        let output = self.scene.sides[0].take_output()?;
+        let verdict = async move {
+            let meshes = [model.mesh(Primitive::Triangles)];
+            let drawn = output.read_async(&meshes).await?;
+            let found = verify(&meshes[0], &volume, keep, &Candidate::from(&drawn[0]))?;
+            ensure!(found.passed(), "{found}");
+            Ok(format!("Verified: {found}."))
         };
-        let mut lines = crate::models::save(&model, path, format)?;
-        lines.insert(
-            0,
-            format!("Wrote {}.", std::path::absolute(path)?.display()),
-        );
+        let notice = self.notice.clone();
+        self.host.run(Box::pin(async move {
+            notice.post(verdict.await);
+            context.request_repaint();
+        }));
+        Ok(())
+    }
+
+    /// Saves the cut on show, and offers the command that gives the same bytes.
+    pub(super) fn export(&self) -> Result<String> {
+        let ((volume, keep), model) = (self.latest_cut()?, &self.scene.model);
+        let path = Path::new(&self.export_path);
+        let format = Format::from_path(path)?;
+        // The command is given planes in the file's space, and rounds them as it moves them to the origin.
+        let in_file = volume.pulled_back(DMat4::from_translation(-model.origin()))?;
+        let volume = in_file.pulled_back(DMat4::from_translation(model.origin()))?;
+
+        let (mut solid, mut parts) = (None, Vec::new());
+        for kind in [Primitive::Triangles, Primitive::Lines, Primitive::Points] {
+            match model.mesh(kind) {
+                mesh if mesh.is_empty() => {}
+                mesh if self.capped && kind == Primitive::Triangles => {
+                    solid = Some(self.native.clip_solid(&mesh, &volume, keep)?);
+                }
+                mesh => parts.push(self.native.clip(&mesh, &volume, keep)?),
+            }
+        }
+        let mut cut = model.with_clipped(solid.iter().map(Solid::surface).chain(&parts))?;
+        solid.inspect(|solid| cut.add_caps(solid.caps()));
+
+        let lines = self.host.save(&cut, path, format)?;
+        if !in_file.planes().is_empty() {
+            self.host.offer(&self.command(&in_file, keep));
+        }
         Ok(lines.join("\n"))
     }
 
+    fn command(&self, volume: &Volume, keep: Keep) -> String {
+        let [input, output] = [&self.input, Path::new(&self.export_path)].map(quoted);
+        let mut command = format!("outcode clip {input} -o {output}");
+        for plane in volume.planes() {
+            let [a, b, c, d] = plane.coefficients();
+            command += &format!(" --plane {a:?},{b:?},{c:?},{d:?}");
+        }
+        if keep == Keep::Outside {
+            command += " --keep outside";
+        }
+        if self.capped {
+            command += " --cap";
+        }
+        command
+    }
+
     pub(super) fn stand_up(&mut self) -> Result<String> {
-        self.show(Scene::new(
-            &self.gpu,
-            self.scene.model.clone(),
-            self.z_is_up,
-        )?);
+        let model = Rc::clone(&self.scene.model);
+        self.show(Scene::new(&self.gpu, model, self.z_is_up)?);
         Ok(String::new())
+    }
+}
+
+/// A file's name as one word of a POSIX shell, which no command takes for a flag.
+fn quoted(path: &Path) -> String {
+    let name = path.to_string_lossy();
+    let name = if name.starts_with('-') {
+        format!("./{name}")
+    } else {
+        name.into()
+    };
+    match name
+        .chars()
+        .all(|letter| letter.is_alphanumeric() || "_-./:".contains(letter))
+    {
+        true => name,
+        false => format!("'{}'", name.replace('\'', r"'\''")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_name_stays_one_word() {
+        let names =
+            ["part.stl", "it's $HOME.stl", "-o.stl"].map(|name| super::quoted(name.as_ref()));
+        assert_eq!(names, ["part.stl", r"'it'\''s $HOME.stl'", "./-o.stl"]);
     }
 }

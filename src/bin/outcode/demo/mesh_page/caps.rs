@@ -4,13 +4,14 @@
 use anyhow::Result;
 use outcode::formats::Model;
 use outcode::glam::{DMat4, DVec4, Vec3};
-use outcode::gpu::{CapPainter, DeviceClipper, DeviceMesh, DeviceSection, PendingReport};
+use outcode::gpu::{CapPainter, DeviceClipper, DeviceMesh, DeviceSection};
 use outcode::{Clipper, Keep, Plane, Primitive, Solid, Volume, wgpu};
 
 use crate::demo::camera::Viewpoint;
 use crate::demo::canvas::{COLOUR, DEPTH, Depth, Frame, SAMPLES};
 use crate::demo::palette;
 use crate::demo::shapes::Shapes;
+use crate::demo::watch::Watch;
 
 #[derive(Default)]
 pub struct Caps {
@@ -30,9 +31,7 @@ enum Method {
 struct Stencil {
     painter: CapPainter,
     section: DeviceSection,
-    pending: Option<PendingReport>,
-    /// Whether the section is yet to be checked for overflow.
-    is_unchecked: bool,
+    watch: Watch,
 }
 
 type DrawCaps<'a> = Box<dyn FnOnce(&mut wgpu::RenderPass<'_>) + 'a>;
@@ -52,7 +51,7 @@ impl Caps {
         };
         let has_moved = self.cut.as_ref() != Some(cut);
         match method {
-            Method::Stencil(stencil) => stencil.record(frame, mesh, &cut.0, has_moved)?,
+            Method::Stencil(stencil) => stencil.record(frame, mesh, cut)?,
             Method::Host(solid, shapes) if has_moved => {
                 native.clip_solid_into(&model.mesh(Primitive::Triangles), &cut.0, cut.1, solid)?;
                 *shapes = triangles(solid, world_from_object, planes);
@@ -102,7 +101,7 @@ impl Caps {
 
     /// Whether a report is still to come, so that another frame is needed.
     pub fn is_waiting(&self) -> bool {
-        matches!(&self.method, Some(Method::Stencil(stencil)) if stencil.pending.is_some())
+        matches!(&self.method, Some(Method::Stencil(stencil)) if stencil.watch.is_waiting())
     }
 
     /// The outlines that got no cap.
@@ -125,8 +124,7 @@ impl Method {
         Ok(Self::Stencil(Box::new(Stencil {
             painter: CapPainter::new(gpu, COLOUR, DEPTH, wgpu::CompareFunction::Less, SAMPLES)?,
             section: gpu.create_section(model.triangles().len() as u32 / 16 + 4096)?,
-            pending: None,
-            is_unchecked: true,
+            watch: Watch::default(),
         })))
     }
 }
@@ -136,23 +134,17 @@ impl Stencil {
         &mut self,
         frame: &mut Frame<'_>,
         mesh: &DeviceMesh,
-        volume: &Volume,
-        has_moved: bool,
+        (volume, keep): &(Volume, Keep),
     ) -> Result<()> {
-        self.is_unchecked |= has_moved;
-        if let Some(report) = self.pending.as_mut().and_then(PendingReport::poll) {
-            self.pending = None;
-            let report = report?;
+        if let Some(report) = self.watch.take()? {
             self.section.grow(&report)?;
-            self.is_unchecked |= report.overflowed();
         }
         frame
             .gpu
             .section(frame.encoder, mesh, volume, &mut self.section)?;
-        if self.pending.is_none() && std::mem::take(&mut self.is_unchecked) {
-            self.pending = Some(self.section.report(frame.encoder)?);
-        }
-        Ok(())
+        Ok(self
+            .watch
+            .follow(volume, *keep, || self.section.report(frame.encoder))?)
     }
 }
 

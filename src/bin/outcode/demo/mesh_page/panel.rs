@@ -2,11 +2,11 @@
 
 use egui::{Key, RichText, Ui};
 
-use super::MeshPage;
 use super::style::{self, Look};
-use crate::console::grouped;
+use super::{MeshPage, SAMPLE};
 use crate::demo::palette::{self, swatch};
 use crate::demo::widgets::{choice, heading, pressed, toggle};
+use crate::words::{describe_adapter, grouped};
 
 const LOOKS: [(Look, &str, Key); 4] = [
     (Look::Fates, "Fates", Key::Num1),
@@ -39,16 +39,18 @@ impl MeshPage {
             .clicked()
             || pressed(ui, Key::Y)
         {
-            self.note(self.verify());
+            if let Err(error) = self.verify(ui.ctx().clone()) {
+                self.notice.post(Err(error));
+            }
         }
         ui.horizontal(|ui| {
             if ui
                 .button("Export")
-                .on_hover_text("To .glb, .gltf, .obj, .ply or .stl. Key: E")
+                .on_hover_text("To .glb, .gltf, .obj, .ply, .stl or .3mf. Key: E")
                 .clicked()
                 || pressed(ui, Key::E)
             {
-                self.note(self.export());
+                self.notice.post(self.export());
             }
             ui.text_edit_singleline(&mut self.export_path);
         });
@@ -62,12 +64,12 @@ impl MeshPage {
         ui.horizontal(|ui| {
             for name in outcode::samples::names() {
                 if ui.button(name).clicked() {
-                    self.open(format!("sample:{name}").as_ref());
+                    self.open(format!("{SAMPLE}{name}").as_ref());
                 }
             }
             if ui.checkbox(&mut self.z_is_up, "z is up").changed() {
                 let outcome = self.stand_up();
-                self.note(outcome);
+                self.notice.post(outcome);
             }
         });
     }
@@ -109,9 +111,7 @@ impl MeshPage {
         }
 
         heading(ui, "On the GPU");
-        ui.label(
-            RichText::new(crate::adapters::describe(&self.gpu.device().adapter_info())).size(11.5),
-        );
+        ui.label(RichText::new(describe_adapter(&self.gpu.device().adapter_info())).size(11.5));
         if report.pass_times().is_empty() {
             ui.weak("This adapter cannot time its passes.");
         }
@@ -148,37 +148,6 @@ impl MeshPage {
                 palette::ORANGE,
                 format!("The mesh is open. Outlines with no cap: {unclosed}"),
             );
-        }
-    }
-
-    /// The latest action's outcome, over the picture until it is clicked away.
-    pub(super) fn notice(&mut self, ui: &Ui) {
-        let Some(notice) = &self.notice else {
-            return;
-        };
-        let (text, colour) = match notice {
-            Ok(text) => (text, palette::GREEN),
-            Err(text) => (text, palette::VERMILION),
-        };
-        let corner = ui.max_rect().left_top() + egui::Vec2::splat(12.0);
-        let area = egui::Area::new(ui.scope_id().with("notice"))
-            .fixed_pos(corner)
-            .fade_in(false);
-        let shown = area.show(ui.ctx(), |inner| {
-            inner.set_max_width(0.6 * ui.max_rect().width());
-            let frame = egui::Frame::popup(inner.style())
-                .fill(palette::PANEL)
-                .stroke((2.0, colour))
-                .inner_margin(10);
-            frame.show(inner, |ui| ui.colored_label(egui::Color32::WHITE, text));
-        });
-        if shown
-            .response
-            .interact(egui::Sense::click())
-            .on_hover_text("Click to close")
-            .clicked()
-        {
-            self.notice = None;
         }
     }
 }

@@ -24,7 +24,7 @@ impl MeshPage {
         }
         let planes = self.cutter.planes()?;
         self.clip(frame, &planes)?;
-        if self.scene.sides.iter().any(|side| side.is_waiting())
+        if self.scene.sides.iter().any(|side| side.watch.is_waiting())
             || self.capped && self.scene.caps.is_waiting()
         {
             ui.request_repaint();

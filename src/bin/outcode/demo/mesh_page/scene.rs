@@ -1,24 +1,21 @@
 //! A model on the device, clipped into its two sides every frame.
 
+use std::rc::Rc;
+
 use anyhow::{Result, ensure};
 use outcode::formats::Model;
 use outcode::glam::{DMat4, DVec3, Vec3};
-use outcode::gpu::{
-    Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, PendingReport, Report,
-};
+use outcode::gpu::{Capacity, DeviceClipper};
 use outcode::wgpu::{self, BufferUsages as Usage, util::DeviceExt};
 use outcode::{Clipper, Keep, Mesh, Plane, Primitive, Volume};
 
 use super::caps::Caps;
 use super::paints::Paints;
+use super::side::{Side, Vertex};
 use crate::demo::canvas::{Frame, Painter};
 
-/// A position, a normal, a colour and texture coordinates with a float to spare, as `draw.wgsl` reads them.
-type Vertex = [[f32; 3]; 4];
-const VERTEX_FLOATS: u32 = 12;
-
 pub struct Scene {
-    pub model: Model,
+    pub model: Rc<Model>,
     /// Fits the model into the unit ball, with z up.
     pub world_from_object: DMat4,
     /// The kept side, then the other.
@@ -30,22 +27,8 @@ pub struct Scene {
     pub caps: Caps,
 }
 
-/// One side's result. Each has its own vertex buffer, since its new vertices go at the end.
-pub struct Side {
-    gpu: DeviceClipper,
-    pub output: DeviceOutput,
-    source_vertices: wgpu::Buffer,
-    source_indices: wgpu::Buffer,
-    /// The vertex buffer and its mesh, made at the next clip if the capacity has changed.
-    resident: Option<(wgpu::Buffer, DeviceMesh)>,
-    pending: Option<PendingReport>,
-    /// What the latest report that was asked for is about.
-    reported: Option<(Volume, Keep)>,
-    pub report: Option<Report>,
-}
-
 impl Scene {
-    pub fn new(gpu: &DeviceClipper, model: Model, z_is_up: bool) -> Result<Self> {
+    pub fn new(gpu: &DeviceClipper, model: Rc<Model>, z_is_up: bool) -> Result<Self> {
         ensure!(
             !model.triangles().is_empty(),
             "it has no triangles, and the demo shows nothing else"
@@ -72,21 +55,7 @@ impl Scene {
 
         let triangles = model.triangles().len() as u32;
         let capacity = Capacity::new(triangles + triangles / 16 + 1024, triangles / 16 + 1024);
-        let side = || {
-            let options = OutputOptions::new(Primitive::Triangles, capacity)
-                .with_sources()
-                .timed();
-            anyhow::Ok(Side {
-                gpu: gpu.clone(),
-                output: gpu.create_output(options)?,
-                source_vertices: source_vertices.clone(),
-                source_indices: source_indices.clone(),
-                resident: None,
-                pending: None,
-                reported: None,
-                report: None,
-            })
-        };
+        let side = || Side::new(gpu, &source_vertices, &source_indices, capacity);
         let paints = Paints::new(gpu, &model);
         Ok(Self {
             triangle_paints: upload(paints.triangles.as_flattened(), Usage::STORAGE)?,
@@ -158,75 +127,6 @@ impl Scene {
             // The first four words of an indexed draw's arguments serve a plain draw too.
             pass.draw_indirect(side.output.draws(), 0);
         }
-    }
-}
-
-impl Side {
-    /// Whether a report is still to come, so that another frame is needed.
-    pub fn is_waiting(&self) -> bool {
-        self.pending.is_some()
-    }
-
-    /// Records this frame's clip. Nothing here waits: a report is taken when it has arrived.
-    pub fn clip(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        volume: &Volume,
-        keep: Keep,
-    ) -> Result<()> {
-        if let Some(report) = self.pending.as_mut().and_then(PendingReport::poll) {
-            self.pending = None;
-            let report = self.report.insert(report?);
-            if report.overflowed() {
-                self.output.grow(report)?;
-                (self.resident, self.reported) = (None, None);
-            }
-        }
-        let (vertices, mesh) = match self.resident.take() {
-            Some(resident) => resident,
-            None => self.make_resident(encoder)?,
-        };
-        self.gpu
-            .clip(encoder, &mesh, volume, keep, &mut self.output)?;
-        self.gpu
-            .interpolate(encoder, &mut self.output, &vertices, VERTEX_FLOATS)?;
-        self.resident = Some((vertices, mesh));
-
-        let subject = Some((volume.clone(), keep));
-        if self.pending.is_none() && self.reported != subject {
-            (self.pending, self.reported) = (Some(self.output.report(encoder)?), subject);
-        }
-        Ok(())
-    }
-
-    fn make_resident(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-    ) -> Result<(wgpu::Buffer, DeviceMesh)> {
-        let (device, own_bytes) = (self.gpu.device(), self.source_vertices.size());
-        let size =
-            own_bytes + u64::from(self.output.capacity().vertices) * size_of::<Vertex>() as u64;
-        ensure!(
-            size <= device.limits().max_buffer_size,
-            "the cut is too large to draw on this adapter"
-        );
-        let vertices = device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("vertices"),
-            size,
-            usage: Usage::STORAGE | Usage::COPY_DST,
-            mapped_at_creation: false,
-        });
-        let vertex_count = (own_bytes / size_of::<Vertex>() as u64) as u32;
-        let mut mesh = DeviceMesh::new(Primitive::Triangles, &vertices, vertex_count)
-            .interleaved(VERTEX_FLOATS, 0)
-            .indexed(
-                &self.source_indices,
-                wgpu::IndexFormat::Uint32,
-                0..(self.source_indices.size() / 4) as u32,
-            );
-        encoder.copy_buffer_to_buffer(&self.source_vertices, 0, &vertices, 0, own_bytes);
-        self.gpu.prepare(encoder, &mut mesh)?;
-        Ok((vertices, mesh))
     }
 }
 

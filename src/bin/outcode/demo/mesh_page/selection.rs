@@ -7,9 +7,9 @@ use outcode::{Clipper, Frustum, Pick, Volume};
 
 use super::scene::Scene;
 use super::style::SELECTED;
-use crate::console::grouped;
 use crate::demo::camera::Viewpoint;
 use crate::demo::palette::swatch;
+use crate::words::grouped;
 
 #[derive(Default)]
 pub struct Selection {

@@ -6,17 +6,17 @@ use anyhow::{Context, Result, ensure};
 use outcode::gpu::DeviceClipper;
 use outcode::wgpu;
 
-use super::canvas;
-use super::gui::{FIRST_SIZE, Gui};
+use super::SIZE;
 use crate::console::{self, WrongUsage};
-use crate::models::Source;
+use crate::demo::gui::Gui;
+use crate::demo::{Start, canvas};
 
 /// Enough for the layout to settle, an output to grow and the counts to arrive.
 const FRAMES: u32 = 5;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
-pub fn run(input: &Source, keys: Vec<egui::Key>, frames: Option<u32>, path: &Path) -> Result<()> {
+pub fn run(start: Start, frames: Option<u32>, path: &Path) -> Result<()> {
     let is_png = path
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
@@ -28,22 +28,20 @@ pub fn run(input: &Source, keys: Vec<egui::Key>, frames: Option<u32>, path: &Pat
         ))
     );
 
-    let mut gui = Gui::new(DeviceClipper::open()?, FORMAT, input, keys)?;
+    let frames = start.keys.len() + frames.unwrap_or(FRAMES) as usize;
+    let mut gui = Gui::new(DeviceClipper::open()?, FORMAT, start)?;
     let target = canvas::texture(
         gui.gpu.device(),
-        FIRST_SIZE,
+        SIZE,
         FORMAT,
         1,
         wgpu::TextureUsages::COPY_SRC,
     );
-    let size = FIRST_SIZE.map(|side| side as f32);
-    let (mut frames_left, mut time) = (frames.unwrap_or(FRAMES), 0.0);
-    while frames_left > 0 {
-        frames_left -= u32::from(!gui.has_keys_to_press());
-        time += 1.0 / 60.0;
+    let size = SIZE.map(|side| side as f32);
+    for frame in 1..=frames {
         let input = egui::RawInput {
             screen_rect: Some(egui::Rect::from_min_size(egui::Pos2::ZERO, size.into())),
-            time: Some(time),
+            time: Some(frame as f64 / 60.0),
             ..Default::default()
         };
         gui.frame(input, &target);
@@ -57,11 +55,11 @@ pub fn run(input: &Source, keys: Vec<egui::Key>, frames: Option<u32>, path: &Pat
 
 /// The pixels as RGB.
 fn download(gpu: &DeviceClipper, texture: &wgpu::Texture) -> Result<Vec<u8>> {
-    const ROW: u32 = 4 * FIRST_SIZE[0];
+    const ROW: u32 = 4 * SIZE[0];
     const { assert!(ROW.is_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT)) };
     let buffer = gpu.device().create_buffer(&wgpu::BufferDescriptor {
         label: Some("screenshot"),
-        size: u64::from(ROW * FIRST_SIZE[1]),
+        size: u64::from(ROW * SIZE[1]),
         usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
         mapped_at_creation: false,
     });
@@ -94,7 +92,7 @@ fn download(gpu: &DeviceClipper, texture: &wgpu::Texture) -> Result<Vec<u8>> {
 
 fn encode(pixels: &[u8]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, FIRST_SIZE[0], FIRST_SIZE[1]);
+    let mut encoder = png::Encoder::new(&mut bytes, SIZE[0], SIZE[1]);
     encoder.set_color(png::ColorType::Rgb);
     encoder.write_header()?.write_image_data(pixels)?;
     Ok(bytes)
