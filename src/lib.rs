@@ -78,6 +78,8 @@ mod manual {
     struct Jobs;
     #[doc = include_str!("../docs/renderer.md")]
     struct Renderer;
+    #[doc = include_str!("../docs/browser.md")]
+    struct Browser;
     #[doc = include_str!("../docs/formats.md")]
     struct Formats;
 }

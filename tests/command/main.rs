@@ -7,6 +7,8 @@ mod demo;
 #[path = "../common/folder.rs"]
 mod folder;
 mod jobs;
+#[cfg(all(feature = "demo", target_os = "linux"))]
+mod manual;
 mod pipes;
 
 use std::process::{Command, Output};

@@ -28,7 +28,7 @@ pub struct Arguments {
     /// The format for standard output [default: the input's]
     #[arg(long, value_name = "FORMAT")]
     to: Option<DrawingFlag>,
-    /// How large a small file may unfold to [default: 1G]
+    /// How large a small file may expand to [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     size_limit: Option<u64>,
     /// The window's low corner, then its high one. For SVG, in the units of its viewBox

@@ -25,7 +25,7 @@ pub struct Source {
     /// Read no file outside the model's folder
     #[arg(long, help_heading = "Reading")]
     confine: bool,
-    /// How large a small file may unfold to [default: 1G]
+    /// How large a small file may expand to [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Reading")]
     size_limit: Option<u64>,
 }

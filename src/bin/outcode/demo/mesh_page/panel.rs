@@ -33,15 +33,11 @@ impl MeshPage {
         self.selection.panel(ui);
 
         heading(ui, "Check and keep");
-        if ui
-            .button("Verify this frame against the reference")
-            .on_hover_text("Key: Y")
-            .clicked()
-            || pressed(ui, Key::Y)
+        let verify = ui.button("Verify this frame against the reference");
+        if (verify.on_hover_text("Key: Y").clicked() || pressed(ui, Key::Y))
+            && let Err(error) = self.verify(ui.ctx().clone())
         {
-            if let Err(error) = self.verify(ui.ctx().clone()) {
-                self.notice.post(Err(error));
-            }
+            self.notice.post(Err(error));
         }
         ui.horizontal(|ui| {
             if ui
