@@ -108,6 +108,7 @@ fn clip_by(index: u32, source: vec2<u32>) -> bool {
 // Returns how many corners are left, or one of the constants above.
 fn clip_polygon(source: vec2<u32>) -> u32 {
     count = source.y - source.x;
+    // The host sends none such, but the arrays below rely on it.
     if count > MAX_CORNERS {
         return TOO_MANY_CORNERS;
     }

@@ -44,6 +44,7 @@ mod error;
 pub mod formats;
 mod geometry;
 pub mod gpu;
+mod lock;
 mod memory;
 #[cfg(feature = "planar")]
 pub mod planar;

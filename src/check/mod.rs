@@ -58,7 +58,8 @@ impl DeviceCheck {
         )
     }
 
-    /// As [`run`](Self::run), but it yields while the device works, so it can run in a browser.
+    /// As [`run`](Self::run), but it yields while the device works, so it can run in a browser. The
+    /// future is not `Send`.
     ///
     /// # Errors
     /// As [`run`](Self::run).

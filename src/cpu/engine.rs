@@ -1,6 +1,6 @@
 //! Runs the stages over a mesh, a stretch for each task.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use fearless_simd::dispatch;
 use rayon::prelude::*;
@@ -14,6 +14,7 @@ use crate::geometry::{
     AHEAD, BoundsTree, CLUSTER, Draft, Gathered, MeshData, Part, RoundedVolume, STRETCH, Stretch,
     Touched, Wanted, members, set_bits,
 };
+use crate::lock::lock;
 
 /// The memory that one clip leaves for the next.
 #[derive(Default)]
@@ -180,7 +181,7 @@ impl Job<'_> {
     }
 
     fn start(&self) -> (Task, Cutter<'_>) {
-        let mut spare = self.spare.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut spare = lock(self.spare);
         let task = Task {
             stretches: self
                 .parts
@@ -195,7 +196,8 @@ impl Job<'_> {
     }
 
     /// Notes a cluster's whole primitives, and cuts its crossing ones while they are in the cache.
-    /// `all` has the primitives that it has. `sides` is a vertex's outcode, and the suspect one.
+    /// `all` has a bit for each primitive of the cluster. `outcode` gives a vertex's code, and `suspect` is the
+    /// code that may mean a bad vertex.
     #[inline(always)]
     fn settle(
         &self,

@@ -116,7 +116,7 @@ pub(super) struct Tester<'a> {
 
 impl<'a> Tester<'a> {
     pub fn new(volume: &'a RoundedVolume, dimension: usize) -> Self {
-        let threshold = |plane| Threshold::of(volume, plane).filter(|_| dimension == 3);
+        let threshold = |plane| (dimension == 3).then(|| Threshold::of(volume, plane))?;
         Self {
             volume,
             thresholds: (0..volume.planes().len()).map(threshold).collect(),

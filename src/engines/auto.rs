@@ -86,7 +86,7 @@ fn crossing_clusters(prepared: &MeshData<'_>, volumes: &[Volume]) -> usize {
             },
         );
     }
-    count * step
+    count.saturating_mul(step)
 }
 
 #[cfg(test)]

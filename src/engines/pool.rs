@@ -1,6 +1,8 @@
 //! Working memory that no call is using. Each call takes its own, so none waits for another.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
+
+use crate::lock::lock;
 
 pub(super) struct Pool<T>(Mutex<Vec<T>>);
 
@@ -22,14 +24,11 @@ impl<T> Pool<T> {
     }
 
     pub fn take_or(&self, make: impl FnOnce() -> T) -> T {
-        let idle = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let idle = lock(&self.0).pop();
         idle.unwrap_or_else(make)
     }
 
     pub fn put_back(&self, item: T) {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(item);
+        lock(&self.0).push(item);
     }
 }

@@ -92,9 +92,7 @@ impl Model {
                 let mapping = grouping.material.map_or(Mapping::PLAIN, |material| {
                     self.library.materials[material].mapping
                 });
-                let corners =
-                    &self.of(kind).indices[rows.start * kind.corners()..rows.end * kind.corners()];
-                corners
+                self.indices_of(kind, &rows)
                     .iter()
                     .for_each(|&vertex| mappings[vertex as usize] = mapping);
             }

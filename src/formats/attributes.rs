@@ -31,8 +31,8 @@ impl Model {
     pub fn srgb_colours(&self) -> Option<Vec<[f32; 4]>> {
         let mut colours = self.colours()?;
         if self.has_linear_colours() {
-            for channel in colours.iter_mut().flat_map(|colour| &mut colour[..3]) {
-                *channel = colour::to_srgb((*channel).into()) as f32;
+            for colour in &mut colours {
+                *colour = colour::to_srgb_rgba(colour.map(f64::from)).map(|channel| channel as f32);
             }
         }
         Some(colours)
@@ -86,10 +86,7 @@ impl Model {
     ///
     /// As [`set_normals`](Self::set_normals).
     pub fn set_srgb_colours(&mut self, colours: &[[u8; 4]]) -> Result<(), Error> {
-        let to_linear = |[red, green, blue, alpha]: [f64; 4]| {
-            let [red, green, blue] = [red, green, blue].map(colour::to_linear);
-            [red, green, blue, alpha].map(|channel| channel as f32)
-        };
+        let to_linear = |shares| colour::to_linear_rgba(shares).map(|channel| channel as f32);
         self.set_column(if self.has_linear_colours() {
             let shares = |colour: &[u8; 4]| colour.map(|byte| f64::from(byte) / 255.0);
             Column::of_floats(Role::Colour(0), colours.iter().map(shares).map(to_linear))

@@ -11,7 +11,7 @@ use crate::Primitive;
 pub struct BaseColour<'a> {
     /// A range of [`Model::triangles`].
     pub triangles: Range<usize>,
-    /// RGB and opacity, as the file gave them. They multiply the image and the vertices' colours.
+    /// Linear RGB, and opacity. They multiply the image and the vertices' colours.
     pub factor: [f32; 4],
     /// The texture's file, not decoded, for [`Model::uvs`].
     pub image: Option<&'a [u8]>,

@@ -42,8 +42,6 @@ impl Model {
         let first_vertex = self.find_surface(caps);
         let on_rim = caps.nearest_on_rim();
         let in_model = |vertex: Option<u32>| Some(first_vertex? + vertex?);
-        let is_flat =
-            |column: &Column| matches!(column.role, Role::Normal | Role::Tangent | Role::Uv(_));
         let (joint, end) = (&caps.joint, self.coordinates.len() as u32);
         let indices = match first_vertex.filter(|_| !self.columns.iter().any(is_flat)) {
             Some(first) => {
@@ -106,7 +104,7 @@ impl Model {
             };
             column.extend(floats.iter().map(|&value| value.into()));
             column.pad_to(end + positions.len());
-            if !matches!(column.role, Role::Normal | Role::Tangent | Role::Uv(_)) {
+            if !is_flat(column) {
                 let size = column.row_size();
                 for (row, alike) in (end..)
                     .zip(alike)
@@ -200,4 +198,9 @@ fn append_face_properties(columns: &mut Vec<Column>, first: usize, planes: &[u8]
             _ => column.pad_to(count),
         }
     }
+}
+
+/// Whether a flat cap needs other values of this than its rim has.
+fn is_flat(column: &Column) -> bool {
+    matches!(column.role, Role::Normal | Role::Tangent | Role::Uv(_))
 }

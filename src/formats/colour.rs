@@ -16,3 +16,12 @@ pub fn to_srgb(linear: f64) -> f64 {
         _ => 1.055 * linear.powf(1.0 / 2.4) - 0.055,
     }
 }
+
+/// Opacity is linear already.
+pub fn to_linear_rgba([red, green, blue, opacity]: [f64; 4]) -> [f64; 4] {
+    [to_linear(red), to_linear(green), to_linear(blue), opacity]
+}
+
+pub fn to_srgb_rgba([red, green, blue, opacity]: [f64; 4]) -> [f64; 4] {
+    [to_srgb(red), to_srgb(green), to_srgb(blue), opacity]
+}

@@ -13,15 +13,22 @@ impl Model {
     pub fn bounds(&self) -> Option<[DVec3; 2]> {
         let widen =
             |[low, high]: [DVec3; 2], [point, _]: [DVec3; 2]| [low.min(point), high.max(point)];
-        self.corners().map(|point| [point; 2]).reduce(widen)
+        let corners = self
+            .primitives
+            .iter()
+            .flat_map(|primitives| self.corners(&primitives.indices));
+        corners.map(|point| [point; 2]).reduce(widen)
     }
 
-    /// The least and the greatest height of its primitives along a direction, as for [`bounds`](Self::bounds).
+    /// The least and the greatest height of its triangles along a direction: where it can have
+    /// layers. Positions that are not finite are left out.
     pub fn heights_along(&self, normal: impl Into<DVec3>) -> Option<[f64; 2]> {
         let up = direction(normal.into())?;
         let widen =
             |[low, high]: [f64; 2], [height, _]: [f64; 2]| [low.min(height), high.max(height)];
-        self.corners().map(|point| [up.dot(point); 2]).reduce(widen)
+        self.corners(self.triangles().as_flattened())
+            .map(|point| [up.dot(point); 2])
+            .reduce(widen)
     }
 
     /// The name of each number that a vertex has beside its position, as a PLY file would have it.
@@ -58,12 +65,9 @@ impl Model {
             .collect()
     }
 
-    fn corners(&self) -> impl Iterator<Item = DVec3> {
-        let indices = self
-            .primitives
-            .iter()
-            .flat_map(|primitives| &primitives.indices);
+    fn corners(&self, indices: &[u32]) -> impl Iterator<Item = DVec3> {
         indices
+            .iter()
             .map(|&vertex| DVec3::from(self.coordinates.world(vertex as usize)))
             .filter(|point| point.is_finite())
     }

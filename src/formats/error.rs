@@ -65,12 +65,7 @@ impl Error {
 
     /// For a clip of a model that failed.
     pub(super) fn of_clip(error: crate::Error) -> Self {
-        let kind = match error {
-            crate::Error::TooLarge(_) | crate::Error::OutOfMemory => ErrorKind::TooLarge,
-            crate::Error::Unsupported(_) => ErrorKind::Unsupported,
-            crate::Error::Device(_) => ErrorKind::Io,
-            _ => ErrorKind::InvalidInput,
-        };
+        let kind = kind_of(&error, ErrorKind::InvalidInput);
         Self::from_failure(Failure::new(error.to_string()).of_kind(kind), "")
     }
 
@@ -178,10 +173,17 @@ impl From<io::Error> for Failure {
 
 impl From<crate::Error> for Failure {
     fn from(error: crate::Error) -> Self {
-        match error {
-            crate::Error::TooLarge(_) => Self::too_large(error.to_string()),
-            _ => Self::new(error.to_string()),
-        }
+        Self::new(error.to_string()).of_kind(kind_of(&error, ErrorKind::Corrupt))
+    }
+}
+
+/// `of_bad_data` is for an error that blames the data, which may be a file's or the caller's.
+fn kind_of(error: &crate::Error, of_bad_data: ErrorKind) -> ErrorKind {
+    match error {
+        crate::Error::TooLarge(_) | crate::Error::OutOfMemory => ErrorKind::TooLarge,
+        crate::Error::Unsupported(_) => ErrorKind::Unsupported,
+        crate::Error::Device(_) => ErrorKind::Io,
+        _ => of_bad_data,
     }
 }
 

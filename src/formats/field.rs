@@ -15,7 +15,7 @@ use crate::geometry::{Plane, Volume};
 pub enum Field {
     /// Within a radius of a centre.
     Sphere(DVec3, f64),
-    /// Within a radius of the line between two points, and between those. Its flat ends are exact.
+    /// A solid cylinder: the centres of its two ends, and its radius. The ends are cut by planes, so they are exact.
     Cylinder([DVec3; 2], f64),
     /// Where a [property](Model::vertex_properties), or `x`, `y` or `z`, is at least this.
     AtLeast(String, f64),

@@ -109,7 +109,8 @@ impl Model {
         ))
     }
 
-    /// The format that it, or the model that it was cut from, was read in.
+    /// The format that it, or the model that it was cut from, was read in. That is the one asked for, or
+    /// suggested by its name or contents, so it does not tell text from binary.
     pub fn format(&self) -> Option<Format> {
         self.format
     }
@@ -193,6 +194,17 @@ impl Model {
             .map_err(|failure| Error::new(path, failure))?
             .about(path))
     }
+}
+
+/// Lends a buffered stream to a writer of text.
+#[cfg(feature = "drawings")]
+pub(super) fn write_stream(
+    stream: impl Write,
+    write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+) -> Result<(), Error> {
+    let mut stream = std::io::BufWriter::new(stream);
+    let written = write(&mut stream).and_then(|()| stream.flush());
+    written.map_err(|error| Error::new(Path::new(OUTPUT), error))
 }
 
 pub(super) fn parse(bytes: &[u8], format: Format, input: &mut Input) -> Result<Model> {

@@ -17,7 +17,8 @@ pub enum Format {
     PlyText,
     /// Wavefront OBJ, with its materials in an MTL file beside it: `.obj`.
     Obj,
-    /// Binary STL: `.stl`. A model that needs double precision is written as text instead.
+    /// Binary STL: `.stl`. A model whose [origin](super::Model::origin) is not zero is written as text
+    /// instead, because binary STL would round it.
     Stl,
     /// STL as text.
     StlText,

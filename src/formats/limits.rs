@@ -70,7 +70,9 @@ impl Budget {
     }
 
     fn allowed(&self) -> f64 {
-        self.limit.max(Self::GROWTH.saturating_mul(self.read)) as f64
+        let wanted = self.limit.max(Self::GROWTH.saturating_mul(self.read));
+        // Whatever has been paid for can then be counted in a `usize`, on a 32-bit target too.
+        wanted.min(isize::MAX as u64) as f64
     }
 
     /// `cause` says what takes the bytes, as in "with its instances copied out".
@@ -80,6 +82,12 @@ impl Budget {
             return Ok(());
         }
         Err(self.refusal(cause))
+    }
+
+    /// Spends what the names of one more object or group take.
+    pub fn spend_on_names(&mut self, names: [&str; 2]) -> Result<()> {
+        let bytes: usize = names.map(str::len).iter().sum();
+        self.spend(bytes as f64, "with its names copied out")
     }
 
     pub fn refusal(&self, cause: &str) -> Failure {

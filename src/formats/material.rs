@@ -1,5 +1,7 @@
 //! Materials: what every format understands of one, and the whole of it as its own format had it.
 
+use std::sync::Arc;
+
 use glam::DAffine2;
 use serde_json::Value;
 
@@ -46,7 +48,7 @@ impl Library {
 pub(super) struct Texture {
     pub image: usize,
     /// As glTF describes it.
-    pub sampler: Option<Value>,
+    pub sampler: Option<Arc<Value>>,
 }
 
 #[derive(Clone, Debug)]

@@ -138,7 +138,8 @@ impl Model {
         &self.coordinates.local
     }
 
-    /// Every vertex in the file's coordinates, if it was read or given with more than single precision.
+    /// Every vertex in the file's coordinates, as doubles. It is `None` if the model holds only singles, as
+    /// from binary STL, a PLY of `float`, or most glTF.
     pub fn doubles(&self) -> Option<&[[f64; 3]]> {
         self.coordinates.exact.as_deref()
     }
@@ -192,6 +193,11 @@ impl Model {
 
     pub(super) fn of(&self, kind: Primitive) -> &Primitives {
         &self.primitives[kind as usize]
+    }
+
+    /// The corners of some primitives.
+    pub(super) fn indices_of(&self, kind: Primitive, rows: &Range<usize>) -> &[u32] {
+        &self.of(kind).indices[rows.start * kind.corners()..rows.end * kind.corners()]
     }
 
     pub(super) fn of_mut(&mut self, kind: Primitive) -> &mut Primitives {

@@ -42,16 +42,18 @@ pub(super) struct Shown {
     pub shared: Option<(usize, u64)>,
 }
 
-/// A hash of some primitives' corners. If a node's is the same after a clip, the clip has not touched it.
+/// A hash of some primitives' corners, with their attributes. While a node's stays the same, no clip or
+/// setter has touched it.
 pub(super) fn fingerprint(model: &Model, ranges: &[GroupedRange<'_>]) -> u64 {
     let mut hasher = std::hash::DefaultHasher::new();
     for GroupedRange { kind, rows, .. } in ranges {
-        for &vertex in
-            &model.of(*kind).indices[rows.start * kind.corners()..rows.end * kind.corners()]
-        {
-            hasher.write(bytemuck::bytes_of(
-                &model.coordinates.world(vertex as usize),
-            ));
+        for &vertex in model.indices_of(*kind, rows) {
+            let vertex = vertex as usize;
+            hasher.write(bytemuck::bytes_of(&model.coordinates.world(vertex)));
+            for column in &model.columns {
+                let size = column.row_size();
+                hasher.write(&column.bytes[vertex * size..][..size]);
+            }
         }
     }
     hasher.finish()

@@ -133,9 +133,7 @@ impl<const D: usize> Clipped<D> {
 
     /// The result as the input of another clip.
     pub fn as_mesh(&self) -> Mesh<'_, D> {
-        let points = PositionData::tight(&self.0.positions, D);
-        let indices = IndexData::U32(&self.0.indices);
-        Mesh(MeshData::new(self.0.primitive, points, indices))
+        Mesh(self.0.mesh(D))
     }
 
     /// Carries attributes over: `values` has `width` floats for each input vertex, and the result
@@ -164,6 +162,11 @@ pub(crate) struct ClippedData {
 }
 
 impl ClippedData {
+    pub fn mesh(&self, dimension: usize) -> MeshData<'_> {
+        let points = PositionData::tight(&self.positions, dimension);
+        MeshData::new(self.primitive, points, IndexData::U32(&self.indices))
+    }
+
     fn grouped<const N: usize>(&self) -> &[[u32; N]] {
         if self.primitive.corners() == N {
             self.indices.as_chunks().0

@@ -22,7 +22,7 @@ pub(crate) enum Part {
     Meeting = 3,
     /// The primitives that are wholly inside. Nothing is cut.
     Within = 4,
-    /// The primitives that are not wholly outside one plane. Only the native engine has this.
+    /// The primitives that are not wholly outside one plane. The GPU does not have this.
     Near = 5,
 }
 

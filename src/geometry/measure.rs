@@ -8,10 +8,14 @@ pub(crate) fn position_key<T: Into<f64>, const N: usize>(position: [T; N]) -> [u
     position.map(|coordinate| (coordinate.into() + 0.0).to_bits())
 }
 
-/// How far `point` is from the nearest point of a segment, which may have no length.
-pub(crate) fn distance_to_segment(point: DVec3, [from, to]: [DVec3; 2]) -> f64 {
+/// The point of a segment, which may have no length, that is nearest to `point`.
+pub(crate) fn nearest_on_segment(point: DVec3, [from, to]: [DVec3; 2]) -> DVec3 {
     let along = (point - from).dot(to - from) / from.distance_squared(to).max(f64::MIN_POSITIVE);
-    point.distance(from.lerp(to, along.clamp(0.0, 1.0)))
+    from.lerp(to, along.clamp(0.0, 1.0))
+}
+
+pub(crate) fn distance_to_segment(point: DVec3, ends: [DVec3; 2]) -> f64 {
+    point.distance(nearest_on_segment(point, ends))
 }
 
 /// The unit vector along one of any length, even one whose square would overflow.

@@ -196,7 +196,15 @@ impl<'a> MeshData<'a> {
         [at(0), at(last.min(1)), at(last)]
     }
 
-    /// Whether all of a primitive's corners are. It is an error if one does not exist.
+    /// For the jobs that take the mesh for a solid's surface.
+    pub fn check_is_triangles(&self) -> Result<()> {
+        match self.primitive {
+            Primitive::Triangles => Ok(()),
+            _ => Err(Error::Unsupported("only triangles bound a solid".into())),
+        }
+    }
+
+    /// Whether all of a primitive's corners are finite. A bad index is an error.
     pub fn is_finite(&self, primitive: usize) -> Result<bool> {
         let vertices = self.checked_vertices(primitive)?;
         Ok(vertices

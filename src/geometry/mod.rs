@@ -41,7 +41,7 @@ pub(crate) use clipped::ClippedData;
 pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, row_of, set_bits};
 pub(crate) use extent::Extent;
 pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members};
-pub(crate) use measure::{direction, distance_to_segment, position_key};
+pub(crate) use measure::{direction, distance_to_segment, nearest_on_segment, position_key};
 pub(crate) use mesh::MeshData;
 pub(crate) use morton::LEAST_TO_SORT;
 pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};

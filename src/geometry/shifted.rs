@@ -71,10 +71,10 @@ impl<'a> Shifted<'a> {
         in_world.pulled_back(DMat4::from_translation(self.origin))
     }
 
-    /// A result's positions in the first coordinates. A vertex that was kept has its own bits again.
+    /// A result's positions as f64, in the original coordinates. A vertex that was kept has its own bits again.
     ///
     /// # Errors
-    /// [`Error::BadLayout`] if the result was clipped from other positions.
+    /// [`Error::BadLayout`] if the result names a vertex that these positions lack.
     pub fn restore(&self, result: &Arrays) -> Result<Vec<[f64; 3]>> {
         let (kept, blends) = (&result.kept_vertices, &result.blends);
         let sources = blends.iter().flat_map(|blend| &blend.vertices);
@@ -158,7 +158,8 @@ fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
 fn origin_of(low: DVec3, high: DVec3) -> Option<DVec3> {
     let (centre, size) = (low.midpoint(high), (high - low).max_element());
     // A multiple of a power of two, so that round coordinates and planes stay round once shifted.
-    let step = size.log2().floor().exp2();
+    // Clearing the significand finds it with the same bits on every system, which `log2` does not.
+    let step = f64::from_bits(size.to_bits() & f64::INFINITY.to_bits());
     let origin = if size > 0.0 {
         (centre / step).round() * step
     } else {

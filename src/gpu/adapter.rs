@@ -1,6 +1,6 @@
 //! Finding an adapter, and opening a device on it.
 
-use super::waiting::blocking;
+use super::waiting::{IN_BROWSER, blocking};
 use crate::error::{Error, Result};
 
 /// What a browser has in place of the calls that wait for an adapter.
@@ -8,15 +8,19 @@ pub(super) const OPEN_ASYNC: &str = "DeviceClipper::open_async";
 
 /// Every adapter that wgpu can use here, within what `WGPU_BACKEND` allows. A browser lists none.
 pub fn adapters() -> Vec<wgpu::AdapterInfo> {
-    let all = blocking(OPEN_ASYNC, async { Ok(list(&instance()?).await) });
+    let all = blocking(OPEN_ASYNC, async { Ok(list(&instance().await?).await) });
     all.iter().flatten().map(wgpu::Adapter::get_info).collect()
 }
 
-pub(super) fn instance() -> Result<wgpu::Instance> {
+async fn instance() -> Result<wgpu::Instance> {
     if wgpu::Instance::enabled_backend_features().is_empty() {
         return Err(Error::NoAdapter(
             "wgpu has no back end for this system".into(),
         ));
+    }
+    // wgpu panics where there is neither a window nor a worker, as in Node.
+    if IN_BROWSER && !wgpu::util::is_browser_webgpu_supported().await {
+        return Err(Error::NoAdapter("WebGPU is not available here".into()));
     }
     let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
     Ok(wgpu::Instance::new(descriptor))
@@ -38,7 +42,12 @@ pub fn choose_adapter(
     blocking(OPEN_ASYNC, choose(instance, surface))
 }
 
-pub(super) async fn choose(
+/// As [`choose_adapter`], with no surface to draw to.
+pub(super) async fn best() -> Result<wgpu::Adapter> {
+    choose(&instance().await?, None).await
+}
+
+async fn choose(
     instance: &wgpu::Instance,
     surface: Option<&wgpu::Surface<'_>>,
 ) -> Result<wgpu::Adapter> {

@@ -185,7 +185,7 @@ impl Batch {
                 .await?;
             let download = Download::new(&self.outputs[output], &chunk, &report)?;
             let readback = self.submit(|batch, encoder| batch.read(encoder, &download.spans))?;
-            let arrived = readback.wait(waiting).await?;
+            let arrived = readback.submitted().wait(waiting).await?;
             done.push(download.gather(arrived.reader(), mesh, &chunk, part));
         }
         Ok(done)
@@ -213,7 +213,7 @@ impl Batch {
                     contents,
                 ))
             })?;
-            let counters = readback.wait(waiting).await?.reader().take(1)[0];
+            let counters = readback.submitted().wait(waiting).await?.reader().take(1)[0];
             let report = Report::new(counters, &contents)?;
             if !report.overflowed() {
                 return Ok(report);

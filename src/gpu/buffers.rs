@@ -16,38 +16,15 @@ const UPLOAD: BufferUsages = BufferUsages::UNIFORM
     .union(BufferUsages::COPY_DST);
 
 impl Context {
-    pub fn buffer(&self, label: &str, bytes: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
-        self.create(label, bytes, usage, false)
-    }
-
-    /// A buffer that needs no queue to fill it, so that recordings cannot overwrite each other's.
-    pub fn filled_buffer(
-        &self,
-        label: &str,
-        contents: &[u8],
-        usage: BufferUsages,
-    ) -> Result<wgpu::Buffer> {
-        let buffer = self.create(label, contents.len() as u64, usage, true)?;
-        self.guarded(|| {
-            let mapped = buffer.get_mapped_range_mut(..);
-            let mut mapped = mapped.map_err(|_| lost())?;
-            mapped.slice(..contents.len()).copy_from_slice(contents);
-            drop(mapped);
-            buffer.unmap();
-            Ok(())
-        })?;
-        Ok(buffer)
-    }
-
     /// A buffer for parameters and small tables, which [`write`](Self::write) fills again and again.
-    pub fn upload_buffer(&self, label: &str, contents: &[u8]) -> Result<wgpu::Buffer> {
-        if contents.len() as u64 > self.limits.max_buffer_size {
+    pub fn upload_buffer(&self, label: &str, bytes: u64) -> Result<wgpu::Buffer> {
+        if bytes > self.limits.max_buffer_size {
             return Err(Error::TooLarge(format!(
                 "the {label} are larger than a buffer may be"
             )));
         }
         // Only parts of it are bound, so its whole size is not held against a binding's.
-        self.filled_buffer(label, contents, UPLOAD)
+        self.buffer(label, bytes, UPLOAD)
     }
 
     pub fn write(&self, buffer: &wgpu::Buffer, contents: &[u8]) -> Result<()> {
@@ -88,13 +65,7 @@ impl Context {
         self.guarded(|| Ok(self.device.create_bind_group(&descriptor)))
     }
 
-    fn create(
-        &self,
-        label: &str,
-        bytes: u64,
-        usage: BufferUsages,
-        mapped: bool,
-    ) -> Result<wgpu::Buffer> {
+    pub fn buffer(&self, label: &str, bytes: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
         if usage.contains(BufferUsages::STORAGE) && usage != UPLOAD {
             self.check_size(label, bytes)?;
         }
@@ -113,7 +84,7 @@ impl Context {
                 .max(SMALLEST)
                 .next_multiple_of(wgpu::COPY_BUFFER_ALIGNMENT),
             usage,
-            mapped_at_creation: mapped,
+            mapped_at_creation: false,
         };
         self.guarded(|| Ok(self.device.create_buffer(&descriptor)))
     }

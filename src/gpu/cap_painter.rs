@@ -78,6 +78,14 @@ impl CapPainter {
         }
         let (context, label) = (Arc::clone(&clipper.context), Some("caps"));
         let device = &context.device;
+        // In a browser, wgpu would panic at these formats.
+        let missing =
+            (colour.required_features() | depth_stencil.required_features()) - device.features();
+        if !missing.is_empty() {
+            return Err(Error::Device(format!(
+                "these formats need the features {missing:?}"
+            )));
+        }
         let (layout, pipelines) = context.guarded(|| {
             let module =
                 device.create_shader_module(wgpu::include_wgsl!("../../shaders/draw/caps.wgsl"));
@@ -206,7 +214,7 @@ impl CapPainter {
         let own = [output.new_vertices(), output.indices(), output.draws()].map(Bound::from);
         let storage = Vec::from_iter([latest.geometry.positions.clone()].into_iter().chain(own));
         let walls = self.slots.lease((storage.clone(), count), || {
-            let buffer = context.upload_buffer("caps", &contents)?;
+            let buffer = context.upload_buffer("caps", contents.len() as u64)?;
             let group = |number: usize| {
                 let uniform = Bound {
                     buffer: buffer.clone(),

@@ -17,7 +17,7 @@ use crate::geometry::{Keep, Part, Primitive, Volume};
 /// [`compile`](Self::compile) it ahead. A call that fails has recorded nothing.
 ///
 /// A browser tells of a device's errors only after the call has returned. There the error comes from the
-/// next [report](DeviceOutput::report) or the next call, whichever is first.
+/// next [report](DeviceOutput::report) that you ask for. If you read none, it comes from a later call.
 #[derive(Clone, Debug)]
 pub struct DeviceClipper {
     pub(super) context: Arc<Context>,
@@ -57,14 +57,14 @@ impl DeviceClipper {
     /// # Errors
     /// [`Error::NoAdapter`], [`Error::Device`], or as [`DeviceClipper::new`].
     pub async fn open_async() -> Result<Self> {
-        let adapter = adapter::choose(&adapter::instance()?, None).await?;
+        let adapter = adapter::best().await?;
         let (device, queue) = adapter::open(&adapter).await?;
         Self::new(&device, &queue)
     }
 
     /// As [`open`](Self::open), unless that would be a software adapter or fail.
     pub fn open_hardware() -> Option<Self> {
-        let adapter = adapter::choose_adapter(&adapter::instance().ok()?, None).ok()?;
+        let adapter = blocking(adapter::OPEN_ASYNC, adapter::best()).ok()?;
         let hardware = adapter.get_info().device_type != wgpu::DeviceType::Cpu;
         hardware.then(|| Self::open_on(&adapter).ok())?
     }

@@ -9,13 +9,14 @@ use super::layout::WORKGROUP;
 use super::scopes::Unclaimed;
 use super::stage::{Binding, Stage};
 use super::variant::Variant;
+use super::waiting::IN_BROWSER;
 use crate::error::{Error, Result};
 
 /// Word offsets in the shaders are u32, and some back ends turn them into signed byte offsets.
 const LARGEST_BINDING: u64 = i32::MAX as u64;
 
-/// The least of a buffer that one workgroup covers: the cut's 16 threads, with 8 bytes of work list each.
-const BYTES_PER_WORKGROUP: u64 = 16 * 8;
+/// Every workgroup covers at least this much of a buffer. The cut's cover the least, 512 bytes of work list.
+const BYTES_PER_WORKGROUP: u64 = 128;
 
 /// What has been asked of a device, and a size from which its allocations are to fail.
 #[cfg(test)]
@@ -155,6 +156,10 @@ impl Context {
             },
             cache: None,
         });
+        if IN_BROWSER {
+            // `guarded` cannot read an internal error there. This raises another if the pipeline is invalid.
+            pipeline.get_bind_group_layout(0);
+        }
         Kernel { pipeline, layout }
     }
 
@@ -190,11 +195,11 @@ fn check_limits(limits: &wgpu::Limits) -> Result<()> {
             limits.max_compute_workgroup_size_x,
             WORKGROUP,
         ),
-        // The cut's 64 polygons of 11 corners.
+        // `fit.wgsl` needs the most: a box and a flag for each thread.
         (
             "max_compute_workgroup_storage_size",
             limits.max_compute_workgroup_storage_size,
-            64 * 11 * 16,
+            WORKGROUP * (32 + 4),
         ),
         (
             "max_compute_workgroups_per_dimension",

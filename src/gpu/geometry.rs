@@ -147,7 +147,12 @@ impl Geometry {
                 "an earlier clip's result cannot be prepared".into(),
             ));
         }
-        let prepared = match &self.mesh.bounds {
+        let earlier = self
+            .mesh
+            .bounds
+            .as_ref()
+            .filter(|bounds| !bounds.is_stale(context));
+        let prepared = match earlier {
             Some(prepared) => prepared.clone(),
             None => Prepared::new(context, &self.params, &self.ranges)?,
         };
@@ -155,7 +160,7 @@ impl Geometry {
             let mut recording = self.record(context);
             recording.upload(Binding::Ranges, &self.ranges);
             recording.params.instance_count = self.ranges.len() as u32;
-            prepared.record(context, encoder, recording, self.mesh.bounds.is_none())?;
+            prepared.record(context, encoder, recording, earlier.is_none())?;
         }
         Ok(prepared)
     }

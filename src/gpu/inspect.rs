@@ -84,6 +84,7 @@ impl DeviceOutput {
         let report = self
             .context
             .submit(|encoder| self.report(encoder))?
+            .submitted()
             .arrival(waiting)
             .await?;
         if report.overflowed() {

@@ -104,12 +104,7 @@ impl DeviceClipper {
         recording.bind(Binding::State, &latest.state);
         recording.bind(Binding::Grids, &grids);
         recording.interpolate();
-        recording.encode(
-            &recording.bind_kernels(&output.workspace.slots)?,
-            encoder,
-            None,
-        );
-        Ok(())
+        recording.run(&output.workspace.slots, encoder)
     }
 
     pub(super) fn interpolation(&self, dimension: u32, params: Params) -> Recording<'_> {

@@ -1,5 +1,6 @@
 //! The choices for an output.
 
+use super::layout::bytes;
 use super::recording::Recording;
 use super::report::Capacity;
 use crate::geometry::Primitive;
@@ -72,5 +73,10 @@ impl OutputOptions {
         recording.variant.ordered = self.ordered || recording.variant.many_volumes;
         recording.variant.sources = self.sources;
         recording.params.draws_what_fits = self.draws_what_fits.into();
+    }
+
+    /// What the indices of so many primitives take.
+    pub(super) fn index_bytes(&self, primitives: u32) -> u64 {
+        bytes::<u32>(primitives) * self.primitive.corners() as u64
     }
 }

@@ -7,9 +7,10 @@ use wgpu::BufferUsages as Usage;
 use super::context::Context;
 use super::geometry::Geometry;
 use super::layout::{Draw, Params, bytes};
+use super::pending::{PendingReport, ReportSlots};
 use super::readback::Span;
 use super::recording::MAX_PASSES;
-use super::report::{Capacity, Contents, PendingReport, Report, ReportSlots};
+use super::report::{Capacity, Contents, Report};
 use super::workspace::{Load, Workspace};
 use super::{DeviceMesh, OutputOptions};
 use crate::error::{Error, Result};
@@ -85,7 +86,7 @@ impl Buffers {
             vertices,
         } = options.capacity;
         let usage = Usage::STORAGE | Usage::COPY_SRC;
-        let index_bytes = bytes::<u32>(primitives) * options.primitive.corners() as u64;
+        let index_bytes = options.index_bytes(primitives);
         let source_bytes = bytes::<u32>(if options.sources { primitives } else { 0 });
         Ok(Self {
             indices: context.buffer(
@@ -295,7 +296,7 @@ impl DeviceOutput {
             }
         };
         let (has, needs) = (self.capacity(), report.needed());
-        let primitive_size = size_of::<u32>() * self.options.primitive.corners();
+        let primitive_size = self.options.index_bytes(1) as usize;
         let capacity = Capacity::new(
             grown(has.primitives, needs.primitives, primitive_size),
             grown(has.vertices, needs.vertices, size_of::<NewVertex>()),
@@ -321,11 +322,10 @@ impl DeviceOutput {
                 "the buffer of output indices was made without the COPY_SRC usage".into(),
             ));
         }
-        let corners = self.options.primitive.corners() as u64;
         Ok([
             (
                 indices,
-                offset..offset + bytes::<u32>(size.primitives) * corners,
+                offset..offset + self.options.index_bytes(size.primitives),
             ),
             (
                 self.buffers.sources.clone(),

@@ -136,8 +136,7 @@ impl PolygonBatch {
         context.submit(|encoder| {
             encoder.clear_buffer(&state, 0, None);
             encoder.clear_buffer(&ranges, 0, None);
-            recording.encode(&recording.bind_kernels(&Default::default())?, encoder, None);
-            Ok(())
+            recording.run(&Default::default(), encoder)
         })?;
 
         let spans = [

@@ -3,7 +3,7 @@
 //! The device judges a mesh when it is first prepared, and nothing waits for that. Until the host has
 //! heard the verdict, it records the passes that a sorted mesh needs, and they may find nothing to do.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use wgpu::BufferUsages as Usage;
 
@@ -12,8 +12,9 @@ use super::layout::{CLUSTER, MeshRange, Params, WORKGROUP, bytes};
 use super::readback::STAGING;
 use super::recording::{BindingSlots, Recording};
 use super::stage::{Binding, Grid};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::{Bounds, LEAST_TO_SORT};
+use crate::lock::lock;
 
 /// The most that a clip's lists take for each primitive of a sorted mesh.
 const LIST_BYTES: u64 = 32;
@@ -24,6 +25,8 @@ pub(super) struct Prepared {
     /// None once the mesh is known to be tidy.
     sorting: Arc<Mutex<Option<Sorting>>>,
     slots: Arc<BindingSlots>,
+    /// The cache's, when this was made.
+    generation: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -69,7 +72,13 @@ impl Prepared {
             boxes: context.buffer("bounds", bytes::<Bounds>(params.tops_end), Usage::STORAGE)?,
             sorting: Arc::new(Mutex::new(may_sort.then(sorting).transpose()?)),
             slots: Arc::default(),
+            generation: context.cache.generation(),
         })
+    }
+
+    /// Whether a browser has reported an error since it was made, so that its passes may never have run.
+    pub fn is_stale(&self, context: &Context) -> bool {
+        self.generation != context.cache.generation()
     }
 
     /// None if the mesh is known not to be sorted.
@@ -82,6 +91,11 @@ impl Prepared {
         context: &Context,
         recording: &mut Recording<'_>,
     ) -> Result<Option<Sorting>> {
+        if self.is_stale(context) {
+            let advice =
+                "an earlier call failed, so prepare the mesh again, or create the scene again";
+            return Err(Error::Device(advice.into()));
+        }
         let sorting = self.sorting();
         recording.bind(Binding::Bounds, &self.boxes);
         recording.params.may_be_sorted = sorting.is_some().into();
@@ -114,7 +128,7 @@ impl Prepared {
             .as_ref()
             .map(|_| context.buffer("verdict", bytes::<u32>(1u32), STAGING))
             .transpose()?;
-        recording.encode(&recording.bind_kernels(&self.slots)?, encoder, None);
+        recording.run(&self.slots, encoder)?;
         if let (Some(sorting), Some(staging)) = (judged, staging) {
             encoder.copy_buffer_to_buffer(&sorting.order, 0, &staging, 0, bytes::<u32>(1u32));
             self.listen(encoder, staging);
@@ -144,8 +158,4 @@ impl Prepared {
             }
         });
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

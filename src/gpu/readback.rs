@@ -10,7 +10,7 @@ use futures_channel::oneshot;
 
 use super::buffers::{Reusable, lost};
 use super::context::Context;
-use super::scopes::{Answers, Unclaimed};
+use super::scopes::Claimed;
 use super::waiting::Waiting;
 use crate::error::{Error, Result};
 
@@ -42,7 +42,7 @@ impl Context {
     ) -> Result<Arrived> {
         let staging = staging.at_least(self, staging_bytes(spans))?;
         let readback = self.submit(|encoder| Readback::start(self, encoder, staging, spans))?;
-        readback.wait(waiting).await
+        readback.submitted().wait(waiting).await
     }
 
     /// Waits for one span, in a staging buffer of its own.
@@ -60,7 +60,7 @@ impl Seal {
     pub fn new(context: &Context) -> Result<Self> {
         let usage = wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST;
         context
-            .filled_buffer("serial number", &[0; SERIAL_BYTES as usize], usage)
+            .buffer("serial number", SERIAL_BYTES, usage)
             .map(Self)
     }
 
@@ -83,11 +83,10 @@ pub(super) struct Readback {
     /// Closes when `mapped` has its answer.
     #[cfg(target_family = "wasm")]
     settled: oneshot::Receiver<()>,
-    /// On the calls that came before it. The bytes mean nothing unless all of those went well.
-    answers: Answers,
-    unclaimed: Unclaimed,
+    /// How the calls before it went. If one failed, the copied bytes are not valid.
+    answers: Claimed,
     /// The last thing copied, and its offset. On Metal a buffer maps even if its copies were aborted.
-    serial: (u64, usize),
+    serial: (u64, u64),
 }
 
 impl Readback {
@@ -125,23 +124,25 @@ impl Readback {
         let (sender, mapped) = channel();
         #[cfg(target_family = "wasm")]
         let (settle, settled) = oneshot::channel();
-        encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
-            // Nobody may be waiting any more.
-            sender.send(result).ok();
-            #[cfg(target_family = "wasm")]
-            drop(settle);
-        });
-        let mut answers = Answers::default();
-        context.unclaimed.move_to(&mut answers);
+        encoder.map_buffer_on_submit(
+            &staging,
+            wgpu::MapMode::Read,
+            ..offset + SERIAL_BYTES,
+            move |result| {
+                // Nobody may be waiting any more.
+                sender.send(result).ok();
+                #[cfg(target_family = "wasm")]
+                drop(settle);
+            },
+        );
         Self {
             device: context.device.clone(),
             staging,
             mapped,
             #[cfg(target_family = "wasm")]
             settled,
-            answers,
-            unclaimed: context.unclaimed.clone(),
-            serial: (serial, offset as usize),
+            answers: context.unclaimed.claim(),
+            serial: (serial, offset),
         }
     }
 
@@ -158,9 +159,13 @@ impl Readback {
         }
     }
 
+    /// Call this straight after [`Context::submit`], so that it also fails if the submission did.
+    pub fn submitted(mut self) -> Self {
+        self.answers.extend();
+        self
+    }
+
     pub async fn wait(mut self, waiting: Waiting) -> Result<Arrived> {
-        // The submission came after the copies were recorded, and so did the answer on it.
-        self.unclaimed.move_to(&mut self.answers);
         self.answers.wait().await?;
         match waiting {
             Waiting::Block => self.block(),
@@ -200,12 +205,14 @@ impl Readback {
 
     fn arrived(&self, result: Result<(), wgpu::BufferAsyncError>) -> Result<Arrived> {
         result.map_err(|_| lost())?;
+        let (serial, offset) = self.serial;
+        // A browser copies the whole range, and the staging buffer may be far larger than what it holds.
+        let view = self.staging.get_mapped_range(..offset + SERIAL_BYTES);
         let arrived = Arrived {
-            view: self.staging.get_mapped_range(..).map_err(|_| lost())?,
+            view: view.map_err(|_| lost())?,
             _unmap: Unmap(self.device.clone(), self.staging.clone()),
         };
-        let (serial, offset) = self.serial;
-        let is_fresh = arrived.view[offset..].starts_with(&serial.to_ne_bytes());
+        let is_fresh = arrived.view.ends_with(&serial.to_ne_bytes());
         is_fresh.then_some(arrived).ok_or_else(unfinished)
     }
 }
@@ -247,7 +254,8 @@ impl Arrived {
 pub(super) struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
-    /// Mapped memory is aligned to eight bytes, and no `T` here needs more than four.
+    /// No `T` here needs more alignment than four bytes. Mapped memory has eight, and so does the
+    /// allocator's, into which a browser copies it.
     pub fn take<T: Pod>(&mut self, count: u32) -> &'a [T] {
         let (taken, rest) = self.0.split_at(count as usize * size_of::<T>());
         self.0 = rest;

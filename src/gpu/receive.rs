@@ -184,7 +184,7 @@ impl DeviceOutput {
     }
 
     fn index_bytes(&self) -> u64 {
-        bytes::<u32>(self.capacity().primitives) * self.options.primitive.corners() as u64
+        self.options.index_bytes(self.capacity().primitives)
     }
 
     /// Binds the buffer that the kernels write indices to, and returns it with the offset in it.

@@ -163,6 +163,12 @@ impl<'a> Recording<'a> {
         });
     }
 
+    /// Binds the kernels and writes the dispatches, with no timer.
+    pub fn run(&self, slots: &BindingSlots, encoder: &mut wgpu::CommandEncoder) -> Result<()> {
+        self.encode(&self.bind_kernels(slots)?, encoder, None);
+        Ok(())
+    }
+
     /// Writes the dispatches, and returns the names of the passes that `timer` has a pair of
     /// timestamps for.
     pub fn encode(
@@ -255,15 +261,15 @@ impl<'a> Recording<'a> {
                 .map(|(binding, bytes)| (*binding, bytes.len()))
                 .collect(),
         };
-        let bindings = slots.lease(shape, || self.make_bindings(&contents, &places))?;
+        let bindings = slots.lease(shape, || self.make_bindings(contents.len() as u64, &places))?;
         self.context.write(&bindings.buffer, &contents)?;
         Ok(bindings)
     }
 
-    /// `places` has the offset and size in `contents` of each step's parameters, and then of each upload.
-    fn make_bindings(&self, contents: &[u8], places: &[(u64, u64)]) -> Result<Bindings> {
+    /// `places` has the offset and size, within so many `bytes`, of each step's parameters, and then of each upload.
+    fn make_bindings(&self, bytes: u64, places: &[(u64, u64)]) -> Result<Bindings> {
         let context = self.context;
-        let buffer = context.upload_buffer("parameters", contents)?;
+        let buffer = context.upload_buffer("parameters", bytes)?;
         let own = |place: usize| Bound {
             buffer: buffer.clone(),
             offset: places[place].0,

@@ -133,6 +133,7 @@ impl DeviceClipper {
     }
 
     /// Records a clip of every instance by every volume, in sixteen dispatches however many there are.
+    /// It takes six more if a mesh is scattered, and for a frame or two until the device has said that none is.
     ///
     /// Instance `i` against volume `v` gets draw number `v · instances + i`: see
     /// [`DeviceOutput::draw_instances`]. Results stay in their mesh's own space and order. Each is what

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::fmt;
 use std::pin::Pin;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::task::{Poll, Waker, ready};
 
 use wgpu::ErrorFilter;
@@ -14,15 +14,16 @@ use wgpu::ErrorFilter;
 use super::context::Context;
 use super::waiting::IN_BROWSER;
 use crate::error::{Error, Result};
+use crate::lock::lock;
 
-/// Whether the calls within some scopes went well.
+/// An *answer* is the future result of one guarded call's error scopes.
 trait Answer: Future<Output = Result<()>> + wgpu::WasmNotSend {}
 
 impl<T: Future<Output = Result<()>> + wgpu::WasmNotSend> Answer for T {}
 
 /// Answers that are still to come, the oldest first.
 #[derive(Default)]
-pub(super) struct Answers(VecDeque<Pin<Box<dyn Answer>>>);
+struct Answers(VecDeque<Pin<Box<dyn Answer>>>);
 
 impl Answers {
     /// Ready at the first error, or once all have come. Later errors follow from the first, and are dropped.
@@ -38,12 +39,8 @@ impl Answers {
     }
 
     /// Whether all have come, or the first error if it has.
-    pub fn have_come(&mut self) -> Result<bool> {
+    fn have_come(&mut self) -> Result<bool> {
         Ok(self.poll(Waker::noop())?.is_ready())
-    }
-
-    pub async fn wait(&mut self) -> Result<()> {
-        std::future::poll_fn(|task| self.poll(task.waker())).await
     }
 }
 
@@ -59,11 +56,46 @@ pub(super) struct Unclaimed(Arc<Mutex<Answers>>);
 
 impl Unclaimed {
     fn lock(&self) -> MutexGuard<'_, Answers> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 
-    pub fn move_to(&self, answers: &mut Answers) {
-        answers.0.append(&mut self.lock().0);
+    /// Takes on the answers on all calls so far.
+    pub fn claim(&self) -> Claimed {
+        Claimed {
+            answers: std::mem::take(&mut self.lock()),
+            from: self.clone(),
+        }
+    }
+}
+
+/// The answers that one readback waits for.
+#[derive(Debug)]
+pub(super) struct Claimed {
+    answers: Answers,
+    from: Unclaimed,
+}
+
+impl Claimed {
+    /// Takes on those on the calls since it was made, too.
+    pub fn extend(&mut self) {
+        self.answers.0.append(&mut self.from.lock().0);
+    }
+
+    pub fn have_come(&mut self) -> Result<bool> {
+        self.answers.have_come()
+    }
+
+    pub async fn wait(&mut self) -> Result<()> {
+        std::future::poll_fn(|task| self.answers.poll(task.waker())).await
+    }
+}
+
+impl Drop for Claimed {
+    /// An error that nobody has heard must not be lost with its readback.
+    fn drop(&mut self) {
+        let mut unclaimed = self.from.lock();
+        self.answers.0.append(&mut unclaimed.0);
+        std::mem::swap(&mut self.answers, &mut unclaimed);
     }
 }
 
@@ -72,17 +104,16 @@ impl Context {
     pub fn guarded<T>(&self, calls: impl FnOnce() -> Result<T>) -> Result<T> {
         self.unclaimed.lock().have_come()?;
         let push = |filter| self.device.push_error_scope(filter);
-        // wgpu 30 panics on a browser's internal error. What caused it is invalid, so its use is caught.
-        let internal = (!IN_BROWSER).then(|| push(ErrorFilter::Internal));
-        let (validation, memory) = (
-            push(ErrorFilter::Validation),
-            push(ErrorFilter::OutOfMemory),
-        );
+        let internal = push(ErrorFilter::Internal);
+        let validation = push(ErrorFilter::Validation);
+        let memory = push(ErrorFilter::OutOfMemory);
         let result = calls();
         // A failed allocation makes later calls invalid, so it comes first.
-        let scopes = [Some(memory), Some(validation), internal].map(|scope| Some(scope?.pop()));
+        let scopes = [memory, validation, internal].map(wgpu::ErrorScopeGuard::pop);
+        // wgpu 30 panics if it reads a browser's internal error, so there that scope is left unread.
+        let readable = if IN_BROWSER { 2 } else { 3 };
         self.expect(async move {
-            for scope in scopes.into_iter().flatten() {
+            for scope in scopes.into_iter().take(readable) {
                 scope.await.map_or(Ok(()), |error| Err(ours(&error)))?;
             }
             Ok(())

@@ -4,9 +4,10 @@
 //! the next submission. So two recordings that wait for the same submission must not share a buffer. Each
 //! leases a slot, and the lease ends when the device has done that work, or the encoder is dropped.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::Result;
+use crate::lock::lock;
 
 /// A free slot is dropped once this many leases have passed it over, with the buffers that it binds.
 /// That is more than one output is used in a frame, and soon enough to free a buffer that was replaced.
@@ -31,7 +32,7 @@ impl<K, V> Default for Slots<K, V> {
 impl<K: PartialEq, V> Slots<K, V> {
     /// A free slot that was made for the same key, or else a new one.
     pub fn lease(&self, key: K, make: impl FnOnce() -> Result<V>) -> Result<Arc<V>> {
-        let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slots = lock(&self.0);
         let is_free = |slot: &Slot<K, V>| Arc::strong_count(&slot.value) == 1;
         let found = slots
             .iter()
@@ -61,16 +62,13 @@ impl<K: PartialEq, V> Slots<K, V> {
 
     /// Forgets a leased slot that is not fit to be used again.
     pub fn discard(&self, lease: &Arc<V>) {
-        let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slots = lock(&self.0);
         slots.retain(|slot| !Arc::ptr_eq(&slot.value, lease));
     }
 
     /// Forgets every slot, and so lets go of the buffers that they bind.
     pub fn clear(&self) {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .clear();
+        lock(&self.0).clear();
     }
 }
 

@@ -27,17 +27,19 @@ impl DeviceClipper {
         let mut recording = Recording::new(&self.context, Variant::PLAIN, params);
         recording.bind(Binding::Attributes, &buffer);
         recording.dispatch(&stages::PROBE, params.primitive_count);
-        self.context.submit(|encoder| {
-            Ok(recording.encode(&recording.bind_kernels(&Default::default())?, encoder, None))
-        })?;
+        self.context
+            .submit(|encoder| recording.run(&Default::default(), encoder))?;
         self.download(&buffer, params.primitive_count, waiting)
             .await
     }
 
     fn upload<T: bytemuck::Pod>(&self, values: &[T]) -> Result<wgpu::Buffer> {
-        let usage = Usage::STORAGE | Usage::COPY_SRC;
-        self.context
-            .filled_buffer("trial", bytemuck::cast_slice(values), usage)
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        let buffer = self
+            .context
+            .buffer("trial", size_of_val(values) as u64, usage)?;
+        self.context.write(&buffer, bytemuck::cast_slice(values))?;
+        Ok(buffer)
     }
 
     async fn download<T: bytemuck::Pod>(
@@ -97,7 +99,7 @@ impl<'a> Resident<'a> {
                     .clip(encoder, &self.mesh, volume, keep, &mut self.output)?;
                 self.output.report(encoder)
             });
-            let report = pending?.arrival(self.waiting).await?;
+            let report = pending?.submitted().arrival(self.waiting).await?;
             if !report.overflowed() {
                 return Ok(report);
             }

@@ -182,7 +182,7 @@ impl Convex {
     #[inline]
     pub fn is_near_corner(&self, place: Place, point: Coord) -> bool {
         /// The margin is a share of the edge's length. It is generous, because a false alarm only
-        // costs a search.
+        /// costs a search.
         const NEAR: f64 = 1e-6;
         let [from, to] = self.edge(place / 2);
         let [from, at, to] = [

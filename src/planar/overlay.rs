@@ -27,7 +27,7 @@ use crate::geometry::Keep;
 /// # Errors
 /// [`Error::BadCoordinate`](crate::Error::BadCoordinate).
 pub fn fill(outlines: &[LineString], rule: FillRule) -> Result<MultiPolygon> {
-    let outlines = Vec::from_iter(outlines.iter().map(|trace| trace.0.clone()));
+    let outlines = Vec::from_iter(outlines.iter().map(|outline| outline.0.clone()));
     let extent = Extent::of(outlines.iter().flatten())?;
     Ok(run(
         &outlines,
@@ -51,13 +51,13 @@ pub(super) fn clip(
         Keep::Inside => OverlayRule::Intersect,
         Keep::Outside => OverlayRule::Difference,
     };
-    let (subject, rule) = filling(subject, options.fill_rule, extent);
+    let (subject, rule) = filling(subject, options, extent);
     run(&subject, window, extent, operation, rule, Corners::All)
 }
 
 /// Valid polygons that cover what any of some polygons does, each by the even-odd rule.
 pub(super) fn mend(rings: &[Ring<'_>], extent: &Extent) -> MultiPolygon {
-    let (outlines, rule) = filling(rings, FillRule::EvenOdd, extent);
+    let (outlines, rule) = filling(rings, Options::new(), extent);
     run(
         &outlines,
         &[],
@@ -68,8 +68,9 @@ pub(super) fn mend(rings: &[Ring<'_>], extent: &Extent) -> MultiPolygon {
     )
 }
 
-/// Outlines, and a rule by which they fill the union of what each polygon fills by `rule`.
-fn filling(rings: &[Ring<'_>], rule: FillRule, extent: &Extent) -> (Vec<Vec<Coord>>, FillRule) {
+/// Outlines, and a rule by which they fill the union of what each polygon fills by the rule in `options`.
+fn filling(rings: &[Ring<'_>], options: Options, extent: &Extent) -> (Vec<Vec<Coord>>, FillRule) {
+    let rule = options.fill_rule;
     let outlines = |rings: &[Ring<'_>]| Vec::from_iter(rings.iter().map(Ring::to_closed));
     if rings.iter().all(|ring| ring.polygon == rings[0].polygon) {
         return (outlines(rings), rule);
@@ -77,7 +78,7 @@ fn filling(rings: &[Ring<'_>], rule: FillRule, extent: &Extent) -> (Vec<Vec<Coor
     let winding_once = rings
         .chunk_by(|a, b| a.polygon == b.polygon)
         .flat_map(|polygon| {
-            if are_simple(polygon) {
+            if options.assume_simple || are_simple(polygon) {
                 return outlines(polygon);
             }
             let valid = run(

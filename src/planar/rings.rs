@@ -94,9 +94,8 @@ impl<'a> Ring<'a> {
     }
 }
 
-/// A ring's direction comes from the sign of its area. If the area is too small to trust, it comes from
-/// the turn at the leftmost corner. That is exact for a simple ring, and gives the main direction of
-/// one that crosses itself.
+/// A ring's direction is the sign of its area, which is also the main direction of a ring that crosses itself.
+/// If the area is too small to trust, the turn at the leftmost corner decides, which is exact for a simple ring.
 pub(super) fn is_anticlockwise(corners: &[Coord]) -> bool {
     let count = corners.len();
     let (mut area, mut terms) = (0.0, 0.0);

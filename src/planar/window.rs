@@ -17,7 +17,7 @@ use crate::geometry::Keep;
 /// A simple polygon that is clear of the border comes through as it is. One that meets a convex window
 /// of up to 64 corners takes the fast and exact way, Weiler–Atherton. The rest go through `i_overlay`,
 /// which rounds a new vertex to the last bit of the largest coordinate.
-/// So does a polygon that misses a slanted edge or its corner by no more than rounding.
+/// A polygon also goes through `i_overlay` if it passes within rounding of a slanted edge or corner of the window.
 #[derive(Clone, Debug)]
 pub struct Window {
     pub(super) polygons: MultiPolygon,

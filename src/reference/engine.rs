@@ -49,6 +49,7 @@ pub(crate) fn draft(mesh: &MeshData<'_>, volume: &RoundedVolume, part: Part) -> 
             match part {
                 Part::Inside => primitive.add(&corners, source as u32, mesh, volume, &mut stretch),
                 Part::Meeting if !corners.is_empty() => stretch.keep_whole(cluster, member),
+                Part::Near => stretch.keep_whole(cluster, member),
                 _ => {}
             }
         }

@@ -1,5 +1,6 @@
 //! The textbook algorithms, in f64 and written to be read. They share no clipping code with the
-//! engines, and [`verify`](crate::verify) holds the engines against them.
+//! engines, and [`verify`](crate::verify) holds the engines against them. As an engine itself, the reference
+//! borrows only the last step, which snaps a new vertex to axis-aligned planes.
 //!
 //! Points and planes are homogeneous: a plane keeps `plane.dot(point) >= 0`.
 

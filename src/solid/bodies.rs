@@ -5,10 +5,8 @@
 //! a soup or between UV seams, are connected by position too. A *body* is a shell that faces outwards,
 //! together with the shells of its cavities.
 
-use std::hash::BuildHasher;
-
 use glam::{DVec3, Vec3};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::ray::hits;
 use crate::engines::Engines;
@@ -17,7 +15,7 @@ use crate::geometry::strict::TINY;
 use crate::geometry::{Bounds, BoundsTree, Indices, Mesh, MeshData, Verdict, position_key};
 
 /// Disjoint sets of numbers. The least of a set stands for it.
-pub(crate) struct Sets(Vec<u32>);
+pub(super) struct Sets(Vec<u32>);
 
 impl Sets {
     pub fn new(count: usize) -> Self {
@@ -142,9 +140,12 @@ impl Bodies {
 /// A hash that an edge's reverse cancels, so that those of a closed shell add up to zero.
 #[inline]
 pub(crate) fn edge_balance(from: u32, to: u32) -> u64 {
+    // The last step of SplitMix64. A hasher made for tables would give only 32 bits on WebAssembly.
     let hash = |from: u32, to: u32| {
-        let mixed = FxBuildHasher.hash_one(u64::from(from) << 32 | u64::from(to));
-        FxBuildHasher.hash_one(mixed ^ mixed >> 29)
+        let key = u64::from(from) << 32 | u64::from(to);
+        let key = (key ^ key >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let key = (key ^ key >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        key ^ key >> 31
     };
     hash(from, to).wrapping_sub(hash(to, from))
 }

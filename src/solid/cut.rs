@@ -2,7 +2,6 @@
 
 use std::sync::OnceLock;
 
-use super::bodies::Bodies;
 use super::caps::Caps;
 use super::fill::Filler;
 use super::rim::Rim;
@@ -10,8 +9,8 @@ use super::room::Room;
 use super::vertices::NONE;
 use super::{coplanar, survey, unique_edges};
 use crate::engines::Engines;
-use crate::error::{Error, Result};
-use crate::geometry::{ClippedData, Draft, Extent, Keep, MeshData, Part, Primitive, Volume};
+use crate::error::Result;
+use crate::geometry::{ClippedData, Draft, Extent, Keep, MeshData, Part, Volume};
 use crate::gpu::Waiting;
 
 /// A side to keep, and where its surface and its caps go.
@@ -29,6 +28,7 @@ pub(super) struct Cut<'a> {
     /// Empty for a side that is not wanted.
     inside: Draft,
     outside: Draft,
+    /// Empty too, unless it is wanted.
     pub rim: Rim,
 }
 
@@ -38,23 +38,21 @@ impl<'a> Cut<'a> {
         mesh: &'a MeshData<'a>,
         extent: Extent,
         volume: &Volume,
-        sides: &[Keep],
+        parts: &[Part],
         waiting: Waiting,
     ) -> Result<Self> {
-        if mesh.primitive != Primitive::Triangles {
-            return Err(Error::Unsupported("only triangles bound a solid".into()));
-        }
+        mesh.check_is_triangles()?;
         let volume = volume.thickened(&extent);
         let touching = survey::touching(mesh, &volume.rounded);
         let looks_inwards =
             |&triangle: &u32| coplanar::looks_inwards(mesh, &volume.rounded, triangle);
         let faces = Vec::from_iter(touching.iter().copied().filter(looks_inwards));
 
-        let wanted = [
-            Some(Part::Rim),
-            (sides.contains(&Keep::Inside) || !faces.is_empty()).then_some(Part::Inside),
-            sides.contains(&Keep::Outside).then_some(Part::Outside),
-        ];
+        // The faces that look inwards are taken from the inside's draft.
+        let is_wanted =
+            |part: &Part| parts.contains(part) || *part == Part::Inside && !faces.is_empty();
+        let wanted =
+            [Part::Rim, Part::Inside, Part::Outside].map(|part| Some(part).filter(is_wanted));
         let parts = Vec::from_iter(wanted.into_iter().flatten());
         let mut drafts = engines
             .drafts(mesh, &volume, &parts, waiting)
@@ -73,7 +71,9 @@ impl<'a> Cut<'a> {
             _ => Vec::new(),
         };
         Ok(Self {
-            rim: Rim::new(mesh, &rim.unwrap_or_default(), &moved),
+            rim: rim
+                .map(|rim| Rim::new(mesh, &rim, &moved))
+                .unwrap_or_default(),
             inside: inside.unwrap_or_default(),
             outside: outside.unwrap_or_default(),
             engines,
@@ -84,7 +84,7 @@ impl<'a> Cut<'a> {
         })
     }
 
-    pub fn finish(mut self, bodies: &OnceLock<Bodies>, targets: &mut [Target<'_>]) -> Result<()> {
+    pub fn finish(mut self, targets: &mut [Target<'_>]) -> Result<()> {
         self.drop_collapsed();
         let Self { engines, mesh, .. } = self;
         let room = &Room::new(&self.volume.rounded, &self.extent);
@@ -92,7 +92,7 @@ impl<'a> Cut<'a> {
             engines,
             mesh,
             room,
-            bodies,
+            bodies: &OnceLock::new(),
         };
 
         // Chaining outlines is work for one thread, so the others get on with the surface.

@@ -1,7 +1,5 @@
 //! The clipper's calls for solids.
 
-use std::sync::OnceLock;
-
 use pollster::block_on;
 
 use super::caps::Caps;
@@ -9,7 +7,7 @@ use super::cut::Cut;
 use super::outline::{Outline, outlines};
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
-use crate::geometry::{Arrays, Blend, Clipped, Extent, Keep, Mesh, MeshData, Volume};
+use crate::geometry::{Arrays, Blend, Clipped, Extent, Keep, Mesh, MeshData, Part, Volume};
 use crate::gpu::Waiting;
 use crate::verify::Candidate;
 
@@ -61,7 +59,9 @@ impl Solid {
     /// [`BadLayout`](Error::BadLayout) if it was cut from another mesh.
     pub fn into_arrays(self, mesh: &Mesh<'_>) -> Result<Arrays> {
         let Self { surface, caps } = self;
-        if (caps.sources().iter()).any(|&source| source as usize >= mesh.len()) {
+        if surface.0.source_vertex_count != mesh.0.points.len
+            || (caps.sources().iter()).any(|&source| source as usize >= mesh.len())
+        {
             return Err(Error::BadLayout(
                 "the solid was cut from another mesh".into(),
             ));
@@ -207,7 +207,14 @@ impl Clipper {
     /// As [`clip_solid`](Self::clip_solid).
     pub fn section(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<Vec<Outline>> {
         let (mesh, extent) = (&mesh.0, Extent::of(&mesh.0));
-        let cut = block_on(Cut::new(&self.0, mesh, extent, volume, &[], Waiting::Block))?;
+        let cut = block_on(Cut::new(
+            &self.0,
+            mesh,
+            extent,
+            volume,
+            &[Part::Rim],
+            Waiting::Block,
+        ))?;
         Ok(outlines(&cut.rim, &volume.rounded))
     }
 
@@ -218,13 +225,14 @@ impl Clipper {
         results: &mut [(Keep, &mut Solid)],
         waiting: Waiting,
     ) -> Result<()> {
-        let sides = Vec::from_iter(results.iter().map(|(keep, _)| *keep));
-        let cut = Cut::new(&self.0, mesh, Extent::of(mesh), volume, &sides, waiting).await?;
+        let sides = results.iter().map(|&(keep, _)| keep.into());
+        let parts = Vec::from_iter(sides.chain([Part::Rim]));
+        let cut = Cut::new(&self.0, mesh, Extent::of(mesh), volume, &parts, waiting).await?;
         let mut targets = Vec::from_iter(
             results
                 .iter_mut()
                 .map(|(keep, solid)| (*keep, &mut solid.surface.0, &mut solid.caps)),
         );
-        cut.finish(&OnceLock::new(), &mut targets)
+        cut.finish(&mut targets)
     }
 }

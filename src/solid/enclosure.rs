@@ -100,7 +100,7 @@ impl Enclosure {
 }
 
 impl Probe {
-    /// How many times each wall's outlines, in `walls`, wind around the point.
+    /// How many times the outlines on the probe's wall wind around its point.
     pub fn depth_in(&self, room: &Room<'_>, walls: &[Vec<Vec<u32>>], vertices: &Vertices) -> i32 {
         let flat = Flat::new(&vertices.positions, room.outwards(self.wall));
         let sides = walls[self.wall]

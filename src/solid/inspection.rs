@@ -6,8 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bodies::Bodies;
 use crate::clipper::Clipper;
-use crate::error::{Error, Result};
-use crate::geometry::{Mesh, Primitive, position_key};
+#[cfg(doc)]
+use crate::error::Error;
+use crate::error::Result;
+use crate::geometry::{Mesh, position_key};
 
 /// What [`Clipper::inspect`] found.
 ///
@@ -56,9 +58,7 @@ impl Clipper {
     /// [`Error::Unsupported`] for lines and points, and [`Error::BadIndex`].
     pub fn inspect(&self, mesh: &Mesh<'_>) -> Result<Inspection> {
         let mesh = &mesh.0;
-        if mesh.primitive != Primitive::Triangles {
-            return Err(Error::Unsupported("only triangles bound a solid".into()));
-        }
+        mesh.check_is_triangles()?;
         let at = |vertex: u32| mesh.points.at(vertex).truncate();
         let (mut sound, mut numbers) = (Vec::with_capacity(mesh.len()), Vec::new());
         for triangle in 0..mesh.len() {

@@ -13,6 +13,7 @@ use crate::geometry::{ClippedData, Draft, MeshData, position_key};
 use crate::slices::starts;
 
 /// The loops run as the inside's caps do: anticlockwise about the solid, seen from outside the volume.
+#[derive(Default)]
 pub(super) struct Rim {
     pub vertices: Vertices,
     pub walks: Walks,
@@ -20,6 +21,7 @@ pub(super) struct Rim {
 }
 
 /// Which vertex of the rim, if any, a corner in one of the clip's drafts is.
+#[derive(Default)]
 pub(super) struct RimNumbers {
     vertex_count: usize,
     /// Where each stretch's new vertices start.

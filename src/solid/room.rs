@@ -3,7 +3,7 @@
 use glam::{DVec3, DVec4, Vec3};
 
 use super::polytope::{Crease, FIRST_BOX_WALL, Polytope, nearest_plane, unit_planes};
-use crate::geometry::{Extent, RoundedVolume};
+use crate::geometry::{Extent, RoundedVolume, nearest_on_segment};
 
 /// The part of a volume that is near a mesh.
 pub(super) struct Room<'a> {
@@ -68,11 +68,8 @@ impl<'a> Room<'a> {
             start & end == 0 && walls & start != 0 && walls & end != 0
         };
         let crease = self.polytope.creases.iter().find(joins)?;
-        let [a, b] = self.polytope.ends(crease);
-        let along =
-            (from.midpoint(to) - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
         Some(self.snapped(
-            a.lerp(b, along.clamp(0.0, 1.0)),
+            nearest_on_segment(from.midpoint(to), self.polytope.ends(crease)),
             1 << crease.left | 1 << crease.right,
         ))
     }

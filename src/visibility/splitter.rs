@@ -64,5 +64,9 @@ pub(super) fn choose(fragments: &[Fragment]) -> DVec4 {
 /// Up to `count` of them, evenly spaced.
 fn spread(fragments: &[Fragment], count: usize) -> impl Iterator<Item = &Fragment> {
     let count = count.min(fragments.len());
-    (0..count).map(move |k| &fragments[(2 * k + 1) * fragments.len() / (2 * count)])
+    (0..count).map(move |k| {
+        // In u64, which a 32-bit target needs.
+        let place = (2 * k as u64 + 1) * fragments.len() as u64 / (2 * count as u64);
+        &fragments[place as usize]
+    })
 }

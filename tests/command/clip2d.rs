@@ -216,3 +216,20 @@ fn a_read_only_output_is_left_as_it_was() {
     folder.refuse("clip2d in.wkt -o in.wkt --rect 0,0,2,2", 1, "read-only");
     assert_eq!(folder.read("in.wkt"), LINES);
 }
+
+#[test]
+fn a_warning_names_only_what_is_lost() {
+    let folder = Folder::new();
+    let warnings = |text: &str, output: &str| {
+        folder.put("a.geojson", text);
+        folder
+            .run(&format!("clip2d a.geojson -o {output} --rect -9,-9,9,9"))
+            .1
+    };
+    assert_eq!(
+        warnings(r#"{"type":"Point","coordinates":[1,1]}"#, "b.wkt"),
+        ""
+    );
+    let line = r#"{"type":"LineString","coordinates":[[0,0,1,5],[1,1,null,6]]}"#;
+    assert!(warnings(line, "b.geojson").contains("m coordinates with no z"));
+}

@@ -276,3 +276,20 @@ fn cuts_by_a_value_combine_and_their_sides_close_again() {
         "not flat",
     );
 }
+
+#[test]
+fn layers_span_the_faces_and_not_a_stray_point() {
+    let folder = Folder::new();
+    let tetrahedron = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
+    folder.put("a.obj", format!("{tetrahedron}v 0 0 100\np 5\n"));
+    let summary = folder.json("slice a.obj -o a.svg --axis z --count 2");
+    assert_eq!(
+        [0, 1].map(|layer| summary["layers"][layer]["height"].as_f64()),
+        [Some(0.25), Some(0.75)]
+    );
+    folder.refuse(
+        "slice a.obj -o a.svg --axis z --step 0,2",
+        2,
+        "a point for decimals",
+    );
+}

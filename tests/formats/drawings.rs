@@ -32,7 +32,7 @@ fn a_drawing_that_was_never_clipped_is_written_whole() {
 
     drawing.write(folder.path("a.svg")).unwrap();
     let (read, _) = Drawing::read(folder.path("a.svg"), DrawingOptions::new()).unwrap();
-    let window = read.to_window().unwrap();
+    let window = read.to_window_for(&read).unwrap();
     assert_eq!(window.polygons().0[0].interiors().len(), 1);
     assert_eq!(
         fs::read_to_string(folder.path("a.svg"))

@@ -195,3 +195,32 @@ fn a_clip_keeps_the_tree_and_the_instances_that_it_does_not_touch() {
     assert_eq!(bounds(&again), [[0.0; 3], [9.0, 2.0, 0.0]]);
     assert_eq!(areas(&again).iter().sum::<f64>(), 10.0);
 }
+
+#[test]
+fn colours_that_are_set_reach_a_mesh_that_two_nodes_share() {
+    let text = square(|document| {
+        document["nodes"] = json!([{ "mesh": 0 }, { "mesh": 0, "translation": [5, 0, 0] }]);
+        document["scenes"][0]["nodes"] = json!([0, 1]);
+    });
+    let mut model = read("a.gltf", text);
+    model
+        .set_srgb_colours(&vec![[255, 0, 0, 255]; model.positions().len()])
+        .unwrap();
+    let written = read("b.gltf", as_text(&model, Format::Gltf));
+    assert_eq!(written.colours().unwrap(), [[1.0, 0.0, 0.0, 1.0]; 8]);
+}
+
+#[test]
+fn images_that_name_one_view_are_counted_one_by_one() {
+    let text = square(|document| {
+        let view = add_view(
+            document,
+            &[&b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"[..], &[0; 10_000]].concat(),
+        );
+        document["images"] = json!(vec![json!({ "bufferView": view }); 200]);
+        document["textures"] = (0..200).map(|image| json!({ "source": image })).collect();
+    });
+    let options = outcode::formats::ReadOptions::new().size_limit(1 << 20);
+    let (_, warnings) = Model::read_from(text.as_bytes(), options).unwrap();
+    assert_contains(&warnings.join("\n"), &["is left out", "images copied out"]);
+}

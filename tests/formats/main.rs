@@ -119,6 +119,15 @@ fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, wanted: &str) {
     assert!(!message.contains(char::is_control), "{message:?}");
 }
 
+/// That a file is read under the usual size limit, and is refused under one of 1 MiB.
+#[track_caller]
+fn assert_expands(bytes: impl AsRef<[u8]>, cause: &str) {
+    let read = |options| Model::read_from(bytes.as_ref(), options);
+    read(outcode::formats::ReadOptions::new()).unwrap();
+    let error = read(outcode::formats::ReadOptions::new().size_limit(1 << 20)).unwrap_err();
+    assert_contains(&error.to_string(), &[cause, "--size-limit"]);
+}
+
 #[track_caller]
 fn assert_contains(text: &str, pieces: &[&str]) {
     for piece in pieces {

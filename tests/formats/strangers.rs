@@ -131,3 +131,24 @@ fn a_stream_s_format_is_told_by_its_contents() {
         assert_eq!(corners(&again), corners(&model), "{format:?}");
     }
 }
+
+#[test]
+fn names_and_properties_are_counted_as_they_are_copied() {
+    let groups = String::from_iter((0..300).map(|group| format!("g {group}\np 1\n")));
+    assert_expands(
+        format!("v 0 0 0\no {}\n{groups}", "n".repeat(10_000)),
+        "names",
+    );
+
+    let properties =
+        String::from_iter((0..200).map(|number| format!("property double p{number}\n")));
+    let header = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n";
+    for element in ["face", "tristrips"] {
+        let corners = "0 1 2 ".repeat(400);
+        let text = format!(
+            "{header}element {element} 1\nproperty list int int vertex_indices\n{properties}end_header\n0 0 0\n1 0 0\n0 1 0\n1200 {corners}{}\n",
+            "0 ".repeat(200)
+        );
+        assert_expands(text, "properties");
+    }
+}

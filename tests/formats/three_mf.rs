@@ -164,3 +164,16 @@ fn components_and_compression_are_counted_first() {
     let error = Model::read_from(&padded[..], ReadOptions::new().size_limit(1 << 20)).unwrap_err();
     assert_contains(&error.to_string(), &["unzipped", "--size-limit"]);
 }
+
+#[test]
+fn an_items_name_is_counted_for_each_of_its_components() {
+    let (name, components) = (
+        "n".repeat(10_000),
+        r#"<component objectid="1"/>"#.repeat(300),
+    );
+    let objects = format!(
+        r#"<object id="1">{TRIANGLE}</object><object id="2" name="{name}"><components>{components}</components></object>"#
+    );
+    let root = model("", &objects, r#"<item objectid="2"/>"#);
+    assert_expands(package(&[("3D/3dmodel.model", &root)]), "names");
+}

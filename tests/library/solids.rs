@@ -336,3 +336,12 @@ fn no_mesh_or_no_planes_need_no_caps() {
     assert_split(&block, Volume::new([]).unwrap(), [(24.0, 8.0), (0.0, 0.0)]);
     assert_split(&nothing, cube(1.0), [(0.0, 0.0); 2]);
 }
+
+#[test]
+fn a_solid_knows_that_a_larger_mesh_is_not_its_own() {
+    let [small, large] = [8, 9].map(|side| outcode::samples::torus(side, side));
+    let right = outcode::Plane::new(1.0, 0.0, 0.0, -0.01).unwrap().into();
+    let half = outcode::Clipper::cpu().clip_solid(&small.mesh(), &right, Keep::Inside);
+    let arrays = half.unwrap().into_arrays(&large.mesh());
+    assert!(matches!(arrays, Err(outcode::Error::BadLayout(_))));
+}

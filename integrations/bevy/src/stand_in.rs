@@ -19,7 +19,7 @@ pub struct StandIn {
     pub triangles: u32,
     /// How many new vertices, and how many more triangles than the source's, it can hold.
     room: u32,
-    /// The render world raises this when a cut does not fit.
+    /// The room that the latest reported cut needed. The render world sets it.
     pub room_needed: Arc<AtomicU32>,
 }
 

@@ -188,8 +188,10 @@ impl Job {
             (Cutter::Values(values, None), _) => {
                 numbered(<[_; 2]>::from(clipper.split_by_values(mesh, values)?))
             }
-            (_, false) => tiles(grid.into_iter().flat_map(|grid| clipper.tiles(mesh, grid)))?,
-            (_, true) => tiles(
+            (Cutter::Count(_) | Cutter::Size(..), false) => {
+                tiles(grid.into_iter().flat_map(|grid| clipper.tiles(mesh, grid)))?
+            }
+            (Cutter::Count(_) | Cutter::Size(..), true) => tiles(
                 grid.into_iter()
                     .flat_map(|grid| clipper.solid_tiles(mesh, grid)),
             )?,

@@ -3,6 +3,7 @@
 #![cfg(target_family = "wasm")]
 
 use outcode::check::DeviceCheck;
+use outcode::formats::{Model, ReadOptions};
 use outcode::gpu::{
     Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, PendingReport,
 };
@@ -14,6 +15,7 @@ use wasm_bindgen::prelude::*;
 #[wasm_bindgen(module = "/tests/faults.js")]
 extern "C" {
     fn spoil_next_shader();
+    fn refuse_next_pipeline();
     fn run_out_of_memory();
 }
 
@@ -140,6 +142,41 @@ pub async fn the_native_engine_dices_and_slices_on_one_thread() -> Outcome {
 }
 
 #[wasm_bindgen]
+pub async fn sizes_do_not_wrap_at_32_bits() -> Outcome {
+    console_error_panic_hook::set_once();
+    // A row of 2¹⁸ bytes, and a thread takes 2¹⁴ rows.
+    let header = "ply\nformat binary_little_endian 1.0\nelement vertex 1\nproperty float x\nproperty float y\n\
+        property float z\nproperty list uint uchar other\nend_header\n";
+    let file = [
+        header.as_bytes(),
+        &[0; 12],
+        &262_128u32.to_le_bytes(),
+        &[0; 262_128],
+    ]
+    .concat();
+    assert_eq!(
+        Model::read_from(&file[..], ReadOptions::new())?
+            .0
+            .positions(),
+        [[0.0; 3]]
+    );
+
+    // Each triangle crosses every plane, which makes 2³² segments.
+    let (corners, triangles) = (
+        [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]],
+        vec![[0u32, 1, 2]; 1 << 16],
+    );
+    let heights = Vec::from_iter((0..1 << 16).map(|layer| 0.1 + f64::from(layer) * 1e-5));
+    let layers = Clipper::cpu().sections(
+        &outcode::Mesh::triangles(&corners, &triangles)?,
+        [0.0, 0.0, 1.0],
+        &heights,
+    );
+    assert!(matches!(layers, Err(Error::TooLarge(text)) if text.contains("4294967296 segments")));
+    Ok(())
+}
+
+#[wasm_bindgen]
 pub async fn a_call_that_would_block_says_what_to_use() -> Outcome {
     let mut bench = Bench::new().await?;
     let (clipper, report) = (Clipper::gpu(&bench.gpu), bench.frame()?);
@@ -195,6 +232,10 @@ pub async fn a_refused_kernel_fails_one_clip_and_is_compiled_again() -> Outcome 
 #[wasm_bindgen]
 pub async fn a_refused_kernel_fails_one_report_and_is_compiled_again() -> Outcome {
     let mut bench = Bench::new().await?;
+    refuse_next_pipeline();
+    assert!(
+        matches!(bench.frame()?.wait_async().await, Err(Error::Device(text)) if text.contains("nvalid"))
+    );
     spoil_next_shader();
     assert!(is_spoilt(bench.frame()?.wait_async().await));
     assert_eq!(

@@ -1,19 +1,17 @@
 //! `outcode clip`.
 
+mod cutting;
 mod field_flags;
 mod summary;
 mod volume_flags;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
-use outcode::formats::{Field, Format, Model};
-use outcode::glam::DMat4;
+use outcode::formats::{Field, Format};
 use outcode::gpu::DeviceClipper;
-use outcode::verify::{Candidate, verify};
-use outcode::{Clipper, Error, Keep, Mesh, Primitive, Solid, Volume};
+use outcode::{Clipper, Engine, Error, Keep};
 
 use self::field_flags::FieldFlags;
 use self::summary::Summary;
@@ -40,9 +38,6 @@ pub struct Arguments {
     /// Which side of the volume to keep
     #[arg(long, default_value = "inside")]
     keep: KeepFlag,
-    /// Close the cut with flat faces, so that a solid stays solid
-    #[arg(long)]
-    cap: bool,
     #[command(flatten)]
     caps: CapFlags,
     /// What does the clipping
@@ -70,8 +65,6 @@ Examples:
   outcode clip sample:knot -o ball.ply --sphere 0,0,0,1 --rest rest.ply
   outcode clip sample:terrain -o seen.glb --eye 0,-2,1 --target 0,0,0 --up 0,0,1 --fov 40";
 
-const KINDS: [Primitive; 3] = [Primitive::Triangles, Primitive::Lines, Primitive::Points];
-
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (volume, fields) = (arguments.volume.volume()?, arguments.fields.fields());
     let paths = || [&arguments.output].into_iter().chain(&arguments.rest);
@@ -96,6 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     if let (EngineFlag::Auto, Err(error)) = (arguments.engine, &clipped)
         && let Some(Error::Device(_) | Error::OutOfMemory) = error.downcast_ref()
+        && clipper.engine() == Engine::Gpu
     {
         summary.start_again(format!("{error}, so the cpu engine takes over"));
         clipper = arguments.caps.applied_to(Clipper::cpu());
@@ -150,11 +144,12 @@ impl Arguments {
         let (by_value, absolute) = (!fields.is_empty(), |path: &PathBuf| {
             std::path::absolute(path).ok()
         });
-        let is_plain = !self.cap && !by_value && self.sides() == [Keep::Inside];
+        let is_plain =
+            self.caps.material().is_none() && !by_value && self.sides() == [Keep::Inside];
         Err(WrongUsage(String::from(
             if self.engine == EngineFlag::Reference && !is_plain {
                 "--engine reference keeps the inside only, and makes no caps and no cuts by a value"
-            } else if by_value && self.cap {
+            } else if by_value && self.caps.material().is_some() {
                 "--cap cannot close a cut by --where, --sphere or --cylinder, because such a cut is not flat"
             } else if by_value && self.verify {
                 "--verify cannot check a cut by --where, --sphere or --cylinder"
@@ -168,117 +163,5 @@ impl Arguments {
                 return Ok(());
             },
         )))
-    }
-
-    fn sides(&self) -> Vec<Keep> {
-        self.wanted((Keep::Inside, Keep::Outside))
-    }
-
-    /// Picks the side for `--output`, and then the one for `--rest`.
-    fn wanted<T>(&self, (inside, outside): (T, T)) -> Vec<T> {
-        let mut sides = vec![inside, outside];
-        sides.rotate_left(usize::from(Keep::from(self.keep) == Keep::Outside));
-        sides.truncate(1 + usize::from(self.rest.is_some()));
-        sides
-    }
-
-    /// A model for each side.
-    fn clip(
-        &self,
-        clipper: &Clipper,
-        model: &Model,
-        volume: &Volume,
-        summary: &mut Summary,
-    ) -> Result<Vec<Model>> {
-        let (volume, keep) = (
-            &volume.pulled_back(DMat4::from_translation(model.origin()))?,
-            self.keep.into(),
-        );
-        // For each kind of primitive, a result for each side.
-        let (mut solids, mut others) = (Vec::new(), Vec::new());
-        for mesh in KINDS
-            .map(|kind| model.mesh(kind))
-            .iter()
-            .filter(|mesh| !mesh.is_empty())
-        {
-            let start = Instant::now();
-            if self.cap && mesh.primitive() == Primitive::Triangles {
-                solids = match self.rest {
-                    Some(_) => self.wanted(clipper.split_solid(mesh, volume)?),
-                    None => vec![clipper.clip_solid(mesh, volume, keep)?],
-                };
-                summary.add_clipped(solids[0].surface(), start.elapsed());
-                summary.add_caps(solids[0].caps());
-                self.verify(mesh, volume, solids.iter().map(Candidate::from))?;
-            } else {
-                let sides = others.push_mut(match self.rest {
-                    Some(_) => self.wanted(clipper.split(mesh, volume)?),
-                    None => vec![clipper.clip(mesh, volume, keep)?],
-                });
-                summary.add_clipped(&sides[0], start.elapsed());
-                self.verify(mesh, volume, sides.iter().map(Candidate::from))?;
-            }
-        }
-        summary.verified = self.verify;
-        if self.cap && solids.is_empty() {
-            summary.warn(["there are no faces, so nothing is capped".into()]);
-        }
-
-        let assemble = |side: usize| {
-            let solid = solids.get(side);
-            let mut result = model.with_clipped(
-                solid
-                    .map(Solid::surface)
-                    .into_iter()
-                    .chain(others.iter().map(|sides| &sides[side])),
-            )?;
-            solid.inspect(|solid| result.add_caps_with(solid.caps(), self.caps.material()));
-            Ok(result)
-        };
-        (0..self.sides().len()).map(assemble).collect()
-    }
-
-    fn verify<'a>(
-        &self,
-        mesh: &Mesh<'_>,
-        volume: &Volume,
-        sides: impl Iterator<Item = Candidate<'a>>,
-    ) -> Result<()> {
-        for (candidate, keep) in sides.zip(self.sides()).filter(|_| self.verify) {
-            let found = verify(mesh, volume, keep, &candidate)?;
-            ensure!(found.passed(), "verification failed: {found}");
-        }
-        Ok(())
-    }
-
-    /// As [`clip`](Self::clip), with cuts by a value too.
-    fn split(
-        &self,
-        clipper: &Clipper,
-        model: &Model,
-        volume: &Volume,
-        fields: &[Field],
-        summary: &mut Summary,
-    ) -> Result<Vec<Model>> {
-        let start = Instant::now();
-        let halves = model.split(clipper, volume, fields)?;
-        let (mut time, counts) = (
-            start.elapsed(),
-            KINDS.map(|kind| halves.counts(kind, self.keep.into())),
-        );
-        let sides = self.wanted((halves.inside, halves.outside));
-        for (kind, counts) in KINDS
-            .into_iter()
-            .zip(counts)
-            .filter(|&(kind, _)| !model.mesh(kind).is_empty())
-        {
-            summary.add(
-                kind,
-                counts,
-                sides[0].mesh(kind).len(),
-                std::mem::take(&mut time),
-            );
-        }
-        Ok(sides)
     }
 }

@@ -28,7 +28,7 @@ pub struct Arguments {
     /// The format for standard output [default: the input's]
     #[arg(long, value_name = "FORMAT")]
     to: Option<DrawingFlag>,
-    /// How large a small file may expand to [default: 1G]
+    /// The most memory that a small file may expand to, such as 4G [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     size_limit: Option<u64>,
     /// The window's low corner, then its high one. For SVG, in the units of its viewBox
@@ -96,8 +96,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let is_piped = is_standard(&arguments.output);
     streams::check_to(arguments.to.is_some(), is_piped)?;
     if !is_piped {
-        DrawingFormat::from_path(&arguments.output)
-            .map_err(|error| WrongUsage(error.to_string()))?;
+        DrawingFormat::from_path(&arguments.output).map_err(WrongUsage::of)?;
     }
     ensure!(
         !(is_standard(&arguments.input) && arguments.window.as_deref().is_some_and(is_standard)),

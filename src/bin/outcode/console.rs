@@ -13,6 +13,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 #[error("{0}")]
 pub struct WrongUsage(pub String);
 
+impl WrongUsage {
+    pub fn of(cause: impl Display) -> Self {
+        Self(cause.to_string())
+    }
+}
+
 /// Unlike `println!`, this does not panic on a closed pipe or a full disk.
 pub fn print(result: impl Display) -> Result<()> {
     let mut stdout = std::io::stdout().lock();

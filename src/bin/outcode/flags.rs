@@ -23,9 +23,12 @@ impl From<KeepFlag> for Keep {
     }
 }
 
-/// How `--cap` closes a cut.
+/// Whether to close a cut, and how.
 #[derive(Args)]
 pub struct CapFlags {
+    /// Close each cut with flat faces, so that a solid stays solid
+    #[arg(long)]
+    cap: bool,
     /// Bridge gaps in a cap's outline that add up to at most this share of its length [default: 0.25]
     #[arg(long, requires = "cap", value_name = "SHARE", allow_hyphen_values = true, value_parser = not_negative)]
     gap_limit: Option<f64>,
@@ -50,11 +53,12 @@ impl CapFlags {
         }
     }
 
-    pub fn material(&self) -> CapMaterial {
-        match self.cap_material {
+    /// None if there are to be no caps.
+    pub fn material(&self) -> Option<CapMaterial> {
+        self.cap.then_some(match self.cap_material {
             Some(MaterialFlag::Body) => CapMaterial::Body,
             _ => CapMaterial::Own,
-        }
+        })
     }
 }
 
@@ -73,9 +77,10 @@ pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
         .map(number)
         .collect::<Result<Vec<f64>, _>>()?;
     let count = numbers.len();
-    numbers
-        .try_into()
-        .map_err(|_| format!("it takes {N} numbers with commas between them, and has {count}"))
+    numbers.try_into().map_err(|_| match N {
+        1 => "it takes one number, with a point for decimals, as in 0.2".into(),
+        _ => format!("it takes {N} numbers with commas between them, and has {count}"),
+    })
 }
 
 pub fn positive(text: &str) -> Result<f64, String> {
@@ -94,13 +99,13 @@ pub fn not_negative(text: &str) -> Result<f64, String> {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum EngineFlag {
-    /// The quickest, which for a file is cpu. With --verify, a hardware GPU if there is one
+    /// The quickest, which is cpu. `clip --verify` uses a hardware GPU if there is one
     Auto,
-    /// The compute shaders, on any adapter, be it a software one
+    /// The compute shaders, on any adapter, including software ones
     Gpu,
     /// Threads and vector instructions
     Cpu,
-    /// The textbook algorithm in f64; inside only, and no caps
+    /// The textbook algorithm in f64. Only for `clip`: inside only, and no caps
     Reference,
 }
 
@@ -150,10 +155,7 @@ impl From<FormatFlag> for Format {
 
 /// The format that an output's name and `--text` ask for.
 pub fn output_format(path: &Path, text: bool) -> Result<Format, WrongUsage> {
-    as_text_if(
-        Format::from_path(path).map_err(|error| WrongUsage(error.to_string()))?,
-        text,
-    )
+    as_text_if(Format::from_path(path).map_err(WrongUsage::of)?, text)
 }
 
 pub fn as_text_if(format: Format, text: bool) -> Result<Format, WrongUsage> {

@@ -7,7 +7,8 @@ use outcode::{Clipper, Inspection, Primitive};
 use serde_json::{Value, json};
 
 use crate::console;
-use crate::models::{self, Source};
+use crate::figures;
+use crate::models::Source;
 use crate::words::grouped;
 
 #[derive(Args)]
@@ -38,7 +39,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 fn json(model: &Model, found: &Inspection, warnings: &[String]) -> Value {
     json!({
-        "bounds": models::bounds_to_json(model.bounds()),
+        "bounds": figures::bounds_to_json(model.bounds()),
         "vertices": model.positions().len(),
         "triangles": model.triangles().len(),
         "lines": model.lines().len(),
@@ -71,10 +72,10 @@ fn text(model: &Model, found: &Inspection) -> String {
         })
     };
     let rows = [
-        ("bounds", Some(models::describe_bounds(bounds))),
+        ("bounds", Some(figures::describe_bounds(bounds))),
         (
             "size",
-            bounds.map(|[low, high]| models::describe_point((high - low).as_vec3().as_dvec3())),
+            bounds.map(|[low, high]| figures::describe_point((high - low).as_vec3().as_dvec3())),
         ),
         ("vertices", count(model.positions().len())),
         ("triangles", count(model.triangles().len())),

@@ -8,6 +8,7 @@ mod console;
 mod demo;
 #[cfg(feature = "demo")]
 mod desktop;
+mod figures;
 mod flags;
 mod info;
 mod models;

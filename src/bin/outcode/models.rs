@@ -6,9 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::Args;
 use outcode::formats::{Format, Model, ReadOptions};
-use outcode::glam::DVec3;
 use outcode::samples;
-use serde_json::{Value, json};
 
 use crate::console;
 use crate::flags::{FormatFlag, bytes};
@@ -25,7 +23,7 @@ pub struct Source {
     /// Read no file outside the model's folder
     #[arg(long, help_heading = "Reading")]
     confine: bool,
-    /// How large a small file may expand to [default: 1G]
+    /// The most memory that a small file may expand to, such as 4G [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Reading")]
     size_limit: Option<u64>,
 }
@@ -91,30 +89,4 @@ pub fn save(model: &Model, output: &Path, format: Format) -> Result<Vec<String>>
             model.write_as(output, format, progress)
         }),
     }?)
-}
-
-/// A number with no more digits than it needs to be read back as it was stored.
-pub fn number(value: f64) -> String {
-    match value as f32 {
-        _ if value.abs() >= 1e15 => format!("{value:e}"),
-        single if f64::from(single) == value && value.abs() < 1e5 => single.to_string(),
-        _ => value.to_string(),
-    }
-}
-
-pub fn describe_point(point: DVec3) -> String {
-    point.to_array().map(number).join(",")
-}
-
-pub fn describe_bounds(bounds: Option<[DVec3; 2]>) -> String {
-    bounds.map_or("empty".into(), |corners| {
-        corners.map(describe_point).join(" to ")
-    })
-}
-
-pub fn bounds_to_json(bounds: Option<[DVec3; 2]>) -> Value {
-    bounds.map_or(
-        Value::Null,
-        |[low, high]| json!({ "low": low.to_array(), "high": high.to_array() }),
-    )
 }

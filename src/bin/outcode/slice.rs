@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args, ValueEnum};
+use outcode::Clipper;
 use outcode::formats::{Format, Layer, LayerFormat, Layers, Model};
 use outcode::glam::DVec3;
-use outcode::{Clipper, Primitive};
 use serde_json::json;
 
 use crate::console::{self, WrongUsage};
+use crate::figures;
 use crate::flags::{EngineFlag, not_negative, numbers, positive};
-use crate::models::{self, Source};
+use crate::models::Source;
 use crate::streams::{self, is_standard};
 use crate::words::grouped;
 
@@ -32,22 +33,22 @@ pub struct Arguments {
     /// The axis that the layers are stacked along
     #[arg(long, group = "direction")]
     axis: Option<Axis>,
-    /// Or any direction
+    /// Stack the layers along this direction
     #[arg(long, group = "direction", value_name = "a,b,c", allow_hyphen_values = true, value_parser = direction)]
     normal: Option<DVec3>,
     /// Divide the model into this many layers, and cut through the middle of each
     #[arg(long, group = "heights", value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_LAYERS)))]
     count: Option<u32>,
-    /// Or into layers this thick, from its low end
+    /// Make layers this thick, from the model's low end
     #[arg(long, group = "heights", value_name = "D", allow_hyphen_values = true, value_parser = positive)]
     step: Option<f64>,
-    /// Or cut at these heights. At a flat face, the section is the one just above
+    /// Cut at these heights. At a flat face, the section is the one just above
     #[arg(long, group = "heights", value_name = "h,…", value_delimiter = ',', allow_hyphen_values = true, value_parser = numbers::<1>)]
     at: Vec<[f64; 1]>,
     /// Bridge gaps in an outline that add up to at most this share of its length [default: 0.25]
     #[arg(long, value_name = "SHARE", allow_hyphen_values = true, value_parser = not_negative)]
     gap_limit: Option<f64>,
-    /// Taken as by the other commands. Layers are always cut on the CPU
+    /// Has no effect: layers are always cut on the CPU
     #[arg(long, default_value = "auto", hide_possible_values = true)]
     engine: EngineFlag,
     /// Print each layer's height and area as JSON
@@ -96,15 +97,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let is_piped = is_standard(&arguments.output);
     streams::check_to(arguments.to.is_some(), is_piped)?;
     if !is_piped {
-        Layers::check_path(&arguments.output).map_err(|error| WrongUsage(error.to_string()))?;
+        Layers::check_path(&arguments.output).map_err(WrongUsage::of)?;
     }
     let (model, mut warnings) = arguments.source.open()?;
     let normal = arguments
         .normal
         .unwrap_or(DVec3::AXES[arguments.axis.unwrap_or(Axis::Z) as usize]);
-    let range = model
-        .heights_along(normal)
-        .filter(|_| !model.mesh(Primitive::Triangles).is_empty());
+    let range = model.heights_along(normal);
     let range = range.with_context(|| {
         format!(
             "{}: it has no faces to slice",
@@ -172,7 +171,7 @@ impl Arguments {
         layers: &[Layer],
         range: [f64; 2],
     ) -> impl Iterator<Item = String> {
-        let [low, high] = range.map(models::number);
+        let [low, high] = range.map(figures::number);
         let is_empty = |layer: &Layer| layer.polygons.0.is_empty() && layer.lines.0.is_empty();
         let is_sound = |triangle: &[u32; 3]| {
             triangle

@@ -11,8 +11,9 @@ use outcode::{Clipper, Grid};
 use serde_json::{Value, json};
 
 use crate::console::{self, WrongUsage};
+use crate::figures;
 use crate::flags::{CapFlags, EngineFlag, engine_name, numbers, output_format};
-use crate::models::{self, Source};
+use crate::models::Source;
 use crate::streams::is_standard;
 use crate::words::grouped;
 
@@ -27,15 +28,12 @@ pub struct Arguments {
     /// Divide the model's bounding box into this many cells; at most 1,048,576 in all
     #[arg(long, group = "grid", value_name = "nx,ny,nz", value_parser = counts)]
     count: Option<[u32; 3]>,
-    /// Or into cells of this size
+    /// Use cells of this size
     #[arg(long, group = "grid", value_name = "sx,sy,sz", allow_hyphen_values = true, value_parser = numbers::<3>)]
     size: Option<[f64; 3]>,
     /// The low corner of cell 0,0,0 [default: the model's]
     #[arg(long, conflicts_with = "count", value_name = "x,y,z", allow_hyphen_values = true, value_parser = numbers::<3>)]
     origin: Option<[f64; 3]>,
-    /// Close the cuts with flat faces, so that each tile is a solid
-    #[arg(long)]
-    cap: bool,
     #[command(flatten)]
     caps: CapFlags,
     /// What does the clipping
@@ -90,11 +88,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let mut written = Written::default();
     console::with_progress("tiling", |progress| {
-        for tile in model.tiles(
-            &clipper,
-            &grid,
-            arguments.cap.then(|| arguments.caps.material()),
-        ) {
+        for tile in model.tiles(&clipper, &grid, arguments.caps.material()) {
             let tile = tile?;
             arguments.write(&tile, format, &mut written)?;
             let axes = grid.cells().into_iter().zip(tile.cell).rev();
@@ -163,7 +157,7 @@ impl Arguments {
                 self.origin.map_or(low, DVec3::from),
             ),
         };
-        let grid = grid.map_err(|error| WrongUsage(error.to_string()))?;
+        let grid = grid.map_err(WrongUsage::of)?;
         for (cells, place) in grid.cells().into_iter().zip(PLACES) {
             let count = cells.end - cells.start;
             ensure!(
@@ -211,7 +205,7 @@ impl Arguments {
             written.files.push(json!({
                 "file": name,
                 "cell": tile.cell,
-                "bounds": models::bounds_to_json(model.bounds()),
+                "bounds": figures::bounds_to_json(model.bounds()),
                 "triangles": model.triangles().len(),
                 "lines": model.lines().len(),
                 "points": model.points().len(),

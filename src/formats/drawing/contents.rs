@@ -53,8 +53,11 @@ impl Drawing {
         let mut drawing = Self::default();
         for (index, geometry) in geometries.into_iter().enumerate() {
             let place = format!("geometry {index}");
-            let mut points = strokes(&geometry).into_iter().flatten();
-            if !points.all(|point| point.x.is_finite() && point.y.is_finite()) {
+            let is_finite = |point: &Coord| point.x.is_finite() && point.y.is_finite();
+            if !strokes(&geometry)
+                .iter()
+                .all(|stroke| stroke.coords().all(is_finite))
+            {
                 let failure = Failure::new("a coordinate is not finite").within(place);
                 return Err(Error::invalid_input(failure));
             }
@@ -149,23 +152,19 @@ impl Drawing {
         Ok(self)
     }
 
-    /// The union of its polygons and filled shapes, as a window to clip by.
+    /// The union of its polygons and filled shapes, as a window to clip `subject` by. If both are SVG and
+    /// state their sizes, their pages are laid one on the other at true scale.
     ///
     /// # Errors
     ///
     /// If it has none, or as [`Window::new`].
-    pub fn to_window(&self) -> Result<Window, Error> {
-        self.to_window_for(self)
-    }
-
-    /// As [`to_window`](Self::to_window), in the units of `subject`. If both are SVG and state their
-    /// sizes, their pages are laid one on the other at true scale.
-    ///
-    /// # Errors
-    ///
-    /// As [`to_window`](Self::to_window).
     pub fn to_window_for(&self, subject: &Self) -> Result<Window, Error> {
-        let mut areas = Vec::from_iter(self.geometries.iter().flat_map(leaves).flat_map(polygons));
+        let mut areas = Vec::from_iter(
+            self.geometries
+                .iter()
+                .flat_map(leaves)
+                .flat_map(|leaf| polygons(leaf).into_owned()),
+        );
         if areas.is_empty() {
             let cause = "a window needs a polygon or a filled shape, and this has none";
             return Err(self.error(Failure::unsupported(cause)));

@@ -9,10 +9,10 @@ use crate::formats::limits::Budget;
 const BYTES: f64 = 1024.0;
 
 /// Pairs of edges that are tried for each edge, at most.
-const EFFORT: usize = 4;
+const EFFORT: u64 = 4;
 
 /// Pairs that each trial stands for, at least.
-const WEIGHT: usize = 256;
+const WEIGHT: u64 = 256;
 
 /// The count is from a sample of the pairs of edges, which is the same on every run.
 pub fn charge<'a>(
@@ -20,15 +20,16 @@ pub fn charge<'a>(
     budget: &mut Budget,
 ) -> Result<()> {
     let edges = Vec::from_iter(rings.into_iter().flat_map(|ring| ring.0.array_windows()));
-    let pairs = edges.len().saturating_mul(edges.len()) / 2;
-    let trials = (pairs / WEIGHT).min(EFFORT * edges.len());
+    let count = edges.len() as u64;
+    let pairs = count.saturating_mul(count) / 2;
+    let trials = (pairs / WEIGHT).min(EFFORT * count);
     // Knuth's linear congruential generator, of which the high bits are good.
     let mut state = 0u64;
     let mut any_edge = || {
         state = state
             .wrapping_mul(6_364_136_223_846_793_005)
             .wrapping_add(1_442_695_040_888_963_407);
-        *edges[((u128::from(state) * edges.len() as u128) >> 64) as usize]
+        *edges[((u128::from(state) * u128::from(count)) >> 64) as usize]
     };
     let hits = (0..trials)
         .map(|_| [any_edge(), any_edge()])

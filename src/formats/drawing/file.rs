@@ -1,13 +1,15 @@
 //! Reading and writing a drawing, in whichever format.
 
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
+use super::feature::Feature;
 use super::geometry::{leaves, rings};
 use super::options::{DrawingFormat, DrawingOptions};
+use super::shape::{Position, Shape};
 use super::{Drawing, crossings, geojson, svg_read, svg_write, wkt_read, wkt_write};
 use crate::formats::error::{Error, ErrorKind, Failure, Result, Warnings};
-use crate::formats::file::{INPUT, OUTPUT};
+use crate::formats::file::{INPUT, write_stream};
 use crate::formats::limits::Budget;
 use crate::formats::{encoding, input, write_whole};
 
@@ -18,7 +20,7 @@ impl Drawing {
     ///
     /// # Errors
     ///
-    /// If the file cannot be opened, is broken or is past a size limit.
+    /// If the file cannot be opened, is not a regular file, is broken or is past a size limit.
     pub fn read(
         path: impl AsRef<Path>,
         options: DrawingOptions,
@@ -81,11 +83,7 @@ impl Drawing {
         stream: impl Write,
         format: DrawingFormat,
     ) -> Result<Vec<String>, Error> {
-        let mut stream = BufWriter::new(stream);
-        let written = self
-            .encode(format, &mut stream)
-            .and_then(|()| stream.flush());
-        written.map_err(|error| Error::new(Path::new(OUTPUT), error))?;
+        write_stream(stream, |file| self.encode(format, file))?;
         Ok(self.losses(format))
     }
 
@@ -106,9 +104,15 @@ impl Drawing {
                 .iter()
                 .filter_map(|feature| feature.valued.as_ref())
         };
+        let has_properties = |feature: &Feature| {
+            (feature.members.values()).any(|value| !matches!(value.get(), "null" | "{}"))
+        };
+        let has_m_alone = |position: &Position| position.values.map(f64::is_nan) == [true, false];
         let losses = [
             (
-                self.format.is_some_and(is_json) && !is_json(format),
+                self.format.is_some_and(is_json)
+                    && !is_json(format)
+                    && self.features.iter().any(has_properties),
                 "only GeoJSON holds the features' properties",
             ),
             (
@@ -128,7 +132,7 @@ impl Drawing {
                 "SVG cannot hold z and m coordinates",
             ),
             (
-                is_json(format) && valued().any(|shape| shape.has_values() == [false, true]),
+                is_json(format) && valued().flat_map(Shape::positions).any(has_m_alone),
                 "GeoJSON cannot hold m coordinates with no z",
             ),
         ];

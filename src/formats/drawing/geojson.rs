@@ -2,10 +2,11 @@
 //! number is rounded and no member is lost.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use geo_types::Geometry;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::json;
 use serde_json::value::RawValue;
 
@@ -143,7 +144,7 @@ impl Reader<'_> {
     fn feature(&mut self, mut members: Members, place: String) -> Result<()> {
         let of_geometry = members
             .get("geometry")
-            .map(|text| parse::<Members>(text.get()));
+            .map(|text| parse::<BTreeMap<String, IgnoredAny>>(text.get()));
         let shape = match of_geometry {
             None if members.contains_key("coordinates") => {
                 return Err(

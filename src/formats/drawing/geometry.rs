@@ -1,4 +1,6 @@
-//! Questions about a geometry of any kind, which the writers share.
+//! Questions about a geometry of any kind.
+
+use std::borrow::Cow;
 
 use geo_types::{Coord, Geometry, GeometryCollection, LineString, Polygon};
 
@@ -26,31 +28,32 @@ pub fn is_empty(geometry: &Geometry) -> bool {
 }
 
 /// The polygons of a geometry that is not a collection. Lines and points have none.
-pub fn polygons(leaf: &Geometry) -> Vec<Polygon> {
+pub fn polygons(leaf: &Geometry) -> Cow<'_, [Polygon]> {
     match leaf {
-        Geometry::Polygon(polygon) => vec![polygon.clone()],
-        Geometry::MultiPolygon(polygons) => polygons.0.clone(),
-        Geometry::Rect(rect) => vec![rect.to_polygon()],
-        Geometry::Triangle(triangle) => vec![triangle.to_polygon()],
-        _ => Vec::new(),
+        Geometry::Polygon(polygon) => std::slice::from_ref(polygon).into(),
+        Geometry::MultiPolygon(polygons) => (&polygons.0).into(),
+        Geometry::Rect(rect) => vec![rect.to_polygon()].into(),
+        Geometry::Triangle(triangle) => vec![triangle.to_polygon()].into(),
+        _ => Cow::default(),
     }
 }
 
 /// What a pen would draw: rings, lines, and each point as a line of no length.
-pub fn strokes(geometry: &Geometry) -> Vec<LineString> {
-    let dot = |point: Coord| LineString(vec![point; 2]);
-    let rings = |polygon: Polygon| {
-        let (shell, holes) = polygon.into_inner();
-        [shell].into_iter().chain(holes)
-    };
+pub fn strokes(geometry: &Geometry) -> Vec<Cow<'_, LineString>> {
+    let dot = |point: Coord| Cow::Owned(LineString(vec![point; 2]));
     let mut strokes = match geometry {
         Geometry::Point(point) => vec![dot(point.0)],
         Geometry::MultiPoint(points) => points.iter().map(|point| dot(point.0)).collect(),
-        Geometry::Line(line) => vec![line.into()],
-        Geometry::LineString(line) => vec![line.clone()],
-        Geometry::MultiLineString(lines) => lines.0.clone(),
+        Geometry::Line(line) => vec![Cow::Owned(line.into())],
+        Geometry::LineString(line) => vec![Cow::Borrowed(line)],
+        Geometry::MultiLineString(lines) => lines.iter().map(Cow::Borrowed).collect(),
         Geometry::GeometryCollection(members) => members.iter().flat_map(strokes).collect(),
-        area => polygons(area).into_iter().flat_map(rings).collect(),
+        Geometry::Polygon(_) | Geometry::MultiPolygon(_) => {
+            rings(geometry).map(Cow::Borrowed).collect()
+        }
+        Geometry::Rect(_) | Geometry::Triangle(_) => {
+            vec![Cow::Owned(polygons(geometry)[0].exterior().clone())]
+        }
     };
     strokes.retain(|stroke| !stroke.0.is_empty());
     strokes
@@ -86,7 +89,7 @@ pub fn like(original: &Geometry, clipped: Geometry) -> Geometry {
     }
 }
 
-/// The rings of a geometry that is not a collection, where it lends them.
+/// The rings of a Polygon or a MultiPolygon. Other kinds give none.
 pub fn rings(leaf: &Geometry) -> impl Iterator<Item = &LineString> {
     let polygons = match leaf {
         Geometry::Polygon(polygon) => std::slice::from_ref(polygon),

@@ -10,6 +10,7 @@ mod options;
 mod shape;
 mod svg_document;
 mod svg_page;
+pub(super) mod svg_path;
 mod svg_read;
 mod svg_size;
 mod svg_style;

@@ -7,6 +7,7 @@ use geo_types::{Coord, Geometry, LineString, Rect};
 use super::Drawing;
 use super::feature::{Feature, Group};
 use super::geometry::{is_empty, leaves, polygons, strokes};
+use super::svg_path::{NAMESPACES, extent, trace};
 use crate::planar::{Viewport, double_area};
 
 /// The longer side of a page made to fit, and the margin around it, in pixels.
@@ -31,10 +32,9 @@ pub fn write(drawing: &Drawing, file: &mut dyn Write) -> io::Result<()> {
         view_box.min(),
         [view_box.width(), view_box.height()].map(|side| side as f32),
     );
-    let namespaces = r#"xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape""#;
     writeln!(
         file,
-        r#"<svg {namespaces}{attributes} viewBox="{x} {y} {width} {height}">"#
+        r#"<svg {NAMESPACES}{attributes} viewBox="{x} {y} {width} {height}">"#
     )?;
 
     let mut open: &[Group] = &[];
@@ -90,36 +90,19 @@ fn path(
     };
     write!(file, r#"<path{style}{rule} d=""#)?;
     for line in strokes(leaf) {
-        // A dot stays a line of no length, which more programs draw than an empty loop.
-        let is_loop = line.is_closed() && line.0.len() > 2;
-        let drawn = line.0.len() - usize::from(is_loop);
-        for (index, &point) in line.0[..drawn].iter().enumerate() {
-            let Coord { x, y } = viewport.map_or(point, |viewport| viewport.map(point));
-            // SVG's readers work in f32, and so did ours.
-            write!(
-                file,
-                "{}{} {}",
-                if index == 0 { 'M' } else { 'L' },
-                x as f32,
-                y as f32
-            )?;
-        }
-        write!(file, "{}", if is_loop { "Z" } else { "" })?;
+        trace(
+            &line,
+            |point| viewport.map_or(point, |viewport| viewport.map(point)),
+            file,
+        )?;
     }
     writeln!(file, r#""/>"#)
 }
 
 /// A page for a drawing that has none, and the map onto it. Map coordinates would not fit in f32.
 fn fit(drawing: &Drawing) -> (Rect, Option<Viewport>) {
-    let points = drawing.geometries.iter().flat_map(strokes).flatten();
-    let widen = |rect: Rect, point: Rect| {
-        let (low, high, Coord { x, y }) = (rect.min(), rect.max(), point.min());
-        Rect::new((low.x.min(x), low.y.min(y)), (high.x.max(x), high.y.max(y)))
-    };
-    let extent = points
-        .map(|point| Rect::new(point, point))
-        .reduce(widen)
-        .unwrap_or(Rect::new((0.0, 0.0), (1.0, 1.0)));
+    let lines = Vec::from_iter(drawing.geometries.iter().flat_map(strokes));
+    let extent = extent(lines.iter().flat_map(|line| line.coords().copied()));
     let longer = Some(extent.width().max(extent.height()))
         .filter(|&side| side > 0.0)
         .unwrap_or(1.0);

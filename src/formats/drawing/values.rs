@@ -127,7 +127,8 @@ impl Edges {
         positions
     }
 
-    /// Where several edges meet `point`, it came by the next that covers `step`, which it is an end of.
+    /// `point` with its z and m. If several edges pass through it, one that also holds the segment `step` is
+    /// preferred, and then the next in the ring.
     fn position(&mut self, point: Coord, step: [Coord; 2]) -> Position {
         let mut near = self.tree.nearest_neighbor_iter(point.into()).peekable();
         let reach = near.peek().map_or(0.0, |edge| edge.distance(point)) + self.rounding;

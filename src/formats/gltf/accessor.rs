@@ -53,7 +53,10 @@ impl Array<'_> {
             ));
         }
         let mut bytes = Vec::new();
-        limits::reserve(&mut bytes, self.count * self.width * size_of::<f64>())?;
+        limits::reserve(
+            &mut bytes,
+            self.count.saturating_mul(self.width * size_of::<f64>()),
+        )?;
         for (row, component) in
             (0..self.count).flat_map(|row| (0..self.width).map(move |component| (row, component)))
         {
@@ -194,7 +197,7 @@ impl<'a> Buffers<'a> {
         ))
     }
 
-    /// The number of elements, which is known not to be absurd.
+    /// The number of elements. It is refused if it is more than the bytes in the file and its buffers.
     pub fn count(&self, index: usize) -> Result<usize> {
         let count = item(&self.document.accessors, index, "accessor")?.count;
         if count > self.size {
@@ -238,7 +241,7 @@ impl<'a> Buffers<'a> {
             None => {
                 let stride = scalar.size() * width;
                 Array {
-                    bytes: limits::zeroed(count * stride)?.into(),
+                    bytes: limits::zeroed(count.saturating_mul(stride))?.into(),
                     stride,
                     count,
                     scalar,

@@ -73,7 +73,7 @@ fn meshopt(view: &MeshoptView, buffers: &[Cow<'_, [u8]>], budget: &mut Budget) -
     };
     match (&*view.mode, stride) {
         ("ATTRIBUTES", 4..=256) if stride.is_multiple_of(4) => {
-            let mut bytes = limits::zeroed(count * stride)?;
+            let mut bytes = limits::zeroed(count.saturating_mul(stride))?;
             vertexcodec::decode_vertex_buffer(&mut bytes, count, stride, packed)
                 .map_err(|cause| broken(&cause))?;
             unfilter(&mut bytes, view.filter.as_deref().unwrap_or("NONE"), stride).map(|()| bytes)

@@ -137,10 +137,10 @@ impl Flattener<'_> {
                 Some(size) => size,
                 None => *sizes[placement.mesh].insert(self.mesh_size(placement.mesh)?),
             };
-            let groupings = self.document.meshes[placement.mesh].primitives.len()
-                * (size_of::<Grouping>() + placement.name.len());
+            let groupings = self.document.meshes[placement.mesh].primitives.len() as f64
+                * (size_of::<Grouping>() + placement.name.len()) as f64;
             budget.spend(
-                own_vertices * vertex_size + other_bytes + groupings as f64,
+                own_vertices * vertex_size + other_bytes + groupings,
                 COPIED_OUT,
             )?;
             vertices += own_vertices;
@@ -311,16 +311,18 @@ impl Flattener<'_> {
     }
 
     fn finish(self) -> Model {
-        let mut coordinates = Coordinates::from_untyped(self.world);
+        let singles = |world: &[[f64; 3]]| {
+            Coordinates::from_singles(world.iter().map(|point| point.map(|x| x as f32)).collect())
+        };
         // The file holds singles, unless a transform has carried them far away.
-        if let Some(world) = coordinates
-            .exact
-            .as_ref()
-            .filter(|_| !(self.moved && coordinates.double))
-        {
-            coordinates =
-                Coordinates::from_singles(world.iter().map(|p| p.map(|x| x as f32)).collect());
-        }
+        let coordinates = match self.moved {
+            false => singles(&self.world),
+            true => {
+                let moved = Coordinates::from_untyped(self.world);
+                let near = moved.exact.as_deref().filter(|_| !moved.double);
+                near.map(singles).unwrap_or(moved)
+            }
+        };
         Model {
             coordinates,
             ..self.model

@@ -1,5 +1,7 @@
 //! glTF's materials, textures and images, to and from a [`Library`].
 
+use std::sync::Arc;
+
 use std::collections::BTreeSet;
 
 use glam::DAffine2;
@@ -54,6 +56,7 @@ pub fn carries(extension: &str) -> bool {
 pub fn import(document: &Document, buffers: &Buffers, input: &mut Input) -> Library {
     let mut library = Library::default();
     let (mut images, mut textures) = (FxHashMap::default(), Vec::new());
+    let samplers = Vec::from_iter(document.samplers.iter().cloned().map(Arc::new));
     for texture in &document.textures {
         let alternatives = ENCODINGS
             .iter()
@@ -75,8 +78,7 @@ pub fn import(document: &Document, buffers: &Buffers, input: &mut Input) -> Libr
             })
         });
         textures.push(image.map(|image| {
-            let sampler =
-                index(&texture["sampler"]).and_then(|sampler| document.samplers.get(sampler));
+            let sampler = index(&texture["sampler"]).and_then(|sampler| samplers.get(sampler));
             library.textures.push(Texture {
                 image,
                 sampler: sampler.cloned(),
@@ -107,7 +109,14 @@ fn import_image(
     ) {
         (Some(Uri::File(file)), _) => Ok(input.image(&file, library)),
         (Some(Uri::Data(bytes)), _) => library.add_image(name, &bytes).map(Some),
-        (None, Some(view)) => library.add_image(name, buffers.view(view)?.0).map(Some),
+        (None, Some(view)) => {
+            // Any number of images may name one view.
+            let bytes = buffers.view(view)?.0;
+            input
+                .budget
+                .spend(bytes.len() as f64, "with its images copied out")?;
+            library.add_image(name, bytes).map(Some)
+        }
         (None, None) => Err(Failure::new("it has no data")),
     }
 }
@@ -325,7 +334,7 @@ impl Exporter {
             self.extensions_required.insert(extension.into());
         }
         if let Some(sampler) = sampler {
-            json["sampler"] = intern(&mut self.samplers, sampler.clone()).into();
+            json["sampler"] = intern(&mut self.samplers, Value::clone(sampler)).into();
         }
         Some(intern(&mut self.textures, json))
     }

@@ -198,9 +198,7 @@ impl Writer<'_> {
         let (mut indices, mut vertices) = (Vec::new(), Vec::new());
         for GroupedRange { kind, rows, .. } in ranges {
             let corners = kind.corners();
-            for primitive in
-                model.of(*kind).indices[rows.start * corners..rows.end * corners].chunks(corners)
-            {
+            for primitive in model.indices_of(*kind, rows).chunks(corners) {
                 if primitive
                     .iter()
                     .all(|&vertex| Vec3::from(model.positions()[vertex as usize]).is_finite())

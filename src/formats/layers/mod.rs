@@ -4,7 +4,7 @@ mod dxf;
 mod geojson;
 mod svg;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use geo_types::{Coord, LineString, MultiLineString, MultiPolygon};
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::coordinates::Coordinates;
 use super::error::{Error, Failure};
-use super::file::OUTPUT;
+use super::file::{OUTPUT, write_stream};
 use super::model::{Grouping, Model};
 use super::{Format, write_whole};
 use crate::geometry::direction;
@@ -162,8 +162,8 @@ impl Layers {
         &self.layers
     }
 
-    /// The directions of each layer's x and y, and the normal. Along z, those are the model's own. Along any
-    /// other normal, y is as near to the model's z as can be.
+    /// The unit vectors of a layer's x, its y and the normal. For the normal +z, they are the model's own axes.
+    /// For a normal that is not along z, y points as near to +z as it can.
     pub fn axes(&self) -> [DVec3; 3] {
         self.axes
     }
@@ -177,7 +177,7 @@ impl Layers {
     }
 
     /// Writes them whole or not at all, and returns any warnings. `.geojson`, `.svg` and `.dxf` get a layer for
-    /// each height, at true scale. A mesh format gets [polylines](Self::to_model).
+    /// each height, at true scale. A mesh format gets lines in 3D, with an object for each layer.
     ///
     /// # Errors
     /// If the extension is none of those, or the file cannot be written.
@@ -191,22 +191,23 @@ impl Layers {
     /// As [`write`](Self::write), to a stream.
     ///
     /// # Errors
-    /// If the stream fails. It may then have a part of the layers.
+    /// If the format holds no lines, or the stream fails. It may then have a part of the layers.
     pub fn write_to(
         &self,
         stream: impl Write + Send,
         format: LayerFormat,
     ) -> Result<Vec<String>, Error> {
-        if let LayerFormat::Mesh(format) = format {
-            return self.to_model().write_to(stream, format);
+        match format {
+            LayerFormat::Mesh(format) if holds_lines(format) => {
+                self.to_model().write_to(stream, format)
+            }
+            LayerFormat::Mesh(_) => {
+                let failure =
+                    Failure::unsupported("layers are lines, which STL and 3MF cannot hold");
+                Err(Error::new(Path::new(OUTPUT), failure))
+            }
+            flat => write_stream(stream, |file| self.encode(flat, file)).map(|()| Vec::new()),
         }
-        let mut stream = BufWriter::new(stream);
-        let written = self
-            .encode(format, &mut stream)
-            .and_then(|()| stream.flush());
-        written
-            .map(|()| Vec::new())
-            .map_err(|error| Error::new(Path::new(OUTPUT), error))
     }
 
     /// For the flat formats.
@@ -219,7 +220,7 @@ impl Layers {
     }
 
     /// The layers' outlines as lines in 3D, with an object for each layer.
-    pub fn to_model(&self) -> Model {
+    fn to_model(&self) -> Model {
         let (mut model, mut points, mut indices) = (Model::default(), Vec::new(), Vec::new());
         for (number, layer) in self
             .layers
@@ -258,15 +259,17 @@ fn corners(stroke: &LineString) -> &[Coord] {
     &stroke.0[..stroke.0.len() - usize::from(stroke.is_closed())]
 }
 
+fn holds_lines(format: Format) -> bool {
+    !matches!(format, Format::Stl | Format::StlText | Format::ThreeMf)
+}
+
 fn format_of(path: &Path) -> Result<LayerFormat, Error> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     match (extension.to_str(), Format::from_path(path)) {
         (Some("geojson" | "json"), _) => Ok(LayerFormat::GeoJson),
         (Some("svg"), _) => Ok(LayerFormat::Svg),
         (Some("dxf"), _) => Ok(LayerFormat::Dxf),
-        (_, Ok(format)) if !matches!(format, Format::Stl | Format::ThreeMf) => {
-            Ok(LayerFormat::Mesh(format))
-        }
+        (_, Ok(format)) if holds_lines(format) => Ok(LayerFormat::Mesh(format)),
         _ => Err(Error::new(
             path,
             Failure::unsupported(

@@ -2,52 +2,34 @@
 
 use std::io::{self, Write};
 
-use geo_types::LineString;
+use geo_types::{Coord, LineString};
 use glam::DVec2;
 
-use super::{Layer, corners};
+use super::Layer;
+use crate::formats::drawing::svg_path::{NAMESPACES, extent, trace};
 
 /// The width of a line, as a share of the drawing's longer side.
 const STROKE: f64 = 0.001;
 
 pub fn write(layers: &[Layer], file: &mut dyn Write) -> io::Result<()> {
-    let points = layers
-        .iter()
-        .flat_map(Layer::strokes)
-        .flatten()
-        .map(|point| DVec2::new(point.x, point.y));
-    let widen = |(low, high): (DVec2, DVec2), (point, _)| (low.min(point), high.max(point));
-    let (low, high) = points
-        .map(|point| (point, point))
-        .reduce(widen)
-        .unwrap_or((DVec2::ZERO, DVec2::ONE));
+    let extent = extent(layers.iter().flat_map(Layer::strokes).flatten().copied());
+    let [low, high] = [extent.min(), extent.max()].map(|corner| DVec2::from(corner.x_y()));
     let stroke = STROKE * (high - low).max_element();
     let (low, high) = (low - 5.0 * stroke, high + 5.0 * stroke);
 
     // The page starts at the drawing's corner, since SVG's readers work in f32. Its y runs down.
+    let place = |point: Coord| Coord::from([point.x - low.x, high.y - point.y]);
     let path =
         |file: &mut dyn Write, style: &str, strokes: &mut dyn Iterator<Item = &LineString>| {
             write!(file, r#"<path {style} d=""#)?;
             for stroke in strokes {
-                for (index, point) in corners(stroke).iter().enumerate() {
-                    write!(
-                        file,
-                        "{}{} {}",
-                        if index == 0 { 'M' } else { 'L' },
-                        (point.x - low.x) as f32,
-                        (high.y - point.y) as f32
-                    )?;
-                }
-                write!(file, "{}", if stroke.is_closed() { "Z" } else { "" })?;
+                trace(stroke, place, file)?;
             }
             writeln!(file, r#""/>"#)
         };
 
     let ([width, height], stroke) = ((high - low).as_vec2().to_array(), stroke as f32);
-    write!(
-        file,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:inkscape="http://www.inkscape.org/namespaces/inkscape""#
-    )?;
+    write!(file, "<svg {NAMESPACES}")?;
     write!(
         file,
         r#" width="{width}mm" height="{height}mm" viewBox="0 0 {width} {height}""#

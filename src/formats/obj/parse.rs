@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::formats::error::{ErrorKind, Failure, Result};
+use crate::formats::error::{Failure, Result};
 use crate::formats::input::Input;
 use crate::formats::limits;
 
@@ -215,12 +215,9 @@ impl Parser<'_> {
                 .scanner
                 .expected(&format!("at least {} indices", kind.corners())));
         }
-        if kind == Primitive::Triangles && corners > limits::CORNERS {
-            let cause = format!(
-                "{corners} corners are more than the limit of {}",
-                limits::CORNERS
-            );
-            return Err(self.scanner.failure(cause).of_kind(ErrorKind::TooLarge));
+        if kind == Primitive::Triangles {
+            let checked = limits::check(corners, limits::CORNERS, "corners");
+            checked.map_err(|failure| failure.placed(self.scanner.at))?;
         }
         match self.chunk.events.last_mut() {
             Some(Event::Shapes {

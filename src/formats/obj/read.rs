@@ -48,7 +48,7 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     }
     let mut builder = Builder::new(model);
     for chunk in chunks {
-        builder.add(chunk, input);
+        builder.add(chunk, input)?;
     }
     Ok(builder.finish())
 }
@@ -192,7 +192,7 @@ impl Builder {
         }
     }
 
-    fn add(&mut self, chunk: Chunk, input: &mut Input) {
+    fn add(&mut self, chunk: Chunk, input: &mut Input) -> Result<()> {
         let mut rest = &chunk.corners[..];
         for event in chunk.events {
             match event {
@@ -203,7 +203,11 @@ impl Builder {
                 } => {
                     let shapes;
                     (shapes, rest) = rest.split_at(corners * count);
+                    let known = self.model.groupings.len();
                     self.add_shapes(kind, corners, shapes);
+                    if let Some(new) = self.model.groupings.get(known) {
+                        input.budget.spend_on_names([&new.name, &new.group])?;
+                    }
                     continue;
                 }
                 Event::Object(name) => self.grouping.name = name,
@@ -220,6 +224,7 @@ impl Builder {
             }
             self.part_number = None;
         }
+        Ok(())
     }
 
     /// A material that no library defines keeps its name.

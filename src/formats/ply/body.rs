@@ -169,8 +169,9 @@ impl<'a> Body<'a> {
             stride = stride.checked_add(width.checked_mul(property.scalar.size())?)?;
         }
         let rows = rest.get(..element.count.checked_mul(stride)?)?;
+        let task_bytes = stride.checked_mul(TASK_ROWS)?;
         let same_in_every_row = |&(offset, first): &(usize, &[u8])| {
-            rows.par_chunks(TASK_ROWS * stride).all(|task| {
+            rows.par_chunks(task_bytes).all(|task| {
                 let matches = |(i, byte)| {
                     task[offset + i..]
                         .iter()

@@ -9,6 +9,7 @@ use crate::formats::encoding;
 use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::limits;
+use crate::formats::limits::Budget;
 use crate::formats::material::Material;
 use crate::formats::model::{Grouping, Model, first_bad_index};
 use crate::formats::polygon::{self, Triangulator};
@@ -282,6 +283,7 @@ fn read_faces(mut table: Table, model: &mut Model, input: &mut Input) -> Result<
             (0..count).map(|face| (list.length(face), uvs.length(face))),
             &uvs,
             model,
+            &mut input.budget,
         )?;
     }
     let columns = table.into_columns(input);
@@ -306,17 +308,33 @@ fn read_faces(mut table: Table, model: &mut Model, input: &mut Input) -> Result<
         triangulator.triangulate(model.positions(), polygon, &mut indices);
         sources.resize(indices.len() / 3, face as u32);
     }
-    set_triangles(model, indices, &columns, &sources);
-    Ok(())
+    set_triangles(model, indices, &columns, &sources, &mut input.budget)
 }
 
 /// Each triangle takes the properties of the row that `sources` gives for it.
-fn set_triangles(model: &mut Model, indices: Vec<u32>, columns: &[Column], sources: &[u32]) {
+fn set_triangles(
+    model: &mut Model,
+    indices: Vec<u32>,
+    columns: &[Column],
+    sources: &[u32],
+    budget: &mut Budget,
+) -> Result<()> {
+    pay_for_rows(sources.len(), columns, budget)?;
     model.set_indices(Primitive::Triangles, indices);
     model.of_mut(Primitive::Triangles).columns = columns
         .iter()
         .map(|column| column.gather(sources))
         .collect();
+    Ok(())
+}
+
+/// One row of the file is copied for each triangle of its face, or for each side of a seam.
+fn pay_for_rows(rows: usize, columns: &[Column], budget: &mut Budget) -> Result<()> {
+    let row_size: usize = columns.iter().map(Column::row_size).sum();
+    budget.spend(
+        rows as f64 * row_size as f64,
+        "with its properties copied out",
+    )
 }
 
 /// Moves texture coordinates from the corners to the vertices. `lengths` has the number of corners
@@ -326,6 +344,7 @@ fn split_by_uv(
     lengths: impl Iterator<Item = (usize, usize)>,
     uvs: &Field,
     model: &mut Model,
+    budget: &mut Budget,
 ) -> Result<()> {
     let mut splitter = Splitter::new(model.coordinates.len());
     let (mut corners, mut values) = (corners.iter_mut(), uvs.values());
@@ -346,6 +365,7 @@ fn split_by_uv(
         }
     }
     model.columns.retain(|column| column.role != Role::Uv(0));
+    pay_for_rows(splitter.originals.len(), &model.columns, budget)?;
     model.gather_vertices(&splitter.originals);
     let uvs = splitter
         .attributes
@@ -371,8 +391,8 @@ fn read_strips(mut table: Table, model: &mut Model, input: &mut Input) -> Result
     if let Some((at, failure)) = first_bad_index(&indices, model.coordinates.len()) {
         return Err(failure.within(format_args!("tristrips {}", sources[at / 3])));
     }
-    set_triangles(model, indices, &table.into_columns(input), &sources);
-    Ok(())
+    let columns = table.into_columns(input);
+    set_triangles(model, indices, &columns, &sources, &mut input.budget)
 }
 
 /// Makes a material and a grouping of each texture.

@@ -1,5 +1,6 @@
 //! The zip file around a 3MF model, by the Open Packaging Conventions. A file in it is a *part*.
 
+use std::borrow::Cow;
 use std::io::{Cursor, Read, Write};
 
 use rustc_hash::FxHashMap;
@@ -103,7 +104,7 @@ impl<'a> Package<'a> {
     pub fn text(&mut self, name: &str, budget: &mut Budget) -> Result<String> {
         let bytes = self.bytes(name, budget)?;
         let bytes = match encoding::decode(&bytes) {
-            same if same.len() == bytes.len() => bytes,
+            Cow::Borrowed(same) if same.len() == bytes.len() => bytes,
             decoded => decoded.into_owned(),
         };
         String::from_utf8(bytes)

@@ -122,10 +122,9 @@ fn size_of_copy<'a>(
         return Ok(size);
     }
     let own = object(parts, name)?;
-    let corners = own.vertices.len() + 3 * own.paints.len();
-    let mut size = (48 * corners
-        + 12 * own.triangles.len()
-        + 2 * (size_of::<Grouping>() + own.name.len())) as f64;
+    let corners = own.vertices.len() as f64 + 3.0 * own.paints.len() as f64;
+    let grouping = 2.0 * (size_of::<Grouping>() + own.name.len()) as f64;
+    let mut size = 48.0 * corners + 12.0 * own.triangles.len() as f64 + grouping;
     for component in &own.components {
         size += size_of_copy(parts, name_of(name.0, component), depth + 1, sizes)?;
     }
@@ -212,13 +211,17 @@ impl<'a> Builder<'a, '_> {
         for (number, triangle) in object.triangles.iter().enumerate() {
             let (material, looks) =
                 self.paint(part, object.paints.get(number).copied().flatten())?;
-            let number = *groupings.entry(material).or_insert_with(|| {
+            let new = self.model.groupings.len();
+            let number = *groupings.entry(material).or_insert(new);
+            if number == new {
+                self.input
+                    .budget
+                    .spend_on_names([&grouping.name, &grouping.group])?;
                 self.model.groupings.push(Grouping {
                     material,
                     ..grouping.clone()
                 });
-                self.model.groupings.len() - 1
-            });
+            }
             let faces = self.model.of_mut(Primitive::Triangles);
             faces.begin_run(faces.indices.len() / 3, Some(number));
             faces.indices.extend(
@@ -345,14 +348,8 @@ impl<'a> Builder<'a, '_> {
 
 /// A material's factors are linear, as in glTF.
 fn base_material((name, colour): &(String, [u8; 4])) -> Material {
-    let [red, green, blue, opacity] = colour.map(|level| f64::from(level) / 255.0);
     Material {
-        colour: [
-            colour::to_linear(red),
-            colour::to_linear(green),
-            colour::to_linear(blue),
-            opacity,
-        ],
+        colour: colour::to_linear_rgba(colour.map(|level| f64::from(level) / 255.0)),
         ..Material::named(name)
     }
 }

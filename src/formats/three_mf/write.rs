@@ -106,16 +106,8 @@ impl Writer<'_> {
         if !model.library.materials.is_empty() {
             writeln!(file, r#"<basematerials id="{BASES}">"#)?;
             for material in &model.library.materials {
-                let [red, green, blue, opacity] = material.colour;
-                let colour = levels(
-                    [
-                        colour::to_srgb(red),
-                        colour::to_srgb(green),
-                        colour::to_srgb(blue),
-                        opacity,
-                    ]
-                    .map(|channel| channel as f32),
-                );
+                let colour =
+                    levels(colour::to_srgb_rgba(material.colour).map(|channel| channel as f32));
                 writeln!(
                     file,
                     r##"<base name="{}" displaycolor="#{colour:08X}"/>"##,

@@ -85,3 +85,50 @@ fn with_no_report_the_next_call_fails_and_nothing_cached_is_used_again() -> Resu
     assert!(compiled > 0 && kernels(&frames) == compiled);
     Ok(())
 }
+
+#[test]
+fn a_report_that_is_dropped_passes_its_error_on() -> Result<()> {
+    let mut frames = Frames::new()?;
+    let question = frames.open_question();
+    drop(frames.next()?);
+    question.send(Err(Error::OutOfMemory)).unwrap();
+    assert_eq!(frames.next().err(), Some(Error::OutOfMemory));
+    Ok(())
+}
+
+#[test]
+fn a_report_does_not_take_a_later_calls_error() -> Result<()> {
+    let mut frames = Frames::new()?;
+    let report = frames.next()?;
+    frames
+        .open_question()
+        .send(Err(Error::OutOfMemory))
+        .unwrap();
+    assert_eq!(report.wait()?.counts().accepted, 3);
+    assert_eq!(frames.next().err(), Some(Error::OutOfMemory));
+    Ok(())
+}
+
+#[test]
+fn boxes_from_before_an_error_are_refused_until_they_are_fitted_again() -> Result<()> {
+    let mut frames = Frames::new()?;
+    let prepare = |Frames { gpu, mesh, .. }: &mut Frames| {
+        gpu.context.submit(|encoder| gpu.prepare(encoder, mesh))
+    };
+    prepare(&mut frames)?;
+    frames
+        .open_question()
+        .send(Err(Error::OutOfMemory))
+        .unwrap();
+    assert_eq!(frames.next().err(), Some(Error::OutOfMemory));
+    assert!(
+        frames
+            .next()
+            .unwrap_err()
+            .to_string()
+            .contains("prepare the mesh again")
+    );
+    prepare(&mut frames)?;
+    assert_eq!(frames.next()?.wait()?.counts().accepted, 3);
+    Ok(())
+}

@@ -1,8 +1,9 @@
 //! Many parallel sections in one pass, at the cost of the mesh plus the output.
 //!
 //! Each vertex gets a *level*: the number of planes that it is above. A triangle then crosses just the planes
-//! from its lowest level to its highest, and is listed for the *bands* of planes that those are in. No vertex is ever on a plane, so each
-//! crossing is one segment from one edge to another, and segments are joined by those edges.
+//! from its lowest level to its highest. It is listed for each *band*, a run of consecutive planes, that those are in.
+//! A vertex on a plane counts as below it, so each crossing is one segment from one edge to another, and
+//! segments are joined by those edges.
 
 mod stack;
 mod trace;
@@ -35,7 +36,8 @@ impl Clipper {
     ///
     /// # Errors
     /// [`Error::BadPlane`] if `normal` has no direction or a height is not finite, [`Error::Unsupported`]
-    /// for lines and points, [`Error::BadIndex`], and [`Error::TooLarge`] past 2³⁰ segments.
+    /// for lines and points, [`Error::BadIndex`], and [`Error::TooLarge`] past 2³⁰ segments, or
+    /// 2²⁶ on a 32-bit target.
     pub fn sections(
         &self,
         mesh: &Mesh<'_>,
@@ -58,8 +60,10 @@ fn sections(
         return Err(bad_plane(height));
     } else if mesh.primitive != Primitive::Triangles {
         return Err(Error::Unsupported("only triangles have sections".into()));
-    } else if heights.len() >= MOST_SEGMENTS {
-        return Err(Error::TooLarge("there are more than 2³⁰ heights".into()));
+    } else if heights.len() as u64 >= MOST_SEGMENTS {
+        return Err(Error::TooLarge(format!(
+            "there must be fewer than {MOST_SEGMENTS} heights"
+        )));
     }
     let mut order = Vec::from_iter(0..heights.len());
     order.sort_by(|&a, &b| heights[a].total_cmp(&heights[b]));

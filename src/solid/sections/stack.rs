@@ -10,8 +10,8 @@ use crate::geometry::{Extent, MeshData};
 use crate::slices::starts;
 use crate::solid::vertices::NONE;
 
-/// This many take 12 GiB as points.
-pub const MOST_SEGMENTS: usize = 1 << 30;
+/// This many take 12 GiB as points; or where addresses have 32 bits, 768 MiB.
+pub const MOST_SEGMENTS: u64 = if usize::BITS < 64 { 1 << 26 } else { 1 << 30 };
 
 /// Vertices or triangles that one thread takes at least.
 const TASK: usize = 1 << 14;
@@ -107,7 +107,7 @@ impl<'a> Stack<'a> {
                         vertex_count: mesh.points.len,
                     });
                 };
-                segments += span.len();
+                segments += span.len() as u64;
                 if segments <= MOST_SEGMENTS {
                     counts[bands(span)].iter_mut().for_each(|count| *count += 1);
                 }
@@ -117,14 +117,14 @@ impl<'a> Stack<'a> {
         // Gathered in order, so that the error is the first triangle's on every run.
         let counted: Vec<Result<_>> = runs.par_iter().map(count).collect();
         let counted = counted.into_iter().collect::<Result<Vec<_>>>()?;
-        let total: usize = counted.iter().map(|(segments, _)| segments).sum();
+        let total: u64 = counted.iter().map(|(segments, _)| segments).sum();
         if total > MOST_SEGMENTS {
             return Err(Error::TooLarge(format!(
                 "the sections have {total} segments, and the limit is {MOST_SEGMENTS}"
             )));
         }
 
-        let fill = |(run, (_, starts)): (Range<usize>, (usize, Vec<usize>))| {
+        let fill = |(run, (_, starts)): (Range<usize>, (u64, Vec<usize>))| {
             let (mut triangles, mut places) = (vec![0; starts[band_count]], starts.clone());
             for triangle in run {
                 for place in

@@ -30,12 +30,13 @@ pub struct Grid {
 
 impl Grid {
     /// The most cells that a grid may have, empty ones included.
-    pub const MAX_CELLS: u64 = 1 << 20;
+    const MAX_CELLS: u64 = 1 << 20;
 
     /// Divides a box into equal cells, numbered from zero. An axis on which the box is flat gets one.
     ///
     /// # Errors
-    /// [`Error::BadVolume`] if that is not a box or a count is zero, and [`Error::TooLarge`].
+    /// [`Error::BadVolume`] if that is not a box or a count is zero, and [`Error::TooLarge`] past
+    /// 2²⁰ cells.
     pub fn dividing(
         low: impl Into<DVec3>,
         high: impl Into<DVec3>,
@@ -59,7 +60,8 @@ impl Grid {
     /// The cells of this size that cover a box. Cell `[0, 0, 0]` starts at `origin`.
     ///
     /// # Errors
-    /// [`Error::BadVolume`] if that is not a box or a size is not above zero, and [`Error::TooLarge`].
+    /// [`Error::BadVolume`] if that is not a box or a size is not above zero, and [`Error::TooLarge`] past
+    /// 2²⁰ cells.
     pub fn covering(
         low: impl Into<DVec3>,
         high: impl Into<DVec3>,

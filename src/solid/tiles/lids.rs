@@ -9,10 +9,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::engines::Engines;
-use crate::error::{Error, Result};
-use crate::geometry::{
-    ClippedData, Extent, IndexData, Keep, MeshData, PositionData, Primitive, Volume, position_key,
-};
+use crate::error::Result;
+use crate::geometry::{ClippedData, Extent, Keep, MeshData, Volume, position_key};
 use crate::solid::bodies::{Bodies, edge_balance};
 use crate::solid::caps::Caps;
 use crate::solid::chain::{Chain, walks};
@@ -35,9 +33,7 @@ pub struct Lids<'a> {
 
 impl<'a> Lids<'a> {
     pub fn new(mesh: &MeshData<'a>) -> Result<Self> {
-        if mesh.primitive != Primitive::Triangles {
-            return Err(Error::Unsupported("only triangles bound a solid".into()));
-        }
+        mesh.check_is_triangles()?;
         let balance = |triangle: usize| {
             let [a, b, c] = [0, 1, 2].map(|corner| mesh.indices.at(3 * triangle + corner));
             edge_balance(a, b)
@@ -64,11 +60,7 @@ impl<'a> Lids<'a> {
             surface.positions.as_chunks::<3>().0,
             surface.indices.as_chunks::<3>().0,
         );
-        let own = MeshData::new(
-            Primitive::Triangles,
-            PositionData::tight(&surface.positions, 3),
-            IndexData::U32(&surface.indices),
-        );
+        let own = surface.mesh(3);
         let margin = 4.0 * self.extent.on_plane;
         let (low, high) = (
             Vec3::from(cell.rounded.low) + margin,

@@ -21,13 +21,14 @@ use super::cut::Cut;
 use super::cutting::Solid;
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Plane, Volume};
+use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, Plane, Volume};
 use crate::gpu::Waiting;
 
-/// One cut of a larger piece keeps all threads busy. A smaller one is diced all at once, its halves side by side.
+/// A piece with at most this many primitives is diced all at once, its halves on separate threads. One cut of a
+/// larger piece keeps all threads busy by itself.
 const FEW_PRIMITIVES: usize = 1 << 19;
 
-/// And only if it has this few cells, which bounds the tiles that wait to be taken.
+/// The most cells that are diced at once. It bounds the finished tiles that are held in memory.
 const FEW_CELLS: i64 = 256;
 
 type Tile<T> = ([i64; 3], T);
@@ -37,7 +38,7 @@ impl Clipper {
     /// then z.
     ///
     /// Neighbours meet bit for bit, and what lies in a wall between two goes to the higher. Tiles are cut as
-    /// they are asked for, so memory does not grow with their number. The cost grows with its logarithm.
+    /// they are asked for, so memory does not grow with their number. The time grows with its logarithm.
     ///
     /// ```
     /// use outcode::{Clipper, Grid, samples};
@@ -222,7 +223,7 @@ impl<'a> Dicer<'a> {
         );
         let (low, high) = match &self.lids {
             Some(lids) => {
-                let both = [Keep::Inside, Keep::Outside];
+                let both = [Part::Inside, Part::Outside];
                 let cut = block_on(Cut::new(
                     engines,
                     &mesh,

@@ -1,6 +1,6 @@
 //! Describes what is left after several cuts in the terms of the mesh that they began with.
 
-use crate::geometry::{Blend, ClippedData, Counts, IndexData, MeshData, PositionData};
+use crate::geometry::{Blend, ClippedData, Counts, MeshData};
 
 /// Its sources, kept vertices and blends name the whole mesh's primitives and vertices.
 pub struct Piece(ClippedData);
@@ -33,11 +33,7 @@ impl Piece {
     }
 
     pub fn mesh(&self) -> MeshData<'_> {
-        MeshData::new(
-            self.0.primitive,
-            PositionData::tight(&self.0.positions, 3),
-            IndexData::U32(&self.0.indices),
-        )
+        self.0.mesh(3)
     }
 
     pub fn len(&self) -> usize {

@@ -1,6 +1,5 @@
 //! What `outcode clip` reports, for people and as JSON.
 
-use std::fmt::Write;
 use std::path::Path;
 use std::time::Duration;
 
@@ -11,7 +10,7 @@ use serde_json::json;
 
 use crate::console;
 use crate::words::{describe_adapter, grouped};
-use crate::{flags, models};
+use crate::{figures, flags};
 
 pub struct Summary {
     engine: &'static str,
@@ -132,15 +131,15 @@ impl Summary {
         {
             warnings.push(format!(
                 "{cause}. The model's bounds are {}",
-                models::describe_bounds(input.bounds())
+                figures::describe_bounds(input.bounds())
             ));
         }
         self.warn(warnings);
     }
 
     pub fn text(&self) -> String {
-        let mut text = String::new();
-        let mut line = |label: &str, value: String| _ = writeln!(text, "{label:<10} {value}");
+        let mut rows = Vec::new();
+        let mut line = |label, value| rows.push((label, value));
         let adapter = self.adapter.as_ref().map(|adapter| format!(" ({adapter})"));
         let milliseconds = self.time.as_secs_f64() * 1e3;
         line(
@@ -192,7 +191,7 @@ impl Summary {
             .into_iter()
             .chain(&self.rest)
             .for_each(|path| line("wrote", path.clone()));
-        text.trim_end().into()
+        console::table(rows)
     }
 
     pub fn json(&self) -> String {

@@ -96,7 +96,7 @@ impl VolumeFlags {
                 .flatten()
                 .try_fold(planes, |all, part| anyhow::Ok(all.intersection(&part?)?))
         };
-        build().map_err(|error| WrongUsage(error.to_string()).into())
+        build().map_err(|error| WrongUsage::of(error).into())
     }
 
     fn cuboid(&self) -> Option<Result<Volume>> {

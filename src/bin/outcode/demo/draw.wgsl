@@ -1,6 +1,6 @@
 // Draws the clipper's output, and plain shapes. Colours are in sRGB throughout, as egui's are.
 
-const LOOK_FATES = 0u;
+// Look 0 colours each triangle by its fate.
 const LOOK_SHADED = 1u;
 const LOOK_WIREFRAME = 2u;
 const LOOK_OUTCODES = 3u;

@@ -6,7 +6,7 @@ use outcode::{Error, Keep, Volume};
 #[derive(Default)]
 pub struct Watch {
     pending: Option<PendingReport>,
-    /// The cut that the latest report is about, unless that report overflowed.
+    /// The cut that the latest report is about, unless that report failed or overflowed.
     reported: Option<(Volume, Keep)>,
 }
 
@@ -22,7 +22,7 @@ impl Watch {
             return Ok(None);
         };
         self.pending = None;
-        if report.as_ref().is_ok_and(Report::overflowed) {
+        if report.as_ref().map_or(true, Report::overflowed) {
             self.reported = None;
         }
         report.map(Some)

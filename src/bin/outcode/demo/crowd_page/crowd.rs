@@ -66,22 +66,24 @@ impl Crowd {
     }
 
     pub fn clip(&mut self, frame: &mut Frame<'_>, volume: Volume, keep: Keep) -> Result<()> {
+        // After an error it is made again, since the frame that filled it may never have run.
+        let mut resident = self.resident.take();
         if let Some(report) = self.watch.take()? {
             self.counts = Some(report.counts());
             if report.overflowed() {
                 self.output.grow(&report)?;
-                self.resident = None;
+                resident = None;
             }
         }
-        let (vertices, scene) = match &self.resident {
+        let (vertices, scene) = match resident {
             Some(resident) => resident,
-            None => self.resident.insert(pack(frame, self.output.capacity())?),
+            None => pack(frame, self.output.capacity())?,
         };
         let instances =
             Instances::on_device(&self.meshes, self.instances.slice(..), INSTANCE_BYTES);
         frame.gpu.clip_scene(
             frame.encoder,
-            scene,
+            &scene,
             instances,
             &volume,
             keep,
@@ -89,7 +91,8 @@ impl Crowd {
         )?;
         frame
             .gpu
-            .interpolate(frame.encoder, &mut self.output, vertices, 3)?;
+            .interpolate(frame.encoder, &mut self.output, &vertices, 3)?;
+        self.resident = Some((vertices, scene));
         Ok(self
             .watch
             .follow(&volume, keep, || self.output.report(frame.encoder))?)

@@ -54,14 +54,16 @@ impl Side {
         volume: &Volume,
         keep: Keep,
     ) -> Result<()> {
+        // After an error it is made again, since the frame that filled it may never have run.
+        let mut resident = self.resident.take();
         if let Some(report) = self.watch.take()? {
             let report = self.report.insert(report);
             if report.overflowed() {
                 self.output.grow(report)?;
-                self.resident = None;
+                resident = None;
             }
         }
-        let (vertices, mesh) = match self.resident.take() {
+        let (vertices, mesh) = match resident {
             Some(resident) => resident,
             None => self.make_resident(encoder)?,
         };
