@@ -141,6 +141,13 @@ impl Open {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
 
         let gui = Gui::new(gpu, configuration.format, start)?;
+        // A job in the background asks for a frame when it is done, and the event loop may be resting.
+        let sleeper = Arc::downgrade(&window);
+        gui.context.set_request_repaint_callback(move |request| {
+            if let Some(window) = sleeper.upgrade().filter(|_| request.delay.is_zero()) {
+                window.request_redraw();
+            }
+        });
         let largest = gui.gpu.device().limits().max_texture_dimension_2d as usize;
         let scale = Some(window.scale_factor() as f32);
         let events = egui_winit::State::new(
