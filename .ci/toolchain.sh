@@ -22,8 +22,10 @@ cargo_for() {
   if has_target "$target"; then
     cargo "$command" --target "$target" "$@"
   else
-    need_packages rustc-web cargo-web rust-web-src >&2
-    RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
-      /usr/bin/cargo "$command" -Zbuild-std=std,panic_abort --target "$target" "$@"
+    need_packages rustc-web cargo-web rust-web-src rust-web-clippy >&2
+    local cargo=/usr/bin/cargo
+    [ "$command" != clippy ] || cargo=/usr/bin/cargo-clippy
+    CARGO=/usr/bin/cargo RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
+      $cargo "$command" -Zbuild-std=std,panic_abort --target "$target" "$@"
   fi
 }
