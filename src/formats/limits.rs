@@ -36,7 +36,7 @@ pub(super) fn check(count: usize, limit: usize, what: &str) -> Result<()> {
     Ok(())
 }
 
-/// What an input may still unfold to. A reader counts what it is about to build, and asks first.
+/// What an input may still expand to. A reader counts what it is about to build, and asks first.
 #[derive(Debug)]
 pub(super) struct Budget {
     limit: u64,

@@ -49,7 +49,7 @@ impl ReadOptions {
         self
     }
 
-    /// Sets how many bytes a small file may unfold to, by compression or by instances. Any file may
+    /// Sets how many bytes a small file may expand to, by compression or by instances. Any file may
     /// still become 32 times its own size.
     pub fn size_limit(mut self, bytes: u64) -> Self {
         self.size_limit = bytes;

@@ -88,7 +88,7 @@ impl DrawingOptions {
         self
     }
 
-    /// Sets how many bytes a small file may unfold to, by copies, dashes, curves or crossings. Any file may
+    /// Sets how many bytes a small file may expand to, by copies, dashes, curves or crossings. Any file may
     /// still become 32 times its own size.
     pub fn size_limit(mut self, bytes: u64) -> Self {
         self.size_limit = bytes;

@@ -1,4 +1,4 @@
-//! Counts what an SVG file will unfold to, before each step that builds it.
+//! Counts what an SVG file will expand to, before each step that builds it.
 
 use std::collections::HashMap;
 
