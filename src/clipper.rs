@@ -68,7 +68,7 @@ impl Clipper {
     /// The engine in use, which is never [`Engine::Auto`]. For that it is [`Engine::Gpu`] once a job
     /// has gone to a GPU, and [`Engine::Cpu`] before then, or after the GPU has failed.
     pub fn engine(&self) -> Engine {
-        match self.0.adapter() {
+        match self.0.device() {
             Some(_) => Engine::Gpu,
             None if self.0.is_reference => Engine::Reference,
             None => Engine::Cpu,
@@ -77,7 +77,9 @@ impl Clipper {
 
     /// The adapter in use, if the engine is the GPU.
     pub fn adapter(&self) -> Option<wgpu::AdapterInfo> {
-        self.0.adapter()
+        self.0
+            .device()
+            .map(|clipper| clipper.device().adapter_info())
     }
 
     /// Clips a mesh of any size, and keeps one side of the volume.
@@ -110,10 +112,9 @@ impl Clipper {
         keep: Keep,
         result: &mut Clipped<D>,
     ) -> Result<()> {
-        let (parts, mut results) = ([keep.into()], [&mut result.0]);
         block_on(
             self.0
-                .clip_parts(&mesh.0, volume, &parts, &mut results, Waiting::Block),
+                .clip(&mesh.0, volume, keep, &mut result.0, Waiting::Block),
         )
     }
 
@@ -129,9 +130,8 @@ impl Clipper {
         keep: Keep,
     ) -> Result<Clipped<D>> {
         let mut clipped = Clipped::default();
-        let (parts, mut results) = ([keep.into()], [&mut clipped.0]);
         self.0
-            .clip_parts(&mesh.0, volume, &parts, &mut results, Waiting::Yield)
+            .clip(&mesh.0, volume, keep, &mut clipped.0, Waiting::Yield)
             .await?;
         Ok(clipped)
     }

@@ -15,7 +15,7 @@ use self::pool::Pool;
 use crate::assembly::{NewNumbers, Renumbering, assemble};
 use crate::error::Result;
 use crate::geometry::{
-    ClippedData, ClippedPolygonData, Draft, MeshData, Part, PolygonData, Volume,
+    ClippedData, ClippedPolygonData, Draft, Keep, MeshData, Part, PolygonData, Volume,
 };
 use crate::gpu::{DeviceClipper, Waiting};
 use crate::{cpu, reference};
@@ -71,13 +71,13 @@ impl Engines {
         }
     }
 
-    /// The adapter, if a device has been opened and not given up.
-    pub fn adapter(&self) -> Option<wgpu::AdapterInfo> {
-        match &self.device {
+    /// The device, if there is one that has been opened and not given up.
+    pub fn device(&self) -> Option<&DeviceClipper> {
+        let device = match &self.device {
             Device::WhenItPays(auto) => auto.opened(),
             _ => self.chosen_device(),
-        }
-        .map(Gpu::adapter)
+        };
+        device.map(Gpu::clipper)
     }
 
     /// The device that every job is to run on, if the caller chose one.
@@ -148,6 +148,19 @@ impl Engines {
         pairs.try_for_each(|(draft, result)| self.assemble(mesh, draft, result).map(drop))?;
         self.recycle(drafts);
         Ok(())
+    }
+
+    /// Clips the mesh, and writes one side into `result`.
+    pub async fn clip(
+        &self,
+        mesh: &MeshData<'_>,
+        volume: &Volume,
+        keep: Keep,
+        result: &mut ClippedData,
+        waiting: Waiting,
+    ) -> Result<()> {
+        self.clip_parts(mesh, volume, &[keep.into()], &mut [result], waiting)
+            .await
     }
 
     /// Clips the mesh once, and returns the inside and the outside.

@@ -66,7 +66,7 @@ impl Case {
 
 /// Each `async fn` has a type of its own, so a list of them needs a box around each.
 macro_rules! case {
-    ($name:literal, $pinned:literal, $run:ident) => {
+    ($name:literal, $pinned:literal, $run:path) => {
         Case {
             name: $name,
             pinned: $pinned,
@@ -78,8 +78,8 @@ macro_rules! case {
 pub(crate) const CASES: [Case; 13] = [
     case!("arithmetic", 0xdd3b_a5a8_2d2a_145a, arithmetic),
     case!("one plane", 0xa060_36b8_63a9_2328, one_plane),
-    case!("six planes", 0x7313_bb07_eaf3_d8df, six_planes),
-    case!("twenty planes", 0xca76_d568_f683_db6e, twenty_planes),
+    case!("six planes", 0x7313_bb07_eaf3_d8df, planes::<6>),
+    case!("twenty planes", 0xca76_d568_f683_db6e, planes::<20>),
     case!("on the planes", 0x5964_c3d3_15b0_5454, on_the_planes),
     case!("tiny and huge", 0x80c1_edd8_b789_27f2, tiny_and_huge),
     case!("lines and points", 0x8282_2516_1a3b_3372, lines_and_points),
@@ -115,24 +115,13 @@ fn large_triangles(random: &mut Random) -> Sample {
     random.soup(|random| 2.0 * random.point())
 }
 
-async fn six_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
-    subject
-        .split(
-            &large_triangles(random).mesh(),
-            &random.volume(6, 1.0)?,
-            hash,
-        )
-        .await
-}
-
-async fn twenty_planes(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
-    subject
-        .split(
-            &large_triangles(random).mesh(),
-            &random.volume(20, 1.0)?,
-            hash,
-        )
-        .await
+async fn planes<const N: usize>(
+    subject: &Subject<'_>,
+    random: &mut Random,
+    hash: &mut Hash,
+) -> Result<()> {
+    let (soup, volume) = (large_triangles(random), random.volume(N, 1.0)?);
+    subject.split(&soup.mesh(), &volume, hash).await
 }
 
 /// Vertices within rounding of a plane, and then exactly on one.

@@ -6,7 +6,7 @@ use web_time::{Duration, Instant};
 
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{ClippedData, Keep, Part, Volume};
+use crate::geometry::{ClippedData, Keep, Volume};
 use crate::gpu::{DeviceClipper, Resident, Waiting};
 use crate::samples;
 
@@ -25,9 +25,9 @@ impl Speeds {
         let (mesh, volume) = (torus.mesh(), Volume::from_box([-1.0, -1.0, 0.0], [1.0; 3])?);
         let from_host = async |Clipper(engines)| {
             best(async || {
-                let mut results = [&mut ClippedData::default()];
+                let mut result = ClippedData::default();
                 engines
-                    .clip_parts(&mesh.0, &volume, &[Part::Inside], &mut results, waiting)
+                    .clip(&mesh.0, &volume, Keep::Inside, &mut result, waiting)
                     .await
             })
             .await

@@ -25,8 +25,8 @@ impl Gpu {
         }
     }
 
-    pub fn adapter(&self) -> wgpu::AdapterInfo {
-        self.clipper.device().adapter_info()
+    pub fn clipper(&self) -> &DeviceClipper {
+        &self.clipper
     }
 
     /// For each volume, a draft of each part.

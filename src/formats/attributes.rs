@@ -130,6 +130,8 @@ impl Model {
         }
         self.columns.retain(|old| old.role != column.role);
         self.columns.push(column);
+        // A mesh that glTF nodes share would be written with its old attributes.
+        self.tree = self.tree.as_ref().map(|tree| tree.unshared().into());
         Ok(())
     }
 }

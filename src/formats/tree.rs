@@ -15,7 +15,7 @@ pub(super) struct Tree {
     pub shared: Model,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct TreeNode {
     pub name: Option<String>,
     pub parent: Option<usize>,
@@ -35,25 +35,35 @@ pub(super) struct Place {
 }
 
 /// A node's mesh.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Shown {
     pub name: Option<String>,
     /// If the mesh is a shared one: its number, and the [`fingerprint`] of this node's copy.
     pub shared: Option<(usize, u64)>,
 }
 
-/// A hash of some primitives' corners, with their attributes. While a node's stays the same, no clip or
-/// setter has touched it.
+impl Tree {
+    /// The same nodes, each with a mesh of its own.
+    pub fn unshared(&self) -> Self {
+        let mut nodes = self.nodes.clone();
+        for shown in nodes.iter_mut().filter_map(|node| node.mesh.as_mut()) {
+            shown.shared = None;
+        }
+        Self {
+            nodes,
+            shared: Model::default(),
+        }
+    }
+}
+
+/// A hash of some primitives' corners. If a node's is the same after a clip, the clip has not touched it.
 pub(super) fn fingerprint(model: &Model, ranges: &[GroupedRange<'_>]) -> u64 {
     let mut hasher = std::hash::DefaultHasher::new();
     for GroupedRange { kind, rows, .. } in ranges {
         for &vertex in model.indices_of(*kind, rows) {
-            let vertex = vertex as usize;
-            hasher.write(bytemuck::bytes_of(&model.coordinates.world(vertex)));
-            for column in &model.columns {
-                let size = column.row_size();
-                hasher.write(&column.bytes[vertex * size..][..size]);
-            }
+            hasher.write(bytemuck::bytes_of(
+                &model.coordinates.world(vertex as usize),
+            ));
         }
     }
     hasher.finish()

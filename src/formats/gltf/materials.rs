@@ -1,8 +1,7 @@
 //! glTF's materials, textures and images, to and from a [`Library`].
 
-use std::sync::Arc;
-
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use glam::DAffine2;
 use rustc_hash::FxHashMap;
