@@ -3,6 +3,7 @@
 use outcode::formats::Model;
 use serde_json::Value;
 
+use crate::manifold::is_manifold;
 use crate::{Folder, expect};
 
 const HALF_A_KNOT: &str = "clip sample:knot -o cut.ply --plane 1,0,0,0";
@@ -103,13 +104,7 @@ fn a_capped_file_is_closed_by_index_and_an_open_one_is_warned_of() {
     let folder = Folder::new();
     folder.run("clip sample:torus -o solid.ply --box 0,-2,0.5,2,1,2 --keep outside --cap --verify");
     let (model, _) = Model::read(folder.path("solid.ply"), |_| {}).unwrap();
-    let edges = std::collections::HashSet::<_>::from_iter(
-        model
-            .triangles()
-            .iter()
-            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
-    );
-    assert!(edges.iter().all(|&(from, to)| edges.contains(&(to, from))));
+    assert!(is_manifold(model.triangles()));
 
     let (_, warnings) = folder.run("clip sample:terrain -o sheet.ply --plane 1,0,0,0.01 --cap");
     assert!(warnings.contains("not closed there: 1"), "{warnings}");

@@ -7,6 +7,8 @@ mod demo;
 #[path = "../common/folder.rs"]
 mod folder;
 mod jobs;
+#[path = "../common/manifold.rs"]
+mod manifold;
 #[cfg(all(feature = "demo", target_os = "linux"))]
 mod manual;
 mod pipes;

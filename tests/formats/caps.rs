@@ -1,11 +1,10 @@
 //! Caps in files: closed by index, in their body's object, and with its colours.
 
-use std::collections::HashSet;
-
 use outcode::formats::CapMaterial;
 use outcode::glam::DMat4;
 use outcode::{Clipper, Keep, Primitive, Volume};
 
+use super::manifold::is_manifold;
 use super::*;
 
 /// A tetrahedron, as OBJ's lines. Each vertex is followed by `colour`.
@@ -32,22 +31,6 @@ fn capped(folder: &Folder, obj: &str, material: CapMaterial) -> Model {
     result
 }
 
-fn text(folder: &Folder, model: &Model, format: Format) -> String {
-    model.write_as(folder.path("out"), format, |_| {}).unwrap();
-    fs::read_to_string(folder.path("out")).unwrap()
-}
-
-fn is_manifold(model: &Model) -> bool {
-    let edges = HashSet::<_>::from_iter(
-        model
-            .triangles()
-            .iter()
-            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
-    );
-    edges.len() == 3 * model.triangles().len()
-        && edges.iter().all(|&(from, to)| edges.contains(&(to, from)))
-}
-
 #[test]
 fn a_coloured_solid_stays_closed_and_its_cap_has_its_colour() {
     let folder = Folder::new();
@@ -63,7 +46,7 @@ fn a_coloured_solid_stays_closed_and_its_cap_has_its_colour() {
             .unwrap();
         let mut result = model.with_clipped([solid.surface()]).unwrap();
         result.add_caps(solid.caps());
-        assert!(is_manifold(&result) && result.positions().contains(&[1.0; 3]));
+        assert!(is_manifold(result.triangles()) && result.positions().contains(&[1.0; 3]));
         assert!(
             result
                 .colours()
@@ -100,8 +83,8 @@ fn each_cap_joins_its_own_object() {
     let obj = format!("o wall\nusemtl brick\n{wall}o beam\nusemtl oak\n{beam}");
     let statements = |material| {
         let model = capped(&folder, &obj, material);
-        assert!(is_manifold(&model));
-        let text = text(&folder, &model, Format::Obj);
+        assert!(is_manifold(model.triangles()));
+        let text = as_text(&model, Format::Obj);
         Vec::from_iter(text.lines().filter(|line| line.starts_with(['o', 'u']))).join(", ")
     };
     assert_eq!(
@@ -114,26 +97,25 @@ fn each_cap_joins_its_own_object() {
     );
 
     let model = capped(&folder, &obj, CapMaterial::Body);
-    let gltf: serde_json::Value =
-        serde_json::from_str(&text(&folder, &model, Format::Gltf)).unwrap();
+    let gltf: serde_json::Value = serde_json::from_str(&as_text(&model, Format::Gltf)).unwrap();
     assert_eq!(gltf["nodes"].as_array().unwrap().len(), 2);
     assert_eq!(
-        text(&folder, &model, Format::StlText)
-            .matches("endsolid")
-            .count(),
+        as_text(&model, Format::StlText).matches("endsolid").count(),
         2
     );
     model.write(folder.path("out.glb"), |_| {}).unwrap();
     assert!(is_manifold(
-        &Model::read(folder.path("out.glb"), |_| {}).unwrap().0
+        Model::read(folder.path("out.glb"), |_| {})
+            .unwrap()
+            .0
+            .triangles()
     ));
 }
 
 #[test]
 fn a_ply_names_each_caps_plane() {
     let folder = Folder::new();
-    let text = text(
-        &folder,
+    let text = as_text(
         &capped(&folder, &tetrahedron(0.0, "", ""), CapMaterial::Own),
         Format::PlyText,
     );
@@ -150,11 +132,7 @@ fn caps_meet_the_doubles_of_a_survey_exactly() {
     let folder = Folder::new();
     let obj = format!("vn 1 0 0\n{}", tetrahedron(500_000.1, "", "//1"));
     // OBJ output joins vertices that have the same doubles.
-    let text = text(
-        &folder,
-        &capped(&folder, &obj, CapMaterial::Own),
-        Format::Obj,
-    );
+    let text = as_text(&capped(&folder, &obj, CapMaterial::Own), Format::Obj);
     let plain = capped(&folder, &tetrahedron(500_000.1, "", ""), CapMaterial::Own);
     assert_eq!(text.matches("\nv ").count(), plain.positions().len());
     assert!(text.contains("v 500000.1 "));

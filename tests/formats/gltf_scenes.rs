@@ -3,37 +3,8 @@
 use outcode::{Clipper, Keep, Primitive, Volume};
 use serde_json::{Value, json};
 
-use super::gltf::{FLOAT, UNSIGNED_BYTE, primitive, square, uri};
+use super::gltf_documents::*;
 use super::*;
-
-/// Adds an accessor with a buffer of its own, and returns its number.
-pub fn add(document: &mut Value, bytes: &[u8], component: u32, kind: &str, count: usize) -> usize {
-    let view = add_view(document, bytes);
-    push(
-        document,
-        "accessors",
-        json!({ "bufferView": view, "componentType": component, "type": kind, "count": count }),
-    )
-}
-
-fn add_view(document: &mut Value, bytes: &[u8]) -> usize {
-    let buffer = push(
-        document,
-        "buffers",
-        json!({ "byteLength": bytes.len(), "uri": uri(bytes) }),
-    );
-    push(
-        document,
-        "bufferViews",
-        json!({ "buffer": buffer, "byteLength": bytes.len() }),
-    )
-}
-
-fn push(document: &mut Value, list: &str, item: Value) -> usize {
-    let list = document[list].as_array_mut().unwrap();
-    list.push(item);
-    list.len() - 1
-}
 
 fn bounds(model: &Model) -> [[f64; 3]; 2] {
     model.bounds().unwrap().map(Into::into)

@@ -5,13 +5,18 @@
 mod broken;
 mod caps;
 #[cfg(feature = "drawings")]
+mod drawing_texts;
+#[cfg(feature = "drawings")]
 mod drawings;
 #[path = "../common/folder.rs"]
 mod folder;
 #[cfg(feature = "drawings")]
 mod geographic;
 mod gltf;
+mod gltf_documents;
 mod gltf_scenes;
+#[path = "../common/manifold.rs"]
+mod manifold;
 mod materials;
 mod meanings;
 mod round_trips;

@@ -2,8 +2,7 @@
 
 use serde_json::json;
 
-use super::gltf::{FLOAT, primitive, square, uri};
-use super::gltf_scenes::add;
+use super::gltf_documents::*;
 use super::*;
 
 fn coloured_points(kind: &str, levels: impl Iterator<Item = u8> + Clone) -> String {

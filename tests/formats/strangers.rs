@@ -3,7 +3,7 @@
 use outcode::formats::{ErrorKind, ReadOptions};
 use serde_json::json;
 
-use super::gltf::square;
+use super::gltf_documents::square;
 use super::*;
 
 /// The warnings of a model in `upload/` whose texture is `reference`, and whether that was taken.

@@ -2,7 +2,7 @@
 
 use outcode::formats::DrawingFormat;
 
-use super::geographic::{clipped, parse, wkt};
+use super::drawing_texts::*;
 use super::*;
 
 const WINDOW: &str = "POLYGON((0 0,5 0,5 5,0 5,0 0))";

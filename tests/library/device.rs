@@ -1,46 +1,12 @@
 //! Clips recorded into the caller's encoder, read straight from the buffers that they leave.
 
 use fastrand::Rng;
-use outcode::gpu::{Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, Report};
+use outcode::gpu::{Capacity, DeviceClipper, DeviceMesh, OutputOptions};
 use outcode::verify::{Candidate, verify};
 use outcode::wgpu::{IndexFormat, util::DrawIndexedIndirectArgs as Draw};
 use outcode::{Clipper, Keep, Mesh, Positions, Primitive, Volume};
 
-use crate::prepared::small_boxes;
 use crate::support::*;
-
-pub fn resident(gpu: &DeviceClipper, sample: &Sample, primitive: Primitive) -> DeviceMesh {
-    let range = 0..3 * sample.triangles.len() as u32;
-    DeviceMesh::new(
-        primitive,
-        &upload(gpu, &sample.positions),
-        sample.positions.len() as u32,
-    )
-    .indexed(&upload(gpu, &sample.triangles), IndexFormat::Uint32, range)
-}
-
-pub fn prepared(gpu: &DeviceClipper, mut mesh: DeviceMesh) -> DeviceMesh {
-    submit(gpu, |encoder| gpu.prepare(encoder, &mut mesh)).unwrap();
-    mesh
-}
-
-pub fn roomy(primitive: Primitive) -> OutputOptions {
-    OutputOptions::new(primitive, Capacity::new(200_000, 20_000)).with_sources()
-}
-
-pub fn clip(
-    gpu: &DeviceClipper,
-    mesh: &DeviceMesh,
-    volumes: &[Volume],
-    keep: Keep,
-    output: &mut DeviceOutput,
-) -> Report {
-    let record = |encoder: &mut _| {
-        gpu.clip_many(encoder, mesh, volumes, keep, output).unwrap();
-        output.report(encoder).unwrap()
-    };
-    submit(gpu, record).wait().unwrap()
-}
 
 #[test]
 fn every_mode_gives_what_the_batch_gives() {
@@ -63,7 +29,7 @@ fn every_mode_gives_what_the_batch_gives() {
             for options in [roomy(primitive), roomy(primitive).ordered()] {
                 let mut output = gpu().create_output(options).unwrap();
                 for mesh in &meshes {
-                    let report = clip(gpu(), mesh, &volume, keep, &mut output);
+                    let report = clip_on_device(gpu(), mesh, &volume, keep, &mut output);
                     assert_eq!(report.counts(), expected.counts());
                     assert!(
                         expanded(&output.read(&host).unwrap()[0]) == expanded(&expected),
@@ -84,7 +50,7 @@ fn ordered_output_is_in_input_order_and_repeats() {
         let mut output = gpu()
             .create_output(roomy(Primitive::Triangles).ordered())
             .unwrap();
-        let size = clip(gpu(), mesh, &volume, Keep::Inside, &mut output).needed();
+        let size = clip_on_device(gpu(), mesh, &volume, Keep::Inside, &mut output).needed();
         let sources: Vec<u32> =
             download(gpu(), output.sources().unwrap(), size.primitives as usize);
         assert!(sources.is_sorted() && sources.len() > 1000);
@@ -193,7 +159,7 @@ fn an_overflow_draws_nothing_and_reports_the_exact_size() {
             let mut output = gpu()
                 .create_output(order(OutputOptions::new(Primitive::Triangles, capacity)))
                 .unwrap();
-            let report = clip(gpu(), &mesh, &volume, Keep::Inside, &mut output);
+            let report = clip_on_device(gpu(), &mesh, &volume, Keep::Inside, &mut output);
             (
                 download::<Draw>(gpu(), output.draws(), 1)[0].index_count,
                 report,
@@ -223,7 +189,7 @@ fn an_overflow_draws_nothing_and_reports_the_exact_size() {
         assert_eq!((drawn, exact.overflowed()), (3 * primitives, false));
 
         output.grow(&report).unwrap();
-        assert!(!clip(gpu(), &mesh, &volume, Keep::Inside, &mut output).overflowed());
+        assert!(!clip_on_device(gpu(), &mesh, &volume, Keep::Inside, &mut output).overflowed());
     }
 }
 
@@ -233,7 +199,7 @@ fn an_overflow_writes_nothing_past_the_capacity() {
     let torus = lumpy_torus(&mut Rng::with_seed(4), 40);
     let options = OutputOptions::new(Primitive::Triangles, Capacity::new(2, 1)).with_sources();
     let mut output = gpu().create_output(options).unwrap();
-    clip(
+    clip_on_device(
         gpu(),
         &resident(gpu(), &torus, Primitive::Triangles),
         &[cube(0.7)],
@@ -264,7 +230,7 @@ fn many_volumes_each_get_a_range() {
         .create_output(OutputOptions::new(Primitive::Triangles, Capacity::default()).with_sources())
         .unwrap();
     let fits = (0..6).any(|_| {
-        let report = clip(gpu(), &mesh, &volumes, Keep::Inside, &mut output);
+        let report = clip_on_device(gpu(), &mesh, &volumes, Keep::Inside, &mut output);
         output.grow(&report).unwrap();
         !report.overflowed()
     });
@@ -320,7 +286,7 @@ fn passes_are_timed_where_the_device_can() {
         let mut output = gpu
             .create_output(roomy(Primitive::Triangles).timed())
             .unwrap();
-        let report = clip(
+        let report = clip_on_device(
             gpu,
             &resident(gpu, &torus, Primitive::Triangles),
             &[cube(0.7)],

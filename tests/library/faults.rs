@@ -5,7 +5,6 @@ use outcode::gpu::{Capacity, DeviceMesh, DeviceOutput, OutputOptions};
 use outcode::wgpu::{self, IndexFormat};
 use outcode::{Clipper, Engine, Error, Indices, Keep, Mesh, Positions, Primitive, Volume};
 
-use crate::device::{clip, prepared, resident, roomy};
 use crate::support::*;
 
 #[test]
@@ -247,7 +246,7 @@ fn a_bad_index_does_not_hide_an_overflow() {
         ))
         .unwrap();
     assert_eq!(
-        clip(gpu(), &mesh, &[cube(9.0)], Keep::Inside, &mut output)
+        clip_on_device(gpu(), &mesh, &[cube(9.0)], Keep::Inside, &mut output)
             .needed()
             .primitives,
         99
@@ -273,7 +272,7 @@ fn lists_that_outgrow_the_device_do_not_spoil_the_output() {
         .unwrap();
     // Many clusters to list, and next to nothing to write: the whole mesh, but in a plane.
     let slivers = vec![Volume::from_box([-9.0, -9.0, 0.0], [9.0, 9.0, 0.0]).unwrap(); 30];
-    let report = clip(&small, &mesh, &slivers, Keep::Inside, &mut output);
+    let report = clip_on_device(&small, &mesh, &slivers, Keep::Inside, &mut output);
     output.grow(&report).unwrap();
     let too_long = submit(&small, |encoder| {
         small.clip_many(encoder, &mesh, &slivers, Keep::Inside, &mut output)
@@ -281,7 +280,7 @@ fn lists_that_outgrow_the_device_do_not_spoil_the_output() {
     assert!(matches!(too_long, Err(Error::TooLarge(_))));
 
     let volumes = [cube(9.0), Volume::from_box([8.0; 3], [9.0; 3]).unwrap()];
-    let report = clip(&small, &mesh, &volumes, Keep::Inside, &mut output);
+    let report = clip_on_device(&small, &mesh, &volumes, Keep::Inside, &mut output);
     assert_eq!(
         (report.overflowed(), report.needed().primitives),
         (false, 4900)

@@ -22,11 +22,6 @@ fn area(outlines: &[Outline], up: DVec3) -> f64 {
     outlines.iter().map(ring).sum()
 }
 
-/// As a soup.
-pub fn block(low: Vec3, high: Vec3) -> Vec<[f32; 3]> {
-    crate::manifolds::block(low, high).corners()
-}
-
 #[test]
 fn each_layer_is_what_one_section_gives_whether_indexed_or_a_soup() {
     for seed in 0..8 {
@@ -66,8 +61,8 @@ fn each_layer_is_what_one_section_gives_whether_indexed_or_a_soup() {
 fn at_a_flat_face_the_section_is_the_one_just_above() {
     // As f32, 0.3 is a little more than it is as f64, and 0.7 a little less.
     let corners = [
-        block(Vec3::new(0.0, 0.0, 0.3), Vec3::new(2.0, 2.0, 0.7)),
-        block(Vec3::new(0.5, 0.5, 0.7), Vec3::new(1.5, 1.5, 1.0)),
+        block_soup(Vec3::new(0.0, 0.0, 0.3), Vec3::new(2.0, 2.0, 0.7)),
+        block_soup(Vec3::new(0.5, 0.5, 0.7), Vec3::new(1.5, 1.5, 1.0)),
     ]
     .concat();
     let mesh = Mesh::triangles(&corners, Indices::SOUP).unwrap();
@@ -124,13 +119,13 @@ fn inspection_tells_solids_from_sheets() {
             .inspect(&Mesh::triangles(corners, Indices::SOUP).unwrap())
             .unwrap()
     };
-    let mut cavity = block(Vec3::ONE, Vec3::splat(2.0));
+    let mut cavity = block_soup(Vec3::ONE, Vec3::splat(2.0));
     cavity.reverse();
     let found = inspect(
         &[
-            block(Vec3::ZERO, Vec3::splat(3.0)),
+            block_soup(Vec3::ZERO, Vec3::splat(3.0)),
             cavity,
-            block(Vec3::splat(4.0), Vec3::splat(5.0)),
+            block_soup(Vec3::splat(4.0), Vec3::splat(5.0)),
         ]
         .concat(),
     );
@@ -139,15 +134,15 @@ fn inspection_tells_solids_from_sheets() {
             && (found.volume.unwrap() - 27.0).abs() < 1e-9
     );
 
-    let found = inspect(&block(Vec3::ZERO, Vec3::ONE)[3..]);
+    let found = inspect(&block_soup(Vec3::ZERO, Vec3::ONE)[3..]);
     assert_eq!(
         (found.open_edges, found.is_closed(), found.is_manifold()),
         (3, false, true)
     );
     let found = inspect(
         &[
-            block(Vec3::ZERO, Vec3::ONE),
-            block(Vec3::new(1.0, 1.0, 0.0), Vec3::new(2.0, 2.0, 1.0)),
+            block_soup(Vec3::ZERO, Vec3::ONE),
+            block_soup(Vec3::new(1.0, 1.0, 0.0), Vec3::new(2.0, 2.0, 1.0)),
         ]
         .concat(),
     );

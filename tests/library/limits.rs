@@ -4,7 +4,6 @@ use fastrand::Rng;
 use outcode::gpu::{Capacity, DeviceClipper, OutputOptions};
 use outcode::{Clipper, Error, Indices, Keep, Mesh, Primitive};
 
-use crate::device::{clip, prepared, resident, roomy};
 use crate::support::*;
 
 #[test]
@@ -28,10 +27,7 @@ fn chunks_leave_no_seam() {
         assert!(small.split(&mesh, &cube(0.7)).unwrap() == roomy.split(&mesh, &cube(0.7)).unwrap());
     }
     // More volumes than one binding holds.
-    let (volumes, mesh) = (
-        crate::prepared::small_boxes(&mut random, &tidy, 50),
-        tidy.mesh(),
-    );
+    let (volumes, mesh) = (small_boxes(&mut random, &tidy, 50), tidy.mesh());
     assert!(
         small.clip_many(&mesh, &volumes, Keep::Inside).unwrap()
             == roomy.clip_many(&mesh, &volumes, Keep::Inside).unwrap()
@@ -71,7 +67,7 @@ fn dispatches_fold_into_rows() {
         .create_output(options.ordered().with_sources())
         .unwrap();
     for mesh in [prepared(&narrow, mesh.clone()), mesh] {
-        clip(&narrow, &mesh, &[cube(0.7)], Keep::Inside, &mut output);
+        clip_on_device(&narrow, &mesh, &[cube(0.7)], Keep::Inside, &mut output);
         assert!(expanded(&output.read(&torus.mesh()).unwrap()[0]) == expanded(&expected));
     }
 

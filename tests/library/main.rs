@@ -15,7 +15,6 @@ mod placement;
 mod planar;
 mod polygon_batches;
 mod prepared;
-mod raster;
 mod same_bytes;
 mod scenes;
 mod sections;

@@ -4,56 +4,10 @@ use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use fastrand::Rng;
-use outcode::glam::{DQuat, DVec3, IVec3, Vec3};
+use outcode::glam::{DQuat, DVec3, Vec3};
 use outcode::{Clipper, Keep, Plane, Solid, Volume, samples};
 
-use crate::solids::{assert_verified, lattice_plane, voxels};
 use crate::support::*;
-
-pub fn block(low: impl Into<Vec3>, high: impl Into<Vec3>) -> Sample {
-    let (low, high) = (low.into(), high.into());
-    let corner =
-        |k: i32| (low + (high - low) * IVec3::new(k % 2, k / 2 % 2, k / 4).as_vec3()).into();
-    let faces = [
-        [0, 2, 3, 1],
-        [4, 5, 7, 6],
-        [0, 1, 5, 4],
-        [2, 6, 7, 3],
-        [0, 4, 6, 2],
-        [1, 3, 7, 5],
-    ];
-    Sample {
-        positions: (0..8).map(corner).collect(),
-        triangles: faces
-            .iter()
-            .flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]])
-            .collect(),
-    }
-}
-
-pub fn inside_out(mut sample: Sample) -> Sample {
-    sample
-        .triangles
-        .iter_mut()
-        .for_each(|triangle| triangle.swap(0, 1));
-    sample
-}
-
-/// One mesh of several, which share no index.
-pub fn together<'a>(samples: impl IntoIterator<Item = &'a Sample>) -> Sample {
-    let mut all = Sample::default();
-    for sample in samples {
-        let first = all.positions.len() as u32;
-        all.triangles.extend(
-            sample
-                .triangles
-                .iter()
-                .map(|triangle| triangle.map(|vertex| first + vertex)),
-        );
-        all.positions.extend(&sample.positions);
-    }
-    all
-}
 
 fn moved(mut sample: Sample, to: impl Fn(DVec3) -> DVec3) -> Sample {
     for position in &mut sample.positions {
@@ -75,36 +29,6 @@ fn winding(positions: &[[f32; 3]], triangles: &[[u32; 3]], point: DVec3) -> f64 
             / TAU
     };
     triangles.iter().map(share).sum()
-}
-
-#[track_caller]
-pub fn manifold(solid: &Solid, case: &str) -> Sample {
-    let (positions, triangles) = solid.to_triangles();
-    let edges = HashSet::<_>::from_iter(
-        triangles
-            .iter()
-            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
-    );
-    assert_eq!(
-        edges.len(),
-        3 * triangles.len(),
-        "{case}: an edge is on three faces or more"
-    );
-    assert!(
-        edges
-            .iter()
-            .all(|&(from, to)| from != to && edges.contains(&(to, from))),
-        "{case}: open"
-    );
-    assert_eq!(
-        (solid.caps().unclosed(), solid.caps().bridged()),
-        (0, 0),
-        "{case}"
-    );
-    Sample {
-        positions,
-        triangles,
-    }
 }
 
 /// Each body's share of the result must be closed, have no vertex of another's, and wind around just
@@ -184,10 +108,6 @@ fn cap_area(solid: &Solid) -> f64 {
     area_and_volume(solid.caps().positions(), solid.caps().triangles()).0
 }
 
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("OUTCODE_TEST_SEEDS").map_or(60, |count| count.parse().unwrap())
-}
-
 #[test]
 fn a_pole_with_two_arms_has_three_caps() {
     let bodies = [
@@ -221,7 +141,7 @@ fn a_hundred_bodies_may_overlap() {
 
 #[test]
 fn bodies_that_overlap_nest_or_touch_are_each_closed() {
-    for seed in seeds() {
+    for seed in seeds(60) {
         let mut random = Rng::with_seed(seed);
         let is_lattice = seed % 2 == 0;
         let body = |_| {
@@ -253,7 +173,7 @@ fn bodies_that_overlap_nest_or_touch_are_each_closed() {
 
 #[test]
 fn solids_that_are_cut_again_and_again_through_their_vertices_stay_manifold() {
-    for seed in seeds() {
+    for seed in seeds(60) {
         let mut random = Rng::with_seed(seed);
         let mut solid = match seed % 3 {
             0 => block([-2.0; 3], [2.0; 3]),
@@ -291,7 +211,7 @@ fn solids_that_are_cut_again_and_again_through_their_vertices_stay_manifold() {
 
 #[test]
 fn voxel_soups_keep_what_is_on_each_side() {
-    for seed in seeds() {
+    for seed in seeds(60) {
         let mut random = Rng::with_seed(seed);
         let soup = voxels(|cell| cell.abs().max_element() <= 2 && random.f32() < 0.7);
         let volume =
@@ -312,7 +232,7 @@ fn voxel_soups_keep_what_is_on_each_side() {
 
 #[test]
 fn a_surface_that_crosses_itself_stays_manifold() {
-    for seed in seeds() {
+    for seed in seeds(60) {
         let (tangle, volume) = tangle_and_volume(seed);
         let (inside, outside) = Clipper::cpu().split_solid(&tangle.mesh(), &volume).unwrap();
         for side in [inside, outside] {
@@ -323,7 +243,7 @@ fn a_surface_that_crosses_itself_stays_manifold() {
 
 #[test]
 fn a_cut_on_a_tilted_face_leaves_no_sheet() {
-    for seed in seeds() {
+    for seed in seeds(60) {
         let turn =
             DQuat::from_scaled_axis(Vec3::from(point(&mut Rng::with_seed(seed), 3.0)).into());
         let body = moved(block([-1.0; 3], [2.0, 1.0, 1.5]), |point| turn * point);

@@ -7,7 +7,7 @@ use outcode::gpu::{Capacity, DeviceMesh, OutputOptions};
 use outcode::wgpu::CompareFunction::{Always, Less};
 use outcode::{Bsp, BspOptions, Frustum, Indices, Keep, Mesh, Order, Primitive, Viewer, Volume};
 
-use crate::raster::{Vertex, differences, render};
+use crate::support::raster::{Vertex, differences, render};
 use crate::support::*;
 
 fn vertex(clip_from_world: Mat4, position: [f32; 3], [u, v]: [f32; 2]) -> Vertex {

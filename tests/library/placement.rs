@@ -5,7 +5,6 @@ use outcode::gpu::{Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOpti
 use outcode::wgpu::{self, IndexFormat};
 use outcode::{Clipper, Keep, Mesh, Primitive, Volume};
 
-use crate::device::{clip, prepared};
 use crate::support::*;
 
 type Triangle = [[f32; 3]; 3];
@@ -184,7 +183,7 @@ fn what_fits_is_drawn_on_request() {
         for options in [options, options.ordered()] {
             let mut output = gpu().create_output(options).unwrap();
             assert!(
-                clip(
+                clip_on_device(
                     gpu(),
                     &shared.mesh,
                     std::slice::from_ref(&volume),

@@ -374,10 +374,7 @@ fn small_polygons_on_a_long_border_keep_the_right_area() {
         let rings = polygons
             .iter()
             .flat_map(|piece| piece.interiors().iter().chain([piece.exterior()]));
-        rings
-            .flat_map(LineString::lines)
-            .map(|line| line.determinant() / 2.0)
-            .sum()
+        rings.map(ring_area).sum()
     };
     for (k, &corner) in land
         .exterior()

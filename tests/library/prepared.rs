@@ -6,15 +6,6 @@ use outcode::{Clipper, Error, Keep, Mesh, Primitive, Volume};
 
 use crate::support::*;
 
-pub fn small_boxes(random: &mut Rng, sample: &Sample, count: usize) -> Vec<Volume> {
-    let around_a_vertex = |_| {
-        let centre =
-            Vec3::from(sample.positions[random.usize(..sample.positions.len())]).as_dvec3();
-        Volume::from_box(centre - 0.08, centre + 0.05).unwrap()
-    };
-    (0..count).map(around_a_vertex).collect()
-}
-
 #[test]
 fn a_prepared_mesh_gives_the_same_result() {
     let mut random = Rng::with_seed(1);

@@ -9,8 +9,7 @@ use outcode::gpu::{
 use outcode::wgpu::{self, IndexFormat};
 use outcode::{Clipper, Error, Keep, Primitive, Volume};
 
-use crate::device::roomy;
-use crate::raster::{self, Vertex};
+use crate::support::raster::{self, Vertex};
 use crate::support::*;
 
 /// Meshes end to end in two buffers, with other data between them, as an engine packs them.

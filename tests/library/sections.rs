@@ -6,8 +6,7 @@ use outcode::gpu::{CapPainter, Capacity, DeviceMesh, OutputOptions};
 use outcode::wgpu::{CompareFunction, IndexFormat};
 use outcode::{Clipper, Keep, Primitive, Volume};
 
-use crate::device::{prepared, resident};
-use crate::raster::{self, FORMATS, Vertex};
+use crate::support::raster::{self, FORMATS, Vertex};
 use crate::support::*;
 
 #[test]

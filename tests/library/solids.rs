@@ -1,49 +1,10 @@
 //! Caps and section outlines.
 
-use std::collections::HashSet;
-
 use fastrand::Rng;
 use outcode::glam::{IVec3, Vec2, Vec3};
-use outcode::verify::verify;
-use outcode::{Clipper, Indices, Keep, Mesh, Plane, Solid, Volume};
+use outcode::{Clipper, Indices, Keep, Mesh, Solid, Volume};
 
 use crate::support::*;
-
-/// The surface of the unit cells for which `filled` holds, from −4 to 4 on each axis.
-pub fn voxels(mut filled: impl FnMut(IVec3) -> bool) -> Sample {
-    let all = (0..512).map(|k| IVec3::new(k % 8, k / 8 % 8, k / 64) - 4);
-    let cells = Vec::from_iter(all.filter(|&cell| filled(cell)));
-    let occupied: HashSet<IVec3> = cells.iter().copied().collect();
-    let mut positions = Vec::new();
-    for &cell in &cells {
-        for axis in 0..3 {
-            let [normal, u, v] = [0, 1, 2].map(|k| IVec3::AXES[(axis + k) % 3]);
-            for (neighbour, corner, u, v) in [
-                (cell + normal, cell + normal, u, v),
-                (cell - normal, cell, v, u),
-            ] {
-                if !occupied.contains(&neighbour) {
-                    let square = [
-                        corner,
-                        corner + u,
-                        corner + u + v,
-                        corner,
-                        corner + u + v,
-                        corner + v,
-                    ];
-                    positions.extend(square.map(|corner| corner.as_vec3().to_array()));
-                }
-            }
-        }
-    }
-    let triangles = (0..positions.len() as u32 / 3)
-        .map(|k| [3 * k, 3 * k + 1, 3 * k + 2])
-        .collect();
-    Sample {
-        positions,
-        triangles,
-    }
-}
 
 /// How many cells a cell is from the centre: 1 for the innermost eight.
 fn ring(cell: IVec3) -> i32 {
@@ -67,12 +28,6 @@ fn closed(solid: &Solid) -> Sample {
 
 fn measures(sample: &Sample) -> (f64, f64) {
     area_and_volume(&sample.positions, &sample.triangles)
-}
-
-#[track_caller]
-pub fn assert_verified(input: &Sample, volume: &Volume, keep: Keep, solid: &Solid) {
-    let found = verify(&input.mesh(), volume, keep, &solid.into()).unwrap();
-    assert!(found.passed(), "{keep:?}, {volume:?}: {found}");
 }
 
 /// `expected` is the area and the volume of the inside, and then of the outside.
@@ -236,16 +191,6 @@ fn caps_know_their_plane_and_have_flat_normals_and_true_uvs() {
     }
 }
 
-/// A plane through three lattice points, and so through the solids' vertices, edges and faces.
-pub fn lattice_plane(random: &mut Rng) -> Plane {
-    loop {
-        let [a, b, c] = [2, 1, 1].map(|reach| Vec3::from(lattice_point(random, reach)));
-        if let Ok(plane) = Plane::through(a, b.cross(c)) {
-            return plane;
-        }
-    }
-}
-
 #[test]
 fn an_open_mesh_gets_the_caps_that_close() {
     let mut posts = voxels(|cell| ring(cell) <= 3 && cell.y == 0 && [-2, 1].contains(&cell.x));
@@ -315,17 +260,7 @@ fn vertices_a_hair_off_the_plane_leave_a_manifold() {
                 .clip_solid(&torus.mesh(), &quarter, keep)
                 .unwrap()
                 .to_triangles();
-            let edges = HashSet::<_>::from_iter(
-                triangles
-                    .iter()
-                    .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
-            );
-            assert_eq!(edges.len(), 3 * triangles.len());
-            assert!(
-                edges
-                    .iter()
-                    .all(|&(from, to)| from != to && edges.contains(&(to, from)))
-            );
+            assert!(is_manifold(&triangles));
         }
     }
 }

@@ -1,12 +1,9 @@
 //! A mesh diced on a grid.
 
-use std::collections::BTreeSet;
-
 use fastrand::Rng;
 use outcode::glam::{DVec3, Vec3};
 use outcode::{Clipper, Error, Grid, Indices, Mesh};
 
-use crate::layers::block;
 use crate::support::*;
 
 fn random_grid(random: &mut Rng) -> Grid {
@@ -69,7 +66,7 @@ fn neighbours_meet_bit_for_bit_and_each_vertex_knows_its_sources() {
 
 #[test]
 fn capped_tiles_are_manifolds_that_add_up_to_the_solid() {
-    for seed in 0..std::env::var("OUTCODE_TEST_SEEDS").map_or(12, |seeds| seeds.parse().unwrap()) {
+    for seed in seeds(12) {
         let mut random = Rng::with_seed(seed);
         let torus = lumpy_torus(&mut random, 8 + 4 * (seed % 12) as u16);
         // The finest grid has cells that are wholly within the tube.
@@ -82,15 +79,7 @@ fn capped_tiles_are_manifolds_that_add_up_to_the_solid() {
         for tile in Clipper::cpu().solid_tiles(&torus.mesh(), &grid) {
             let (cell, solid) = tile.unwrap();
             let ((positions, triangles), caps) = (solid.to_triangles(), solid.caps());
-            let edges = BTreeSet::from_iter(
-                triangles
-                    .iter()
-                    .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
-            );
-            assert!(
-                edges.len() == 3 * triangles.len() && open_edges(triangles.clone()).is_empty(),
-                "seed {seed}, {cell:?}"
-            );
+            assert!(is_manifold(&triangles), "seed {seed}, {cell:?}");
             for (triangle, &plane) in caps.triangles().iter().zip(caps.planes()) {
                 let (axis, side) = (usize::from(plane / 2), i64::from(plane % 2));
                 let wall = grid.corner(cell.map(|number| number + side))[axis] as f32;
@@ -119,8 +108,8 @@ fn capped_tiles_are_manifolds_that_add_up_to_the_solid() {
 #[test]
 fn a_soup_with_faces_in_the_walls_gives_closed_tiles_and_no_sheets() {
     let corners = [
-        block(Vec3::ZERO, Vec3::new(3.0, 2.0, 1.0)),
-        block(Vec3::new(0.0, 3.0, 1.0), Vec3::new(1.5, 4.0, 4.0)),
+        block_soup(Vec3::ZERO, Vec3::new(3.0, 2.0, 1.0)),
+        block_soup(Vec3::new(0.0, 3.0, 1.0), Vec3::new(1.5, 4.0, 4.0)),
     ]
     .concat();
     let (mesh, grid) = (

@@ -4,8 +4,6 @@ use outcode::glam::Vec3;
 use outcode::verify::{Candidate, Fault, verify};
 use outcode::{Caps, Clipper, Keep, Volume, samples};
 
-use crate::manifolds::{block, inside_out, manifold, together};
-use crate::solids::assert_verified;
 use crate::support::*;
 
 fn caps_above(clipper: Clipper, sample: &Sample, height: f64) -> Caps {
@@ -56,17 +54,7 @@ fn a_soup_whose_corners_do_not_quite_meet_is_capped() {
     corners.iter_mut().for_each(|corner| {
         *corner = (Vec3::from(*corner) + Vec3::from(point(&mut random, 1e-5))).into()
     });
-    let triangles = (0..corners.len() as u32 / 3)
-        .map(|k| [3 * k, 3 * k + 1, 3 * k + 2])
-        .collect();
-    let (area, bridged, unclosed) = summary(&caps_above(
-        Clipper::cpu(),
-        &Sample {
-            positions: corners,
-            triangles,
-        },
-        0.55,
-    ));
+    let (area, bridged, unclosed) = summary(&caps_above(Clipper::cpu(), &soup_of(corners), 0.55));
     let (right, ..) = summary(&caps_above(Clipper::cpu(), &samples::torus(40, 20), 0.55));
     assert!(
         (area - right).abs() < 1e-3 && (bridged, unclosed) == (160, 0),

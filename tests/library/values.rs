@@ -5,7 +5,6 @@ use outcode::gpu::DeviceMesh;
 use outcode::wgpu::IndexFormat;
 use outcode::{Clipper, Error, Keep, Primitive};
 
-use crate::device::{prepared, roomy};
 use crate::support::*;
 
 #[test]

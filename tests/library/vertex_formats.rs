@@ -6,7 +6,6 @@ use outcode::gpu::{Capacity, DeviceMesh, DeviceOutput, OutputOptions, VertexLayo
 use outcode::wgpu::{VertexAttribute, VertexFormat as Format, vertex_attr_array};
 use outcode::{Keep, Primitive};
 
-use crate::device::clip;
 use crate::support::*;
 
 const OLD: usize = 300;
@@ -28,7 +27,7 @@ impl Cut {
                 Capacity::new(900, 900),
             ))
             .unwrap();
-        let count = clip(gpu(), &mesh, &[cube(0.5)], Keep::Inside, &mut output)
+        let count = clip_on_device(gpu(), &mesh, &[cube(0.5)], Keep::Inside, &mut output)
             .needed()
             .vertices;
         assert!(count > 100);

@@ -3,7 +3,8 @@
 use outcode::gpu::DeviceClipper;
 use outcode::wgpu;
 
-use crate::support::{download, gpu, submit};
+use super::device::{download, submit, upload};
+use super::engines::gpu;
 
 pub const SIDE: u32 = 256;
 
@@ -134,7 +135,7 @@ pub fn picture<T>(
             view_formats: &[],
         })
     });
-    let pixels = crate::support::upload(gpu, &vec![0u32; (SIDE * SIDE) as usize]);
+    let pixels = upload(gpu, &vec![0u32; (SIDE * SIDE) as usize]);
     submit(gpu, |encoder| {
         let ready = before(encoder);
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {

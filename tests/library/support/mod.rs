@@ -1,0 +1,13 @@
+//! What the tests share.
+
+mod device;
+mod engines;
+mod judges;
+#[path = "../../common/manifold.rs"]
+mod manifold;
+pub mod raster;
+mod shapes;
+
+pub use outcode::samples::Sample;
+
+pub use self::{device::*, engines::*, judges::*, manifold::*, shapes::*};
