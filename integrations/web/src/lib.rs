@@ -5,6 +5,8 @@
 mod browser;
 #[path = "../../../src/bin/outcode/demo/mod.rs"]
 mod demo;
+#[path = "../../../src/bin/outcode/sample.rs"]
+mod sample;
 #[path = "../../../src/bin/outcode/words.rs"]
 mod words;
 

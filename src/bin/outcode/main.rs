@@ -12,6 +12,7 @@ mod figures;
 mod flags;
 mod info;
 mod models;
+mod sample;
 mod slice;
 mod streams;
 mod tile;

@@ -3,13 +3,13 @@
 use std::io::{stdin, stdout};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::Args;
 use outcode::formats::{Format, Model, ReadOptions};
-use outcode::samples;
 
-use crate::console;
+use crate::console::{self, WrongUsage};
 use crate::flags::{FormatFlag, bytes};
+use crate::sample;
 use crate::streams::is_standard;
 
 /// A model to read, and how.
@@ -55,30 +55,14 @@ impl Source {
         } else {
             options
         };
-        Ok(
-            match self
-                .input
-                .to_str()
-                .and_then(|input| input.strip_prefix("sample:"))
-            {
-                Some(name) => (sample(name)?, Vec::new()),
-                None if is_standard(&self.input) => Model::read_from(stdin().lock(), options)?,
-                None => console::with_progress("reading", |progress| {
-                    Model::read_with(&self.input, options, progress)
-                })?,
-            },
-        )
+        Ok(match sample::open(&self.input) {
+            Some(model) => (model.map_err(WrongUsage::of)?, Vec::new()),
+            None if is_standard(&self.input) => Model::read_from(stdin().lock(), options)?,
+            None => console::with_progress("reading", |progress| {
+                Model::read_with(&self.input, options, progress)
+            })?,
+        })
     }
-}
-
-fn sample(name: &str) -> Result<Model> {
-    let Some(sample) = samples::named(name) else {
-        let names = Vec::from_iter(samples::names()).join(", ");
-        bail!(console::WrongUsage(format!(
-            "there is no sample {name:?}: try one of {names}"
-        )));
-    };
-    Ok(Model::from_triangles(sample.positions, sample.triangles)?)
 }
 
 /// Returns the warnings.

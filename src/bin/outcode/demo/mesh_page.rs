@@ -18,7 +18,7 @@ use anyhow::{Context, Result};
 use outcode::formats::{Format, Model};
 use outcode::glam::vec3;
 use outcode::gpu::DeviceClipper;
-use outcode::{Clipper, Keep, Volume, samples};
+use outcode::{Clipper, Keep, Volume};
 
 use self::notice::Notice;
 use self::scene::Scene;
@@ -28,9 +28,7 @@ use super::canvas::{Canvas, Frame};
 use super::cutter::Cutter;
 use super::host::Host;
 use super::widgets::Page;
-
-/// What the name of a generated mesh starts with.
-const SAMPLE: &str = "sample:";
+use crate::sample;
 
 pub struct MeshPage {
     gpu: DeviceClipper,
@@ -60,7 +58,7 @@ pub struct MeshPage {
 
 impl MeshPage {
     pub fn new(gpu: &DeviceClipper, host: Rc<dyn Host>) -> Result<Self> {
-        let input = PathBuf::from(format!("{SAMPLE}knot"));
+        let input = PathBuf::from(format!("{}knot", sample::PREFIX));
         Ok(Self {
             gpu: gpu.clone(),
             native: Clipper::cpu(),
@@ -105,12 +103,8 @@ impl MeshPage {
 
 /// A generated mesh, or else the host's model of this name.
 fn read(host: &dyn Host, input: &Path) -> Result<(Model, Vec<String>)> {
-    let name = input.to_str().and_then(|input| input.strip_prefix(SAMPLE));
-    match name.and_then(samples::named) {
-        Some(sample) => Ok((
-            Model::from_triangles(sample.positions, sample.triangles)?,
-            Vec::new(),
-        )),
+    match sample::open(input) {
+        Some(model) => Ok((model?, Vec::new())),
         None => host.read(input),
     }
 }

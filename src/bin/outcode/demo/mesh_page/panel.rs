@@ -2,8 +2,8 @@
 
 use egui::{Key, RichText, Ui};
 
+use super::MeshPage;
 use super::style::{self, Look};
-use super::{MeshPage, SAMPLE};
 use crate::demo::palette::{self, swatch};
 use crate::demo::widgets::{choice, heading, pressed, toggle};
 use crate::words::{describe_adapter, grouped};
@@ -60,7 +60,7 @@ impl MeshPage {
         ui.horizontal(|ui| {
             for name in outcode::samples::names() {
                 if ui.button(name).clicked() {
-                    self.open(format!("{SAMPLE}{name}").as_ref());
+                    self.open(format!("{}{name}", crate::sample::PREFIX).as_ref());
                 }
             }
             if ui.checkbox(&mut self.z_is_up, "z is up").changed() {
