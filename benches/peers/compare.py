@@ -15,7 +15,7 @@ from clippers import Peer, Vtk
 from others import time_files, time_geos
 from ours import cases_for
 from report import Times, report
-from scene import Scene, load
+from scene import Scene, check, load
 from timing import median_time
 
 # A peer takes one volume at a time. It is timed on this many, and the rest are extrapolated.
@@ -41,11 +41,6 @@ def time_ours(name: str, scene: str, results: Path) -> dict[str, float]:
     paths = (results / "criterion" / scene).glob("*/new/estimates.json")
     medians = {path.parts[-3]: json.loads(path.read_text())["median"] for path in paths}
     return {case: median["point_estimate"] / 1e9 for case, median in medians.items()}
-
-
-def check(case: str, found: float, right: float) -> None:
-    if abs(found - right) > 1e-4 * right:
-        sys.exit(f"{case} has {found}, and not {right}")
 
 
 def time_peer(name: str, peer: Peer, scene: Scene) -> float:

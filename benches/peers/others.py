@@ -1,7 +1,6 @@
 """The peers for 2D polygons, and for whole files."""
 
 import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ import shapely
 import trimesh
 
 from clippers import origin_and_normal
-from scene import Scene
+from scene import Scene, check
 from timing import median_time
 
 
@@ -18,8 +17,7 @@ def time_geos(stars: Path) -> float:
     numbers = np.fromfile(stars, np.float64)
     polygons = shapely.polygons(numbers[:-1].reshape(-1, 16, 2))
     kept = shapely.area(shapely.clip_by_rect(polygons, -1, -1, 1, 1)).sum()
-    if abs(kept - numbers[-1]) > 1e-6 * kept:
-        sys.exit(f"GEOS keeps {kept}, and Clipper2 {numbers[-1]}")
+    check("stars/geos", kept, numbers[-1], share=1e-6)
     return median_time(lambda _: shapely.clip_by_rect(polygons, -1, -1, 1, 1))
 
 
@@ -43,7 +41,5 @@ def time_files(scene: Scene, folder: Path, suffix: str) -> dict[str, float]:
         "outcode": median_time(lambda _: subprocess.run(command, check=True, capture_output=True)),
         "trimesh": median_time(with_trimesh, runs=3),
     }
-    area = trimesh.load_mesh(ours, process=False).area
-    if abs(area - scene.sizes[0]) > 1e-4 * area:
-        sys.exit(f"{ours.name} has the area {area}, and not {scene.sizes[0]}")
+    check(ours.name, trimesh.load_mesh(ours, process=False).area, scene.sizes[0])
     return times

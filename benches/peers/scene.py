@@ -1,5 +1,6 @@
-"""A scene as `benches/triangles.rs` exports it."""
+"""A scene as `benches/triangles.rs` exports it, and the check of a result against it."""
 
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,3 +43,9 @@ def measure(positions: Floats, cells: Indices) -> float:
     sides = positions[cells[:, 1:]] - positions[cells[:, :1]]
     vectors = sides[:, 0] if cells.shape[1] == 2 else np.cross(sides[:, 0], sides[:, 1]) / 2
     return float(np.linalg.norm(vectors, axis=1).sum())
+
+
+def check(case: str, found: float, right: float, share: float = 1e-4) -> None:
+    """Stops the comparison if a case is off by more than that share of the right answer."""
+    if abs(found - right) > share * right:
+        sys.exit(f"{case} has {found}, and not {right}")
