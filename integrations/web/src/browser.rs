@@ -5,16 +5,19 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use outcode::formats::{Format, Model, ReadOptions};
+use outcode::formats::{ErrorKind, Format, Model, ReadOptions};
 use wasm_bindgen::prelude::*;
 
 use crate::demo::{Host, Job};
 
-/// What the library says of a file that a model refers to, since a page can reach none.
+/// In the library's warning of a texture or an `.mtl` that it cannot find. Unlike an error, a warning
+/// has no kind.
 const MISSING: &str = "no such file";
 
 const ONE_FILE: &str =
     "A page gets one file at a time. A .glb or .3mf file holds all that it needs.";
+
+const TOO_LARGE: &str = "A page cannot raise its limits. Try this file with the outcode command.";
 
 #[wasm_bindgen]
 extern "C" {
@@ -61,17 +64,20 @@ impl Host for Browser {
         let options = ReadOptions::new()
             .confined()
             .format(Format::from_path(name)?);
-        let explain = |message: String| {
-            let named = message.replacen("the input", &name.to_string_lossy(), 1);
-            match message.contains(MISSING) {
-                true => format!("{named}\n{ONE_FILE}"),
-                false => named,
+        let named = |message: &str| message.replacen("the input", &name.to_string_lossy(), 1);
+        let (model, warnings) = Model::read_from(&bytes[..], options).map_err(|error| {
+            let message = named(&error.to_string());
+            match error.kind() {
+                ErrorKind::NotFound => anyhow!("{message}\n{ONE_FILE}"),
+                ErrorKind::TooLarge => anyhow!("{message}\n{TOO_LARGE}"),
+                _ => anyhow!(message),
             }
-        };
-        match Model::read_from(&bytes[..], options) {
-            Ok((model, warnings)) => Ok((model, warnings.into_iter().map(explain).collect())),
-            Err(error) => Err(anyhow!(explain(error.to_string()))),
+        })?;
+        let mut lines: Vec<_> = warnings.iter().map(|warning| named(warning)).collect();
+        if warnings.iter().any(|warning| warning.contains(MISSING)) {
+            lines.push(ONE_FILE.into());
         }
+        Ok((model, lines))
     }
 
     fn save(&self, model: &Model, name: &Path, format: Format) -> Result<Vec<String>> {

@@ -104,6 +104,37 @@ test("it draws, takes files, and exports the native command's bytes", async (t) 
   assert.deepEqual(requests, loaded);
 });
 
+// The notice is drawn in the canvas, so its text cannot be read. The foot of its frame tells how many lines it has.
+const footed = ([colour], lines) => [colour, { ...NOTICE, y: 78 + 15 * lines, height: 6 }];
+
+test("it adds a line of advice where a page cannot do what the command can", async (t) => {
+  const gltf = (uri, extensions) =>
+    JSON.stringify({
+      asset: { version: "2.0" },
+      meshes: [{ primitives: [{ attributes: { POSITION: 0 } }] }],
+      accessors: [{ bufferView: 0, componentType: 5126, count: 3, type: "VEC3" }],
+      bufferViews: [{ buffer: 0, byteLength: 36, extensions }],
+      buffers: [{ uri, byteLength: 36 }],
+    });
+  const vast = { buffer: 0, byteLength: 36, byteStride: 12, count: 1e9, mode: "ATTRIBUTES" };
+  // No notice looks like the one before it, which stays until the next file is read.
+  const files = [
+    ["empty.ply", "", footed(FAILURE, 1)],
+    ["apart.gltf", gltf("a.bin"), footed(FAILURE, 2)],
+    ["apart.obj", "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", footed(SUCCESS, 2)],
+    // This error takes two lines by itself.
+    ["vast.gltf", gltf(`data:;base64,${"A".repeat(48)}`, { EXT_meshopt_compression: vast }), footed(FAILURE, 3)],
+  ];
+  const { page, complaints } = await visit(t, PAGE);
+  await press(page, " ");
+  for (const [name, text, notice] of files) {
+    writeFileSync(join(folder, name), text);
+    await drop(page, name);
+    await see(page, name, notice);
+  }
+  assert.deepEqual(complaints, []);
+});
+
 test("the adapter check passes, and shows its speeds", async (t) => {
   const { page, complaints } = await visit(t, PAGE);
   await press(page, " ");

@@ -55,8 +55,11 @@ impl MeshPage {
     fn mesh_controls(&mut self, ui: &mut Ui) {
         heading(ui, "Mesh");
         let name = self.input.file_name().unwrap_or_default().to_string_lossy();
-        let triangles = grouped(self.scene.model.triangles().len() as u64);
-        ui.add(egui::Label::new(format!("{name}, {triangles} triangles")).truncate());
+        let triangles = match self.scene.model.triangles().len() {
+            1 => "1 triangle".into(),
+            count => format!("{} triangles", grouped(count as u64)),
+        };
+        ui.add(egui::Label::new(format!("{name}, {triangles}")).truncate());
         ui.horizontal(|ui| {
             for name in outcode::samples::names() {
                 if ui.button(name).clicked() {
