@@ -53,8 +53,8 @@ fn main() -> Result<(), outcode::Error> {
         output.draw(&mut pass, 0);
         drop(pass);
 
-        // A report comes a frame or two late. If it says that the output overflowed, call
-        // `output.grow(&report)` and make the vertex buffer larger to match.
+        // A report comes a frame or two late. Where the need can rise, pass each to `output.grow_ahead`
+        // before the next clip, and make the vertex buffer larger whenever that returns true.
         if let Some(report) = pending.as_mut().and_then(PendingReport::poll) {
             println!("frame {frame} hears of {:?}", report?.needed());
             pending = None;

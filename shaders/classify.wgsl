@@ -34,7 +34,8 @@ struct Examined {
 
 // Ten bits each for the whole primitives, the easy items and the hard ones: 512 at most.
 var<workgroup> wanted: atomic<u32>;
-var<workgroup> granted: vec3<u32>;
+// Where each of those three starts.
+var<workgroup> granted: array<atomic<u32>, 3>;
 
 fn unpack_counts(counts: u32) -> vec3<u32> {
     return (vec3(counts) >> vec3(0u, 10u, 20u)) & vec3(0x3ffu);
@@ -80,8 +81,8 @@ fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
     var codes = select(vec3(SUSPECT), vec3(0u), vec3(is_finite(a), is_finite(b), is_finite(c)));
     distance_sizes = vec2(NONE, 0u);
     var untested = job.planes & planes_in_use(job.pair);
-    while untested != 0u {
-        let index = take_bit(&untested);
+    for (; untested != 0u; untested &= untested - 1u) {
+        let index = countTrailingZeros(untested);
         let plane = read_plane(job.pair, index);
         let distances = vec3(
             plane_distance(job.pair, plane, as_point(a)),
@@ -151,14 +152,28 @@ fn foreseen_size(examined: Examined) -> vec2<u32> {
 }
 
 fn report_dropped(range: MeshRange, first: u32, members: u32) {
-    var left = members;
-    while left != 0u {
-        let primitive = first + take_bit(&left);
+    for (var left = members; left != 0u; left &= left - 1u) {
+        let primitive = first + countTrailingZeros(left);
         atomicAdd(&state.counters.dropped, 1u);
         if any(read_corners(range, primitive) - range.bias >= vec3(range.vertex_count)) {
             atomicMax(&state.counters.bad_index, ~(GROUP * range.first_group + primitive));
         }
     }
+}
+
+// One thread takes the room for its whole workgroup. If the work list cannot hold all of their
+// items, it takes none of them, so that the easy ones and the hard ones never meet. The start of
+// the easy ones is then NONE.
+fn take_room(total: vec3<u32>) {
+    var starts = vec3(atomicAdd(&state.counters.primitives, total.x), NONE, 0u);
+    let items = total.y + total.z;
+    if items != 0u && atomicAdd(&state.counters.items, items) + items <= params.item_capacity {
+        starts.y = atomicAdd(&state.counters.easy_items, total.y);
+        starts.z = atomicAdd(&state.counters.hard_items, total.z);
+    }
+    atomicStore(&granted[0], starts.x);
+    atomicStore(&granted[1], starts.y);
+    atomicStore(&granted[2], starts.z);
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -178,8 +193,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     var has_job = entry < job_count();
     var job_number = min(entry, params.job_capacity - 1u);
     if PREPARED && ORDERED {
+        // If the list of jobs overflowed, the last crossing ones are not in it.
         has_job = entry < state.counters.planned_crossing;
         job_number = lists[params.crossing_start + select(0u, entry, has_job)];
+        has_job = has_job && job_number < job_count();
+        job_number = select(0u, job_number, has_job);
     }
     let job = read_job(job_number);
     let range = read_range(job.pair);
@@ -218,17 +236,13 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     let before = atomicAdd(&wanted, counts.x | (counts.y << 10u) | (counts.z << 20u));
     workgroupBarrier();
     if lane == 0u {
-        let total = unpack_counts(atomicLoad(&wanted));
-        granted.x = atomicAdd(&state.counters.primitives, total.x);
-        if total.y != 0u {
-            granted.y = atomicAdd(&state.counters.items, total.y);
-        }
-        if total.z != 0u {
-            granted.z = atomicAdd(&state.counters.hard_items, total.z);
-        }
+        take_room(unpack_counts(atomicLoad(&wanted)));
     }
     workgroupBarrier();
-    var place = granted + unpack_counts(before);
+    let starts = vec3(atomicLoad(&granted[0]), atomicLoad(&granted[1]), atomicLoad(&granted[2]));
+    var place = starts + unpack_counts(before);
+    let listed = select(NONE, 0u, starts.y == NONE);
+    crossing &= listed;
 
     if !ORDERED {
         write_primitive(select(NONE, place.x, examined.fate == WHOLE), examined.corners, first);
@@ -237,14 +251,14 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
         }
     } else if has_job && member == 0u {
         state.tallies[job_number].whole = atomicLoad(&masks[own_masks]);
-        state.tallies[job_number].crossing = atomicLoad(&masks[own_masks + 1u]);
+        state.tallies[job_number].crossing = atomicLoad(&masks[own_masks + 1u]) & listed;
     }
 
     if FORESEES && easy != 0u {
         write_size(slot, foreseen_size(examined));
     }
-    while crossing != 0u {
-        let which = take_bit(&crossing);
+    for (; crossing != 0u; crossing &= crossing - 1u) {
+        let which = countTrailingZeros(crossing);
         let packed_outcodes = select(examined.packed_outcodes, second.packed_outcodes, which == 1u);
         let is_for_end = (hard >> which) & 1u;
         let item = select(place.y, params.item_capacity - 1u - place.z, is_for_end != 0u);

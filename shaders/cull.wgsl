@@ -53,8 +53,8 @@ fn cull(volume: u32, index: u32, parent_planes: u32) -> Culled {
     let box = read_bounds(index);
     var codes = vec2(0u);
     var untested = parent_planes & planes_in_use(volume);
-    while untested != 0u {
-        let plane = take_bit(&untested);
+    for (; untested != 0u; untested &= untested - 1u) {
+        let plane = countTrailingZeros(untested);
         codes |= box_outcodes(volume, box, read_plane(volume, plane), plane);
     }
     if is_unknown(box) {
@@ -67,10 +67,11 @@ fn cull(volume: u32, index: u32, parent_planes: u32) -> Culled {
 
 // Whole clusters in the low half, and jobs in the high half.
 var<workgroup> wanted: atomic<u32>;
-var<workgroup> granted: vec2<u32>;
+var<workgroup> granted: array<atomic<u32>, 2>;
 
 // For each of the workgroup's groups: whether it has anything to give, and the planes that it crosses.
-var<workgroup> group_planes: array<vec2<u32>, WORKGROUP / CLUSTER>;
+var<workgroup> are_groups_wanted: array<atomic<u32>, WORKGROUP / CLUSTER>;
+var<workgroup> group_planes: array<atomic<u32>, WORKGROUP / CLUSTER>;
 
 // Tests every cluster against one volume. A cluster that is kept whole reserves its room in the
 // output here, and is listed for `emit_clusters`. A crossing one becomes a job. There are two job
@@ -88,26 +89,28 @@ fn cull_clusters(
     if lane < WORKGROUP / CLUSTER {
         let number = min(first / CLUSTER + lane, (clusters - 1u) / CLUSTER);
         let group = cull(0u, params.groups_start + number, ALL_PLANES);
-        group_planes[lane] = vec2(u32(group.wanted), select(0u, group.planes, group.wanted));
+        atomicStore(&are_groups_wanted[lane], u32(group.wanted));
+        atomicStore(&group_planes[lane], select(0u, group.planes, group.wanted));
     }
     workgroupBarrier();
     let cluster = first + lane;
-    let parent = group_planes[lane / CLUSTER];
-    let culled = cull(0u, min(cluster, clusters - 1u), parent.y);
-    let listed = parent.x != 0u && culled.wanted && cluster < clusters;
+    let is_group_wanted = atomicLoad(&are_groups_wanted[lane / CLUSTER]) != 0u;
+    let culled = cull(0u, min(cluster, clusters - 1u), atomicLoad(&group_planes[lane / CLUSTER]));
+    let listed = is_group_wanted && culled.wanted && cluster < clusters;
     let whole = listed && culled.planes == 0u && cluster < params.primitive_count / CLUSTER;
     let before = atomicAdd(&wanted, select(u32(listed) << 16u, 1u, whole));
     workgroupBarrier();
     if lane == 0u {
         let total = atomicLoad(&wanted);
-        granted.x = atomicAdd(&state.counters.primitives, CLUSTER * (total & 0xffffu)) / CLUSTER;
-        granted.y = atomicAdd(&state.counters.jobs, total >> 16u);
+        let first_primitive = atomicAdd(&state.counters.primitives, CLUSTER * (total & 0xffffu));
+        atomicStore(&granted[0], first_primitive / CLUSTER);
+        atomicStore(&granted[1], atomicAdd(&state.counters.jobs, total >> 16u));
     }
     workgroupBarrier();
     if whole {
-        lists[params.jobs_start + granted.x + (before & 0xffffu)] = cluster;
+        lists[params.jobs_start + atomicLoad(&granted[0]) + (before & 0xffffu)] = cluster;
     } else if listed {
-        write_next_job(granted.y + (before >> 16u), Job(0u, cluster, culled.planes));
+        write_next_job(atomicLoad(&granted[1]) + (before >> 16u), Job(0u, cluster, culled.planes));
     }
 }
 
@@ -211,8 +214,8 @@ fn spread_children(
     var place = start;
     var children = state.tallies[number].whole;
     let crossing = state.tallies[number].crossing;
-    while children != 0u {
-        let member = take_bit(&children);
+    for (; children != 0u; children &= children - 1u) {
+        let member = countTrailingZeros(children);
         var child = Job(job.pair, CLUSTER * job.cluster + member, 0u);
         if ((crossing >> member) & 1u) != 0u {
             let is_dealt = params.child_span == CLUSTER && is_sorted();

@@ -23,9 +23,8 @@ const NEEDS_POLYGONS = CORNERS == 3u && MAX_PLANES > 1u;
 // A polygon starts within this much of the pool, so that the largest fits.
 const WINDOW = select(1u, POOL - min(POOL, FIRST_CORNERS + MAX_PLANES), NEEDS_POLYGONS);
 
-// The corners that the workgroup's threads have asked for, and the last turn that they need.
+// The corners that the workgroup's threads have asked for.
 var<workgroup> asked: atomic<u32>;
-var<workgroup> last_turn: u32;
 
 fn cut_line() {
     let line = cutting.corners.xy;
@@ -53,10 +52,6 @@ fn ask_for_polygon(corners: u32, lane: u32) -> u32 {
     if corners != 0u {
         start = atomicAdd(&asked, corners);
     }
-    workgroupBarrier();
-    if lane == 0u {
-        last_turn = atomicLoad(&asked) / WINDOW;
-    }
     return start;
 }
 
@@ -80,7 +75,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     var turns = u32(CORNERS == 3u);
     if NEEDS_POLYGONS {
         polygon_start = ask_for_polygon(corners, lane);
-        turns += workgroupUniformLoad(&last_turn);
+        turns += workgroupUniformLoad(&asked) / WINDOW;
     }
     polygon_start = select(NONE, polygon_start, has_item);
     for (var turn = 0u; turn < turns; turn++) {

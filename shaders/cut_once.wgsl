@@ -18,7 +18,7 @@ const HAS_ROOM = true;
 
 // Pieces in the low half and new vertices in the high half.
 var<workgroup> wanted: atomic<u32>;
-var<workgroup> granted: vec2<u32>;
+var<workgroup> granted: array<atomic<u32>, 2>;
 
 // What stands for the two new vertices, until they have their indices.
 const UNPLACED = vec2(NONE, NONE - 1u);
@@ -100,11 +100,12 @@ fn take_room(size: vec2<u32>, lane: u32) -> vec2<u32> {
     workgroupBarrier();
     if lane == 0u {
         let total = atomicLoad(&wanted);
-        granted.x = atomicAdd(&state.counters.primitives, total & 0xffffu);
-        granted.y = atomicAdd(&state.counters.vertices, total >> 16u);
+        atomicStore(&granted[0], atomicAdd(&state.counters.primitives, total & 0xffffu));
+        atomicStore(&granted[1], atomicAdd(&state.counters.vertices, total >> 16u));
     }
     workgroupBarrier();
-    return granted + vec2(before & 0xffffu, before >> 16u);
+    let starts = vec2(atomicLoad(&granted[0]), atomicLoad(&granted[1]));
+    return starts + vec2(before & 0xffffu, before >> 16u);
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -7,7 +7,6 @@
 #import shared/params
 #import shared/range
 #import shared/state
-#import shared/volume
 
 alias Counter = u32;
 
@@ -29,8 +28,8 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     var start = job_start(job_number).x;
     for (var member = thread % THREADS; member < CLUSTER && whole != 0u; member += THREADS) {
         let earlier = (1u << member) - 1u;
-        while (crossing & earlier) != 0u {
-            start += read_size(CLUSTER * job_number + take_bit(&crossing)).x;
+        for (; (crossing & earlier) != 0u; crossing &= crossing - 1u) {
+            start += read_size(CLUSTER * job_number + countTrailingZeros(crossing)).x;
         }
         if ((whole >> member) & 1u) != 0u {
             let source = source_in(job, CLUSTER * job_number + member);

@@ -10,9 +10,25 @@
 // Eight threads take a cluster, side by side, in four rounds. The first then joins their boxes.
 const THREADS = CLUSTER / QUAD;
 
-var<workgroup> parts: array<Bounds, WORKGROUP>;
+// The bits of each thread's box: its low corner, and then its high one.
+var<workgroup> parts: array<atomic<u32>, 8u * WORKGROUP>;
 // For each thread, whether all of its corners exist and are finite.
-var<workgroup> are_sound: array<u32, WORKGROUP>;
+var<workgroup> are_sound: array<atomic<u32>, WORKGROUP>;
+
+fn write_part(corner: u32, point: vec4<f32>) {
+    for (var axis = 0u; axis < 4u; axis++) {
+        atomicStore(&parts[4u * corner + axis], bitcast<u32>(point[axis]));
+    }
+}
+
+fn read_part(corner: u32) -> vec4<f32> {
+    return bitcast<vec4<f32>>(vec4(
+        atomicLoad(&parts[4u * corner]),
+        atomicLoad(&parts[4u * corner + 1u]),
+        atomicLoad(&parts[4u * corner + 2u]),
+        atomicLoad(&parts[4u * corner + 3u]),
+    ));
+}
 
 @compute @workgroup_size(WORKGROUP)
 fn fit_clusters(
@@ -37,14 +53,16 @@ fn fit_clusters(
             box = Bounds(min(box.low, flushed4(bits)), max(box.high, flushed4(bits)));
         }
     }
-    parts[lane] = box;
-    are_sound[lane] = u32(is_sound);
+    write_part(2u * lane, box.low);
+    write_part(2u * lane + 1u, box.high);
+    atomicStore(&are_sound[lane], u32(is_sound));
     workgroupBarrier();
 
     if lane % THREADS == 0u && number < params.groups_start {
         for (var other = lane + 1u; other < lane + THREADS; other++) {
-            box = Bounds(min(box.low, parts[other].low), max(box.high, parts[other].high));
-            is_sound = is_sound && are_sound[other] != 0u;
+            box.low = min(box.low, read_part(2u * other));
+            box.high = max(box.high, read_part(2u * other + 1u));
+            is_sound = is_sound && atomicLoad(&are_sound[other]) != 0u;
         }
         if !is_sound {
             box = UNKNOWN;

@@ -56,8 +56,8 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     // One vertex at a time, read again, so that this rare work takes few registers.
     let is_doubtful = (nearest < vec4(margin)) | vec4(!all(finite));
     var doubtful = dot(vec4<u32>(is_doubtful), vec4(1u, 2u, 4u, 8u));
-    while doubtful != 0u {
-        let member = take_bit(&doubtful);
+    for (; doubtful != 0u; doubtful &= doubtful - 1u) {
+        let member = countTrailingZeros(doubtful);
         let strict = strict_outcode(0u, as_point(read_vertex(first + member)), planes_in_use(0u));
         codes = select(codes, vec4(strict), vec4(member) == vec4(0u, 1u, 2u, 3u));
     }

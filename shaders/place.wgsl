@@ -56,7 +56,7 @@ fn only_axis(plane: vec4<f32>) -> vec3<bool> {
 
 // An axis-aligned plane gets a normal of exactly NORMAL_SIZE. Any other is scaled by a power of
 // two.
-fn rounded(plane: vec4<f32>) -> vec4<f32> {
+fn rounded_plane(plane: vec4<f32>) -> vec4<f32> {
     let size = abs(plane);
     let largest = max(size.x, max(size.y, size.z));
     let positives = select(vec4(0.0), vec4(NORMAL_SIZE), plane > vec4(0.0));
@@ -126,7 +126,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
             strict_dot(w, world),
         );
         is_sound = is_sound && is_finite(world) && is_finite(bitcast<vec4<u32>>(plane));
-        let own = rounded(select(vec4(0.0), plane, is_sound));
+        let own = rounded_plane(select(vec4(0.0), plane, is_sound));
         placed[pair].planes[index] = own;
         count = select(count, index + 1u, any(own != vec4(0.0)));
         low = tightened(low, own, 1u << index, 1.0);

@@ -14,6 +14,5 @@ fn main() {
 @compute @workgroup_size(1)
 fn before_cut() {
     state.counters.accepted += state.counters.primitives;
-    state.counters.items += state.counters.hard_items;
     write_grids();
 }

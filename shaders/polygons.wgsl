@@ -130,8 +130,8 @@ fn clip_polygon(source: vec2<u32>) -> u32 {
     } else if some == 0u {
         return KEPT_WHOLE;
     }
-    while some != 0u && count != 0u {
-        if !clip_by(take_bit(&some), source) {
+    for (; some != 0u && count != 0u; some &= some - 1u) {
+        if !clip_by(countTrailingZeros(some), source) {
             return TOO_MANY_CORNERS;
         }
     }

@@ -9,7 +9,6 @@
 #import shared/prefix
 #import shared/state
 #import shared/sums
-#import shared/volume
 
 alias Counter = u32;
 
@@ -24,8 +23,8 @@ fn job_size(job: u32) -> vec2<u32> {
     var whole = state.tallies[job].whole;
     var crossing = select(state.tallies[job].crossing, 0u, params.part == PART_WITHIN);
     var size = vec2(0u);
-    while crossing != 0u {
-        let member = take_bit(&crossing);
+    for (; crossing != 0u; crossing &= crossing - 1u) {
+        let member = countTrailingZeros(crossing);
         let cut = read_size(CLUSTER * job + member);
         size += cut;
         whole |= u32(params.part == PART_MEETING && cut.x != 0u) << member;
@@ -45,16 +44,15 @@ fn scan_jobs(
 ) {
     let job = workgroup_number(workgroup) * WORKGROUP + lane;
     var size = vec2(0u);
-    if job < job_count() && state.counters.most_jobs <= params.job_capacity {
+    if job < job_count() {
         size = job_size(job);
     }
     scan_block(workgroup_number(workgroup), lane, size);
 }
 
-// While culling, the total is the length of the next list of jobs, and how many of those cross. If the
-// list is cut short, nothing is classified.
+// While culling, the total is the length of the next list of jobs, and how many of those cross.
 fn descend(parents: u32, children: u32, crossing: u32) {
-    state.counters.planned_crossing = select(crossing, 0u, children > params.job_capacity);
+    state.counters.planned_crossing = min(crossing, params.job_capacity);
     state.counters.planned_parents = parents;
     grids.for_each_parent = grid(parents, WORKGROUP);
     state.counters.jobs = children;

@@ -23,12 +23,26 @@ const STRAYS = 2u;
 // Larger coordinates count as this, so that no area overflows.
 const LARGEST = 1e15;
 
-var<workgroup> samples: array<vec3<f32>, WORKGROUP>;
-var<workgroup> ends: array<f32, 6>;
+// The bits of a point for each thread, and then of the bulk's low corner and its high one.
+var<workgroup> samples: array<atomic<u32>, 3u * (WORKGROUP + 2u)>;
+const LOW_END = WORKGROUP;
+const HIGH_END = WORKGROUP + 1u;
 
 // The areas that the sample's clusters have, and would have, in 65,536ths of the bulk's.
 var<workgroup> area_now: atomic<u32>;
 var<workgroup> area_sorted: atomic<u32>;
+
+fn write_sample(number: u32, axis: u32, coordinate: f32) {
+    atomicStore(&samples[3u * number + axis], bitcast<u32>(coordinate));
+}
+
+fn read_sample(number: u32) -> vec3<f32> {
+    return bitcast<vec3<f32>>(vec3(
+        atomicLoad(&samples[3u * number]),
+        atomicLoad(&samples[3u * number + 1u]),
+        atomicLoad(&samples[3u * number + 2u]),
+    ));
+}
 
 fn read_point(range: MeshRange, primitive: u32, corner: u32) -> vec3<f32> {
     let bits = read_corner_bits(range, CORNERS * primitive + corner);
@@ -74,7 +88,9 @@ fn judge(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_
     if is_large {
         own = read_point(range, CLUSTER * cluster, 0u);
     }
-    samples[lane] = own;
+    for (var axis = 0u; axis < 3u; axis++) {
+        write_sample(lane, axis, own[axis]);
+    }
     if lane == 0u {
         atomicStore(&area_now, 0u);
         atomicStore(&area_sorted, 0u);
@@ -83,16 +99,17 @@ fn judge(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_
 
     var rank = vec3(0u);
     for (var other = 0u; other < WORKGROUP && is_large; other++) {
-        rank += vec3<u32>(select((samples[other] < own), (samples[other] <= own), other < lane));
+        let point = read_sample(other);
+        rank += vec3<u32>(select((point < own), (point <= own), other < lane));
     }
     for (var axis = 0u; axis < 3u; axis++) {
         if rank[axis] == STRAYS || rank[axis] == WORKGROUP - 1u - STRAYS {
-            ends[axis + select(3u, 0u, rank[axis] == STRAYS)] = own[axis];
+            write_sample(select(HIGH_END, LOW_END, rank[axis] == STRAYS), axis, own[axis]);
         }
     }
     workgroupBarrier();
 
-    var bulk = Bounds(vec4(ends[0], ends[1], ends[2], 0.0), vec4(ends[3], ends[4], ends[5], 0.0));
+    var bulk = Bounds(vec4(read_sample(LOW_END), 0.0), vec4(read_sample(HIGH_END), 0.0));
     if is_large {
         let areas = estimate_areas(range, cluster, bulk);
         atomicAdd(&area_now, areas.x);

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::geometry::{Clipped, ClippedPolygons, Keep, Mesh, Polygons, Volume};
 use crate::gpu::{DeviceClipper, Waiting};
 
-/// What does the clipping. All but the reference give the same bytes.
+/// What does the clipping. All but the reference are built to give the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {

@@ -28,7 +28,10 @@
 //! | read and write mesh files and 2D drawings | `formats`, behind `formats` and `drawings` |
 //!
 //! On every engine, what is on a plane is inside, triangles that share an edge cut it at the same
-//! bits, and nothing is dropped without being counted. Every GPU gives the same bytes as the CPU.
+//! bits, and nothing is dropped without being counted.
+//!
+//! The shaders are built to give the same bytes as the CPU on any GPU. So far they have run only on
+//! software adapters, where they do: lavapipe, llvmpipe and SwiftShader. [`check`] tests yours.
 
 #![deny(missing_docs, unsafe_code)]
 // What holds wgpu's types is shared between threads everywhere but in a browser.

@@ -36,8 +36,8 @@ fn clip_edge(endpoints: vec2<u32>, endpoint_codes: vec2<u32>) -> Span {
     var t = vec2(0.0, 1.0);
     var planes = vec2(0u);
     var untested = select(codes.x | codes.y, 0u, (codes.x & codes.y) != 0u);
-    while untested != 0u {
-        let index = take_bit(&untested);
+    for (; untested != 0u; untested &= untested - 1u) {
+        let index = countTrailingZeros(untested);
         let bit = vec2(1u << index);
         let outside = (codes & bit) != vec2(0u);
         let plane = read_plane(cutting.volume, index);

@@ -26,7 +26,8 @@ struct PathCorner {
 }
 
 // A private array with a varying index would cost 44 registers or go to scratch memory. So a thread
-// that needs a polygon borrows a part of this.
+// that needs a polygon borrows a part of this. It reads only what it wrote there itself, so unlike
+// all other workgroup memory this need not be atomic.
 var<workgroup> polygons: array<PathCorner, POOL>;
 var<private> polygon_start: u32;
 var<private> corner_count: u32;

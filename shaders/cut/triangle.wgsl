@@ -109,8 +109,8 @@ fn find_path(gap: Gap) {
     }
 
     var planes = vertex_outcode(0u) | vertex_outcode(1u) | vertex_outcode(2u);
-    while planes != 0u && corner_count > 2u {
-        let index = take_bit(&planes);
+    for (; planes != 0u && corner_count > 2u; planes &= planes - 1u) {
+        let index = countTrailingZeros(planes);
         clip_polygon(1u << index, vertex_distances(index), pinned);
     }
 }
@@ -136,26 +136,28 @@ fn facing_apex(walk: Walk, planes: u32) -> u32 {
 // Takes one side of the path, which faces `side_apex`, and adds the strip's pieces or the rim's.
 // It is one loop so that `add_piece` is inlined once. DX12's older compiler is slow on large
 // kernels.
-fn step_to(walk: ptr<function, Walk>, id: u32, side_apex: u32, is_last: bool) {
-    var side_is_due = id != (*walk).corner;
+fn step_to(start: Walk, id: u32, side_apex: u32, is_last: bool) -> Walk {
+    var walk = start;
+    var side_is_due = id != walk.corner;
     loop {
-        let apex = (*walk).apex;
-        let goal = select(select(apex, (*walk).last_apex, is_last), side_apex, side_is_due);
-        var piece = vec3(vertex_id(apex), vertex_id(apex + 1u), (*walk).corner);
+        let apex = walk.apex;
+        let goal = select(select(apex, walk.last_apex, is_last), side_apex, side_is_due);
+        var piece = vec3(vertex_id(apex), vertex_id(apex + 1u), walk.corner);
         if apex < goal && params.part == PART_OUTSIDE {
             // A whole edge of the triangle, joined to the walk's corner.
-            (*walk).apex++;
+            walk.apex++;
         } else if side_is_due {
             let on_rim = vec2(id, select(params.rim_hub, id, params.rim_hub == NONE));
             let others = select(vec2(piece.x, id), on_rim, params.part == PART_RIM);
-            piece = vec3((*walk).corner, others);
-            (*walk).corner = id;
+            piece = vec3(walk.corner, others);
+            walk.corner = id;
             side_is_due = false;
         } else {
             break;
         }
         add_piece(piece);
     }
+    return walk;
 }
 
 // Whether one end of a gap is on an edge that leads to the vertex at the gap's other end.
@@ -220,7 +222,7 @@ fn walk_border(start: u32, gap: Gap) {
             if stop == last_stop && !closed && shares_edge_with_far_end(gap, id) {
                 apex = max(apex, gap.first_vertex + 1u);
             }
-            step_to(&walk, id, apex, stop == last_stop);
+            walk = step_to(walk, id, apex, stop == last_stop);
         }
         end = select(end, id, closed && stop == 1u);
         walk.corner = id;

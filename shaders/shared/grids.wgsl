@@ -7,8 +7,8 @@
 #import shared/state
 
 fn write_grids() {
-    let hard_items = min(state.counters.hard_items, params.item_capacity);
-    let easy_items = min(state.counters.items, params.item_capacity) - hard_items;
+    let easy_items = state.counters.easy_items;
+    let hard_items = state.counters.hard_items;
     let primitives = state.counters.primitives;
     let vertices = written().y;
     var jobs = divide_up(params.primitive_count, CLUSTER);

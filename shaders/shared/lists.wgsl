@@ -122,14 +122,12 @@ fn unpack_outcodes(words: vec3<u32>) -> vec3<u32> {
 }
 
 fn write_item(item: u32, slot: u32, packed_outcodes: vec3<u32>) {
-    if item < params.item_capacity {
-        let start = params.items_start + ITEM_WORDS * item;
-        lists[start] = slot;
-        lists[start + 1u] = packed_outcodes.x;
-        if !NARROW {
-            lists[start + 2u] = packed_outcodes.y;
-            lists[start + 3u] = packed_outcodes.z;
-        }
+    let start = params.items_start + ITEM_WORDS * item;
+    lists[start] = slot;
+    lists[start + 1u] = packed_outcodes.x;
+    if !NARROW {
+        lists[start + 2u] = packed_outcodes.y;
+        lists[start + 3u] = packed_outcodes.z;
     }
 }
 
@@ -151,8 +149,8 @@ fn slot_start(slot: u32) -> vec2<u32> {
     let whole = state.tallies[job].whole & earlier;
     start.x += params.room_for_whole * countOneBits(whole);
     var crossing = state.tallies[job].crossing & earlier;
-    while crossing != 0u {
-        start += read_size(CLUSTER * job + take_bit(&crossing));
+    for (; crossing != 0u; crossing &= crossing - 1u) {
+        start += read_size(CLUSTER * job + countTrailingZeros(crossing));
     }
     return start;
 }

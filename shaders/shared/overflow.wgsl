@@ -3,13 +3,14 @@
 #import shared/params
 #import shared/state
 
-// Whether there is nothing to draw. If a list between the stages overflowed, nothing is sound.
+// Whether there is nothing to draw. A list between the stages that overflows loses whole jobs or
+// items, so what it does hold still gives sound primitives.
 fn is_abandoned() -> bool {
-    let output_overflowed = state.counters.primitives > params.primitive_capacity
-        || state.counters.vertices > params.vertex_capacity;
-    return (output_overflowed && params.draws_what_fits == 0u)
+    let has_overflowed = state.counters.primitives > params.primitive_capacity
+        || state.counters.vertices > params.vertex_capacity
         || state.counters.items > params.item_capacity
         || state.counters.most_jobs > params.job_capacity;
+    return has_overflowed && params.draws_what_fits == 0u;
 }
 
 // The output primitives and new vertices that were written.

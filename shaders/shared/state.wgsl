@@ -19,7 +19,8 @@ struct Counters {
     dropped: Counter,
     // The complement of the first primitive with a bad index, so that zero is none.
     bad_index: Counter,
-    // The items at the end of the work list. They are added to `items` once they are all there.
+    // The items that fitted: at the start of the work list, and at its end.
+    easy_items: Counter,
     hard_items: Counter,
     // For a chained clip: a copy of the earlier one's `drawn_primitives`.
     input_primitives: u32,

@@ -6,53 +6,23 @@ use std::pin::Pin;
 
 use glam::DVec3;
 
+use super::frames;
 use super::hash::Hash;
 use super::inputs::{Random, graze};
-use crate::clipper::Clipper;
+use super::subject::Subject;
 use crate::error::Result;
 use crate::geometry::strict::{Strict, product, quotient, sum};
-use crate::geometry::{
-    Clipped, ClippedPolygons, Frustum, Keep, Mesh, Part, Plane, Polygons, Volume,
-};
-use crate::gpu::{DeviceClipper, Resident, Waiting};
+use crate::geometry::{Clipped, ClippedPolygons, Frustum, Mesh, Part, Plane, Polygons, Volume};
 use crate::samples::Sample;
 use crate::visibility::Pick;
-
-/// A device, or else the native engine.
-pub(crate) struct Subject<'a> {
-    device: Option<&'a DeviceClipper>,
-    clipper: Clipper,
-    waiting: Waiting,
-}
-
-impl<'a> Subject<'a> {
-    pub fn new(device: Option<&'a DeviceClipper>, waiting: Waiting) -> Self {
-        let clipper = device.map_or_else(Clipper::cpu, Clipper::gpu);
-        Self {
-            device,
-            clipper,
-            waiting,
-        }
-    }
-
-    async fn split<const D: usize>(
-        &self,
-        mesh: &Mesh<'_, D>,
-        volume: &Volume,
-        hash: &mut Hash,
-    ) -> Result<()> {
-        for side in self.clipper.0.split(&mesh.0, volume, self.waiting).await? {
-            hash.add_clipped(&Clipped::<D>(side));
-        }
-        Ok(())
-    }
-}
 
 type Running<'a> = Pin<Box<dyn Future<Output = Result<()>> + 'a>>;
 
 pub(crate) struct Case {
     pub name: &'static str,
     pub pinned: u64,
+    /// Whether the native engine can do the same. If not, the hash is the only judge.
+    pub has_twin: bool,
     run: for<'a> fn(&'a Subject<'a>, &'a mut Random, &'a mut Hash) -> Running<'a>,
 }
 
@@ -70,12 +40,13 @@ macro_rules! case {
         Case {
             name: $name,
             pinned: $pinned,
+            has_twin: true,
             run: |subject, random, hash| Box::pin($run(subject, random, hash)),
         }
     };
 }
 
-pub(crate) const CASES: [Case; 13] = [
+pub(crate) const CASES: [Case; 17] = [
     case!("arithmetic", 0xdd3b_a5a8_2d2a_145a, arithmetic),
     case!("one plane", 0xa060_36b8_63a9_2328, one_plane),
     case!("six planes", 0x7313_bb07_eaf3_d8df, planes::<6>),
@@ -88,7 +59,14 @@ pub(crate) const CASES: [Case; 13] = [
     case!("picks", 0x4218_8375_e47d_f6d1, picks),
     case!("polygons", 0xd4c7_ca27_29e2_ca2b, polygons),
     case!("caps", 0xd731_7fad_b59d_3c37, caps),
-    case!("in a renderer", 0x31d5_979c_9ffa_76de, in_a_renderer),
+    case!("in a renderer", 0x31d5_979c_9ffa_76de, frames::appended),
+    case!("a scattered mesh", 0x4750_a566_1f9f_29cd, frames::scattered),
+    case!("a scene", 0x22d2_5353_5008_a17f, frames::scene),
+    case!("drawn caps", 0x6136_d083_a358_a45f, frames::drawn_caps),
+    Case {
+        has_twin: false,
+        ..case!("packed vertices", 0x2819_1da3_e231_7f1b, frames::packed)
+    },
 ];
 
 async fn arithmetic(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
@@ -242,49 +220,6 @@ async fn caps(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Re
         .await?;
     for (positions, triangles) in [inside.to_triangles(), outside.to_triangles()] {
         hash.add(&positions);
-        hash.add(&triangles);
-    }
-    Ok(())
-}
-
-/// Appended output with attributes, from a mesh as it is and then prepared.
-async fn in_a_renderer(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
-    let (mut ring, volume) = (random.ring(), random.volume(6, 0.7)?);
-    graze(&mut ring, &volume);
-    let odd_values = [f32::NAN, f32::INFINITY, -0.0, 1e-40];
-    let value = |_| match odd_values.get(random.bits() as usize % 32) {
-        Some(&odd) => odd,
-        None => random.number() as f32,
-    };
-    let values = Vec::from_iter(ring.positions.iter().map(value));
-    let mut resident = subject
-        .device
-        .map(|device| Resident::new(device, &ring, subject.waiting))
-        .transpose()?;
-    for keep in [Keep::Inside, Keep::Outside] {
-        let (clipped, at_corners) = match &mut resident {
-            Some(resident) => {
-                let report = resident.clip(&volume, keep).await?;
-                let clipped = resident.read().await?;
-                let at_corners = resident.interpolate(&values, &report).await?;
-                resident.prepare()?;
-                (clipped, at_corners)
-            }
-            None => {
-                let clipped = subject.clipper.clip(&ring.mesh(), &volume, keep)?;
-                let values = clipped.interpolate(&values, 1)?;
-                let at_corners = clipped
-                    .indices()
-                    .iter()
-                    .map(|&vertex| values[vertex as usize])
-                    .collect();
-                (clipped, at_corners)
-            }
-        };
-        // The device's triangles are in no particular order.
-        let mut triangles: Vec<[u32; 3]> = bytemuck::pod_collect_to_vec(&at_corners);
-        triangles.sort_unstable();
-        hash.add_clipped(&clipped);
         hash.add(&triangles);
     }
     Ok(())

@@ -30,11 +30,16 @@ impl Hash {
     }
 
     pub fn add_clipped<const D: usize>(&mut self, clipped: &Clipped<D>) {
+        self.add_mesh(clipped);
+        self.add_counts(clipped.counts());
+    }
+
+    /// A result without its counts.
+    pub fn add_mesh<const D: usize>(&mut self, clipped: &Clipped<D>) {
         self.add(clipped.positions().as_flattened());
         self.add(clipped.indices());
         self.add(clipped.sources());
         self.add(clipped.kept_vertices());
         self.add(clipped.blends());
-        self.add_counts(clipped.counts());
     }
 }

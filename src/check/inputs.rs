@@ -50,16 +50,20 @@ impl Random {
 
     /// A closed, bumpy torus that passes near the origin.
     pub fn ring(&mut self) -> Sample {
-        const SIDE: u16 = 48;
+        self.ring_of(48)
+    }
+
+    /// The same, with `side` vertices each way around.
+    pub fn ring_of(&mut self, side: u16) -> Sample {
         // Around a diamond, and then out to the unit circle.
         let circle = |step: u16| {
             let wave = |turn: f64| (4.0 * turn.fract() - 2.0).abs() - 1.0;
-            let turn = f64::from(step) / f64::from(SIDE);
+            let turn = f64::from(step) / f64::from(side);
             DVec2::new(wave(turn), wave(turn + 0.75)).normalize()
         };
-        let mut ring = samples::torus(SIDE, SIDE);
+        let mut ring = samples::torus(side, side);
         for (position, vertex) in ring.positions.iter_mut().zip(0..) {
-            let (around, across) = (circle(vertex / SIDE), 0.4 * circle(vertex % SIDE));
+            let (around, across) = (circle(vertex / side), 0.4 * circle(vertex % side));
             let smooth = (around * (1.0 + across.x) - 0.5).extend(across.y);
             *position = (smooth + 0.005 * self.point()).as_vec3().into();
         }

@@ -1,23 +1,27 @@
-//! How long one clip takes, each way that it can be done.
+//! How long one clip takes, each way that it can be done, and each step of a renderer's frame.
 
 use std::fmt;
+use std::slice::from_ref;
 
 use web_time::{Duration, Instant};
 
 use crate::clipper::Clipper;
 use crate::error::Result;
 use crate::geometry::{ClippedData, Keep, Volume};
-use crate::gpu::{DeviceClipper, Resident, Waiting};
+use crate::gpu::{DeviceClipper, Resident, Step, VertexLayout, Waiting};
 use crate::samples;
 
 /// Vertices each way around the torus, which makes half a million triangles.
 const SIDE: u16 = 500;
 
+/// In a vertex: a position, a normal and texture coordinates.
+const FLOATS: usize = 8;
+
 /// The least of this many times is reported. The first also compiles and allocates.
 const ROUNDS: usize = 5;
 
 #[derive(Clone, Debug)]
-pub(super) struct Speeds([(&'static str, Duration); 4]);
+pub(super) struct Speeds([(&'static str, Duration); 7]);
 
 impl Speeds {
     pub async fn measure(device: &DeviceClipper, waiting: Waiting) -> Result<Self> {
@@ -32,13 +36,25 @@ impl Speeds {
             })
             .await
         };
-        let mut resident = Resident::new(device, &torus, waiting)?;
-        let plain = best(async || resident.clip(&volume, Keep::Inside).await).await?;
-        resident.prepare()?;
-        let prepared = best(async || resident.clip(&volume, Keep::Inside).await).await?;
+        let attributes = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2];
+        let layout = VertexLayout::new(4 * FLOATS as u64, &attributes);
+        let clip = Step::Clip(from_ref(&volume), Keep::Inside);
+        let frame = [Step::Prepare, clip, Step::Interpolate(&layout)];
+
+        let mut resident = Resident::new(device, from_ref(&torus), waiting)?;
+        resident.run(&[clip]).await?;
+        let floats = torus.positions.as_flattened().iter().cycle();
+        let words = floats
+            .take(FLOATS * torus.positions.len())
+            .map(|float| float.to_bits());
+        resident.set_attributes(&Vec::from_iter(words), FLOATS)?;
+        let mut time = async |steps| best(async || resident.run(steps).await).await;
         Ok(Self([
-            ("on the device, with a report", plain),
-            ("the same, prepared", prepared),
+            ("on the device, with a report", time(&frame[1..2]).await?),
+            ("preparing the mesh", time(&frame[..1]).await?),
+            ("the clip, prepared", time(&frame[1..2]).await?),
+            ("interpolating eight floats", time(&frame[2..]).await?),
+            ("a frame of those three", time(&frame).await?),
             (
                 "from the host and back",
                 from_host(Clipper::gpu(device)).await?,

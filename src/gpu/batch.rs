@@ -9,6 +9,7 @@ use super::download::Download;
 use super::layout::{Counters, bytes};
 use super::readback::{Readback, STAGING, Span, staging_bytes};
 use super::upload::{Chunk, Uploader};
+use super::vetting::ensure;
 use super::waiting::Waiting;
 use super::{Capacity, DeviceClipper, DeviceOutput, OutputOptions, Report};
 use crate::error::{Error, Result};
@@ -186,8 +187,20 @@ impl Batch {
             let download = Download::new(&self.outputs[output], &chunk, &report)?;
             let readback = self.submit(|batch, encoder| batch.read(encoder, &download.spans))?;
             let arrived = readback.submitted().wait(waiting).await?;
-            done.push(download.gather(arrived.reader(), mesh, &chunk, part));
+            done.push(download.gather(arrived.reader(), mesh, &chunk, part)?);
         }
+        // Caps take the rim's new vertices for those of each side.
+        let are_alike = |[a, b]: &[Vec<Gathered>; 2]| {
+            let vertices = |volume: &Gathered| {
+                let stretches = volume.stretches.iter();
+                Vec::from_iter(stretches.map(|stretch| stretch.vertices.len()))
+            };
+            a.iter().map(vertices).eq(b.iter().map(vertices))
+        };
+        ensure(
+            done.array_windows().all(are_alike),
+            "two different cuts of one mesh",
+        )?;
         Ok(done)
     }
 
@@ -213,7 +226,9 @@ impl Batch {
                     contents,
                 ))
             })?;
-            let counters = readback.submitted().wait(waiting).await?.reader().take(1)[0];
+            let counters: Counters = readback.submitted().wait(waiting).await?.reader().take(1)[0];
+            // The upload has checked every index.
+            ensure(counters.bad_index == 0, "a bad index that the mesh lacks")?;
             let report = Report::new(counters, &contents)?;
             if !report.overflowed() {
                 return Ok(report);

@@ -65,6 +65,22 @@ impl Context {
         self.guarded(|| Ok(self.device.create_bind_group(&descriptor)))
     }
 
+    /// A buffer of at least `bytes`, in place of one of `old` bytes. If there is memory for it, it is half as
+    /// large again as that, so a need that creeps up n-fold costs about log n of them.
+    pub fn successor(
+        &self,
+        label: &str,
+        old: u64,
+        bytes: u64,
+        usage: BufferUsages,
+    ) -> Result<wgpu::Buffer> {
+        let spacious = (old + old / 2).min(self.largest_binding());
+        match self.buffer(label, bytes.max(spacious), usage) {
+            Err(Error::OutOfMemory) if spacious > bytes => self.buffer(label, bytes, usage),
+            made => made,
+        }
+    }
+
     pub fn buffer(&self, label: &str, bytes: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
         if usage.contains(BufferUsages::STORAGE) && usage != UPLOAD {
             self.check_size(label, bytes)?;
@@ -116,13 +132,17 @@ impl Reusable {
         self.buffer.as_ref() == Some(buffer)
     }
 
+    pub fn bytes(&self) -> u64 {
+        self.buffer.as_ref().map_or(0, wgpu::Buffer::size)
+    }
+
     pub fn at_least(&mut self, context: &Context, bytes: u64) -> Result<wgpu::Buffer> {
         if let Some(buffer) = self.buffer.as_ref().filter(|buffer| buffer.size() >= bytes) {
             return Ok(buffer.clone());
         }
         // Let go of the old one first, so that the two are not held at once.
-        self.buffer = None;
-        let buffer = context.buffer(self.label, bytes, self.usage)?;
+        let old = self.buffer.take().map_or(0, |buffer| buffer.size());
+        let buffer = context.successor(self.label, old, bytes, self.usage)?;
         Ok(self.buffer.insert(buffer).clone())
     }
 }
@@ -185,4 +205,10 @@ impl Context {
         let make = || self.buffer(role, 0, BufferUsages::STORAGE);
         self.cache.placeholders.get_or_make(role.into(), make)
     }
+}
+
+/// A size with room to spare, so that a slot still fits when the data grows a little. There are four
+/// such sizes to each doubling.
+pub(super) fn round_size(bytes: u64) -> u64 {
+    bytes.next_multiple_of((bytes.next_power_of_two() / 8).max(16))
 }

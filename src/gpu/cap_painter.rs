@@ -18,6 +18,8 @@ use super::slots::{Slots, hold};
 use super::{DeviceClipper, DeviceSection};
 use crate::error::{Error, Result};
 
+pub(super) const SOURCE: &str = include_str!("../../shaders/draw/caps.wgsl");
+
 /// The twin of `Wall` in `shaders/draw/caps.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -87,8 +89,7 @@ impl CapPainter {
             )));
         }
         let (layout, pipelines) = context.guarded(|| {
-            let module =
-                device.create_shader_module(wgpu::include_wgsl!("../../shaders/draw/caps.wgsl"));
+            let module = context.module("caps", SOURCE.into());
             let layout = group_layout(device);
             let descriptor = wgpu::PipelineLayoutDescriptor {
                 label,

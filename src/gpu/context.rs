@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use super::cache::{Cache, Kernel};
 use super::layout::WORKGROUP;
 use super::scopes::Unclaimed;
+use super::source::with_exchanges;
 use super::stage::{Binding, Stage};
 use super::variant::Variant;
 use super::waiting::IN_BROWSER;
@@ -17,6 +18,9 @@ const LARGEST_BINDING: u64 = i32::MAX as u64;
 
 /// Every workgroup covers at least this much of a buffer. The cut's cover the least, 512 bytes of work list.
 const BYTES_PER_WORKGROUP: u64 = 128;
+
+/// The vendor of Xclipse GPUs, whose Vulkan driver gets a workgroup's `atomicStore` wrong.
+const SAMSUNG: u32 = 0x144d;
 
 /// What has been asked of a device, and a size from which its allocations are to fail.
 #[cfg(test)]
@@ -111,11 +115,22 @@ impl Context {
         self.cache.kernels.get_or_make(key, compile)
     }
 
-    fn compile(&self, stage: &Stage, variant: Variant) -> Kernel {
-        let (device, label) = (&self.device, Some(stage.file));
-        let source = stage.source(variant);
+    pub fn module(&self, label: &str, source: String) -> wgpu::ShaderModule {
         #[cfg(test)]
         let source = (self.rewrite)(source);
+        let source = match self.device.adapter_info().vendor {
+            SAMSUNG => with_exchanges(source),
+            _ => source,
+        };
+        self.device
+            .create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: Some(label),
+                source: wgpu::ShaderSource::Wgsl(source.into()),
+            })
+    }
+
+    fn compile(&self, stage: &Stage, variant: Variant) -> Kernel {
+        let (device, label) = (&self.device, Some(stage.file));
         let entry = |&binding: &Binding| wgpu::BindGroupLayoutEntry {
             binding: binding as u32,
             visibility: wgpu::ShaderStages::COMPUTE,
@@ -144,10 +159,7 @@ impl Context {
                     immediate_size: 0,
                 }),
             ),
-            module: &device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label,
-                source: wgpu::ShaderSource::Wgsl(source.into()),
-            }),
+            module: &self.module(stage.file, stage.source(variant)),
             entry_point: Some(stage.entry),
             compilation_options: wgpu::PipelineCompilationOptions {
                 // Every kernel writes its workgroup memory before it uses it.

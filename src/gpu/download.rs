@@ -1,8 +1,9 @@
 //! Reads a chunk's tallies and pieces back, as stretches of a draft.
 
-use super::layout::{CLUSTER, Counters, Job, Params, Tally, WORKGROUP, bytes};
+use super::layout::{CLUSTER, Counters, Job, NONE, Params, Tally, WORKGROUP, bytes};
 use super::readback::{Reader, Span};
 use super::upload::Chunk;
+use super::vetting::{ensure, vet_stretches};
 use super::{DeviceOutput, Report};
 use crate::error::Result;
 use crate::geometry::{Gathered, MeshData, NewVertex, Part, STRETCH, Stretch, set_bits};
@@ -24,6 +25,9 @@ impl Download {
             Some(_) => (counters.jobs, counters.jobs),
             None => (params.primitive_count.div_ceil(CLUSTER), 0),
         };
+        let is_sorted = counters.is_sorted != 0;
+        let is_sound = jobs <= params.job_capacity && (!is_sorted || params.may_be_sorted != 0);
+        ensure(is_sound, "a list that it had no room for")?;
         let tallies = |first: u32, count: u32| {
             let start = bytes::<Counters>(1u32) + bytes::<Tally>(first);
             (latest.state.clone(), start..start + bytes::<Tally>(count))
@@ -59,7 +63,7 @@ impl Download {
         mesh: &MeshData<'_>,
         chunk: &Chunk,
         part: Part,
-    ) -> Vec<Gathered> {
+    ) -> Result<Vec<Gathered>> {
         let (
             corners,
             Counters {
@@ -81,11 +85,32 @@ impl Download {
         // A job's first piece and first new vertex.
         let start_of = |job: usize| match (tallies.get(job), blocks.get(job / WORKGROUP as usize)) {
             (Some(tally), Some(block)) => [
-                tally.primitives + block.primitives,
-                tally.vertices + block.vertices,
+                tally.primitives.saturating_add(block.primitives),
+                tally.vertices.saturating_add(block.vertices),
             ],
             _ => [primitives, vertices],
         };
+        let Params {
+            pair_count,
+            primitive_count,
+            vertex_count,
+            ..
+        } = self.params;
+        let clusters = primitive_count.div_ceil(CLUSTER);
+        let is_known = |job: &Job| job.pair < pair_count && job.cluster < clusters;
+        let starts = |side: usize| (0..=tallies.len()).map(move |job| start_of(job)[side]);
+        let old_vertices = new_vertices.iter().flat_map(|new| new.blend.vertices);
+        let is_sound = list.iter().all(is_known)
+            && list.is_sorted_by_key(|job| job.pair)
+            && start_of(0) == [0, 0]
+            && starts(0).is_sorted()
+            && starts(1).is_sorted()
+            && dealt.iter().all(|&source| source <= primitive_count)
+            && sources.iter().all(|&source| source < primitive_count)
+            && old_vertices
+                .max()
+                .is_none_or(|vertex| vertex < vertex_count);
+        ensure(is_sound, "numbers of things that do not exist")?;
 
         let mut gathered = vec![Gathered::default(); self.params.pair_count as usize];
         // A cluster with a bad position is never culled, so every volume counted the same drops.
@@ -123,7 +148,8 @@ impl Download {
 
             let ([first_piece, first_vertex], [end_piece, end_vertex]) =
                 (start_of(first), start_of(end));
-            let renumber = |vertex: u32| match vertex.checked_sub(self.params.vertex_count) {
+            let renumber = |vertex: u32| match vertex.checked_sub(vertex_count) {
+                Some(new) if !(first_vertex..end_vertex).contains(&new) => NONE,
                 Some(new) => (mesh.points.len as u32).wrapping_add(new - first_vertex),
                 None => chunk.source_vertex(mesh, vertex),
             };
@@ -142,7 +168,23 @@ impl Download {
             target.stretches.push(stretch);
             first = end;
         }
-        gathered
+
+        let first = chunk.first_primitive as usize;
+        for volume in &gathered {
+            vet_stretches(
+                mesh,
+                first..first + primitive_count as usize,
+                &volume.stretches,
+            )?;
+        }
+        // A pick also marks as whole some that it cut.
+        let stretches = gathered.iter().flat_map(|volume| &volume.stretches);
+        let whole: usize = stretches.map(Stretch::whole_count).sum();
+        let cut: u64 = gathered.iter().map(|volume| volume.cut).sum();
+        let adds_up = cut == u64::from(self.counters.items)
+            && (part == Part::Meeting || whole == self.counters.accepted as usize);
+        ensure(adds_up, "marks that do not add up to its counts")?;
+        Ok(gathered)
     }
 }
 

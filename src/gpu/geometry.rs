@@ -11,6 +11,7 @@ use super::prepared::Prepared;
 use super::recording::Recording;
 use super::stage::Binding;
 use super::variant::Variant;
+use super::vetting::nonsense;
 use crate::error::{Error, Result};
 use crate::geometry::check_stride;
 
@@ -194,8 +195,12 @@ impl Geometry {
     pub fn bad_index(ranges: &[MeshRange], primitive: u32) -> Error {
         let before = ranges.partition_point(|range| range.first_group <= primitive / GROUP);
         let range = ranges[before.saturating_sub(1)];
+        let primitive = primitive - GROUP * range.first_group;
+        if primitive >= range.primitive_count {
+            return nonsense("a bad index in a primitive that the mesh lacks");
+        }
         Error::BadIndex {
-            primitive: (primitive - GROUP * range.first_group) as usize,
+            primitive: primitive as usize,
             vertex_count: range.vertex_count as usize,
         }
     }

@@ -1,7 +1,8 @@
 //! Brings a result on the device to the host, to verify it or to save it.
 
 use super::DeviceOutput;
-use super::layout::{Draw, MeshRange, Params, bytes};
+use super::layout::{Draw, MeshRange, NONE, Params, bytes};
+use super::vetting::{ensure, vet_stretches};
 use super::waiting::{Waiting, blocking};
 use crate::assembly::{Renumbering, assemble};
 use crate::error::{Error, Result};
@@ -117,9 +118,10 @@ impl DeviceOutput {
                 ranges[number].bias.wrapping_add(params.index_bias),
             );
             let draft = Draft {
-                stretches: vec![all.stretch(mesh, bias, draw)],
+                stretches: vec![all.stretch(mesh, bias, draw)?],
                 counts: report.counts(),
             };
+            vet_stretches(mesh, 0..mesh.len(), &draft.stretches)?;
             let mut store = ClippedData::default();
             assemble(mesh, &draft, &mut renumbering, &mut store).map(|_| store)
         };
@@ -143,17 +145,21 @@ struct Pieces<'a> {
 impl Pieces<'_> {
     /// What one draw covers, in the order that the native engine would have made it.
     /// `bias` was added to the mesh's own indices.
-    fn stretch(&self, mesh: &MeshData<'_>, bias: u32, draw: &Draw) -> Stretch {
+    fn stretch(&self, mesh: &MeshData<'_>, bias: u32, draw: &Draw) -> Result<Stretch> {
         let (corners, vertex_count) = (mesh.corners(), mesh.points.len);
-        let start = (draw.first_index - self.params.draw_first_index) as usize;
-        let range = start / corners..(start + draw.index_count as usize) / corners;
+        let start = draw.first_index.wrapping_sub(self.params.draw_first_index) as usize;
+        let range = start / corners..start.saturating_add(draw.index_count as usize) / corners;
+        ensure(range.end <= self.sources.len(), "a draw past its result")?;
         let new_number = |vertex: u32| {
             Some(vertex.wrapping_sub(self.params.first_new_vertex) as usize)
                 .filter(|&number| number < self.vertices.len())
         };
         let own_vertex = |number: usize| {
             let mut vertex = self.vertices[number];
-            vertex.blend.vertices = vertex.blend.vertices.map(|source| source - bias);
+            vertex.blend.vertices = vertex
+                .blend
+                .vertices
+                .map(|source| source.wrapping_sub(bias));
             vertex
         };
         // One thread wrote all of a source's pieces, in order, so a stable sort restores it.
@@ -176,13 +182,15 @@ impl Pieces<'_> {
                 .extend(new.iter().map(|&number| own_vertex(number)));
             let renumber = |vertex: u32| match new_number(vertex) {
                 Some(number) => (first + new.partition_point(|&other| other < number)) as u32,
-                None => vertex - bias,
+                None => Some(vertex.wrapping_sub(bias))
+                    .filter(|&own| (own as usize) < vertex_count)
+                    .unwrap_or(NONE),
             };
             for &piece in pieces {
                 let corner = |corner: usize| renumber(corners_of(piece)[corner.min(corners - 1)]);
                 stretch.add_piece(self.sources[piece], [0, 1, 2].map(corner));
             }
         }
-        stretch
+        Ok(stretch)
     }
 }

@@ -92,6 +92,7 @@ pub(super) struct Counters {
     pub accepted: u32,
     pub dropped: u32,
     pub bad_index: u32,
+    pub easy_items: u32,
     pub hard_items: u32,
     pub input_primitives: u32,
     pub is_sorted: u32,

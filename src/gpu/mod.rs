@@ -39,6 +39,7 @@ mod cache;
 mod cap_painter;
 mod clipper;
 mod context;
+mod demand;
 mod download;
 mod geometry;
 mod inspect;
@@ -64,9 +65,11 @@ mod stage;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod trial_picture;
 mod upload;
 mod variant;
 mod vertex_layout;
+mod vetting;
 mod waiting;
 mod workspace;
 
@@ -84,5 +87,6 @@ pub use vertex_layout::VertexLayout;
 
 pub(crate) use batch::Batch;
 pub(crate) use polygons::PolygonBatch;
-pub(crate) use trial::Resident;
+pub(crate) use trial::{Resident, Step};
+pub(crate) use trial_picture::PICTURE_SIDE;
 pub(crate) use waiting::{Shareable, Waiting, blocking};

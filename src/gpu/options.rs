@@ -54,8 +54,8 @@ impl OutputOptions {
         self
     }
 
-    /// If a result does not fit, draws as much of it as does, instead of nothing. Its report still says
-    /// that it overflowed.
+    /// If a result does not fit, draws as much of it as does, instead of nothing. That holds whether the
+    /// output overflows or a list between the stages does. Its report still says that it overflowed.
     pub fn draw_what_fits(mut self) -> Self {
         self.draws_what_fits = true;
         self

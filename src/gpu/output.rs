@@ -5,6 +5,7 @@ use std::sync::Arc;
 use wgpu::BufferUsages as Usage;
 
 use super::context::Context;
+use super::demand::{Demand, HEADROOM, is_tight};
 use super::geometry::Geometry;
 use super::layout::{Draw, Params, bytes};
 use super::pending::{PendingReport, ReportSlots};
@@ -60,6 +61,7 @@ pub(super) struct Latest {
     pub state: wgpu::Buffer,
     pub lists: wgpu::Buffer,
     pub passes: Vec<&'static str>,
+    pub demand: Demand,
 }
 
 impl Latest {
@@ -74,7 +76,9 @@ impl Latest {
             params: self.params,
             ranges: Arc::clone(&self.geometry.ranges),
             primitives: self.load.primitives * self.load.volumes,
+            clusters: self.load.clusters * self.load.volumes,
             passes: self.passes.clone(),
+            demand: self.demand.clone(),
         }
     }
 }
@@ -100,9 +104,10 @@ impl Buffers {
     }
 }
 
-pub(super) fn draws_buffer(context: &Context, pairs: u32) -> Result<wgpu::Buffer> {
+/// `old` is the size of the buffer that it replaces.
+pub(super) fn draws_buffer(context: &Context, old: u64, pairs: u32) -> Result<wgpu::Buffer> {
     let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::INDIRECT;
-    context.buffer("draws", bytes::<Draw>(pairs), usage)
+    context.successor("draws", old, bytes::<Draw>(pairs), usage)
 }
 
 fn timer(context: &Context) -> Result<(wgpu::QuerySet, wgpu::Buffer)> {
@@ -128,7 +133,7 @@ impl DeviceOutput {
             context: Arc::clone(context),
             options,
             buffers: Buffers::new(context, options)?,
-            draws: draws_buffer(context, 1)?,
+            draws: draws_buffer(context, 0, 1)?,
             index_target: None,
             first_new_vertex: None,
             reports: Arc::default(),
@@ -212,7 +217,7 @@ impl DeviceOutput {
 
     /// A [`DrawIndexedIndirectArgs`](wgpu::util::DrawIndexedIndirectArgs) for each volume, which
     /// gives its range of [`indices`](Self::indices). A [scene](super::DeviceClipper::clip_scene) has one for
-    /// each instance against each volume. A clip with more draws than any before it replaces this buffer.
+    /// each instance against each volume. A clip with more draws than any before it may replace this buffer.
     pub fn draws(&self) -> &wgpu::Buffer {
         &self.draws
     }
@@ -281,25 +286,56 @@ impl DeviceOutput {
     }
 
     /// Makes room for what a report says was needed, and a quarter more. If the
-    /// [capacity](Self::capacity) changes, the buffers are new and empty.
+    /// [capacity](Self::capacity) changes, the buffers are new and empty. For a volume that moves, use
+    /// [`grow_ahead`](Self::grow_ahead).
     ///
     /// # Errors
     /// [`Error::TooLarge`] or [`Error::OutOfMemory`]. The output is then as it was.
     pub fn grow(&mut self, report: &Report) -> Result<()> {
-        let limit = self.context.largest_binding();
-        let grown = |has: u32, needs: u32, size: usize| {
-            let spacious = (u64::from(needs) * 5 / 4).min(limit / size as u64) as u32;
-            if needs > has {
-                needs.max(spacious)
-            } else {
-                has
-            }
-        };
+        self.reserve(report.needed(), |has, needs| {
+            if needs > has { needs * 5 / 4 } else { has }
+        })?;
+        self.workspace.expect(&report.counters);
+        Ok(())
+    }
+
+    /// Grows before a result overflows. Once a report has filled two thirds of the [capacity](Self::capacity),
+    /// this makes room for twice what was needed. Call it with every report, before the frame's clip.
+    ///
+    /// It returns whether the capacity has changed. If so the buffers are new and empty, and your vertex
+    /// buffer needs room to match.
+    ///
+    /// # Errors
+    /// As [`grow`](Self::grow).
+    pub fn grow_ahead(&mut self, report: &Report) -> Result<bool> {
         let (has, needs) = (self.capacity(), report.needed());
-        let primitive_size = self.options.index_bytes(1) as usize;
+        // Both are replaced together, so both get their headroom.
+        let factor = match is_tight(has.primitives, needs.primitives)
+            || is_tight(has.vertices, needs.vertices)
+        {
+            true => HEADROOM,
+            false => 1,
+        };
+        let has_grown = self.reserve(needs, |_, needs| factor * needs)?;
+        self.workspace.expect(&report.counters);
+        Ok(has_grown)
+    }
+
+    /// Makes room for `needs`, and for as much more as `wanted` asks and the device allows. That takes the
+    /// capacity and the need, of primitives and then of vertices. Returns whether the capacity has changed.
+    fn reserve(&mut self, needs: Capacity, wanted: impl Fn(u64, u64) -> u64) -> Result<bool> {
+        let (has, limit) = (self.capacity(), self.context.largest_binding());
+        let grown = |has: u32, needs: u32, size: u64| {
+            let spacious = wanted(has.into(), needs.into()).min(limit / size);
+            has.max(needs).max(spacious as u32)
+        };
         let capacity = Capacity::new(
-            grown(has.primitives, needs.primitives, primitive_size),
-            grown(has.vertices, needs.vertices, size_of::<NewVertex>()),
+            grown(
+                has.primitives,
+                needs.primitives,
+                self.options.index_bytes(1),
+            ),
+            grown(has.vertices, needs.vertices, bytes::<NewVertex>(1u32)),
         );
         if capacity != has {
             let options = OutputOptions {
@@ -310,8 +346,7 @@ impl DeviceOutput {
             (self.options, self.latest) = (options, None);
             self.workspace.slots.clear();
         }
-        self.workspace.expect(&report.counters);
-        Ok(())
+        Ok(capacity != has)
     }
 
     /// The indices, sources and new vertices of the latest result, which has this size.

@@ -12,6 +12,7 @@ use super::recording::Recording;
 use super::stage::{Binding, stages};
 use super::upload::send;
 use super::variant::Variant;
+use super::vetting::ensure;
 use super::waiting::Waiting;
 use crate::error::Result;
 use crate::geometry::{ClippedPolygonData, PolygonData, PolygonFate, Volume};
@@ -146,6 +147,7 @@ impl PolygonBatch {
         let outcomes = context.fetch(&mut self.staging[0], &spans, waiting).await?;
         let mut reader = outcomes.reader();
         let total = reader.take::<Counters>(1)[0].vertices;
+        ensure(total <= count * MAX_CORNERS, "too many corners")?;
         let cut = context
             .fetch(
                 &mut self.staging[1],
@@ -171,7 +173,12 @@ impl PolygonBatch {
                 NOT_FINITE => PolygonFate::Dropped,
                 NOTHING_LEFT => PolygonFate::Cut(&[]),
                 0 => return Err(unfinished()),
-                length => PolygonFate::Cut(&cut[start as usize..][..length as usize]),
+                length => {
+                    let exists = (3..=MAX_CORNERS).contains(&length)
+                        && start.checked_add(length).is_some_and(|end| end <= total);
+                    ensure(exists, "a polygon that it did not write")?;
+                    PolygonFate::Cut(&cut[start as usize..][..length as usize])
+                }
             };
             store.add(input, polygon, fate);
         }

@@ -209,6 +209,8 @@ impl Readback {
         // A browser copies the whole range, and the staging buffer may be far larger than what it holds.
         let view = self.staging.get_mapped_range(..offset + SERIAL_BYTES);
         let arrived = Arrived {
+            #[cfg(test)]
+            tampered: view.as_deref().ok().and_then(super::tests::spoiled::tamper),
             view: view.map_err(|_| lost())?,
             _unmap: Unmap(self.device.clone(), self.staging.clone()),
         };
@@ -232,6 +234,9 @@ pub(super) struct Arrived {
     // Fields are dropped in order, and the view has to go first.
     view: wgpu::BufferView,
     _unmap: Unmap,
+    /// Stands in for what a faulty device sent.
+    #[cfg(test)]
+    tampered: Option<Vec<u32>>,
 }
 
 struct Unmap(wgpu::Device, wgpu::Buffer);
@@ -246,6 +251,10 @@ impl Drop for Unmap {
 
 impl Arrived {
     pub fn reader(&self) -> Reader<'_> {
+        #[cfg(test)]
+        if let Some(words) = &self.tampered {
+            return Reader(bytemuck::cast_slice(words));
+        }
         Reader(&self.view)
     }
 }

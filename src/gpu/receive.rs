@@ -32,7 +32,7 @@ impl DeviceOutput {
         let indices = self.place_indices(&mut recording, geometry)?;
         let draws = match recording.params.pair_count {
             pairs if self.draws.size() < bytes::<Draw>(pairs) => {
-                draws_buffer(&self.context, pairs)?
+                draws_buffer(&self.context, self.draws.size(), pairs)?
             }
             _ => self.draws.clone(),
         };
@@ -90,6 +90,7 @@ impl DeviceOutput {
             indices,
             lists,
             passes,
+            demand: self.workspace.demand.clone(),
         });
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::buffers::Bound;
+use super::buffers::{Bound, round_size};
 use super::context::Context;
 use super::layout::{Params, WORKGROUP, bytes};
 use super::slots::{Slots, hold};
@@ -93,14 +93,10 @@ impl<'a> Recording<'a> {
     /// Binds data from the host, which the kernels only read.
     pub fn upload<T: bytemuck::Pod>(&mut self, binding: Binding, values: &[T]) {
         let mut bytes = bytemuck::cast_slice(values).to_vec();
-        // A binding may not be empty. With room to spare, a slot still fits when the data grows a little.
-        let size = bytes.len().max(size_of::<T>()).next_multiple_of(16);
-        let spare = size.next_power_of_two() / 8;
-        bytes.resize(
-            size.next_multiple_of(spare)
-                .min(size.max(self.context.largest_binding() as usize)),
-            0,
-        );
+        // A binding may not be empty.
+        let size = bytes.len().max(size_of::<T>()).next_multiple_of(16) as u64;
+        let largest = size.max(self.context.largest_binding());
+        bytes.resize(round_size(size).min(largest) as usize, 0);
         self.uploads.push((binding, bytes));
     }
 

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::demand::Demand;
 use super::geometry::Geometry;
 use super::layout::{Counters, MeshRange, Params};
 use super::readback::unfinished;
+use super::vetting::vet_counters;
 use crate::error::Result;
 use crate::geometry::Counts;
 
@@ -45,6 +47,8 @@ impl Report {
         if counters.finished == 0 && params.pair_count > 0 {
             return Err(unfinished());
         }
+        vet_counters(&counters, contents.primitives, contents.clusters)?;
+        contents.demand.note(&counters);
         let report = Self {
             counters,
             params,
@@ -111,6 +115,9 @@ impl Report {
 pub(super) struct Contents {
     pub params: Params,
     pub ranges: Arc<[MeshRange]>,
+    /// The input's primitives and clusters, summed over the volumes.
     pub primitives: u64,
+    pub clusters: u64,
     pub passes: Vec<&'static str>,
+    pub demand: Demand,
 }

@@ -2,6 +2,7 @@
 
 use glam::Mat4;
 
+use super::buffers::round_size;
 use super::geometry::Geometry;
 use super::layout::{MeshRange, TOP};
 use super::recording::Recording;
@@ -302,9 +303,12 @@ impl DeviceClipper {
                 "the {what} do not start at a whole word"
             )));
         }
-        let (bound, skipped) =
+        let (mut bound, skipped) =
             self.context
                 .borrow(what, slice.buffer(), slice.offset()..slice.offset() + bytes)?;
+        // The kernels only read it, so they may see more of it. One more instance then needs no new bind group.
+        let rest = (bound.buffer.size() - bound.offset) & !3;
+        bound.bytes = round_size(bound.bytes).min(rest.min(self.context.largest_binding()));
         recording.bind(binding, bound);
         Ok(skipped / 4)
     }

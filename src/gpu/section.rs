@@ -1,10 +1,16 @@
 //! The outlines that caps are drawn from, on the device.
 
+use super::demand::{HEADROOM, is_tight};
+use super::layout::bytes;
 use super::{
     Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, PendingReport, Report,
 };
 use crate::error::{Error, Result};
-use crate::geometry::{Part, Primitive, Volume};
+use crate::geometry::{NewVertex, Part, Primitive, Volume};
+
+/// A section has room for its worst case up to this many edges, which take 24 MB. Half an outline
+/// cannot be drawn, and a coarse mesh's can leap from no edge to its worst case in one frame.
+const FEW_EDGES: u64 = 1 << 18;
 
 /// A mesh's outline in each plane of a volume, for a [`CapPainter`](super::CapPainter).
 #[derive(Debug)]
@@ -16,7 +22,7 @@ pub struct DeviceSection {
 }
 
 impl DeviceSection {
-    /// As [`DeviceOutput::report`].
+    /// As [`DeviceOutput::report`]. Once a report has been read, later sections make room for twice its need.
     ///
     /// # Errors
     /// As that.
@@ -24,25 +30,49 @@ impl DeviceSection {
         self.output.report(encoder)
     }
 
-    /// As [`DeviceOutput::grow`]. A section that overflows has no caps until then.
+    /// As [`DeviceOutput::grow`]. A section that overflows has no caps. It also grows by itself, at the
+    /// next [`section`](DeviceClipper::section) after a report has been read.
     ///
     /// # Errors
     /// As that.
     pub fn grow(&mut self, report: &Report) -> Result<()> {
         self.output.grow(report)
     }
+
+    /// A larger output, if this one is too small for a section that can have `worst` edges.
+    fn roomier(&self, worst: u64) -> Result<Option<DeviceOutput>> {
+        let (output, most) = (&self.output, self.output.workspace.demand.most());
+        // Each edge has two new vertices of its own.
+        let fitting = output.context.largest_binding() / bytes::<[NewVertex; 2]>(1u32);
+        let has = output
+            .capacity()
+            .primitives
+            .min(output.capacity().vertices / 2);
+        let needs = most.primitives.max(most.vertices.div_ceil(2));
+        let wanted = FEW_EDGES.max(HEADROOM * u64::from(needs) * u64::from(is_tight(has, needs)));
+        let edges = wanted.min(worst.next_power_of_two()).min(fitting) as u32;
+        if edges <= has {
+            return Ok(None);
+        }
+        let mut roomier = DeviceOutput::new(&output.context, options(edges))?;
+        roomier.workspace.demand = output.workspace.demand.clone();
+        Ok(Some(roomier))
+    }
+}
+
+fn options(edges: u32) -> OutputOptions {
+    let capacity = Capacity::new(edges, edges.saturating_mul(2));
+    OutputOptions::new(Primitive::Triangles, capacity)
 }
 
 impl DeviceClipper {
-    /// Makes the buffers for a section whose outlines have this many edges in all.
+    /// Makes the buffers for a section whose outlines have this many edges in all. They grow if need be.
     ///
     /// # Errors
     /// As [`create_output`](Self::create_output).
     pub fn create_section(&self, edges: u32) -> Result<DeviceSection> {
-        let capacity = Capacity::new(edges, edges.saturating_mul(2));
-        let output = self.create_output(OutputOptions::new(Primitive::Triangles, capacity))?;
         Ok(DeviceSection {
-            output,
+            output: self.create_output(options(edges))?,
             planes: Vec::new(),
         })
     }
@@ -69,7 +99,15 @@ impl DeviceClipper {
         let (mut recording, geometry) = self.record(mesh, &planes, Part::Rim)?;
         // Any value but NONE asks for a hub, and the output then chooses its index.
         recording.params.rim_hub = 0;
-        section.output.receive(encoder, recording, &geometry, &[])?;
+        let worst = u64::from(geometry.ranges[0].primitive_count) * planes.len() as u64;
+        // If this fails, the last section is still whole.
+        match section.roomier(worst)? {
+            Some(mut output) => {
+                output.receive(encoder, recording, &geometry, &[])?;
+                section.output = output;
+            }
+            None => section.output.receive(encoder, recording, &geometry, &[])?,
+        }
         section.planes = volume.rounded.planes().to_vec();
         Ok(())
     }

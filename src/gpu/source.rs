@@ -90,3 +90,8 @@ fn include(name: &'static str, variant: Variant, seen: &mut Vec<&str>, module: &
         module.extend([line, "\n"]);
     }
 }
+
+/// The same module, with each atomic store as an exchange. That is slower, so it is only for a driver that needs it.
+pub(super) fn with_exchanges(module: String) -> String {
+    module.replace("atomicStore(", "atomicExchange(")
+}

@@ -4,18 +4,24 @@ use wgpu::BufferUsages as Usage;
 
 use super::buffers::{Bound, Reusable};
 use super::context::Context;
-use super::layout::{CLUSTER, Counters, Job, MeshRange, QUAD, Tally, WORKGROUP, bytes};
+use super::demand::{Demand, HEADROOM, Need};
+use super::layout::{CLUSTER, Counters, Job, MeshRange, Params, QUAD, Tally, WORKGROUP, bytes};
 use super::prepared::cells_start;
 use super::recording::{BindingSlots, Recording};
 use super::stage::{Binding, Grid};
+use super::variant::Variant;
 use crate::error::Result;
 use crate::geometry::RoundedVolume;
 
 /// A first guess at the clusters that one small volume touches. A decal touches about ten.
 const JOBS_PER_PAIR: u64 = 16;
 
-/// Where the worst case is no more than this many clusters, which take 45 MB, the lists are sized for it.
-const FEW_JOBS: u64 = 1 << 17;
+/// Lists are sized for the worst case up to this many jobs, which take 22 MB for a scene and 3 MB
+/// for one mesh, and up to this many items, which take 8 MB. A coarse mesh's need can leap from
+/// nothing to its worst case in one frame, and no report could warn of that.
+const FEW_JOBS_IN_A_SCENE: u64 = 1 << 17;
+const FEW_JOBS: u64 = 1 << 14;
+const FEW_ITEMS: u64 = 1 << 20;
 
 /// The primitives and the clusters that one volume is tested against, and the number of such volumes.
 #[derive(Clone, Copy, Debug)]
@@ -34,9 +40,9 @@ pub(super) struct Workspace {
     cells: Reusable,
     pub grids: Reusable,
     pub slots: BindingSlots,
-    /// The most that clips with many pairs have needed. One pair gets its worst case.
-    most_jobs: u32,
-    most_items: u32,
+    pub demand: Demand,
+    /// What the caller has grown the output for. If that cannot be had, a clip is an error.
+    required: Need,
 }
 
 impl Workspace {
@@ -52,15 +58,15 @@ impl Workspace {
             placed: Reusable::new("volumes of all pairs", Usage::STORAGE),
             cells: Reusable::new("cells", Usage::STORAGE),
             slots: BindingSlots::default(),
-            most_jobs: 0,
-            most_items: 0,
+            demand: Demand::default(),
+            required: Need::default(),
         }
     }
 
     /// Makes later clips ready for lists as long as these.
     pub fn expect(&mut self, counters: &Counters) {
-        self.most_jobs = self.most_jobs.max(counters.most_jobs);
-        self.most_items = self.most_items.max(counters.items);
+        self.required.include(counters);
+        self.demand.note(counters);
     }
 
     pub fn has_state(&self, buffer: &wgpu::Buffer) -> bool {
@@ -68,7 +74,39 @@ impl Workspace {
     }
 
     pub fn forget(&mut self) {
-        (self.most_jobs, self.most_items) = (0, 0);
+        (self.required, self.demand) = Default::default();
+    }
+
+    /// How many jobs and items to make room for: at the least, and if the device allows it.
+    fn room(&self, context: &Context, recording: &Recording<'_>, load: Load) -> [[u64; 2]; 2] {
+        let (is_scene, params) = (recording.variant.scene, &recording.params);
+        let worst = [load.clusters, load.primitives].map(|count| count * load.volumes);
+        if params.pair_count <= 1 {
+            return [worst; 2];
+        }
+        // The worst case of many pairs can be far too large, so start from a guess. A job takes up to
+        // 284 bytes and an item 16, so this leaves more than half of a binding free.
+        let binding = context.largest_binding();
+        let few_jobs = if is_scene {
+            FEW_JOBS_IN_A_SCENE
+        } else {
+            FEW_JOBS
+        };
+        let (few_jobs, few_items) = (few_jobs.min(binding / 1024), FEW_ITEMS.min(binding / 128));
+        let per_pair = JOBS_PER_PAIR * u64::from(params.pair_count);
+        let guess = match is_scene {
+            true => [per_pair.clamp(few_jobs, 4 * few_jobs), few_items],
+            false => [load.clusters + per_pair, load.primitives],
+        };
+        let [required, most] =
+            [self.required, self.demand.most()].map(|need| [need.jobs, need.items].map(u64::from));
+        let least = [0, 1].map(|list| guess[list].max(required[list]).min(worst[list]));
+        let few = [few_jobs, few_items];
+        let ahead = [0, 1].map(|list| {
+            let hoped = (HEADROOM * most[list]).max(few[list]);
+            hoped.clamp(least[list], worst[list])
+        });
+        [least, ahead]
     }
 
     /// Sizes and binds the buffers for a recording. Returns the state, which must start cleared,
@@ -79,56 +117,46 @@ impl Workspace {
         recording: &mut Recording<'_>,
         load: Load,
     ) -> Result<(Bound, wgpu::Buffer)> {
-        let (variant, params) = (recording.variant, &mut recording.params);
-        let (mut jobs, mut items) = (load.clusters, load.primitives);
-        if params.pair_count > 1 {
-            // The worst case of many pairs can be far too large, so start from a guess.
-            let few = FEW_JOBS.min(context.largest_binding() / 1024);
-            let per_pair = JOBS_PER_PAIR * u64::from(params.pair_count);
-            let guess = if variant.scene {
-                few.max(per_pair.min(4 * few))
-            } else {
-                jobs + per_pair
-            };
-            jobs = (jobs * load.volumes).min(guess).max(self.most_jobs.into());
-            items = items
-                .min(if variant.scene { 8 * few } else { u64::MAX })
-                .max(self.most_items.into());
+        let before = self.bytes();
+        let bound = self.bind(context, recording, load);
+        // Old bind groups would keep a replaced buffer alive.
+        if self.bytes() != before {
+            self.slots.clear();
         }
-        let jobs = jobs.max(params.top_jobs.into()).max(1) as u32;
-        let items = if variant.corners > 1 { items as u32 } else { 0 };
-        (params.job_capacity, params.item_capacity) = (jobs, items);
+        bound
+    }
 
-        // Two lists of jobs that take turns, the work list, a size for each slot, the crossing jobs,
-        // each pair's mesh, and for a sorted mesh each slot's source.
-        let job_bytes = if variant.prepared {
-            bytes::<Job>(jobs)
-        } else {
-            0
-        };
-        let item_bytes = bytes::<u32>(items) * if variant.is_narrow() { 2 } else { 4 };
-        let size_bytes = if variant.ordered {
-            bytes::<u32>(jobs) * u64::from(CLUSTER)
-        } else {
-            0
-        };
-        let crossing_bytes = bytes::<u32>(jobs) * u64::from(variant.prepared && variant.ordered);
-        let range_bytes = bytes::<MeshRange>(params.pair_count) * u64::from(variant.scene);
-        let source_bytes = size_bytes * u64::from(params.may_be_sorted);
-        let lists = self.lists.at_least(
-            context,
-            2 * job_bytes + item_bytes + size_bytes + crossing_bytes + range_bytes + source_bytes,
-        )?;
-        params.jobs_start = 0;
-        params.next_jobs_start = (job_bytes / 4) as u32;
-        params.items_start = 2 * params.next_jobs_start;
-        params.sizes_start = params.items_start + (item_bytes / 4) as u32;
+    /// The size of all its buffers.
+    pub fn bytes(&self) -> u64 {
+        let all = [
+            &self.outcodes,
+            &self.state,
+            &self.lists,
+            &self.placed,
+            &self.cells,
+        ];
+        all.into_iter().map(Reusable::bytes).sum()
+    }
 
-        params.crossing_start = params.sizes_start + (size_bytes / 4) as u32;
-        params.ranges_start = params.crossing_start + (crossing_bytes / 4) as u32;
-        params.sources_start = params.ranges_start + (range_bytes / 4) as u32;
+    fn bind(
+        &mut self,
+        context: &Context,
+        recording: &mut Recording<'_>,
+        load: Load,
+    ) -> Result<(Bound, wgpu::Buffer)> {
+        let [least, mut room] = self.room(context, recording, load);
+        let (variant, params) = (recording.variant, &mut recording.params);
+        // Give up headroom, half at a time, until the lists fit a binding.
+        let mut list_bytes = place_lists(variant, params, room);
+        while list_bytes > context.largest_binding() && room != least {
+            room = [0, 1].map(|list| least[list].midpoint(room[list]));
+            list_bytes = place_lists(variant, params, room);
+        }
+        let lists = self.lists.at_least(context, list_bytes)?;
+        let jobs = params.job_capacity;
         params.cells_start = cells_start(jobs);
-        let cell_bytes = bytes::<u32>(params.cells_start) + source_bytes;
+        let cell_bytes = bytes::<u32>(params.cells_start) + bytes::<u32>(jobs) * u64::from(CLUSTER);
+        let deals = variant.ordered && params.may_be_sorted != 0;
         let pairs = params.pair_count.max(1);
 
         let tallies = if variant.ordered {
@@ -155,7 +183,7 @@ impl Workspace {
                 &self.outcodes.at_least(context, code_bytes)?,
             );
         }
-        if source_bytes > 0 {
+        if deals {
             recording.bind(Binding::Cells, &self.cells.at_least(context, cell_bytes)?);
         }
         if variant.scene {
@@ -166,11 +194,46 @@ impl Workspace {
             recording.bind(Binding::Volumes, &placed);
         }
         recording.bind(Binding::Lists, &lists);
-        recording.bind(Binding::State, state.clone());
+        recording.bind(Binding::State, &state.buffer);
         recording.bind(
             Binding::Grids,
             &self.grids.at_least(context, Grid::ALL_BYTES)?,
         );
         Ok((state, lists))
     }
+}
+
+/// Shares one buffer out among the lists, with room for so many jobs and items, and returns its size.
+fn place_lists(variant: Variant, params: &mut Params, [jobs, items]: [u64; 2]) -> u64 {
+    let jobs = jobs.max(params.top_jobs.into()).max(1);
+    let items = if variant.corners > 1 { items } else { 0 };
+    (params.job_capacity, params.item_capacity) = (jobs as u32, items as u32);
+
+    let slots = jobs * u64::from(CLUSTER);
+    let (is_culled, is_ordered) = (variant.prepared, variant.ordered);
+    let is_dealt = is_ordered && params.may_be_sorted != 0;
+    let item_words = if variant.is_narrow() { 2 } else { 4 };
+    let range_bytes = bytes::<MeshRange>(params.pair_count);
+    let mut end = 0;
+    for (start, size, is_needed) in [
+        (&mut params.jobs_start, bytes::<Job>(jobs), is_culled),
+        (&mut params.next_jobs_start, bytes::<Job>(jobs), is_culled),
+        (
+            &mut params.items_start,
+            bytes::<u32>(items * item_words),
+            true,
+        ),
+        (&mut params.sizes_start, bytes::<u32>(slots), is_ordered),
+        (
+            &mut params.crossing_start,
+            bytes::<u32>(jobs),
+            is_culled && is_ordered,
+        ),
+        (&mut params.ranges_start, range_bytes, variant.scene),
+        (&mut params.sources_start, bytes::<u32>(slots), is_dealt),
+    ] {
+        *start = (end / 4) as u32;
+        end += if is_needed { size } else { 0 };
+    }
+    end
 }

@@ -80,6 +80,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
             .split("](")
             .skip(1)
             .map(|rest| rest.split(')').next().unwrap())
+            .filter(|link| !link.starts_with("https://"))
         {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() {

@@ -117,15 +117,11 @@ fn stencil_caps_give_the_picture_of_the_hosts_caps() {
 }
 
 #[test]
-fn a_section_with_no_planes_or_no_room_draws_nothing() {
+fn a_section_draws_nothing_with_no_planes_and_makes_the_room_that_it_lacks() {
     let torus = lumpy_torus(&mut Rng::with_seed(3), 40);
     let mesh = prepared(gpu(), resident(gpu(), &torus, Primitive::Triangles));
     let painter = CapPainter::new(gpu(), FORMATS[0], FORMATS[1], CompareFunction::Less, 1).unwrap();
-    for (volume, edges) in [
-        (Volume::new([]).unwrap(), 2000),
-        (cube(0.3), 4),
-        (cube(0.3), 0),
-    ] {
+    let picture = |volume: Volume, edges| {
         let mut section = gpu().create_section(edges).unwrap();
         let cut = |encoder: &mut _| {
             gpu()
@@ -135,7 +131,12 @@ fn a_section_with_no_planes_or_no_room_draws_nothing() {
                 .prepare(encoder, &section, Mat4::IDENTITY, |_| [1.0; 4])
                 .unwrap()
         };
-        let found = raster::picture(gpu(), cut, |pass, caps| caps.draw(pass));
-        assert!(found.iter().all(|pixel| pixel[3] == 0));
-    }
+        raster::picture(gpu(), cut, |pass, caps| caps.draw(pass))
+    };
+    let painted = |pixels: &[[u8; 4]]| pixels.iter().filter(|pixel| pixel[3] > 0).count();
+    assert_eq!(painted(&picture(Volume::new([]).unwrap(), 2000)), 0);
+    let above = || Volume::from(plane(0.0, 0.0, 1.0, -0.1));
+    let roomy = picture(above(), 2000);
+    assert!(painted(&roomy) > 300);
+    assert!(picture(above(), 4) == roomy && picture(above(), 0) == roomy);
 }

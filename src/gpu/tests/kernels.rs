@@ -1,6 +1,6 @@
 //! Every kernel is valid, translates for every back end, and fits WebGPU's default limits.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use naga::Module;
@@ -13,19 +13,24 @@ use crate::gpu::stage::{Binding, Stage, stages};
 use crate::gpu::variant::Variant;
 use crate::gpu::{Capacity, DeviceClipper, DeviceMesh, OutputOptions};
 
-fn translate(stage: &Stage, module: &Module, info: &ModuleInfo) {
-    use naga::back::{glsl, hlsl, msl, spv};
-
-    let words = spv::write_vec(module, info, &spv::Options::default(), None).unwrap();
-    assert_eq!(words[0], 0x0723_0203, "SPIR-V's magic number");
-
-    let options = msl::Options {
+fn metal(module: &Module, info: &ModuleInfo) -> String {
+    let options = naga::back::msl::Options {
         lang_version: (2, 1),
         ..Default::default()
     };
     let (text, translated) =
-        msl::write_string(module, info, &options, &Default::default()).unwrap();
-    assert!(text.contains("kernel void") && translated.entry_point_names.iter().all(Result::is_ok));
+        naga::back::msl::write_string(module, info, &options, &Default::default()).unwrap();
+    assert!(translated.entry_point_names.iter().all(Result::is_ok));
+    text
+}
+
+fn translate(stage: &Stage, module: &Module, info: &ModuleInfo) {
+    use naga::back::{glsl, hlsl, spv};
+
+    let words = spv::write_vec(module, info, &spv::Options::default(), None).unwrap();
+    assert_eq!(words[0], 0x0723_0203, "SPIR-V's magic number");
+
+    assert!(metal(module, info).contains("kernel void"));
 
     let (mut text, options, pipeline) = (String::new(), Default::default(), Default::default());
     let written = hlsl::Writer::new(&mut text, &options, &pipeline).write(module, info, None);
@@ -181,6 +186,51 @@ fn no_kernel_loads_an_atomic_from_a_buffer() {
     for (name, text) in FILES {
         assert!(!text.contains("atomicLoad(&state"), "{name}.wgsl");
     }
+}
+
+/// Apple's compiler can move a plain load of workgroup memory across a barrier. The polygons of the cut are
+/// no message from one thread to another: each reads only what it wrote.
+#[test]
+fn threads_tell_each_other_things_through_atomics_alone() {
+    let mut plain = BTreeSet::new();
+    for stage in &stages::ALL {
+        let (module, _) = validated(stage, Variant::PLAIN);
+        for (_, global) in module.global_variables.iter() {
+            let mut inner = &module.types[global.ty].inner;
+            while let naga::TypeInner::Array { base, .. } = inner {
+                inner = &module.types[*base].inner;
+            }
+            let is_atomic = matches!(inner, naga::TypeInner::Atomic(_));
+            if global.space == naga::AddressSpace::WorkGroup && !is_atomic {
+                plain.extend(global.name.clone());
+            }
+        }
+    }
+    assert_eq!(Vec::from_iter(plain), ["polygons"]);
+}
+
+/// AMD's Vulkan driver for Windows can crash while it compiles a call that passes a pointer to a local variable.
+#[test]
+fn no_function_takes_a_pointer() {
+    for (name, text) in FILES {
+        assert!(!text.contains("ptr<"), "{name}.wgsl");
+    }
+}
+
+/// naga must not turn the `workgroupUniformLoad` of an atomic into a plain load.
+#[test]
+fn the_cut_loads_its_turns_atomically_on_metal() {
+    let (module, info) = validated(&stages::CUT, Variant::PLAIN);
+    let text = metal(&module, &info);
+    let uses = text
+        .lines()
+        .filter(|line| line.contains("asked") && line.ends_with(';'));
+    let loads =
+        Vec::from_iter(uses.filter(|line| line.contains("load") || line.contains("= asked")));
+    assert!(
+        matches!(loads[..], [line] if line.contains("atomic_load_explicit(&asked")),
+        "{loads:?}"
+    );
 }
 
 #[test]

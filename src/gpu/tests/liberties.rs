@@ -47,6 +47,10 @@ pub fn without_fences(mut source: String) -> String {
 }
 
 pub fn take(liberties: &[Liberty], source: String) -> String {
+    // A shader that only draws has no strict arithmetic, and promises no bytes.
+    if !source.contains("@compute") {
+        return source;
+    }
     let source = SMALL_FUNCTIONS.into_iter().fold(source, inline);
     let rewriter = Rewriter {
         operations: float_operations(&source),

@@ -5,15 +5,27 @@ mod imports;
 mod kernels;
 mod late_errors;
 mod liberties;
+mod motion;
 mod same_bytes;
 mod sorting;
+pub(super) mod spoiled;
 mod twins;
 
 use naga::valid::{Capabilities, FunctionInfo, ModuleInfo, ValidationFlags, Validator};
 use naga::{Function, Module};
 
+use super::DeviceClipper;
 use super::stage::Stage;
 use super::variant::Variant;
+
+/// A device whose every shader goes through `rewrite`.
+fn rewriting(rewrite: fn(String) -> String) -> DeviceClipper {
+    let mut device = DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
+    std::sync::Arc::get_mut(&mut device.context)
+        .unwrap()
+        .rewrite = rewrite;
+    device
+}
 
 /// Between them, these have every value of every constant.
 fn variants() -> [Variant; 4] {

@@ -1,23 +1,17 @@
 //! No liberty that WGSL gives a compiler can move a byte of a result.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use naga::{BinaryOperator as Operator, Expression, MathFunction as Math, ScalarKind};
 
 use super::liberties::{Liberty::*, take, without_fences};
-use super::{validated, variants};
-use crate::check::cases::{CASES, Case, Subject};
+use super::{rewriting, validated, variants};
+use crate::check::cases::{CASES, Case};
 use crate::check::inputs::Random;
+use crate::check::subject::Subject;
+use crate::gpu::source::with_exchanges;
 use crate::gpu::stage::stages;
 use crate::gpu::{DeviceClipper, Waiting};
-
-/// A device whose every kernel goes through `rewrite`.
-fn device(rewrite: fn(String) -> String) -> DeviceClipper {
-    let mut device = DeviceClipper::open().unwrap_or_else(|error| panic!("{error}"));
-    Arc::get_mut(&mut device.context).unwrap().rewrite = rewrite;
-    device
-}
 
 fn is_as_pinned(case: &Case, device: &DeviceClipper) -> bool {
     let subject = Subject::new(Some(device), Waiting::Block);
@@ -26,7 +20,7 @@ fn is_as_pinned(case: &Case, device: &DeviceClipper) -> bool {
 
 #[test]
 fn fused_products_and_inexact_division_change_nothing() {
-    let device = device(|source| take(&[Fuse, Divide], source));
+    let device = rewriting(|source| take(&[Fuse, Divide], source));
     CASES
         .iter()
         .for_each(|case| assert!(is_as_pinned(case, &device), "{}", case.name));
@@ -34,10 +28,21 @@ fn fused_products_and_inexact_division_change_nothing() {
 
 #[test]
 fn reordered_sums_change_nothing() {
-    let device = device(|source| take(&[Reorder], source));
+    let device = rewriting(|source| take(&[Reorder], source));
     CASES
         .iter()
         .for_each(|case| assert!(is_as_pinned(case, &device), "{}", case.name));
+}
+
+#[test]
+fn exchanges_in_place_of_stores_change_nothing() {
+    let device = rewriting(with_exchanges);
+    for case in CASES
+        .iter()
+        .filter(|case| ["six planes", "a scattered mesh"].contains(&case.name))
+    {
+        assert!(is_as_pinned(case, &device), "{}", case.name);
+    }
 }
 
 #[test]
@@ -49,7 +54,7 @@ fn without_the_fences_each_liberty_moves_bytes() {
         |source| take(&[Divide], without_fences(source)),
     ];
     assert_eq!(
-        rewrites.map(|rewrite| is_as_pinned(case, &device(rewrite))),
+        rewrites.map(|rewrite| is_as_pinned(case, &rewriting(rewrite))),
         [false; 3]
     );
 }
@@ -58,7 +63,7 @@ fn without_the_fences_each_liberty_moves_bytes() {
 fn the_stand_in_for_a_fused_product_rounds_once() {
     let mut trials = Random(2).trials();
     trials.retain(|&[a, b, ..]| (1e-15..1e15).contains(&(a * b).abs()));
-    let device = device(|source| take(&[Fuse], without_fences(source)));
+    let device = rewriting(|source| take(&[Fuse], without_fences(source)));
     let results = pollster::block_on(device.probe(&trials, Waiting::Block)).unwrap();
     assert!(
         trials

@@ -1,11 +1,8 @@
 //! A scattered mesh is sorted on the device, a tidy one is not, and results are the same.
 
 use glam::{DVec3, Mat4};
-use wgpu::util::DeviceExt;
 
-use crate::gpu::{
-    Capacity, DeviceClipper, DeviceMesh, DeviceOutput, Instances, OutputOptions, Waiting,
-};
+use crate::gpu::{Capacity, DeviceClipper, DeviceOutput, Instances, OutputOptions, Waiting};
 use crate::samples::{self, Sample};
 use crate::{Clipped, Clipper, Keep, Primitive, Volume};
 
@@ -16,37 +13,6 @@ fn torus(is_shuffled: bool) -> Sample {
         fastrand::Rng::with_seed(1).shuffle(&mut torus.triangles);
     }
     torus
-}
-
-/// Meshes that share their buffers.
-fn upload(gpu: &DeviceClipper, samples: &[Sample]) -> Vec<DeviceMesh> {
-    let buffer = |contents| {
-        let (label, usage) = (None, wgpu::BufferUsages::STORAGE);
-        gpu.device()
-            .create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label,
-                contents,
-                usage,
-            })
-    };
-    let positions = Vec::from_iter(samples.iter().flat_map(|sample| &sample.positions).copied());
-    let triangles = Vec::from_iter(samples.iter().flat_map(|sample| &sample.triangles).copied());
-    let (positions, indices) = (
-        buffer(bytemuck::cast_slice(&positions)),
-        buffer(bytemuck::cast_slice(&triangles)),
-    );
-    let (mut vertex, mut index) = (0, 0);
-    let describe = |sample: &Sample| {
-        let (vertices, corners) = (
-            sample.positions.len() as u32,
-            3 * sample.triangles.len() as u32,
-        );
-        (vertex, index) = (vertex + vertices, index + corners);
-        DeviceMesh::new(Primitive::Triangles, &positions, vertices)
-            .indexed(&indices, wgpu::IndexFormat::Uint32, index - corners..index)
-            .base_vertex(vertex - vertices)
-    };
-    samples.iter().map(describe).collect()
 }
 
 fn output(gpu: &DeviceClipper, options: fn(OutputOptions) -> OutputOptions) -> DeviceOutput {
@@ -92,7 +58,10 @@ fn results_are_the_same_before_the_verdict_is_heard_and_after() {
     {
         let (torus, mut output) = (torus(is_shuffled), output(&gpu, options));
         for (keep, volume) in [Keep::Inside, Keep::Outside].into_iter().zip(&boxes()[1..]) {
-            let mut mesh = upload(&gpu, std::slice::from_ref(&torus)).remove(0);
+            let mut mesh = gpu
+                .upload_samples(std::slice::from_ref(&torus))
+                .unwrap()
+                .remove(0);
             for _ in 0..2 {
                 let frame = |encoder: &mut _| {
                     gpu.prepare(encoder, &mut mesh)?;
@@ -122,7 +91,7 @@ fn small_volumes_touch_few_clusters_of_a_scattered_mesh() {
     // A scanner's "no data" must not spoil the sort.
     torus.positions[9] = [-1e20; 3];
     let (mut mesh, mut output) = (
-        upload(&gpu, &[torus]).remove(0),
+        gpu.upload_samples(&[torus]).unwrap().remove(0),
         output(&gpu, |options| options),
     );
     let frame = |encoder: &mut _| {
@@ -146,7 +115,7 @@ fn a_scene_of_scattered_and_tidy_meshes_keeps_each_draw_in_order() {
         torus(true),
     ];
     let (meshes, mut output, volumes) = (
-        upload(&gpu, &samples),
+        gpu.upload_samples(&samples).unwrap(),
         output(&gpu, |options| options),
         boxes(),
     );

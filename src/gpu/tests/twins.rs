@@ -108,6 +108,7 @@ fn every_struct_has_its_twins_layout() {
             accepted,
             dropped,
             bad_index,
+            easy_items,
             hard_items,
             input_primitives,
             is_sorted,

@@ -70,8 +70,7 @@ impl Crowd {
         let mut resident = self.resident.take();
         if let Some(report) = self.watch.take()? {
             self.counts = Some(report.counts());
-            if report.overflowed() {
-                self.output.grow(&report)?;
+            if self.output.grow_ahead(&report)? {
                 resident = None;
             }
         }

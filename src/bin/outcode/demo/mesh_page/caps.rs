@@ -136,9 +136,8 @@ impl Stencil {
         mesh: &DeviceMesh,
         (volume, keep): &(Volume, Keep),
     ) -> Result<()> {
-        if let Some(report) = self.watch.take()? {
-            self.section.grow(&report)?;
-        }
+        // A section grows by the reports that have been read.
+        self.watch.take()?;
         frame
             .gpu
             .section(frame.encoder, mesh, volume, &mut self.section)?;

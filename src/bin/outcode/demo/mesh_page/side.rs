@@ -57,9 +57,7 @@ impl Side {
         // After an error it is made again, since the frame that filled it may never have run.
         let mut resident = self.resident.take();
         if let Some(report) = self.watch.take()? {
-            let report = self.report.insert(report);
-            if report.overflowed() {
-                self.output.grow(report)?;
+            if self.output.grow_ahead(self.report.insert(report))? {
                 resident = None;
             }
         }
@@ -110,6 +108,7 @@ impl Side {
 
 fn options(capacity: Capacity) -> OutputOptions {
     OutputOptions::new(Primitive::Triangles, capacity)
+        .draw_what_fits()
         .with_sources()
         .timed()
 }
