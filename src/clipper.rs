@@ -27,6 +27,9 @@ pub enum Engine {
 /// Clips meshes that are in host memory. Keep one: it reuses its kernels and working memory, and
 /// any number of threads may share it.
 ///
+/// [`run`](Self::run) does any [`Job`](crate::Job). The calls whose names start with `clip` or `split`, and `tiles`, are
+/// shorthands for one job on one mesh.
+///
 /// ```
 /// use outcode::{Clipper, Engine, Indices, Keep, Mesh, Plane};
 ///

@@ -57,6 +57,16 @@ pub enum Error {
     /// The device was lost, or refused a command.
     #[error("the GPU failed: {0}")]
     Device(String),
+
+    /// A [`Field`](crate::Field) names a property that the vertices lack.
+    #[error("the vertices have no property `{name}`: they have {}", known.join(", "))]
+    #[non_exhaustive]
+    NoProperty {
+        /// The name that was asked for.
+        name: String,
+        /// The names that would do.
+        known: Vec<String>,
+    },
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

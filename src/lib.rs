@@ -1,25 +1,28 @@
 //! Fast, watertight clipping of triangles, lines and points, on the GPU or the CPU.
 //!
+//! A [`Job`] says what to keep and how to share it out. [`Clipper::run`] runs it on a [`Source`], and yields each
+//! [`Part`].
+//!
 //! ```
-//! use outcode::{Clipper, Engine, Keep, Mesh, Volume};
+//! use outcode::{Clipper, Job, Mesh, Volume};
 //!
 //! let positions = [[0.0, 0.0, 0.0], [3.0, 0.0, 0.0], [0.0, 3.0, 0.0]];
 //! let mesh = Mesh::triangles(&positions, &[0u32, 1, 2])?;
-//! let volume = Volume::from_box([-2.0; 3], [2.0; 3])?;
+//! let job = Job::new(Volume::from_box([-2.0; 3], [2.0; 3])?);
 //!
-//! let clipped = Clipper::new(Engine::Auto)?.clip(&mesh, &volume, Keep::Inside)?;
-//! assert_eq!(clipped.triangles().len(), 3);
+//! for part in Clipper::cpu().run(&mesh.into(), &job) {
+//!     assert_eq!(part?.surfaces()[0].triangles().len(), 3);
+//! }
 //! # Ok::<(), outcode::Error>(())
 //! ```
 //!
 //! | to | start at |
 //! | --- | --- |
-//! | clip a [`Mesh`] in host memory by a [`Volume`] | [`Clipper::clip`] |
+//! | cut, cap or dice by planes, values and grids | [`Job`], [`Region`] |
+//! | do that to a file, with its attributes and materials | `Model::cut`, behind the feature `formats` |
+//! | make one cut of one [`Mesh`], by a shorthand | [`Clipper::clip`], [`Clipper::clip_solid`] |
 //! | clip inside your own frame, with no readback | [`gpu`] |
-//! | cut a solid and keep it closed | [`Clipper::clip_solid`], [`Clipper::section`] |
-//! | dice a mesh, or cut it into layers | [`Clipper::tiles`], [`Clipper::sections`] |
-//! | cut where a value changes sign | [`Clipper::clip_by_values`] |
-//! | clip by hundreds of volumes | [`Clipper::clip_many`] |
+//! | find outlines, or cut into layers | [`Clipper::section`], [`Source::sections`] |
 //! | clip positions in f64, such as map coordinates | [`Shifted`] |
 //! | select triangles, or order them by depth | [`Clipper::pick`], [`Bsp`] |
 //! | check a result, ours or yours | [`verify`], [`reference`](mod@reference) |
@@ -47,8 +50,11 @@ mod error;
 pub mod formats;
 mod geometry;
 pub mod gpu;
+mod job;
 mod lock;
 mod memory;
+#[cfg(feature = "formats")]
+mod model;
 #[cfg(feature = "planar")]
 pub mod planar;
 pub mod reference;
@@ -65,6 +71,9 @@ pub use geometry::{
     Arrays, Blend, Clipped, ClippedPolygons, Counts, Depth, Frustum, Indices, Keep, Mesh, Outcode,
     Overlap, Plane, Polygons, Positions, Primitive, Shifted, Volume,
 };
+pub use job::{CapMaterial, Field, Job, Part, Region, Source};
+#[cfg(feature = "formats")]
+pub use model::Model;
 pub use solid::{Caps, Grid, Inspection, Outline, Solid};
 pub use visibility::{Bsp, BspOptions, Order, Pick, Viewer};
 pub use {glam, wgpu};

@@ -6,8 +6,9 @@
 use rayon::prelude::*;
 
 use crate::clipper::Clipper;
+use crate::engines::Engines;
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, PositionData, Volume};
+use crate::geometry::{Clipped, Draft, Keep, Mesh, MeshData, Part, PositionData, Volume};
 use crate::gpu::Waiting;
 
 impl Clipper {
@@ -47,39 +48,39 @@ impl Clipper {
         values: &[f32],
         parts: [Part; N],
     ) -> Result<[Clipped; N]> {
-        if values.len() != mesh.points.len {
-            return Err(Error::BadLayout(format!(
-                "there are {} values for {} vertices",
-                values.len(),
-                mesh.points.len
-            )));
+        let drafts = self.0.drafts_by_values(mesh, values, &parts)?;
+        let mut results = parts.map(|_| Clipped::default());
+        for (draft, result) in drafts.iter().zip(&mut results) {
+            self.0.assemble(mesh, draft, &mut result.0)?;
         }
+        self.0.recycle(drafts);
+        Ok(results)
+    }
+}
+
+impl Engines {
+    /// A draft of each part. Assembled with `mesh`, their vertices lose their `w` again.
+    pub fn drafts_by_values(
+        &self,
+        mesh: &MeshData<'_>,
+        values: &[f32],
+        parts: &[Part],
+    ) -> Result<Vec<Draft>> {
+        check_count(values, mesh.points.len)?;
         let lift = |(vertex, &value): (usize, &f32)| {
             mesh.points.at(vertex as u32).with_w(value).to_array()
         };
         let lifted: Vec<[f32; 4]> = values.par_iter().enumerate().map(lift).collect();
-        let mesh = MeshData::new(
-            mesh.primitive,
-            PositionData::tight(lifted.as_flattened(), 4),
-            mesh.indices,
-        );
-
-        let mut results = parts.map(|_| ClippedData::default());
-        let (volume, mut targets) = (Volume::of_values(), results.each_mut());
-        pollster::block_on(self.0.clip_parts(
-            &mesh,
-            &volume,
-            &parts,
-            &mut targets,
-            Waiting::Block,
-        ))?;
-        Ok(results.map(|mut result| {
-            let lowered = result
-                .positions
-                .par_chunks(4)
-                .map(|point| [point[0], point[1], point[2]]);
-            result.positions = lowered.collect::<Vec<_>>().into_flattened();
-            Clipped(result)
-        }))
+        let points = PositionData::tight(lifted.as_flattened(), 4);
+        let mesh = MeshData::new(mesh.primitive, points, mesh.indices);
+        pollster::block_on(self.drafts(&mesh, &Volume::of_values(), parts, Waiting::Block))
     }
+}
+
+pub(crate) fn check_count(values: &[f32], vertices: usize) -> Result<()> {
+    if values.len() == vertices {
+        return Ok(());
+    }
+    let cause = format!("there are {} values for {vertices} vertices", values.len());
+    Err(Error::BadLayout(cause))
 }

@@ -1,17 +1,18 @@
 //! What changes in a model on its way to another format, so that it still means the same there.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::colour;
-use super::column::{Column, Role};
-use super::error::Warnings;
-use super::format::Format;
-use super::material::Mapping;
-use super::model::{KINDS, Model};
-use super::scalar::Scalar;
-use super::unit::Unit;
+use super::warnings::Warnings;
+use crate::model::Format;
+use crate::model::colour;
+use crate::model::column::{Column, Role};
+use crate::model::material::Mapping;
+use crate::model::scalar::Scalar;
+use crate::model::unit::Unit;
+use crate::model::{KINDS, Model};
 
 impl Model {
     /// With `is_alone`, no other file can be written beside it.
@@ -41,11 +42,11 @@ impl Model {
                 *column = converted(column, convert);
             }
         }
-        let is_mapped = self
-            .library
-            .materials
-            .iter()
-            .any(|material| material.mapping != Mapping::PLAIN);
+        let mut used = self
+            .groupings_in_use()
+            .filter_map(|grouping| grouping.material);
+        let is_mapped =
+            used.any(|material| self.library.materials[material].mapping != Mapping::PLAIN);
         if is_mapped && !format.is_gltf() && !is_stl {
             model.to_mut().bake_mappings();
         }
@@ -64,11 +65,9 @@ impl Model {
                 .any(needs_file)
             {
                 warnings.add("materials and textures need files of their own, so they are left out of a stream");
-                model
-                    .to_mut()
-                    .groupings
-                    .iter_mut()
-                    .for_each(|grouping| grouping.material = None);
+                for grouping in Arc::make_mut(&mut model.to_mut().groupings) {
+                    grouping.material = None;
+                }
             }
         }
         let usual = Unit::usual_in(format);

@@ -3,15 +3,16 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::error::{Error, Failure, Result};
-use super::format::Format;
 use super::gltf::Container;
 use super::input::{self, Input};
-use super::model::Model;
 use super::options::ReadOptions;
 use super::output::Output;
 use super::ply::Encoding;
-use super::{gltf, obj, ply, stl, three_mf};
+use super::transaction::Transaction;
+use super::{gltf, limits, obj, ply, stl, three_mf};
+use crate::model::Format;
+use crate::model::Model;
+use crate::model::error::{Error, Failure, Result};
 
 /// What messages call a stream.
 pub(super) const INPUT: &str = "the input";
@@ -183,16 +184,35 @@ impl Model {
         &self,
         path: impl AsRef<Path>,
         format: Format,
+        progress: impl FnMut(f64),
+    ) -> Result<Vec<String>, Error> {
+        let mut files = Transaction::new();
+        let warnings = files.add(self, path, format, progress)?;
+        files.commit().map(|()| warnings)
+    }
+}
+
+impl Transaction {
+    /// Adds a model's file, with any materials and textures that go beside it. The rest is as for [`Model::write`].
+    ///
+    /// # Errors
+    /// As that, or if the file is [protected](Self::protect) or has been added already. The transaction is then over.
+    pub fn add(
+        &mut self,
+        model: &Model,
+        path: impl AsRef<Path>,
+        format: Format,
         mut progress: impl FnMut(f64),
     ) -> Result<Vec<String>, Error> {
         let path = path.as_ref();
-        let written = Output::create(path, &mut progress).and_then(|mut output| {
-            encode(self, format, &mut output)?;
+        let written = Output::create(path, self, &mut progress).and_then(|mut output| {
+            encode(model, format, &mut output)?;
             output.finish()
         });
-        Ok(written
-            .map_err(|failure| Error::new(path, failure))?
-            .about(path))
+        let warnings = self
+            .unless_failed(written)
+            .map_err(|failure| Error::new(path, failure))?;
+        Ok(warnings.about(path))
     }
 }
 
@@ -220,13 +240,13 @@ pub(super) fn parse(bytes: &[u8], format: Format, input: &mut Input) -> Result<M
         Format::ThreeMf => three_mf::read(bytes, input),
     }?;
     model.format = Some(format);
-    model.check_limits()?;
+    limits::check_model(&model)?;
     input.parsed(1, 1);
     Ok(model)
 }
 
 fn encode(model: &Model, format: Format, output: &mut Output) -> Result<()> {
-    model.check_limits()?;
+    limits::check_model(model)?;
     let model = &*model.adapted_to(format, output.is_stream(), &mut output.warnings);
     match format {
         Format::ThreeMf => three_mf::write(model, output),

@@ -3,9 +3,9 @@
 use std::sync::LazyLock;
 
 use super::input::Input;
-use super::model::{Grouping, KINDS, first_bad_index};
 use super::{Format, Model, ReadOptions, file, obj};
 use crate::geometry::Primitive;
+use crate::model::{Grouping, KINDS, first_bad_index};
 
 const OUTPUTS: [(Format, &str); 9] = [
     (Format::ThreeMf, "out.3mf"),
@@ -86,11 +86,11 @@ pub fn materials(bytes: &[u8]) {
     obj::mtl::parse(
         bytes,
         "",
-        &mut model.library,
+        model.library_mut(),
         &mut Input::new(None, options(), &mut |_| {}),
     );
     if let Some(last) = model.library.materials.len().checked_sub(1) {
-        model.groupings.push(Grouping {
+        model.add_grouping(Grouping {
             material: Some(last),
             ..Grouping::default()
         });

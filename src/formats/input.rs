@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::encoding::NOT_UTF8;
-use super::error::{Failure, Result, Warnings, quoted};
 use super::limits::{self, Budget};
-use super::material::Library;
 use super::options::ReadOptions;
+use super::warnings::Warnings;
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::material::Library;
 
 /// Bytes loaded between two reports of progress: a tenth of a second from a slow disk.
 const LOAD_STEP: u64 = 8 << 20;

@@ -1,15 +1,13 @@
 //! The sizes past which a file is refused.
 
-use super::error::{Failure, Result};
+use crate::model::error::{Failure, Result};
+use crate::model::{KINDS, Model};
 
 /// Vertices, or primitives of one kind: PLY output indexes with a signed 32-bit `int`.
 pub(super) const ITEMS: usize = i32::MAX as usize;
 
 /// Bytes in a file, which is read into memory whole. No larger mesh fits a workstation.
 const FILE_BYTES: u64 = 32 << 30;
-
-/// Bytes in all of a model's images: a hundred photographic textures of 8K.
-pub(super) const IMAGE_BYTES: usize = u32::MAX as usize;
 
 /// Corners of one face. Ear clipping is quadratic at worst, and no modelling tool makes a larger one.
 pub(super) const CORNERS: usize = 65_535;
@@ -34,6 +32,12 @@ pub(super) fn check(count: usize, limit: usize, what: &str) -> Result<()> {
         )));
     }
     Ok(())
+}
+
+pub(super) fn check_model(model: &Model) -> Result<()> {
+    check(model.coordinates.len(), ITEMS, "vertices")?;
+    let mut counts = KINDS.into_iter().map(|kind| model.count(kind));
+    counts.try_for_each(|count| check(count, ITEMS, "primitives"))
 }
 
 /// What an input may still expand to. A reader counts what it is about to build, and asks first.

@@ -1,10 +1,11 @@
 //! Says what a format cannot hold.
 
-use super::column::{Column, Role};
-use super::error::{Warnings, quoted};
-use super::material::Material;
-use super::model::{KINDS, Model};
+use super::warnings::Warnings;
 use crate::geometry::Primitive;
+use crate::model::column::{Column, Role};
+use crate::model::error::quoted;
+use crate::model::material::Material;
+use crate::model::{KINDS, Model};
 
 /// Warns, in the name of a format, of the things that its writer leaves out.
 pub(super) struct Losses<'a> {
@@ -87,12 +88,11 @@ impl Losses<'_> {
 
     /// Of what materials say in the words of another format.
     pub fn of_material_extras(&mut self, native: impl Fn(&Material) -> bool) {
-        let foreign = self
-            .model
-            .library
-            .materials
-            .iter()
-            .filter(|material| !native(material));
+        let (model, listed) = (self.model, self.model.listed_materials());
+        let listed = listed
+            .into_iter()
+            .map(|material| &model.library.materials[material]);
+        let foreign = listed.filter(|material| !native(material));
         self.of_named(
             "these material settings",
             foreign.flat_map(|material| material.extras.clone()),

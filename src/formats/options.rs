@@ -1,7 +1,7 @@
 //! How to read a model.
 
-use super::format::Format;
 use super::limits::Budget;
+use crate::model::Format;
 
 /// How to read a [`Model`](super::Model).
 ///

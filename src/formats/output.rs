@@ -1,17 +1,17 @@
-//! The file being written, and its companions. None has its real name until all are complete.
+//! The file being written, and its companions, which join its transaction.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
-use tempfile::NamedTempFile;
 
-use super::column::TASK_ROWS;
-use super::error::{Failure, Result, Warnings};
-use super::image::Image;
-use super::temporary;
+use super::transaction::Transaction;
+use super::warnings::Warnings;
+use crate::model::column::TASK_ROWS;
+use crate::model::error::{Failure, Result};
+use crate::model::image::Image;
 
 /// Tasks for each thread between two writes, so that a thread which finishes early finds more.
 const TASKS_PER_THREAD: usize = 4;
@@ -20,21 +20,21 @@ const TASKS_PER_THREAD: usize = 4;
 const LONGEST_STEM: usize = 56;
 
 enum Sink<'a> {
-    File(NamedTempFile),
+    File(File, &'a mut Transaction),
     Stream(&'a mut (dyn Write + Send)),
 }
 
 impl Write for Sink<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match self {
-            Self::File(file) => file.write(bytes),
+            Self::File(file, _) => file.write(bytes),
             Self::Stream(stream) => stream.write(bytes),
         }
     }
 
     fn flush(&mut self) -> io::Result<()> {
         match self {
-            Self::File(file) => file.flush(),
+            Self::File(file, _) => file.flush(),
             Self::Stream(stream) => stream.flush(),
         }
     }
@@ -43,7 +43,6 @@ impl Write for Sink<'_> {
 pub(super) struct Output<'a> {
     path: &'a Path,
     file: BufWriter<Sink<'a>>,
-    companions: Vec<(NamedTempFile, PathBuf)>,
     progress: &'a mut dyn FnMut(f64),
     rows_done: usize,
     /// How many rows the writer will pass to [`rows`](Self::rows) in all, for the progress bar.
@@ -52,10 +51,14 @@ pub(super) struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub fn create(path: &'a Path, progress: &'a mut dyn FnMut(f64)) -> Result<Self> {
+    pub fn create(
+        path: &'a Path,
+        files: &'a mut Transaction,
+        progress: &'a mut dyn FnMut(f64),
+    ) -> Result<Self> {
         Ok(Self::new(
             path,
-            Sink::File(temporary::beside(path)?),
+            Sink::File(files.create(path)?, files),
             progress,
         ))
     }
@@ -69,7 +72,6 @@ impl<'a> Output<'a> {
         Self {
             path,
             file: BufWriter::new(sink),
-            companions: Vec::new(),
             progress,
             rows_done: 0,
             rows_expected: 0,
@@ -143,16 +145,10 @@ impl<'a> Output<'a> {
         let (mut name, mut number) = (format!("{stem}.{extension}"), 1);
         loop {
             let path = self.path.with_file_name(&name);
-            // Some file systems ignore case.
-            let draft = self
-                .companions
-                .iter()
-                .find(|(_, taken)| taken.as_os_str().eq_ignore_ascii_case(&path));
-            let holder = draft.map_or(&*path, |(draft, _)| draft.path());
-            match fs::symlink_metadata(holder) {
+            let (holder, same_name) = self.files()?.namesake(&path).unwrap_or((path, true));
+            match fs::symlink_metadata(&holder) {
                 Err(_) => return self.add_companion(name, bytes),
                 Ok(held) => {
-                    let same_name = draft.is_none_or(|(_, taken)| *taken == path);
                     if same_name
                         && held.is_file()
                         && held.len() == bytes.len() as u64
@@ -169,26 +165,23 @@ impl<'a> Output<'a> {
 
     fn add_companion(&mut self, name: String, bytes: &[u8]) -> Result<String> {
         let path = self.path.with_file_name(&name);
-        let mut draft =
-            temporary::beside(&path).map_err(|error| Failure::from(error).within(&name))?;
-        draft.write_all(bytes)?;
-        self.companions.push((draft, path));
+        let written = self
+            .files()?
+            .create(&path)
+            .and_then(|mut file| file.write_all(bytes));
+        written.map_err(|error| Failure::from(error).within(&name))?;
         Ok(name)
     }
 
-    /// Gives every file its real name, the model last.
+    fn files(&mut self) -> Result<&mut Transaction> {
+        match self.file.get_mut() {
+            Sink::File(_, files) => Ok(files),
+            Sink::Stream(_) => Err(Failure::unsupported("a stream has no files beside it")),
+        }
+    }
+
     pub fn finish(mut self) -> Result<Warnings> {
         self.file.flush()?;
-        let Sink::File(file) = self.file.into_inner().map_err(|error| error.into_error())? else {
-            return Ok(self.warnings);
-        };
-        for (draft, path) in self
-            .companions
-            .into_iter()
-            .chain([(file, self.path.into())])
-        {
-            draft.persist(path).map_err(|failure| failure.error)?;
-        }
         (self.progress)(1.0);
         Ok(self.warnings)
     }

@@ -5,20 +5,20 @@ use std::ops::Range;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::column::{self, Column, Role, TOO_BRIGHT};
-use super::coordinates::{Coordinates, gather};
 use super::encoding;
-use super::error::{Failure, Result};
 use super::input::Input;
 use super::limits;
 use super::losses::Losses;
-use super::model::{Grouping, Model};
 use super::output::Output;
-use super::scalar::Scalar;
 use super::text::{self, Print, Scanner};
-use super::weld::weld;
 use crate::geometry::Primitive;
 use crate::geometry::position_key;
+use crate::model::column::{self, Column, Role, TOO_BRIGHT};
+use crate::model::coordinates::{Coordinates, gather};
+use crate::model::error::{Failure, Result};
+use crate::model::scalar::Scalar;
+use crate::model::weld::weld;
+use crate::model::{Grouping, Model};
 
 /// Free text, before the 32-bit count of facets.
 const TITLE_SIZE: usize = 80;
@@ -158,11 +158,10 @@ fn read_text(text: &[u8], input: &mut Input) -> Result<Model> {
             }
         } else if word.eq_ignore_ascii_case(b"solid") {
             open = true;
-            model.groupings.push(Grouping {
+            let grouping = model.add_grouping(Grouping {
                 name: scanner.rest_of_line(),
                 ..Grouping::default()
             });
-            let grouping = model.groupings.len() - 1;
             model
                 .of_mut(Primitive::Triangles)
                 .begin_run(corners.len() / 3, Some(grouping));

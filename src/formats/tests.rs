@@ -2,10 +2,10 @@
 
 use super::input::Input;
 
-use super::rebuild::Pieces;
 use super::{Format, Model, file};
 use crate::geometry::Blend;
 use crate::geometry::Primitive;
+use crate::model::rebuild::Pieces;
 
 fn parse(format: Format, text: &str) -> Model {
     file::parse(
@@ -48,22 +48,22 @@ fn labelled() -> Model {
 fn each_kind_of_property_is_carried_in_its_own_way() {
     let triangles = Pieces {
         kind: Primitive::Triangles,
-        positions: &[[0.0, 7.0, 0.0], [0.0; 3], [4.0, 0.0, 0.0]],
+        positions: [[0.0, 7.0, 0.0], [0.0; 3], [4.0, 0.0, 0.0]].to_vec().into(),
         kept: &[2, 0],
         blends: &[Blend {
             vertices: [0, 1, 2],
             weights: [3.0 / 7.0, 4.0 / 7.0, 0.0],
         }],
-        indices: &[1, 2, 0],
+        indices: [1, 2, 0].to_vec().into(),
         sources: &[1],
     };
     let lines = Pieces {
         kind: Primitive::Lines,
-        indices: &[1, 2],
+        indices: [1, 2].to_vec().into(),
         sources: &[0],
-        ..triangles
+        ..triangles.clone()
     };
-    let rows = rows(&labelled().rebuild(&[triangles, lines]));
+    let rows = rows(&labelled().rebuild(vec![triangles, lines]));
     assert_eq!(rows[0], "0.0 7.0 0.0 0.0 0.0 1.0 0 0 0 NaN 300");
     assert_eq!(rows[2], "4.0 0.0 0.0 0.6 0.8 0.0 146 10 109 4.0 200");
     assert_eq!(rows[6..], ["3 1 2 0 6 2", "4 5"]);
@@ -71,7 +71,7 @@ fn each_kind_of_property_is_carried_in_its_own_way() {
 
 #[test]
 fn a_ply_keeps_its_elements_when_nothing_is_left() {
-    let text = print(&labelled().rebuild(&[]), Format::PlyText);
+    let text = print(&labelled().rebuild(vec![]), Format::PlyText);
     assert!(
         ["vertex 0", "face 0", "edge 0", "int label"]
             .iter()
@@ -86,12 +86,12 @@ fn pieces_stay_in_their_groups() {
         Format::Obj,
         "v 0 0 0\nv 1 0 0\nv 0 1 0\ng a\nf 1 2 3\ng b\nf 1 2 3\ng c\nf 1 2 3\n",
     );
-    let model = model.rebuild(&[Pieces {
+    let model = model.rebuild(vec![Pieces {
         kind: Primitive::Triangles,
-        positions: model.positions(),
+        positions: model.positions().into(),
         kept: &[0, 1, 2],
         blends: &[],
-        indices: &[0, 1, 2, 1, 2, 0, 2, 0, 1],
+        indices: [0, 1, 2, 1, 2, 0, 2, 0, 1].to_vec().into(),
         sources: &[0, 0, 2],
     }]);
     let wanted = "g a\nf 1 2 3\nf 2 3 1\ng c\nf 3 1 2\n";
@@ -109,15 +109,15 @@ fn cuts_meet_the_doubles_of_a_survey_exactly() {
         start,
         [(500_000.5 - model.origin().x) as f32, start[1], start[2]],
     ];
-    let model = model.rebuild(&[Pieces {
+    let model = model.rebuild(vec![Pieces {
         kind: Primitive::Lines,
-        positions: &positions,
+        positions: positions.to_vec().into(),
         kept: &[0],
         blends: &[Blend {
             vertices: [0, 1, 0],
             weights: [0.6, 0.4, 0.0],
         }],
-        indices: &[0, 1],
+        indices: [0, 1].to_vec().into(),
         sources: &[0],
     }]);
     assert_eq!(

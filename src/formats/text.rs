@@ -1,7 +1,8 @@
 //! Words and numbers in text files.
 
 use super::encoding::to_text;
-use super::error::{Failure, Result, one_line, quoted};
+use crate::model::coordinates::Coordinates;
+use crate::model::error::{Failure, Result, one_line, quoted};
 
 /// A name that cannot end its line, or continue it.
 pub(super) fn safe_name(name: &str) -> String {
@@ -228,5 +229,16 @@ impl Print for Vec<u8> {
     #[inline]
     fn integer(&mut self, value: impl itoa::Integer) {
         self.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+    }
+}
+
+impl Coordinates {
+    /// Appends a vertex's world coordinates to a line of text.
+    #[inline]
+    pub(super) fn print(&self, vertex: usize, line: &mut Vec<u8>) {
+        match &self.exact {
+            Some(exact) => line.floats(exact[vertex]),
+            None => line.floats(self.local[vertex]),
+        }
     }
 }

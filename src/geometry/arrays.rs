@@ -1,6 +1,6 @@
 //! A result taken apart, for a caller who wants to own its memory.
 
-use super::{Blend, Clipped};
+use super::{Blend, Clipped, Primitive};
 
 /// A result's vectors, to move into a mesh type of your own with no copy. The fields are as [`Clipped`]'s
 /// methods of the same names. For a capped cut, see [`Solid::into_arrays`](crate::Solid::into_arrays).
@@ -17,6 +17,8 @@ use super::{Blend, Clipped};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Arrays<const D: usize = 3> {
+    /// What it is made of.
+    pub primitive: Primitive,
     /// Every vertex's position.
     pub positions: Vec<[f32; D]>,
     /// Three indices for each triangle, two for each line, one for each point.
@@ -39,6 +41,7 @@ impl<const D: usize> From<Clipped<D>> for Arrays<D> {
         Self {
             // Memory that was reused may have room for a part of a position, and cannot be cast.
             positions: bytemuck::try_cast_vec(clipped.positions).unwrap_or_else(copied),
+            primitive: clipped.primitive,
             indices: clipped.indices,
             sources: clipped.sources,
             kept_vertices: clipped.kept,

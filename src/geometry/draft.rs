@@ -4,8 +4,8 @@
 //! engine's draft into a tidy mesh.
 
 use bytemuck::{Pod, Zeroable};
-
 use glam::Vec3;
+use rayon::prelude::*;
 
 use super::{AHEAD, Blend, CLUSTER, Counts, Keep, MeshData};
 use crate::memory::prefetch;
@@ -175,6 +175,60 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    /// The source of each primitive that it gives, in no order.
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        self.stretches.iter().flat_map(|stretch| {
+            let cut = stretch.sources.iter().map(|&source| source as usize);
+            stretch.whole_sources().chain(cut)
+        })
+    }
+
+    /// Moves what it has of some primitives into a draft of their own.
+    pub fn take(&mut self, is_taken: impl Fn(u32) -> bool + Sync) -> Self {
+        let take = |stretch: &mut Stretch| {
+            let mut sides = [(); 2].map(|()| Stretch {
+                vertices: stretch.vertices.clone(),
+                ..Stretch::default()
+            });
+            for source in stretch.whole_sources() {
+                let (cluster, member) = (source / CLUSTER, source % CLUSTER);
+                sides[usize::from(is_taken(source as u32))].keep_whole(cluster as u32, 1 << member);
+            }
+            for (&source, &piece) in stretch.sources.iter().zip(&stretch.pieces) {
+                sides[usize::from(is_taken(source))].add_piece(source, piece);
+            }
+            let [left, taken] = sides;
+            *stretch = left;
+            taken
+        };
+        Self {
+            stretches: self.stretches.par_iter_mut().map(take).collect(),
+            counts: self.counts,
+        }
+    }
+
+    /// With all that another part of the same clip has, too. Its own pieces of a primitive come first.
+    pub fn union(mut self, other: &Self) -> Self {
+        let both = self.stretches.par_iter_mut().zip(&other.stretches);
+        both.for_each(|(own, other)| {
+            let mut runs = [&own.whole[..], &other.whole].concat();
+            runs.sort_by_key(|run| run.cluster);
+            let pieces = [&*own, other].map(|side| {
+                side.sources
+                    .iter()
+                    .copied()
+                    .zip(side.pieces.iter().copied())
+            });
+            let mut pieces = Vec::from_iter(pieces.into_iter().flatten());
+            pieces.sort_by_key(|&(source, _)| source);
+            (own.sources, own.pieces) = pieces.into_iter().unzip();
+            own.whole.clear();
+            runs.iter()
+                .for_each(|run| own.keep_whole(run.cluster, run.mask));
+        });
+        self
+    }
+
     /// The primitives among `sorted` that are kept whole.
     pub fn whole_among(&self, sorted: &[u32]) -> Vec<u32> {
         let mut runs = self

@@ -5,6 +5,7 @@ mod blend;
 mod bounds;
 mod clipped;
 pub(crate) mod columns;
+mod descent;
 mod draft;
 mod extent;
 mod frustum;
@@ -48,5 +49,6 @@ pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
 pub(crate) use positions::{PositionData, check_stride};
 pub(crate) use rounded::RoundedVolume;
 #[cfg(feature = "formats")]
-pub(crate) use shifted::{COARSE, unshift};
+pub(crate) use shifted::COARSE;
+pub(crate) use shifted::unshift;
 pub(crate) use tree::{BoundsTree, Touched, Wanted};

@@ -114,7 +114,7 @@ impl<'a> Shifted<'a> {
     /// A new vertex in doubles. If one of its f32 coordinates equals a source vertex's, it takes that
     /// vertex's double, so that a level face stays level. If several match it takes the least, so that the
     /// result does not depend on their order.
-    fn widen(&self, position: [f32; 3], blend: &Blend) -> [f64; 3] {
+    pub(crate) fn widen(&self, position: [f32; 3], blend: &Blend) -> [f64; 3] {
         let unshifted = unshift(position, self.origin);
         std::array::from_fn(|axis| {
             let sources = blend.terms().map(|(vertex, _)| vertex);

@@ -1,6 +1,6 @@
 //! The faces that close a cut.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::fill::Filling;
@@ -18,11 +18,11 @@ pub struct Caps {
     normals: Vec<[f32; 3]>,
     uvs: Vec<[f32; 2]>,
     triangles: Vec<[u32; 3]>,
-    planes: Vec<u8>,
-    sources: Vec<u32>,
-    unclosed: usize,
-    bridged: usize,
-    widest_gap: f64,
+    pub(super) planes: Vec<u8>,
+    pub(super) sources: Vec<u32>,
+    pub(super) unclosed: usize,
+    pub(super) bridged: usize,
+    pub(super) widest_gap: f64,
     pub(crate) joint: Joint,
 }
 
@@ -39,6 +39,15 @@ pub(crate) struct Joint {
     pub welds: Vec<(u32, u32)>,
 }
 
+/// What joining does where the surface has several vertices for one of the rim's.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Seams {
+    /// They become one, which closes the mesh by index.
+    Welded,
+    /// Each keeps its own attributes.
+    Apart,
+}
+
 impl Joint {
     /// An index of the joined mesh as a number among the added vertices, if it is one of those.
     pub fn added_number(&self, index: u32) -> Option<usize> {
@@ -52,7 +61,7 @@ impl Joint {
     }
 
     /// Gives every corner on the rim the first of its vertices. The surface's vertices start at `first`.
-    pub fn weld(&self, indices: &mut [u32], first: u32) {
+    pub(super) fn weld(&self, indices: &mut [u32], first: u32) {
         for index in indices.iter_mut().filter(|_| !self.welds.is_empty()) {
             if let Ok(found) = self
                 .welds
@@ -111,6 +120,26 @@ impl Caps {
         self.widest_gap
     }
 
+    /// Appends the triangles to their surface's `indices`. Among the vertices that those name, the surface's start at
+    /// `first`, and the caller puts the joint's added ones at `first_added`.
+    pub(crate) fn join(
+        &self,
+        indices: &mut Vec<u32>,
+        seams: Seams,
+        [first, first_added]: [u32; 2],
+    ) {
+        if seams == Seams::Welded {
+            self.joint.weld(indices, first);
+        }
+        let place = |index: u32| match self.joint.added_number(index) {
+            Some(added) => first_added + added as u32,
+            None => first + index,
+        };
+        // Doubling a large surface's room for a few caps would waste as much again.
+        indices.reserve_exact(3 * self.triangles.len());
+        indices.extend(self.joined_triangles().flatten().map(place));
+    }
+
     /// The triangles, with the indices of the joined mesh.
     pub(super) fn joined_triangles(&self) -> impl Iterator<Item = [u32; 3]> {
         let joined = |corners: &[u32; 3]| corners.map(|vertex| self.joint.indices[vertex as usize]);
@@ -157,7 +186,6 @@ impl Caps {
         };
         let mut joined = caps.joint.anchor(filling, surface, on_rim);
 
-        // For each vertex of the filling, its latest copy here. It gets a new one for each plane.
         let mut copies = vec![NONE; filling.vertices.len()];
         for cap in filling.triangles.chunk_by(|a, b| a.plane == b.plane) {
             let outwards = room.outwards(cap[0].plane.into());
@@ -165,25 +193,11 @@ impl Caps {
                 Keep::Inside => (outwards, [0, 1, 2]),
                 Keep::Outside => (-outwards, [0, 2, 1]),
             };
-            let (uv_axes, first) = (uv_axes(normal), caps.positions.len() as u32);
-            for triangle in cap {
-                let mut corners = turn.map(|corner: usize| triangle.corners[corner]);
-                for corner in &mut corners {
-                    let vertex = *corner as usize;
-                    if copies[vertex] == NONE || copies[vertex] < first {
-                        let position = filling.vertices.positions[vertex];
-                        copies[vertex] = caps.positions.len() as u32;
-                        caps.positions.push(position.to_array());
-                        caps.uvs
-                            .push(uv_axes.map(|axis| axis.dot(position.as_dvec3()) as f32));
-                        caps.joint.add(&mut joined[vertex], position.to_array());
-                    }
-                    *corner = copies[vertex];
-                }
-                caps.triangles.push(corners);
-            }
-            caps.normals
-                .resize(caps.positions.len(), (normal.as_vec3() + 0.0).to_array());
+            let triangles = cap
+                .iter()
+                .map(|triangle| turn.map(|corner: usize| triangle.corners[corner]));
+            let positions = &filling.vertices.positions;
+            caps.add_wall(normal, triangles, positions, [&mut copies, &mut joined]);
         }
         caps.planes = filling
             .triangles
@@ -196,6 +210,35 @@ impl Caps {
             .map(|triangle| triangle.source)
             .collect();
         caps
+    }
+
+    /// Adds the triangles of one plane, whose corners are numbers of `positions`. For each of those, `copies` has its
+    /// latest vertex here and `joined` its index in the joined mesh, or [`NONE`] so far.
+    pub(super) fn add_wall(
+        &mut self,
+        normal: DVec3,
+        triangles: impl Iterator<Item = [u32; 3]>,
+        positions: &[Vec3],
+        [copies, joined]: [&mut [u32]; 2],
+    ) {
+        let (uv_axes, first) = (uv_axes(normal), self.positions.len() as u32);
+        for mut corners in triangles {
+            for corner in &mut corners {
+                let vertex = *corner as usize;
+                if copies[vertex] == NONE || copies[vertex] < first {
+                    let position = positions[vertex];
+                    copies[vertex] = self.positions.len() as u32;
+                    self.positions.push(position.to_array());
+                    self.uvs
+                        .push(uv_axes.map(|axis| axis.dot(position.as_dvec3()) as f32));
+                    self.joint.add(&mut joined[vertex], position.to_array());
+                }
+                *corner = copies[vertex];
+            }
+            self.triangles.push(corners);
+        }
+        self.normals
+            .resize(self.positions.len(), (normal.as_vec3() + 0.0).to_array());
     }
 }
 

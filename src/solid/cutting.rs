@@ -2,13 +2,14 @@
 
 use pollster::block_on;
 
-use super::caps::Caps;
+use super::caps::{Caps, Seams};
 use super::cut::Cut;
 use super::outline::{Outline, outlines};
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
 use crate::geometry::{Arrays, Blend, Clipped, Extent, Keep, Mesh, MeshData, Part, Volume};
 use crate::gpu::Waiting;
+use crate::samples::Sample;
 use crate::verify::Candidate;
 
 /// One side of a cut solid: what is left of its surface, and the caps that close it.
@@ -33,10 +34,18 @@ impl Solid {
     /// surface's vertices along the rim. If the input was a closed manifold, so is this: each edge is
     /// on exactly two triangles, once each way.
     pub fn to_triangles(&self) -> (Vec<[f32; 3]>, Vec<[u32; 3]>) {
-        let (joint, mut triangles) = (&self.caps.joint, self.surface.triangles().to_vec());
-        joint.weld(triangles.as_flattened_mut(), 0);
-        triangles.extend(self.caps.joined_triangles());
-        ([self.surface.positions(), &joint.added].concat(), triangles)
+        let joined = self.joined(Seams::Welded);
+        (joined.positions, joined.triangles)
+    }
+
+    pub(super) fn joined(&self, seams: Seams) -> Sample {
+        let (own, mut indices) = (self.surface.positions(), self.surface.indices().to_vec());
+        self.caps.join(&mut indices, seams, [0, own.len() as u32]);
+        let copied = |(_, indices): (_, Vec<u32>)| indices.as_chunks().0.to_vec();
+        Sample {
+            positions: [own, &self.caps.joint.added].concat(),
+            triangles: bytemuck::try_cast_vec(indices).unwrap_or_else(copied),
+        }
     }
 
     /// Both as one mesh too, but with no copy of the surface, and with each vertex's and each triangle's
@@ -84,8 +93,12 @@ impl Solid {
             }
         }
         arrays.blends.extend(added.into_iter().flatten());
+        caps.join(
+            &mut arrays.indices,
+            Seams::Apart,
+            [0, arrays.positions.len() as u32],
+        );
         arrays.positions.extend(&joint.added);
-        arrays.indices.extend(caps.joined_triangles().flatten());
         arrays.sources.extend(caps.sources());
         arrays.cap_planes = caps.planes().into();
         arrays.cap_vertex_count = joint.added.len();
@@ -216,6 +229,18 @@ impl Clipper {
             Waiting::Block,
         ))?;
         Ok(outlines(&cut.rim, &volume.rounded))
+    }
+
+    /// Each of `sides`, closed.
+    pub(crate) fn solids(
+        &self,
+        mesh: &MeshData<'_>,
+        volume: &Volume,
+        sides: &[Keep],
+    ) -> Result<Vec<Solid>> {
+        let mut solids = vec![Solid::default(); sides.len()];
+        let mut results = Vec::from_iter(sides.iter().copied().zip(&mut solids));
+        block_on(self.finish_solids(mesh, volume, &mut results, Waiting::Block)).map(|()| solids)
     }
 
     async fn finish_solids(

@@ -48,5 +48,6 @@ pub use inspection::Inspection;
 pub use outline::Outline;
 pub use tiles::Grid;
 
+pub(crate) use tiles::{Remains, Whole};
 #[cfg(feature = "formats")]
-pub(crate) use bodies::edge_balance;
+pub(crate) use {bodies::edge_balance, caps::Seams};

@@ -10,11 +10,11 @@ use crate::geometry::RoundedVolume;
 /// Seen from outside the volume, it runs anticlockwise around a solid and clockwise around a hole.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Outline {
+pub struct Outline<T = f32> {
     /// The number of the volume's plane that it lies in. For [`sections`](crate::Clipper::sections) it is zero.
     pub plane: u8,
     /// Its corners. A closed outline does not repeat the first.
-    pub points: Vec<[f32; 3]>,
+    pub points: Vec<[T; 3]>,
     /// Whether it returns to its start. An open one ends at another wall, or at a hole in the mesh.
     pub closed: bool,
 }

@@ -11,6 +11,7 @@ mod jobs;
 mod manifold;
 #[cfg(all(feature = "demo", target_os = "linux"))]
 mod manual;
+mod outputs;
 mod pipes;
 
 use std::process::{Command, Output};

@@ -19,12 +19,14 @@ mod gltf_scenes;
 mod manifold;
 mod materials;
 mod meanings;
+mod parts;
 mod round_trips;
 mod spellings;
 mod strangers;
 #[cfg(feature = "drawings")]
 mod svg;
 mod three_mf;
+mod transactions;
 mod writing;
 
 use std::fs;

@@ -5,6 +5,8 @@ mod against_reference;
 mod device;
 mod doubles;
 mod faults;
+mod imports;
+mod jobs;
 mod layers;
 mod limits;
 mod line_clippers;

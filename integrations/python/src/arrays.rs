@@ -1,20 +1,18 @@
 //! Cuts the caller's arrays where they lie, and hands the results' memory to NumPy.
 
 use numpy::{IntoPyArray, PyReadonlyArray2};
-use outcode::glam::DVec3;
-use outcode::{Arrays, Primitive, Shifted};
+use outcode::{Arrays, Shifted, Source};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::errors::Result;
-use crate::job::{Job, Outcome, Piece};
+use crate::job::{Job, Outcome};
 use crate::runtime::{self, Runtime};
-use crate::subject::Subject;
+use crate::sections::sections;
 use crate::tables::{self, Outlines, VertexRows, Vertices, table};
 
 /// A result's share of one kind of primitive, with its positions in doubles if the input's were.
 struct Part {
-    kind: Primitive,
     arrays: Arrays,
     doubles: Option<Vec<[f64; 3]>>,
 }
@@ -26,25 +24,18 @@ pub fn cut_arrays<'py>(
     cells: Vec<PyReadonlyArray2<'py, u32>>,
     job: &Job,
 ) -> Result<Outcome<Vec<Bound<'py, PyTuple>>>> {
-    let (results, warnings) = with_subject(py, &vertices, &cells, |runtime, subject, shifted| {
-        let surface = subject.surface()?;
-        let part = |piece: Piece| {
-            let kind = piece.surface().primitive();
-            let arrays = match piece {
-                Piece::Open(clipped) => clipped.into(),
-                Piece::Capped(solid) => solid.into_arrays(&surface)?,
-            };
+    let (results, warnings) = with_source(py, &vertices, &cells, |runtime, source, shifted| {
+        let restored = |arrays: Arrays| {
             let doubles = shifted
                 .map(|shifted| shifted.restore(&arrays))
                 .transpose()?;
-            Ok(Part {
-                kind,
-                arrays,
-                doubles,
-            })
+            Ok(Part { arrays, doubles })
         };
-        job.run(runtime, subject, |pieces| {
-            pieces.into_iter().map(part).collect::<Result<Vec<_>>>()
+        job.run(runtime, source, |part| {
+            part.into_arrays(source)?
+                .into_iter()
+                .map(restored)
+                .collect::<Result<Vec<_>>>()
         })
     })?;
     let hand_over = |(key, parts): (_, Vec<Part>)| {
@@ -66,52 +57,46 @@ pub fn sections_of_arrays<'py>(
     heights: Vec<f64>,
     gap_limit: Option<f64>,
 ) -> Result<Outlines<'py>> {
-    let sections = with_subject(py, &vertices, &cells, |runtime, subject, _| {
-        subject.sections(runtime, normal, &heights, gap_limit)
+    let layers = with_source(py, &vertices, &cells, |runtime, source, _| {
+        sections(runtime, source, normal, &heights, gap_limit)
     })?;
-    Ok(tables::outlines(py, sections))
+    Ok(tables::outlines(py, layers))
 }
 
-fn with_subject<T: Send>(
+fn with_source<T: Send>(
     py: Python<'_>,
     vertices: &Vertices<'_>,
     cells: &[PyReadonlyArray2<'_, u32>],
-    work: impl FnOnce(&Runtime, &Subject<'_>, Option<&Shifted<'_>>) -> Result<T> + Send,
+    work: impl FnOnce(&Runtime, &Source<'_>, Option<&Shifted<'_>>) -> Result<T> + Send,
 ) -> Result<T> {
     let primitives = cells
         .iter()
         .map(tables::primitives)
-        .collect::<Result<_>>()?;
+        .collect::<Result<Vec<_>>>()?;
     let (singles, doubles) = match vertices.rows()? {
         VertexRows::Singles(singles) => (singles, None),
         VertexRows::Doubles(doubles) => (&[][..], Some(doubles)),
     };
     runtime::run(py, |runtime| {
         let shifted = doubles.map(Shifted::new);
-        let subject = Subject {
-            positions: shifted.as_ref().map_or(singles, Shifted::positions),
-            doubles,
-            origin: shifted.as_ref().map_or(DVec3::ZERO, Shifted::origin),
-            primitives,
-        };
-        work(runtime, &subject, shifted.as_ref())
+        let mut source = shifted.as_ref().map_or(Source::new(singles), Source::from);
+        for (primitive, indices) in primitives {
+            source = source.with(primitive, indices)?;
+        }
+        work(runtime, &source, shifted.as_ref())
     })
 }
 
 impl Part {
     /// As `_Part` in `_native.pyi`.
     fn into_tuple(self, py: Python<'_>) -> PyResult<Bound<'_, PyTuple>> {
-        let Self {
-            kind,
-            arrays,
-            doubles,
-        } = self;
+        let Self { arrays, doubles } = self;
         let vertices = match doubles {
             Some(doubles) => table(py, doubles).into_any(),
             None => table(py, arrays.positions).into_any(),
         };
         let fields = (
-            kind.corners(),
+            arrays.primitive.corners(),
             vertices,
             arrays.indices.into_pyarray(py),
             arrays.sources.into_pyarray(py),

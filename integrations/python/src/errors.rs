@@ -36,6 +36,7 @@ impl From<formats::Error> for Error {
         Self(match (error.kind(), error.io_error()) {
             (ErrorKind::NotFound, _) => PyFileNotFoundError::new_err(cause),
             (ErrorKind::Io, Some(io)) => std::io::Error::new(io.kind(), cause).into(),
+            (ErrorKind::Device, _) => PyRuntimeError::new_err(cause),
             (ErrorKind::Io, None) => std::io::Error::other(cause).into(),
             _ => PyValueError::new_err(cause),
         })

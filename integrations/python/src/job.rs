@@ -1,14 +1,11 @@
-//! The ways to cut a subject, and the warnings that a cut earns.
+//! A job as Python describes it, and the warnings that its parts earn.
 
-use std::collections::BTreeMap;
-
-use outcode::{Caps, Clipped, Clipper, Grid, Keep, Mesh, Primitive, Solid, Volume};
+use outcode::{Field, Grid, Keep, Part, Region, Source};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::errors::{Error, Result};
 use crate::runtime::Runtime;
-use crate::subject::{Subject, left_out};
 use crate::volume::{Planes, volume_of};
 
 /// A cut, with its options, that has yet to be given something to cut.
@@ -45,19 +42,11 @@ enum Given<'py> {
     },
 }
 
+/// A grid is laid over the bounds of whatever is cut.
 enum Cutter {
-    Volume(Box<Volume>, Option<Keep>),
-    Volumes(Vec<Volume>, Keep),
-    Values(Vec<f32>, Option<Keep>),
+    Regions(outcode::Job),
     Count([u32; 3]),
     Size([f64; 3], [f64; 3]),
-}
-
-/// What is left of one kind of primitive, in one result.
-#[expect(clippy::large_enum_variant, reason = "each is moved once or twice")]
-pub enum Piece {
-    Open(Clipped),
-    Capped(Solid),
 }
 
 /// A tile's cell. Other results are numbered along x.
@@ -70,16 +59,22 @@ pub type Outcome<T> = (Vec<(Key, T)>, Vec<String>);
 impl Job {
     #[new]
     fn new(cutter: Given<'_>, engine: String, cap: bool, gap_limit: Option<f64>) -> Result<Self> {
+        let by = |regions: Vec<Region>, keep: Option<String>| -> Result<_> {
+            let job = outcode::Job::each(regions);
+            Ok(Cutter::Regions(match keep {
+                Some(keep) => job.keep(side(keep)?),
+                None => job.with_rest(),
+            }))
+        };
+        let region = |planes| volume_of(planes).map(Region::from);
         let cutter = match cutter {
-            Given::Volume { planes, keep } => {
-                Cutter::Volume(volume_of(planes)?.into(), keep.map(side).transpose()?)
-            }
-            Given::Volumes { volumes, keep } => Cutter::Volumes(
-                volumes.into_iter().map(volume_of).collect::<Result<_>>()?,
-                side(keep)?,
-            ),
+            Given::Volume { planes, keep } => by(vec![region(planes)?], keep)?,
+            Given::Volumes { volumes, keep } => by(
+                volumes.into_iter().map(region).collect::<Result<_>>()?,
+                Some(keep),
+            )?,
             Given::Values { values, keep } => {
-                Cutter::Values(values.as_slice()?.into(), keep.map(side).transpose()?)
+                by(vec![Field::Values(values.as_slice()?.into()).into()], keep)?
             }
             Given::Count { counts } => Cutter::Count(counts),
             Given::Size { size, origin } => Cutter::Size(size, origin),
@@ -94,108 +89,57 @@ impl Job {
 }
 
 impl Job {
-    /// `finish` makes a result of its pieces, which are in the order of the subject's kinds.
+    /// `finish` makes a result of each part.
     pub fn run<T: Send>(
         &self,
         runtime: &Runtime,
-        subject: &Subject<'_>,
-        finish: impl Fn(Vec<Piece>) -> Result<T> + Sync,
+        source: &Source<'_>,
+        finish: impl Fn(Part) -> Result<T> + Sync,
     ) -> Result<Outcome<T>> {
-        let (mut results, mut warnings) = (BTreeMap::<Key, Vec<Piece>>::new(), Vec::new());
+        let mut warnings = Vec::new();
         let clipper = runtime.clipper(&self.engine, self.gap_limit, &mut warnings)?;
-        let (mut dropped, mut unclosed, mut has_faces) = (0, 0, false);
-        let grid = self.grid(subject)?;
-        for mesh in subject.meshes()? {
-            let cap = self.cap && mesh.primitive() == Primitive::Triangles;
-            let pieces = self.cut(&clipper, subject, &mesh, cap, grid.as_ref())?;
-            let counts = pieces
-                .iter()
-                .map(|(_, piece)| piece.surface().counts().dropped);
-            // A mesh with primitives is in no tile only if none of them is finite.
-            dropped += counts
-                .max()
-                .unwrap_or(if grid.is_some() { mesh.len() as u64 } else { 0 });
-            has_faces |= cap && !mesh.is_empty();
-            for (key, piece) in pieces {
-                unclosed += piece.caps().map_or(0, Caps::unclosed);
-                results.entry(key).or_default().push(piece);
+        let bounds = || source.bounds().unwrap_or_default();
+        let job = match &self.cutter {
+            Cutter::Regions(job) => job.clone(),
+            Cutter::Count(counts) => {
+                let [low, high] = bounds();
+                outcode::Job::tiles(Grid::dividing(low, high, *counts)?)
             }
-        }
+            Cutter::Size(size, origin) => {
+                let [low, high] = bounds();
+                outcode::Job::tiles(Grid::covering(low, high, *size, *origin)?)
+            }
+        };
+        let job = if self.cap { job.capped() } else { job };
+        let parts = clipper
+            .run(source, &job)
+            .collect::<std::result::Result<Vec<_>, _>>()?;
 
-        warnings.extend(left_out(dropped));
+        let is_tiled = !matches!(self.cutter, Cutter::Regions(_));
+        warnings.extend(left_out(match is_tiled {
+            true => source.not_finite(None),
+            false => parts.iter().map(Part::dropped).max().unwrap_or(0),
+        }));
+        let unclosed: usize = parts.iter().map(Part::unclosed).sum();
+        let lacks_caps = |part: &Part| part.caps().is_none();
         if unclosed > 0 {
             warnings.push(format!(
                 "outlines left without a cap, because the mesh is not closed there: {unclosed}"
             ));
-        } else if self.cap && !has_faces {
+        } else if self.cap && (is_tiled || !parts.is_empty()) && parts.iter().all(lacks_caps) {
             warnings.push("there are no faces, so nothing is capped".into());
         }
-        let finished = results
-            .into_par_iter()
-            .map(|(key, pieces)| Ok((key, finish(pieces)?)));
-        Ok((finished.collect::<Result<_>>()?, warnings))
-    }
-
-    /// The grid, if this job has one, relative to the subject's origin.
-    fn grid(&self, subject: &Subject<'_>) -> Result<Option<Grid>> {
-        let bounds = || subject.bounds().unwrap_or_default();
-        let grid = match self.cutter {
-            Cutter::Count(counts) => {
-                let [low, high] = bounds();
-                Grid::dividing(low, high, counts)?
+        let key = |part: &Part| {
+            if is_tiled {
+                part.cell()
+            } else {
+                [part.number() as i64, 0, 0]
             }
-            Cutter::Size(size, origin) => {
-                let [low, high] = bounds();
-                Grid::covering(low, high, size, origin)?
-            }
-            _ => return Ok(None),
         };
-        Ok(Some(grid.seen_from(subject.origin)))
-    }
-
-    fn cut(
-        &self,
-        clipper: &Clipper,
-        subject: &Subject<'_>,
-        mesh: &Mesh<'_>,
-        cap: bool,
-        grid: Option<&Grid>,
-    ) -> Result<Vec<(Key, Piece)>> {
-        Ok(match (&self.cutter, cap) {
-            (Cutter::Volume(volume, keep), _) => {
-                let volume = &subject.local(volume)?;
-                match (*keep, cap) {
-                    (Some(keep), false) => numbered([clipper.clip(mesh, volume, keep)?]),
-                    (Some(keep), true) => numbered([clipper.clip_solid(mesh, volume, keep)?]),
-                    (None, false) => numbered(<[_; 2]>::from(clipper.split(mesh, volume)?)),
-                    (None, true) => numbered(<[_; 2]>::from(clipper.split_solid(mesh, volume)?)),
-                }
-            }
-            (Cutter::Volumes(volumes, keep), _) => {
-                let volumes = volumes.iter().map(|volume| subject.local(volume));
-                let volumes = volumes.collect::<Result<Vec<_>>>()?;
-                if cap {
-                    let mesh = mesh.clone().prepared();
-                    let solid = |volume| Ok(clipper.clip_solid(&mesh, volume, *keep)?);
-                    numbered(volumes.par_iter().map(solid).collect::<Result<Vec<_>>>()?)
-                } else {
-                    numbered(clipper.clip_many(mesh, &volumes, *keep)?)
-                }
-            }
-            (Cutter::Values(values, Some(keep)), _) => {
-                numbered([clipper.clip_by_values(mesh, values, *keep)?])
-            }
-            (Cutter::Values(values, None), _) => {
-                numbered(<[_; 2]>::from(clipper.split_by_values(mesh, values)?))
-            }
-            (Cutter::Count(_) | Cutter::Size(..), false) => {
-                tiles(grid.into_iter().flat_map(|grid| clipper.tiles(mesh, grid)))?
-            }
-            (Cutter::Count(_) | Cutter::Size(..), true) => tiles(
-                grid.into_iter()
-                    .flat_map(|grid| clipper.solid_tiles(mesh, grid)),
-            )?,
-        })
+        let finished = parts
+            .into_par_iter()
+            .map(|part| Ok((key(&part), finish(part)?)));
+        Ok((finished.collect::<Result<_>>()?, warnings))
     }
 }
 
@@ -209,46 +153,9 @@ pub fn side(keep: String) -> Result<Keep> {
     }
 }
 
-fn numbered(pieces: impl IntoIterator<Item: Into<Piece>>) -> Vec<(Key, Piece)> {
-    Vec::from_iter(
-        (0..)
-            .zip(pieces)
-            .map(|(number, piece)| ([number, 0, 0], piece.into())),
-    )
-}
-
-fn tiles<T: Into<Piece>>(
-    tiles: impl Iterator<Item = std::result::Result<(Key, T), outcode::Error>>,
-) -> Result<Vec<(Key, Piece)>> {
-    tiles
-        .map(|tile| Ok(tile.map(|(cell, piece)| (cell, piece.into()))?))
-        .collect()
-}
-
-impl Piece {
-    pub fn surface(&self) -> &Clipped {
-        match self {
-            Self::Open(clipped) => clipped,
-            Self::Capped(solid) => solid.surface(),
-        }
-    }
-
-    pub fn caps(&self) -> Option<&Caps> {
-        match self {
-            Self::Open(_) => None,
-            Self::Capped(solid) => Some(solid.caps()),
-        }
-    }
-}
-
-impl From<Clipped> for Piece {
-    fn from(clipped: Clipped) -> Self {
-        Self::Open(clipped)
-    }
-}
-
-impl From<Solid> for Piece {
-    fn from(solid: Solid) -> Self {
-        Self::Capped(solid)
-    }
+/// The warning for this many dropped primitives.
+pub fn left_out(count: u64) -> Option<String> {
+    (count > 0).then(|| {
+        format!("primitives left out, because a position or a value is not finite: {count}")
+    })
 }

@@ -12,7 +12,7 @@ mod job;
 mod model;
 mod planar;
 mod runtime;
-mod subject;
+mod sections;
 mod tables;
 mod volume;
 

@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
-use outcode::Primitive;
 use outcode::formats::{self, ReadOptions, UvOrigin};
 use pyo3::prelude::*;
 
 use crate::errors::Result;
-use crate::job::{Job, Outcome, Piece};
+use crate::job::{Job, Outcome};
 use crate::runtime;
-use crate::subject::Subject;
+use crate::sections::sections;
 use crate::tables::VertexRows::{Doubles, Singles};
 use crate::tables::{self, Outlines, Table, Vertices, rows, table};
 
@@ -77,17 +76,8 @@ impl Model {
     }
 
     fn cut(&self, py: Python<'_>, job: &Job) -> Result<Outcome<Self>> {
-        let finish = |pieces: Vec<Piece>| {
-            let mut model = self
-                .0
-                .with_clipped(pieces.iter().rev().map(Piece::surface))?;
-            pieces
-                .iter()
-                .filter_map(Piece::caps)
-                .for_each(|caps| model.add_caps(caps));
-            Ok(Self(model))
-        };
-        runtime::run(py, |runtime| job.run(runtime, &self.subject(), finish))
+        let finish = |part| Ok(Self(self.0.apply(part)?));
+        runtime::run(py, |runtime| job.run(runtime, &self.0.source(), finish))
     }
 
     fn sections<'py>(
@@ -97,11 +87,10 @@ impl Model {
         heights: Vec<f64>,
         gap_limit: Option<f64>,
     ) -> Result<Outlines<'py>> {
-        let sections = runtime::run(py, |runtime| {
-            self.subject()
-                .sections(runtime, normal, &heights, gap_limit)
+        let layers = runtime::run(py, |runtime| {
+            sections(runtime, &self.0.source(), normal, &heights, gap_limit)
         })?;
-        Ok(tables::outlines(py, sections))
+        Ok(tables::outlines(py, layers))
     }
 
     /// How many vertices, faces, lines and points it has.
@@ -164,24 +153,6 @@ impl Model {
 
     fn materials(&self) -> Vec<String> {
         self.0.materials()
-    }
-}
-
-impl Model {
-    fn subject(&self) -> Subject<'_> {
-        let Self(model) = self;
-        let mut primitives = vec![
-            (Primitive::Points, model.points()),
-            (Primitive::Lines, model.lines().as_flattened()),
-        ];
-        primitives.retain(|(_, indices)| !indices.is_empty());
-        primitives.push((Primitive::Triangles, model.triangles().as_flattened()));
-        Subject {
-            positions: model.positions(),
-            doubles: model.doubles(),
-            origin: model.origin(),
-            primitives,
-        }
     }
 }
 

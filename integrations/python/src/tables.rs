@@ -2,11 +2,11 @@
 
 use numpy::ndarray::Array2;
 use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
-use outcode::Primitive;
+use outcode::{Outline, Primitive};
 use pyo3::prelude::*;
 
 use crate::errors::{Error, Result};
-use crate::subject::Sections;
+use crate::sections::Sections;
 
 pub type Table<'py, T> = Bound<'py, PyArray2<T>>;
 
@@ -59,8 +59,8 @@ pub fn table<T: Element, const N: usize>(py: Python<'_>, rows: Vec<[T; N]>) -> T
     Array2::from(rows).into_pyarray(py)
 }
 
-pub fn outlines(py: Python<'_>, (sections, warnings): (Sections, Vec<String>)) -> Outlines<'_> {
-    let outline = |(points, closed)| (table(py, points), closed);
+pub fn outlines(py: Python<'_>, (sections, warnings): Sections) -> Outlines<'_> {
+    let outline = |outline: Outline<f64>| (table(py, outline.points), outline.closed);
     let layers = sections
         .into_iter()
         .map(|layer| layer.into_iter().map(outline).collect());

@@ -1,28 +1,26 @@
 //! `outcode clip`.
 
-mod cutting;
-mod field_flags;
 mod summary;
-mod volume_flags;
 
+use std::io::stdout;
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
-use outcode::formats::{Field, Format};
+use outcode::formats::{Format, Transaction};
 use outcode::gpu::DeviceClipper;
-use outcode::{Clipper, Engine, Error, Keep};
+use outcode::{Clipper, Engine, Error, Job, Model, Part};
 
-use self::field_flags::FieldFlags;
 use self::summary::Summary;
-use self::volume_flags::VolumeFlags;
-use crate::console::WrongUsage;
+use crate::console::{self, WrongUsage};
 use crate::flags::{CapFlags, EngineFlag, FormatFlag, KeepFlag, as_text_if, output_format};
-use crate::models::{self, Source};
+use crate::models::Source;
+use crate::region_flags::{OTHER_REGIONS, RegionFlags};
 use crate::streams::{self, is_standard};
 
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("plane", |plane| plane.required_unless_present_any(OTHER_REGIONS)))]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
@@ -35,9 +33,6 @@ pub struct Arguments {
     /// Write the other side too, to this file
     #[arg(long, value_name = "FILE")]
     rest: Option<PathBuf>,
-    /// Which side of the volume to keep
-    #[arg(long, default_value = "inside")]
-    keep: KeepFlag,
     #[command(flatten)]
     caps: CapFlags,
     /// What does the clipping
@@ -53,9 +48,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    volume: VolumeFlags,
-    #[command(flatten)]
-    fields: FieldFlags,
+    region: RegionFlags,
 }
 
 const EXAMPLES: &str = "\
@@ -66,12 +59,17 @@ Examples:
   outcode clip sample:terrain -o seen.glb --eye 0,-2,1 --target 0,0,0 --up 0,0,1 --fov 40";
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (volume, fields) = (arguments.volume.volume()?, arguments.fields.fields());
-    let paths = || [&arguments.output].into_iter().chain(&arguments.rest);
+    let job = arguments.region.job(&arguments.caps)?;
+    let job = if arguments.rest.is_some() {
+        job.with_rest()
+    } else {
+        job
+    };
+    let paths = || arguments.paths();
     let is_piped = paths().any(|path| is_standard(path));
     streams::check_to(arguments.to.is_some(), is_piped)?;
     paths().try_for_each(|path| arguments.format(path, None).map(drop))?;
-    arguments.check(&fields)?;
+    arguments.check()?;
     // Starting a driver can take as long as reading the file.
     let (clipper, opened) = std::thread::scope(|scope| {
         let clipper = scope.spawn(|| arguments.clipper());
@@ -83,28 +81,27 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut summary = Summary::new(&arguments.output, arguments.rest.as_deref());
     summary.warn(warnings);
 
-    let mut clipped = match fields.is_empty() {
-        true => arguments.clip(&clipper, &model, &volume, &mut summary),
-        false => arguments.split(&clipper, &model, &volume, &fields, &mut summary),
-    };
-    if let (EngineFlag::Auto, Err(error)) = (arguments.engine, &clipped)
+    let mut parts = arguments.cut(&clipper, &model, &job, &mut summary);
+    if let (EngineFlag::Auto, Err(error)) = (arguments.engine, &parts)
         && let Some(Error::Device(_) | Error::OutOfMemory) = error.downcast_ref()
         && clipper.engine() == Engine::Gpu
     {
-        summary.start_again(format!("{error}, so the cpu engine takes over"));
+        summary.warn([format!("{error}, so the cpu engine takes over")]);
         clipper = arguments.caps.applied_to(Clipper::cpu());
-        clipped = arguments.clip(&clipper, &model, &volume, &mut summary);
+        parts = arguments.cut(&clipper, &model, &job, &mut summary);
     }
-    let clipped = clipped?;
-    summary.conclude(&clipper, &model, &clipped);
+    let parts = parts?;
+    if arguments.caps.material().is_some() && parts[0].caps().is_none() {
+        summary.warn(["there are no faces, so nothing is capped".into()]);
+    }
+    summary.add(&clipper, &parts[0]);
+    // Its working memory is as large as a small part.
+    drop(clipper);
+    let sides = parts.into_iter().map(|part| model.apply(part));
+    let sides = sides.collect::<Result<Vec<_>, _>>()?;
+    summary.warn_if_empty(&model, &sides);
     drop(model);
-    for (side, path) in clipped.iter().zip(paths()) {
-        summary.warn(models::save(
-            side,
-            path,
-            arguments.format(path, side.format())?,
-        )?);
-    }
+    arguments.write(&sides, &mut summary)?;
     streams::report(
         if arguments.json {
             summary.json()
@@ -116,6 +113,48 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 impl Arguments {
+    /// One for each part.
+    fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.output].into_iter().chain(&self.rest)
+    }
+
+    /// The job's parts, each verified if that is asked for.
+    fn cut(
+        &self,
+        clipper: &Clipper,
+        model: &Model,
+        job: &Job,
+        summary: &mut Summary,
+    ) -> Result<Vec<Part>> {
+        let (source, start) = (model.source(), Instant::now());
+        let parts = clipper.run(&source, job).collect::<Result<Vec<_>, _>>()?;
+        summary.time = start.elapsed();
+        for part in parts.iter().filter(|_| self.verify) {
+            for found in job.verify(&source, part)? {
+                ensure!(found.passed(), "verification failed: {found}");
+            }
+        }
+        summary.verified = self.verify;
+        Ok(parts)
+    }
+
+    /// Writes all the files or none. A stream cannot be taken back, so it comes once the files are ready.
+    fn write(&self, sides: &[Model], summary: &mut Summary) -> Result<()> {
+        let mut outputs = Vec::from_iter(sides.iter().zip(self.paths()));
+        outputs.sort_by_key(|(_, path)| is_standard(path));
+        let mut files = Transaction::new();
+        for (side, path) in outputs {
+            let format = self.format(path, side.format())?;
+            summary.warn(match is_standard(path) {
+                true => side.write_to(stdout(), format),
+                false => console::with_progress("writing", |progress| {
+                    files.add(side, path, format, progress)
+                }),
+            }?);
+        }
+        Ok(files.commit()?)
+    }
+
     fn format(&self, path: &Path, of_input: Option<Format>) -> Result<Format, WrongUsage> {
         match is_standard(path) {
             true => as_text_if(
@@ -140,17 +179,14 @@ impl Arguments {
     }
 
     /// That the flags make sense together.
-    fn check(&self, fields: &[Field]) -> Result<(), WrongUsage> {
-        let (by_value, absolute) = (!fields.is_empty(), |path: &PathBuf| {
-            std::path::absolute(path).ok()
-        });
-        let is_plain =
-            self.caps.material().is_none() && !by_value && self.sides() == [Keep::Inside];
+    fn check(&self) -> Result<(), WrongUsage> {
+        let by_value = self.region.has_fields();
+        let absolute = |path: &PathBuf| std::path::absolute(path).ok();
+        let is_inside = self.region.keep == KeepFlag::Inside && self.rest.is_none();
+        let is_plain = self.caps.material().is_none() && !by_value && is_inside;
         Err(WrongUsage(String::from(
             if self.engine == EngineFlag::Reference && !is_plain {
                 "--engine reference keeps the inside only, and makes no caps and no cuts by a value"
-            } else if by_value && self.caps.material().is_some() {
-                "--cap cannot close a cut by --where, --sphere or --cylinder, because such a cut is not flat"
             } else if by_value && self.verify {
                 "--verify cannot check a cut by --where, --sphere or --cylinder"
             } else if self

@@ -12,7 +12,7 @@ use outcode::formats::{Format, Model};
 
 use crate::console;
 use crate::demo::{Host, Job, Start};
-use crate::models::{self, Source};
+use crate::models::Source;
 
 /// Of a new window, in points, and of a screenshot.
 const SIZE: [u32; 2] = [1280, 800];
@@ -72,7 +72,7 @@ impl Host for Desktop {
     }
 
     fn save(&self, model: &Model, name: &Path, format: Format) -> Result<Vec<String>> {
-        let mut lines = models::save(model, name, format)?;
+        let mut lines = model.write_as(name, format, |_| {})?;
         lines.insert(
             0,
             format!("Wrote {}.", std::path::absolute(name)?.display()),

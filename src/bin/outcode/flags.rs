@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use clap::{Args, ValueEnum};
-use outcode::formats::{CapMaterial, Format};
-use outcode::{Clipper, Engine, Keep};
+use outcode::formats::Format;
+use outcode::{CapMaterial, Clipper, Engine, Keep};
 
 use crate::console::WrongUsage;
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum KeepFlag {
     Inside,
     Outside,

@@ -11,7 +11,9 @@ mod desktop;
 mod figures;
 mod flags;
 mod info;
+mod interrupts;
 mod models;
+mod region_flags;
 mod sample;
 mod slice;
 mod streams;
@@ -46,7 +48,7 @@ enum Command {
     /// Clip a mesh, lines or a point cloud by planes, a box, a camera's frustum or a value
     Clip(Box<clip::Arguments>),
     /// Dice a model on a grid, into a file for each cell
-    Tile(tile::Arguments),
+    Tile(Box<tile::Arguments>),
     /// Cut a model into parallel layers, as GeoJSON, SVG, DXF or polylines
     Slice(slice::Arguments),
     /// Clip 2D polygons, lines and points by a rectangle or any other window
@@ -64,7 +66,11 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    let command = Arguments::parse().command;
+    if let Command::Clip(_) | Command::Tile(_) | Command::Slice(_) | Command::Clip2d(_) = command {
+        interrupts::clean_up_after_them();
+    }
+    let result = match command {
         Command::Clip(arguments) => clip::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
         Command::Tile(arguments) => tile::run(&arguments),

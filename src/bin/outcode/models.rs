@@ -1,7 +1,7 @@
 //! Opening and saving what the command line names.
 
-use std::io::{stdin, stdout};
-use std::path::{Path, PathBuf};
+use std::io::stdin;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
@@ -31,7 +31,7 @@ pub struct Source {
 impl Source {
     /// Another file, under the same limits.
     #[cfg(feature = "demo")]
-    pub fn with_input(&self, input: &Path) -> Self {
+    pub fn with_input(&self, input: &std::path::Path) -> Self {
         Self {
             input: input.into(),
             from: self.from.filter(|_| input == self.input),
@@ -63,14 +63,4 @@ impl Source {
             })?,
         })
     }
-}
-
-/// Returns the warnings.
-pub fn save(model: &Model, output: &Path, format: Format) -> Result<Vec<String>> {
-    Ok(match is_standard(output) {
-        true => model.write_to(stdout(), format),
-        false => console::with_progress("writing", |progress| {
-            model.write_as(output, format, progress)
-        }),
-    }?)
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args, ValueEnum};
-use outcode::Clipper;
 use outcode::formats::{Format, Layer, LayerFormat, Layers, Model};
 use outcode::glam::DVec3;
+use outcode::{Clipper, Primitive};
 use serde_json::json;
 
 use crate::console::{self, WrongUsage};
@@ -173,12 +173,6 @@ impl Arguments {
     ) -> impl Iterator<Item = String> {
         let [low, high] = range.map(figures::number);
         let is_empty = |layer: &Layer| layer.polygons.0.is_empty() && layer.lines.0.is_empty();
-        let is_sound = |triangle: &[u32; 3]| {
-            triangle
-                .iter()
-                .flat_map(|&vertex| model.positions()[vertex as usize])
-                .all(f32::is_finite)
-        };
         let doubts = [
             (
                 layers.iter().all(is_empty),
@@ -189,7 +183,7 @@ impl Arguments {
                 "lines and points have no sections, and are left out".into(),
             ),
             (
-                !model.triangles().iter().all(is_sound),
+                model.source().not_finite(Some(Primitive::Triangles)) > 0,
                 "triangles with a position that is not finite are left out".into(),
             ),
             (

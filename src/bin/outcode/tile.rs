@@ -1,19 +1,23 @@
 //! `outcode tile`.
 
+mod pattern;
+
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
-use outcode::formats::{Format, Model, ModelTile};
+use outcode::formats::{Format, Transaction};
 use outcode::glam::DVec3;
-use outcode::{Clipper, Grid};
+use outcode::{Clipper, Grid, Job, Model, Region};
 use serde_json::{Value, json};
 
+use self::pattern::Pattern;
 use crate::console::{self, WrongUsage};
 use crate::figures;
-use crate::flags::{CapFlags, EngineFlag, engine_name, numbers, output_format};
+use crate::flags::{CapFlags, EngineFlag, KeepFlag, engine_name, numbers, output_format};
 use crate::models::Source;
+use crate::region_flags::RegionFlags;
 use crate::streams::is_standard;
 use crate::words::grouped;
 
@@ -25,13 +29,13 @@ pub struct Arguments {
     /// The files to write, with {x}, {y} and {z} for a cell's numbers. Folders are made
     #[arg(short, long, value_name = "PATTERN")]
     output: String,
-    /// Divide the model's bounding box into this many cells; at most 1,048,576 in all
+    /// Divide the bounding box of what is kept into this many cells; at most 1,048,576 in all
     #[arg(long, group = "grid", value_name = "nx,ny,nz", value_parser = counts)]
     count: Option<[u32; 3]>,
     /// Use cells of this size
     #[arg(long, group = "grid", value_name = "sx,sy,sz", allow_hyphen_values = true, value_parser = numbers::<3>)]
     size: Option<[f64; 3]>,
-    /// The low corner of cell 0,0,0 [default: the model's]
+    /// The low corner of cell 0,0,0 [default: that of what is kept]
     #[arg(long, conflicts_with = "count", value_name = "x,y,z", allow_hyphen_values = true, value_parser = numbers::<3>)]
     origin: Option<[f64; 3]>,
     #[command(flatten)]
@@ -45,6 +49,8 @@ pub struct Arguments {
     /// Print each file, with its bounds, as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    region: RegionFlags,
 }
 
 const EXAMPLES: &str = "\
@@ -52,18 +58,16 @@ Examples:
   outcode tile sample:torus -o 'parts/{x}_{y}.stl' --count 2,2,1 --cap
   outcode tile sample:terrain -o 'tiles/{x}/{y}.glb' --size 1,1,100 --origin 0,0,-50 --json";
 
-const PLACES: [&str; 3] = ["{x}", "{y}", "{z}"];
-
 /// What has been written so far.
 #[derive(Default)]
 struct Written {
-    count: u64,
+    /// As their names give them.
+    cells: BTreeSet<[i64; 3]>,
     /// Only for `--json`.
     files: Vec<Value>,
     /// Without their files' names, since each comes up in many.
     warnings: BTreeSet<String>,
     open: u64,
-    dropped: u64,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -79,33 +83,54 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         arguments.engine != EngineFlag::Reference,
         WrongUsage("--engine reference keeps the inside only, so it makes no tiles".into())
     );
+    let job = arguments.region.job(&arguments.caps)?;
     let (model, mut warnings) = arguments.source.open()?;
     warnings.iter().for_each(console::warn);
-    let grid = arguments.grid(&model)?;
     let clipper = arguments
         .caps
         .applied_to(Clipper::new(arguments.engine.into())?);
+    let (grid, pattern) = (
+        arguments.grid(&model, &clipper, &job)?,
+        Pattern(&arguments.output),
+    );
+    pattern.check(&grid)?;
 
-    let mut written = Written::default();
+    let (source, mut written, mut files) = (model.source(), Written::default(), Transaction::new());
+    let mut dropped = source.not_finite(None);
+    files.protect(&arguments.source.input);
     console::with_progress("tiling", |progress| {
-        for tile in model.tiles(&clipper, &grid, arguments.caps.material()) {
-            let tile = tile?;
-            arguments.write(&tile, format, &mut written)?;
-            let axes = grid.cells().into_iter().zip(tile.cell).rev();
+        for part in clipper.run(&source, &job.tiled(grid.clone())) {
+            let part = part?;
+            let cell = part.cell();
+            written.open += u64::from(part.unclosed() > 0);
+            dropped = dropped.max(part.dropped());
+            arguments.write(&model.apply(part)?, cell, format, &mut files, &mut written)?;
+            let axes = grid.cells().into_iter().zip(cell).rev();
             progress(axes.fold(1.0, |share, (cells, cell)| {
                 ((cell - cells.start) as f64 + share) / (cells.end - cells.start) as f64
             }));
         }
         anyhow::Ok(())
     })?;
+    files.commit()?;
 
+    let mut stale = pattern.files();
+    stale.retain(|(cell, name)| !written.cells.contains(cell) && *name != arguments.source.input);
+    written.warnings.extend(stale.iter().min().map(|(_, name)| {
+        format!(
+            "files that match {} are left from an earlier run, and are no part of this grid: {}, such as {}",
+            arguments.output,
+            stale.len(),
+            name.display()
+        )
+    }));
     let counted = [
         (
             written.open,
             "tiles that may lack a cap, because the mesh is not closed",
         ),
         (
-            written.dropped,
+            dropped,
             "primitives dropped for a position that is not finite",
         ),
     ];
@@ -135,14 +160,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ),
         (
             "wrote",
-            format!("{}: {} of them", arguments.output, grouped(written.count)),
+            format!(
+                "{}: {} of them",
+                arguments.output,
+                grouped(written.cells.len() as u64)
+            ),
         ),
     ]))
 }
 
 impl Arguments {
-    fn grid(&self, model: &Model) -> Result<Grid> {
-        let [low, high] = model.bounds().with_context(|| {
+    /// Over what `job` keeps of the model.
+    fn grid(&self, model: &Model, clipper: &Clipper, job: &Job) -> Result<Grid> {
+        let bounds = match self.region.region()? == Region::default()
+            && self.region.keep == KeepFlag::Inside
+        {
+            true => model.bounds(),
+            false => model.cut(clipper, job)?.0.bounds(),
+        };
+        let [low, high] = bounds.with_context(|| {
             format!(
                 "{}: there is nothing in it to tile",
                 self.source.input.display()
@@ -157,54 +193,31 @@ impl Arguments {
                 self.origin.map_or(low, DVec3::from),
             ),
         };
-        let grid = grid.map_err(WrongUsage::of)?;
-        for (cells, place) in grid.cells().into_iter().zip(PLACES) {
-            let count = cells.end - cells.start;
-            ensure!(
-                count == 1 || self.output.contains(place),
-                WrongUsage(format!(
-                    "--output needs {place} in it, since there are {count} cells along that axis"
-                ))
-            );
-        }
-        // Or cell 1,11 and cell 11,1 would share a name.
-        let bare = self
-            .output
-            .replace(|letter: char| letter.is_ascii_digit(), "");
-        ensure!(
-            !PLACES.iter().any(|first| PLACES
-                .iter()
-                .any(|second| bare.contains(&format!("{first}{second}")))),
-            WrongUsage("--output needs something between a cell's numbers, as in {x}_{y}".into())
-        );
-        Ok(grid)
+        Ok(grid.map_err(WrongUsage::of)?)
     }
 
-    fn write(&self, tile: &ModelTile, format: Format, written: &mut Written) -> Result<()> {
-        let name = PLACES
-            .into_iter()
-            .zip(tile.cell)
-            .fold(self.output.clone(), |name, (place, number)| {
-                name.replace(place, &number.to_string())
-            });
-        if let Some(folder) = Path::new(&name).parent() {
-            std::fs::create_dir_all(folder)
-                .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        }
-        let warnings = tile.model.write_as(&name, format, |_| {})?;
+    fn write(
+        &self,
+        model: &Model,
+        cell: [i64; 3],
+        format: Format,
+        files: &mut Transaction,
+        written: &mut Written,
+    ) -> Result<()> {
+        let pattern = Pattern(&self.output);
+        let name = pattern.name(cell);
+        files.make_folder(Path::new(&name).parent().unwrap_or(Path::new("")))?;
+        let warnings = files.add(model, &name, format, |_| {})?;
         written.warnings.extend(
             warnings
                 .iter()
                 .map(|warning| warning.replacen(&name, &self.output, 1)),
         );
-        written.count += 1;
-        written.open += u64::from(tile.may_be_open);
-        written.dropped = written.dropped.max(tile.dropped);
+        written.cells.insert(pattern.named_part(cell));
         if self.json {
-            let model = &tile.model;
             written.files.push(json!({
                 "file": name,
-                "cell": tile.cell,
+                "cell": cell,
                 "bounds": figures::bounds_to_json(model.bounds()),
                 "triangles": model.triangles().len(),
                 "lines": model.lines().len(),

@@ -11,7 +11,7 @@ use super::geometry::{is_empty, leaves, like, polygons, strokes};
 use super::options::DrawingFormat;
 use super::shape::{Position, Shape};
 use super::values;
-use crate::formats::error::{Error, Failure};
+use crate::model::error::{Error, Failure};
 use crate::planar::{Options, Window};
 
 /// The contents of a 2D file: a geometry for each feature, with its properties or its style.

@@ -2,8 +2,8 @@
 
 use geo_types::{Coord, LineString};
 
-use crate::formats::error::Result;
 use crate::formats::limits::Budget;
+use crate::model::error::Result;
 
 /// What a crossing takes while it is untangled.
 const BYTES: f64 = 1024.0;

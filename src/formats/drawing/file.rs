@@ -8,10 +8,11 @@ use super::geometry::{leaves, rings};
 use super::options::{DrawingFormat, DrawingOptions};
 use super::shape::{Position, Shape};
 use super::{Drawing, crossings, geojson, svg_read, svg_write, wkt_read, wkt_write};
-use crate::formats::error::{Error, ErrorKind, Failure, Result, Warnings};
 use crate::formats::file::{INPUT, write_stream};
 use crate::formats::limits::Budget;
+use crate::formats::warnings::Warnings;
 use crate::formats::{encoding, input, write_whole};
+use crate::model::error::{Error, ErrorKind, Failure, Result};
 
 impl Drawing {
     /// Reads a file in the format that its extension names.

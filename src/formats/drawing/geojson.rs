@@ -14,7 +14,8 @@ use super::Drawing;
 use super::feature::{Feature, Members};
 use super::geometry::is_empty;
 use super::shape::Shape;
-use crate::formats::error::{Failure, Result, Warnings};
+use crate::formats::warnings::Warnings;
+use crate::model::error::{Failure, Result};
 
 /// What RFC 8142 puts before each text of a sequence.
 const RECORD_SEPARATOR: char = '\u{1e}';

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::formats::error::{Error, Failure};
 use crate::formats::limits::Budget;
+use crate::model::error::{Error, Failure};
 
 /// A 2D file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

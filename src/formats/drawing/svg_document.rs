@@ -2,7 +2,7 @@
 
 use usvg::roxmltree::{Document, Node, ParsingOptions};
 
-use crate::formats::error::{Failure, Result};
+use crate::model::error::{Failure, Result};
 
 pub const INKSCAPE: &str = "http://www.inkscape.org/namespaces/inkscape";
 

@@ -5,7 +5,7 @@ use kurbo::Affine;
 use usvg::roxmltree::Document;
 
 use super::feature::Page;
-use crate::formats::error::{Failure, Result};
+use crate::model::error::{Failure, Result};
 
 pub fn page(document: &Document<'_>, size: usvg::Size) -> Result<Page> {
     let root = document.root_element();

@@ -16,8 +16,9 @@ use super::svg_document::{INKSCAPE, LENT_ID, is_hidden, parse, with_layer_ids};
 use super::svg_page::page;
 use super::svg_style::{colour, stroke_attributes};
 use super::{Drawing, crossings, svg_size};
-use crate::formats::error::{Failure, Result, Warnings};
 use crate::formats::limits::Budget;
+use crate::formats::warnings::Warnings;
+use crate::model::error::{Failure, Result};
 use crate::planar::{self, FillRule};
 
 /// Of the page's longer side: 0.015 mm on A4, which is finer than a pen or a laser's kerf.

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use usvg::roxmltree::{Node, NodeId};
 use usvg::tiny_skia_path::{PathSegment, Point};
 
-use crate::formats::error::Result;
 use crate::formats::limits::Budget;
+use crate::model::error::Result;
 
 /// Bytes that are built for each of these.
 const ELEMENT: f64 = 512.0;

@@ -2,7 +2,7 @@
 
 use kurbo::Affine;
 
-use crate::formats::error::Warnings;
+use crate::formats::warnings::Warnings;
 
 pub fn stroke_attributes(
     stroke: &usvg::Stroke,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Drawing;
 use super::feature::Feature;
 use super::shape::{Position, Shape};
-use crate::formats::error::{Failure, Result, quoted};
+use crate::model::error::{Failure, Result, quoted};
 
 /// Collections within collections, at most.
 const DEEPEST: usize = 64;

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use super::container::{self, Uri};
 use super::schema::{self, Accessor, Buffer, Document, Sparse, item};
-use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::{Input, Purpose};
 use crate::formats::limits;
-use crate::formats::scalar::Scalar;
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::scalar::Scalar;
 
 pub struct Buffers<'a> {
     document: &'a Document,

@@ -7,10 +7,11 @@ use super::pose::Placing;
 use super::scene::Placement;
 use super::schema::{self, Document, item};
 use super::turn;
-use crate::formats::column::{Column, Role};
-use crate::formats::error::{Failure, Result, Warnings, quoted};
 use crate::formats::limits;
-use crate::formats::scalar::Scalar;
+use crate::formats::warnings::Warnings;
+use crate::model::column::{Column, Role};
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::scalar::Scalar;
 
 /// An empty column for each attribute in the scene, of a type that holds it in every primitive.
 pub fn plan_columns(

@@ -11,9 +11,9 @@ use super::schema::{
     Accessor, COMPONENT_TYPES, Document, Draco, MeshPrimitive, MeshoptView, Mode, VECTOR_TYPES,
     View, item,
 };
-use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::limits::{self, Budget};
-use crate::formats::scalar::Scalar;
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::scalar::Scalar;
 
 pub const EXTENSIONS: [&str; 3] = [
     "KHR_draco_mesh_compression",

@@ -1,14 +1,17 @@
 //! The two ways of putting JSON and binary data in a file: GLB chunks, and URIs.
 
+use std::io;
+
 use base64::Engine;
 use base64::engine::DecodePaddingMode;
 use base64::engine::general_purpose::{GeneralPurpose, GeneralPurposeConfig};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::schema::ALIGNMENT;
-use crate::formats::error::{ErrorKind, Failure, Result};
+use super::written::Document;
 use crate::formats::output::Output;
-use crate::formats::scalar::Scalar;
+use crate::model::error::{ErrorKind, Failure, Result};
+use crate::model::scalar::Scalar;
 
 const MAGIC: [u8; 4] = *b"glTF";
 const VERSION: u32 = 2;
@@ -109,7 +112,7 @@ pub fn parse_uri(uri: &str) -> Result<Uri> {
 /// Writes a document, adding `data` as its one buffer.
 pub fn write(
     container: Container,
-    mut document: Value,
+    mut document: Document<'_>,
     data: &[u8],
     output: &mut Output,
 ) -> Result<()> {
@@ -120,7 +123,7 @@ pub fn write(
     output.rows_expected = rows.len();
 
     if container != Container::Glb {
-        let text = format!("{document:#}");
+        let text = serde_json::to_string_pretty(&document).map_err(io::Error::from)?;
         if data.is_empty() {
             return output.write(text + "\n");
         }
@@ -137,10 +140,10 @@ pub fn write(
 
     let mut length = HEADER_SIZE + CHUNK_HEADER_SIZE;
     if !data.is_empty() {
-        document["buffers"] = json!([{ "byteLength": data.len() }]);
+        document.buffers.push(json!({ "byteLength": data.len() }));
         length += CHUNK_HEADER_SIZE + data.len();
     }
-    let mut text = document.to_string().into_bytes();
+    let mut text = serde_json::to_vec(&document).map_err(io::Error::from)?;
     text.resize(text.len().next_multiple_of(ALIGNMENT), b' ');
     let length = u32::try_from(length + text.len());
     let length = length.map_err(|_| {

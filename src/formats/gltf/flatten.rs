@@ -11,16 +11,17 @@ use super::pose::{self, Placing, Pose};
 use super::scene::{self, COPIED_OUT, Placement, Scene};
 use super::schema::{self, Document, MeshPrimitive, Mode, POSITION, item};
 use super::turn;
-use crate::formats::column::Column;
-use crate::formats::coordinates::{Coordinates, gather};
-use crate::formats::error::{Failure, Result, Warnings, quoted};
 use crate::formats::input::Input;
 use crate::formats::limits::{self, Budget};
-use crate::formats::model::{Grouping, Model, first_bad_index};
 use crate::formats::polygon;
-use crate::formats::tree::{Tree, fingerprint};
-use crate::formats::weld::weld;
+use crate::formats::warnings::Warnings;
 use crate::geometry::Primitive;
+use crate::model::column::Column;
+use crate::model::coordinates::{Coordinates, gather};
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::tree::{Tree, fingerprint};
+use crate::model::weld::weld;
+use crate::model::{Grouping, Model, first_bad_index};
 
 /// The geometry of the default scene. Its groupings number their materials as the document does.
 pub fn flatten(document: &Document, buffers: &Buffers, input: &mut Input) -> Result<Model> {
@@ -80,13 +81,7 @@ pub fn flatten(document: &Document, buffers: &Buffers, input: &mut Input) -> Res
         }
     }
     drop(ranges);
-    model.tree = Some(
-        Tree {
-            nodes,
-            shared: shared.finish(),
-        }
-        .into(),
-    );
+    model.tree = Some(Tree::new(nodes, shared.finish()).into());
     Ok(model)
 }
 
@@ -260,8 +255,7 @@ impl Flattener<'_> {
         if let (Primitive::Triangles, Some(transform)) = (kind, placing.of(0)) {
             turn::triangles(transform.matrix3, &mut indices);
         }
-        let (start, number) = (self.model.count(kind), self.model.groupings.len());
-        self.model.groupings.push(grouping);
+        let (start, number) = (self.model.count(kind), self.model.add_grouping(grouping));
         let primitives = self.model.of_mut(kind);
         primitives.begin_run(start, Some(number));
         limits::reserve(&mut primitives.indices, indices.len())?;

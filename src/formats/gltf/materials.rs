@@ -11,11 +11,12 @@ use super::accessor::Buffers;
 use super::container::{self, Uri};
 use super::pack::Packer;
 use super::schema::{Document, item};
-use crate::formats::error::{Failure, Result, Warnings, quoted};
+use crate::formats::warnings::Warnings;
+use crate::model::error::{Failure, Result, quoted};
 
 use crate::formats::input::Input;
-use crate::formats::material::{Library, Mapping, Material, Original, Texture};
-use crate::formats::weld::intern;
+use crate::model::material::{Library, Mapping, Material, Original, Texture};
+use crate::model::weld::intern;
 
 /// Each image encoding that glTF takes: its file extension, media type and glTF extension.
 const ENCODINGS: [(&str, &str, Option<&str>); 4] = [
@@ -259,6 +260,8 @@ pub struct Exporter {
     /// What each material of the library became, and whether it has a texture.
     known_materials: FxHashMap<usize, (usize, bool)>,
     known_images: FxHashMap<usize, usize>,
+    /// By their JSON.
+    known_textures: FxHashMap<String, usize>,
 }
 
 impl Exporter {
@@ -321,7 +324,7 @@ impl Exporter {
             let mut json = json!({ "name": image.name, "mimeType": media_type });
             match &mut self.links {
                 Some(links) => links.push(texture),
-                None => json["bufferView"] = packer.view(&image.bytes, json!({})).into(),
+                None => json["bufferView"] = packer.view(&image.bytes, None).into(),
             }
             self.images.push(json);
             self.images.len() - 1
@@ -335,6 +338,10 @@ impl Exporter {
         if let Some(sampler) = sampler {
             json["sampler"] = intern(&mut self.samplers, Value::clone(sampler)).into();
         }
-        Some(intern(&mut self.textures, json))
+        let known = self.known_textures.entry(json.to_string());
+        Some(*known.or_insert_with(|| {
+            self.textures.push(json);
+            self.textures.len() - 1
+        }))
     }
 }

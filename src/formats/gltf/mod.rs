@@ -18,6 +18,7 @@ mod scene;
 mod schema;
 mod turn;
 mod write;
+mod written;
 
 pub(super) use container::Container;
 pub(super) use read::read;

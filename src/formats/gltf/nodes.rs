@@ -1,20 +1,25 @@
 //! The nodes of a document that is being written: the model's own tree, or else one for each object.
 
+use std::collections::BTreeMap;
+
 use glam::DVec3;
 use rustc_hash::FxHashMap;
-use serde_json::{Value, json};
 
-use super::write::{Writer, pruned};
-use crate::formats::model::{GroupedRange, Model};
-use crate::formats::tree::{Tree, fingerprint};
-use crate::formats::weld::group;
+use super::write::Writer;
+use super::written::Node;
+use crate::model::tree::{Tree, fingerprint};
+use crate::model::weld::group;
+use crate::model::{GroupedRange, Model};
+
+/// Some of a tree's nodes by their numbers, each with its mesh in the document.
+type Meshes = BTreeMap<usize, Option<usize>>;
 
 /// Writes the meshes, and returns the nodes with the numbers of the roots among them.
-pub fn arrange(model: &Model, writer: &mut Writer) -> (Vec<Value>, Vec<usize>) {
+pub fn arrange<'a>(model: &'a Model, writer: &mut Writer) -> (Vec<Node<'a>>, Vec<usize>) {
     let (mut nodes, mut roots, loose) = match &model.tree {
         Some(tree) => {
             let (meshes, loose) = meshes_of(tree, model, writer);
-            let (nodes, roots) = nodes_of(tree, &meshes);
+            let (nodes, roots) = nodes_of(tree, meshes);
             (nodes, roots, loose)
         }
         None => (Vec::new(), Vec::new(), model.all_ranges().collect()),
@@ -24,22 +29,24 @@ pub fn arrange(model: &Model, writer: &mut Writer) -> (Vec<Value>, Vec<usize>) {
         if let Some(mesh) = writer.mesh(&name, model, object, None) {
             let translation = (model.origin() != DVec3::ZERO).then(|| model.origin().to_array());
             roots.push(nodes.len());
-            nodes.push(pruned(
-                json!({ "name": name, "mesh": mesh, "translation": translation }),
-            ));
+            nodes.push(Node {
+                name,
+                mesh: Some(mesh),
+                translation,
+                ..Node::default()
+            });
         }
     }
     (nodes, roots)
 }
 
-/// Each node's mesh, and the ranges that can stand at no node, as when its transform flattens them.
+/// Each node that has a mesh left, and the ranges that can stand at no node, as when its transform flattens them.
 fn meshes_of<'a>(
     tree: &Tree,
     model: &'a Model,
     writer: &mut Writer,
-) -> (Vec<Option<usize>>, Vec<GroupedRange<'a>>) {
-    let (mut meshes, mut loose) = (vec![None; tree.nodes.len()], Vec::new());
-    let (mut originals, mut written) = (tree.shared.ranges_by_instance(), FxHashMap::default());
+) -> (Meshes, Vec<GroupedRange<'a>>) {
+    let (mut meshes, mut loose, mut written) = (Meshes::new(), Vec::new(), FxHashMap::default());
     for ranges in group(model.all_ranges(), |range| range.grouping.instance) {
         let number = ranges[0].grouping.instance;
         let Some((node, shown)) = tree
@@ -54,57 +61,57 @@ fn meshes_of<'a>(
             shown.name.as_deref().unwrap_or_default(),
             node.world_from_node.inverse(),
         );
-        match shown.shared {
+        let mesh = match shown.shared {
             Some((mesh, print)) if print == fingerprint(model, &ranges) => {
-                let write = || writer.mesh(name, &tree.shared, originals.remove(&mesh)?, None);
-                meshes[number] = *written.entry(mesh).or_insert_with(write);
+                let write = || writer.mesh(name, &tree.shared, tree.shared_ranges(mesh), None);
+                *written.entry(mesh).or_insert_with(write)
             }
             _ if mesh_from_world.is_finite() => {
-                meshes[number] = writer.mesh(name, model, ranges, Some(mesh_from_world))
+                writer.mesh(name, model, ranges, Some(mesh_from_world))
             }
-            _ => loose.extend(ranges),
-        }
+            _ => {
+                loose.extend(ranges);
+                None
+            }
+        };
+        meshes.extend(mesh.map(|_| (number, mesh)));
     }
     (meshes, loose)
 }
 
 /// A branch goes if it had meshes and has lost them all. One that never had any, such as a skeleton, stays
-/// with its parent.
-fn nodes_of(tree: &Tree, meshes: &[Option<usize>]) -> (Vec<Value>, Vec<usize>) {
-    let mut had_and_has = Vec::from_iter(
-        tree.nodes
-            .iter()
-            .zip(meshes)
-            .map(|(node, mesh)| [node.mesh.is_some(), mesh.is_some()]),
-    );
-    for (number, node) in tree.nodes.iter().enumerate().rev() {
-        if let Some(parent) = node.parent {
-            had_and_has[parent] = [0, 1].map(|k| had_and_has[parent][k] || had_and_has[number][k]);
+/// with its parent. The cost follows what stays, since a tile has little of a large tree.
+fn nodes_of(tree: &Tree, mut staying: Meshes) -> (Vec<Node<'_>>, Vec<usize>) {
+    let mut to_visit = Vec::from_iter(staying.keys().copied().map(Some));
+    // No number stands for the scene, which is above the roots.
+    to_visit.extend((!staying.is_empty()).then_some(None));
+    while let Some(number) = to_visit.pop() {
+        let parent = number.and_then(|number| tree.nodes[number].parent);
+        for &other in tree.bare_children(number).iter().chain(&parent) {
+            staying.entry(other).or_insert_with(|| {
+                to_visit.push(Some(other));
+                None
+            });
         }
     }
-    let is_any_left = meshes.iter().any(Option::is_some);
-    let (mut nodes, mut roots, mut places) =
-        (Vec::<Value>::new(), Vec::new(), Vec::<Option<usize>>::new());
-    for ((node, mesh), [had, has]) in tree.nodes.iter().zip(meshes).zip(had_and_has) {
-        let parent = node.parent.map(|parent| places[parent]);
-        let stays = has || !had && is_any_left && parent != Some(None);
-        places.push(stays.then_some(nodes.len()));
-        if !stays {
-            continue;
-        }
-        let own = nodes.len();
-        match parent
-            .flatten()
-            .and_then(|parent| nodes[parent]["children"].as_array_mut())
-        {
-            Some(children) => children.push(own.into()),
+
+    let (mut nodes, mut roots, mut places) = (Vec::<Node>::new(), Vec::new(), FxHashMap::default());
+    for (own, (number, mesh)) in staying.into_iter().enumerate() {
+        let node = &tree.nodes[number];
+        places.insert(number, own);
+        match node.parent {
+            Some(parent) => nodes[places[&parent]].children.push(own),
             None => roots.push(own),
         }
-        let place = node.place;
-        nodes.push(json!({
-            "name": node.name, "mesh": mesh, "children": [],
-            "matrix": place.matrix, "translation": place.translation, "rotation": place.rotation, "scale": place.scale,
-        }));
+        nodes.push(Node {
+            children: Vec::new(),
+            matrix: node.place.matrix.as_ref(),
+            mesh,
+            name: node.name.clone().unwrap_or_default(),
+            rotation: node.place.rotation.as_ref(),
+            scale: node.place.scale.as_ref(),
+            translation: node.place.translation,
+        });
     }
-    (nodes.into_iter().map(pruned).collect(), roots)
+    (nodes, roots)
 }

@@ -1,10 +1,9 @@
 //! Lays out the one buffer of a document that is being written.
 
-use serde_json::{Value, json};
-
 use super::schema::{ALIGNMENT, COMPONENT_TYPES, VECTOR_TYPES};
-use crate::formats::column::Column;
-use crate::formats::scalar::{Scalar, copy_each};
+use super::written::{Accessor, View};
+use crate::model::column::Column;
+use crate::model::scalar::{Scalar, copy_each};
 
 /// OpenGL's codes for a buffer of vertices, and for one of indices.
 const ARRAY_BUFFER: u32 = 34962;
@@ -13,16 +12,19 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 #[derive(Default)]
 pub struct Packer {
     pub data: Vec<u8>,
-    pub views: Vec<Value>,
-    pub accessors: Vec<Value>,
+    pub views: Vec<View>,
+    pub accessors: Vec<Accessor>,
 }
 
 impl Packer {
-    /// Completes `view` as a buffer view of `bytes`, and returns its index.
-    pub fn view(&mut self, bytes: &[u8], mut view: Value) -> usize {
-        view["buffer"] = 0.into();
-        view["byteOffset"] = self.data.len().into();
-        view["byteLength"] = bytes.len().into();
+    /// Adds a buffer view of `bytes`, and returns its index.
+    pub fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
+        let view = View {
+            byte_length: bytes.len(),
+            byte_offset: self.data.len(),
+            target,
+            ..View::default()
+        };
         self.data.extend(bytes);
         self.data
             .resize(self.data.len().next_multiple_of(ALIGNMENT), 0);
@@ -32,10 +34,7 @@ impl Packer {
 
     pub fn indices(&mut self, indices: &[u32]) -> usize {
         let bytes: Vec<_> = indices.iter().map(|index| index.to_le_bytes()).collect();
-        let view = self.view(
-            bytes.as_flattened(),
-            json!({ "target": ELEMENT_ARRAY_BUFFER }),
-        );
+        let view = self.view(bytes.as_flattened(), Some(ELEMENT_ARRAY_BUFFER));
         self.accessor(view, Scalar::U32, 1, indices.len())
     }
 
@@ -44,22 +43,19 @@ impl Packer {
         let size = column.row_size();
         let stride = size.next_multiple_of(ALIGNMENT);
         let view = if stride == size {
-            self.view(&column.bytes, json!({ "target": ARRAY_BUFFER }))
+            self.view(&column.bytes, Some(ARRAY_BUFFER))
         } else {
             let mut padded = vec![0; column.len() * stride];
             copy_each(
                 size,
                 column.bytes.chunks(size).zip(padded.chunks_mut(stride)),
             );
-            self.view(
-                &padded,
-                json!({ "target": ARRAY_BUFFER, "byteStride": stride }),
-            )
+            let view = self.view(&padded, Some(ARRAY_BUFFER));
+            self.views[view].byte_stride = Some(stride as u32);
+            view
         };
         let accessor = self.accessor(view, column.scalar, column.width, column.len());
-        if column.is_colour() && !column.scalar.is_float() {
-            self.accessors[accessor]["normalized"] = true.into();
-        }
+        self.accessors[accessor].normalized = column.is_colour() && !column.scalar.is_float();
         accessor
     }
 
@@ -68,10 +64,15 @@ impl Packer {
             .iter()
             .find(|known| known.1 == scalar)
             .map(|known| known.0);
-        let shape = VECTOR_TYPES[width - 1];
-        self.accessors.push(
-            json!({ "bufferView": view, "componentType": code, "type": shape, "count": count }),
-        );
+        self.accessors.push(Accessor {
+            buffer_view: view,
+            component_type: code,
+            count,
+            max: None,
+            min: None,
+            normalized: false,
+            r#type: VECTOR_TYPES[width - 1],
+        });
         self.accessors.len() - 1
     }
 }

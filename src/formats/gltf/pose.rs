@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat4};
 
 use super::accessor::{Array, Buffers};
 use super::schema::{MeshPrimitive, Skin, item};
-use crate::formats::error::{Failure, Result};
+use crate::model::error::{Failure, Result};
 
 #[derive(Clone, Copy)]
 pub struct Pose<'a> {

@@ -7,9 +7,10 @@ use super::flatten::flatten;
 use super::schema::{Asset, Document, Preamble};
 use super::{compression, container, materials};
 use crate::formats::encoding;
-use crate::formats::error::{Failure, Result, Warnings, quoted};
 use crate::formats::input::Input;
-use crate::formats::model::Model;
+use crate::formats::warnings::Warnings;
+use crate::model::Model;
+use crate::model::error::{Failure, Result, quoted};
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let (json, chunk) = container::split(bytes)?;
@@ -26,7 +27,7 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let buffers = Buffers::new(&document, buffers, bytes.len());
     let geometry = flatten(&document, &buffers, input)?;
     Ok(Model {
-        library: materials::import(&document, &buffers, input),
+        library: materials::import(&document, &buffers, input).into(),
         copyright: preamble.asset.copyright,
         ..geometry
     })

@@ -5,9 +5,9 @@ use rustc_hash::FxHashSet;
 
 use super::accessor::Buffers;
 use super::schema::{Document, Instancing, Node, item};
-use crate::formats::error::{Failure, Result};
 use crate::formats::limits::Budget;
-use crate::formats::tree::{Place, Shown, TreeNode};
+use crate::model::error::{Failure, Result};
+use crate::model::tree::{Place, Shown, TreeNode};
 
 pub const COPIED_OUT: &str = "with its instances copied out";
 

@@ -7,10 +7,10 @@ use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use crate::formats::column::Role;
-use crate::formats::error::{Failure, Result};
-use crate::formats::scalar::Scalar;
 use crate::geometry::Primitive;
+use crate::model::column::Role;
+use crate::model::error::{Failure, Result};
+use crate::model::scalar::Scalar;
 
 /// OpenGL's code for each component type.
 pub const COMPONENT_TYPES: [(u32, Scalar); 6] = [

@@ -1,22 +1,24 @@
 //! Writes a model as glTF: a mesh for each object, with a primitive for each of its materials.
 
 use glam::{DAffine3, DVec3, Vec3};
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
 use super::container::{self, Container};
 use super::materials::Exporter;
 use super::pack::Packer;
 use super::schema::{self, Mode, POSITION};
+use super::written::{Document, Mesh, MeshPrimitive, Scene};
 use super::{nodes, turn};
-use crate::formats::column::{self, Column, Role, TOO_BRIGHT};
-use crate::formats::error::{Result, Warnings, quoted};
 use crate::formats::losses::Losses;
-use crate::formats::material::Original;
-use crate::formats::model::{GroupedRange, Model};
 use crate::formats::output::Output;
-use crate::formats::scalar::Scalar;
-use crate::formats::weld::group;
+use crate::formats::warnings::Warnings;
 use crate::geometry::Primitive;
+use crate::model::column::{self, Column, Role, TOO_BRIGHT};
+use crate::model::error::{Result, quoted};
+use crate::model::material::Original;
+use crate::model::scalar::Scalar;
+use crate::model::weld::group;
+use crate::model::{GroupedRange, Model};
 
 /// Marks a vertex that the primitive in hand does not use.
 const UNUSED: u32 = u32::MAX;
@@ -57,32 +59,27 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
     {
         image["uri"] = output.image(model.library.image_of(texture))?.into();
     }
-    let document = pruned(json!({
-        "asset": pruned(json!({ "version": "2.0", "generator": "outcode", "copyright": model.copyright })),
-        "extensionsUsed": exporter.extensions_used,
-        "extensionsRequired": exporter.extensions_required,
-        "scene": 0,
-        "scenes": [pruned(json!({ "nodes": roots }))],
-        "nodes": nodes,
-        "meshes": meshes,
-        "materials": exporter.materials,
-        "textures": exporter.textures,
-        "samplers": exporter.samplers,
-        "images": exporter.images,
-        "accessors": packer.accessors,
-        "bufferViews": packer.views,
-    }));
-    container::write(container, document, &packer.data, output)
-}
-
-/// An object without its empty members, since glTF forbids nulls and empty arrays.
-pub fn pruned(mut object: Value) -> Value {
-    if let Some(members) = object.as_object_mut() {
-        members.retain(|_, member| {
-            !(member.is_null() || member == "" || member.as_array().is_some_and(Vec::is_empty))
-        });
+    let mut asset = json!({ "version": "2.0", "generator": "outcode" });
+    if let Some(copyright) = model.copyright.as_deref().filter(|text| !text.is_empty()) {
+        asset["copyright"] = copyright.into();
     }
-    object
+    let document = Document {
+        accessors: packer.accessors,
+        asset,
+        buffer_views: packer.views,
+        buffers: Vec::new(),
+        extensions_required: exporter.extensions_required,
+        extensions_used: exporter.extensions_used,
+        images: exporter.images,
+        materials: exporter.materials,
+        meshes,
+        nodes,
+        samplers: exporter.samplers,
+        scene: 0,
+        scenes: [Scene { nodes: roots }],
+        textures: exporter.textures,
+    };
+    container::write(container, document, &packer.data, output)
 }
 
 pub struct Writer<'a> {
@@ -92,7 +89,7 @@ pub struct Writer<'a> {
     exporter: Exporter,
     /// Each vertex's number in the primitive in hand.
     numbers: Vec<u32>,
-    meshes: Vec<Value>,
+    meshes: Vec<Mesh>,
 }
 
 impl Writer<'_> {
@@ -116,8 +113,10 @@ impl Writer<'_> {
                 .filter_map(|ranges| self.primitive(source, ranges, mesh_from_world)),
         );
         (!primitives.is_empty()).then(|| {
-            self.meshes
-                .push(pruned(json!({ "name": name, "primitives": primitives })));
+            self.meshes.push(Mesh {
+                name: name.into(),
+                primitives: primitives.into(),
+            });
             self.meshes.len() - 1
         })
     }
@@ -128,7 +127,7 @@ impl Writer<'_> {
         model: &Model,
         ranges: &[GroupedRange],
         mesh_from_world: Option<DAffine3>,
-    ) -> Option<Value> {
+    ) -> Option<MeshPrimitive> {
         let GroupedRange { kind, grouping, .. } = &ranges[0];
         let (mut indices, vertices) = self.renumber(model, ranges);
         if indices.is_empty() {
@@ -178,19 +177,23 @@ impl Writer<'_> {
             columns.push(Column::new(Role::Uv(0), Scalar::F32, 2).zeroed(vertices.len()));
         }
 
-        let mut attributes = Map::from_iter([(POSITION.into(), self.positions(&positions).into())]);
+        let mut attributes = Vec::with_capacity(1 + columns.len());
+        attributes.push((POSITION.into(), self.positions(&positions)));
         for column in &columns {
-            attributes.insert(
+            let (name, accessor) = (
                 schema::semantic(&column.role),
-                self.packer.attribute(column).into(),
+                self.packer.attribute(column),
             );
+            attributes.retain(|(known, _)| *known != name);
+            attributes.push((name, accessor));
         }
-        Some(pruned(json!({
-            "attributes": attributes,
-            "indices": self.packer.indices(&indices),
-            "material": material.map(|(index, _)| index),
-            "mode": Mode::listing(*kind) as u8,
-        })))
+        attributes.sort();
+        Some(MeshPrimitive {
+            attributes,
+            indices: self.packer.indices(&indices),
+            material: material.map(|(index, _)| index),
+            mode: Mode::listing(*kind) as u8,
+        })
     }
 
     /// The ranges' indices into the vertices that they use, and those vertices, in the model's order.
@@ -234,10 +237,14 @@ impl Writer<'_> {
         );
         let accessor = self.packer.attribute(&column);
         let bound = |pick: fn(Vec3, Vec3) -> Vec3| {
-            json!(positions.iter().copied().reduce(pick).map(|p| p.to_array()))
+            positions
+                .iter()
+                .copied()
+                .reduce(pick)
+                .map(|point| point.as_dvec3().into())
         };
-        self.packer.accessors[accessor]["min"] = bound(Vec3::min);
-        self.packer.accessors[accessor]["max"] = bound(Vec3::max);
+        self.packer.accessors[accessor].min = bound(Vec3::min);
+        self.packer.accessors[accessor].max = bound(Vec3::max);
         accessor
     }
 

@@ -8,15 +8,15 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use geo_types::{Coord, LineString, MultiLineString, MultiPolygon};
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 use rayon::prelude::*;
 
-use super::coordinates::Coordinates;
-use super::error::{Error, Failure};
 use super::file::{OUTPUT, write_stream};
-use super::model::{Grouping, Model};
 use super::{Format, write_whole};
 use crate::geometry::direction;
+use crate::model::coordinates::Coordinates;
+use crate::model::error::{Error, Failure};
+use crate::model::{Grouping, Model};
 use crate::planar::{FillRule, Window, double_area, fill, rings_of};
 use crate::{Clipper, Outline, Primitive};
 
@@ -67,16 +67,11 @@ impl Model {
         let across = DVec3::Z.cross(up).normalize_or(DVec3::X);
         let axes = [across, up.cross(across), up];
 
-        let local = Vec::from_iter(heights.iter().map(|height| height - up.dot(self.origin())));
-        let sections = clipper
-            .sections(&self.mesh(Primitive::Triangles), normal, &local)
-            .map_err(Error::of_clip)?;
-        let flatten = |point: &[f32; 3]| {
-            let world = Vec3::from(*point).as_dvec3() + self.origin();
-            Coord {
-                x: axes[0].dot(world),
-                y: axes[1].dot(world),
-            }
+        let sections = self.source().sections(clipper, normal, heights);
+        let sections = sections.map_err(Error::of_clip)?;
+        let flatten = |&point: &[f64; 3]| Coord {
+            x: axes[0].dot(point.into()),
+            y: axes[1].dot(point.into()),
         };
         let layers = sections
             .into_par_iter()
@@ -92,8 +87,8 @@ impl Model {
 impl Layer {
     fn new(
         height: f64,
-        outlines: &[Outline],
-        flatten: impl Fn(&[f32; 3]) -> Coord,
+        outlines: &[Outline<f64>],
+        flatten: impl Fn(&[f64; 3]) -> Coord,
     ) -> Result<Self, crate::Error> {
         let (mut rings, mut lines) = (Vec::new(), Vec::new());
         for outline in outlines {
@@ -228,11 +223,10 @@ impl Layers {
             .enumerate()
             .filter(|(_, layer)| layer.strokes().next().is_some())
         {
-            model.groupings.push(Grouping {
+            let grouping = model.add_grouping(Grouping {
                 name: format!("layer_{number}"),
                 ..Grouping::default()
             });
-            let grouping = model.groupings.len() - 1;
             model
                 .of_mut(Primitive::Lines)
                 .begin_run(indices.len() / 2, Some(grouping));

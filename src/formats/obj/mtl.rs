@@ -1,14 +1,17 @@
 //! MTL files: the materials of an OBJ file.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::NO_MATERIAL;
 use crate::formats::encoding;
-use crate::formats::error::{Result, quoted};
 use crate::formats::input::{Input, Purpose};
-use crate::formats::material::{Library, Material, Original, Statement};
 use crate::formats::output::Output;
 use crate::formats::text::{self, Scanner};
+use crate::model::Model;
+use crate::model::error::{Result, quoted};
+use crate::model::material::{Library, Material, Original, Statement};
 
 /// The Phong exponent of a mirror. `Ns` is taken to be this times (1 - roughness)².
 const SHARPEST: f64 = 1000.0;
@@ -167,26 +170,30 @@ fn parse_texture(
     })
 }
 
-/// A distinct name for each material, since OBJ knows them by name alone.
-pub fn names(library: &Library) -> Vec<String> {
+/// Names, by the number of their material.
+pub type Names = BTreeMap<usize, String>;
+
+/// A distinct name for each material that is listed, since OBJ knows them by name alone.
+pub fn names(model: &Model) -> Names {
     let mut taken = FxHashSet::from_iter([String::new(), NO_MATERIAL.into()]);
-    let distinct = |(number, material): (usize, &Material)| {
-        let mut name = text::safe_name(&material.name);
+    let distinct = |number: usize| {
+        let mut name = text::safe_name(&model.library.materials[number].name);
         while !taken.insert(name.clone()) {
             name = format!(
                 "{}_{number}",
                 if name.is_empty() { "material" } else { &name }
             );
         }
-        name
+        (number, name)
     };
-    library.materials.iter().enumerate().map(distinct).collect()
+    model.listed_materials().into_iter().map(distinct).collect()
 }
 
 /// Writes the library and its images beside the output. Returns the library's file name.
-pub fn write(library: &Library, names: &[String], output: &mut Output) -> Result<String> {
+pub fn write(library: &Library, names: &Names, output: &mut Output) -> Result<String> {
     let mut text = String::new();
-    for (material, name) in library.materials.iter().zip(names) {
+    for (&number, name) in names {
+        let material = &library.materials[number];
         text += &format!("newmtl {name}\n");
         let statements = match &material.original {
             Original::Mtl(statements) => statements,

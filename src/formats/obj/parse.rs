@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::formats::error::{Failure, Result};
 use crate::formats::input::Input;
 use crate::formats::limits;
+use crate::model::error::{Failure, Result};
 
 use crate::formats::text::Scanner;
 use crate::geometry::Primitive;

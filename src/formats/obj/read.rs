@@ -4,18 +4,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parse::{self, Chunk, Event};
 use super::{NO_GROUP, NO_MATERIAL, mtl};
-use crate::formats::column::{Column, Role};
-use crate::formats::coordinates::Coordinates;
 use crate::formats::encoding;
-use crate::formats::error::{Result, quoted};
 use crate::formats::input::Input;
-use crate::formats::material::Material;
-use crate::formats::model::{Grouping, Model};
 use crate::formats::polygon::Triangulator;
-use crate::formats::scalar::Scalar;
 use crate::formats::text::Scanner;
-use crate::formats::weld::Splitter;
 use crate::geometry::Primitive;
+use crate::model::column::{Column, Role};
+use crate::model::coordinates::Coordinates;
+use crate::model::error::{Result, quoted};
+use crate::model::material::Material;
+use crate::model::scalar::Scalar;
+use crate::model::weld::Splitter;
+use crate::model::{Grouping, Model};
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let text = &*encoding::decode(bytes);
@@ -43,7 +43,7 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
         if let Event::Library(names) = event
             && libraries.insert(names)
         {
-            mtl::load(names, &mut model.library, input);
+            mtl::load(names, model.library_mut(), input);
         }
     }
     let mut builder = Builder::new(model);
@@ -232,7 +232,7 @@ impl Builder {
         if name.is_empty() || name == NO_MATERIAL {
             return None;
         }
-        let materials = &mut self.model.library.materials;
+        let materials = &mut self.model.library_mut().materials;
         Some(*self.materials.entry(name).or_insert_with_key(|name| {
             input.warnings.add(format!(
                 "material {} is not defined: only its name is kept",
@@ -248,10 +248,7 @@ impl Builder {
             *self
                 .groupings
                 .entry(self.grouping.clone())
-                .or_insert_with_key(|grouping| {
-                    self.model.groupings.push(grouping.clone());
-                    self.model.groupings.len() - 1
-                })
+                .or_insert_with_key(|grouping| self.model.add_grouping(grouping.clone()))
         });
         let start = self.model.count(kind);
         let primitives = &mut self.model.primitives[kind as usize];

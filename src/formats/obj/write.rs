@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use super::{NO_GROUP, NO_MATERIAL, mtl};
-use crate::formats::column::{self, Column, Role};
-use crate::formats::error::Result;
 use crate::formats::losses::Losses;
-use crate::formats::material::Original;
-use crate::formats::model::{Grouping, KINDS, Model};
 use crate::formats::output::Output;
 use crate::formats::text::{Print, safe_name};
-use crate::formats::weld::weld;
 use crate::geometry::Primitive;
 use crate::geometry::position_key;
+use crate::model::column::{self, Column, Role};
+use crate::model::error::Result;
+use crate::model::material::Original;
+use crate::model::weld::weld;
+use crate::model::{Grouping, KINDS, Model};
 
 pub fn write(model: &Model, output: &mut Output) -> Result<()> {
     let mut losses = Losses {
@@ -32,7 +32,7 @@ pub fn write(model: &Model, output: &mut Output) -> Result<()> {
     if let Some(copyright) = &model.copyright {
         output.write(format!("# {}\n", safe_name(copyright)))?;
     }
-    let materials = mtl::names(&model.library);
+    let materials = mtl::names(model);
     if model
         .groupings_in_use()
         .any(|grouping| grouping.material.is_some())
@@ -54,7 +54,7 @@ pub fn write(model: &Model, output: &mut Output) -> Result<()> {
     Ok(())
 }
 
-fn change_grouping(from: &Grouping, to: &Grouping, materials: &[String]) -> String {
+fn change_grouping(from: &Grouping, to: &Grouping, materials: &mtl::Names) -> String {
     let or = |name: &str, fallback: &str| {
         Some(safe_name(name))
             .filter(|name| !name.is_empty())
@@ -76,7 +76,7 @@ fn change_grouping(from: &Grouping, to: &Grouping, materials: &[String]) -> Stri
         text += &format!(
             "usemtl {}\n",
             to.material
-                .map_or(NO_MATERIAL, |material| &materials[material])
+                .map_or(NO_MATERIAL, |material| &materials[&material])
         );
     }
     text

@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::header::{Element, Encoding, Property};
 use super::names;
-use crate::formats::column::TASK_ROWS;
-use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::Input;
-use crate::formats::scalar::{Scalar, copy_each};
 use crate::formats::text::Scanner;
+use crate::model::column::TASK_ROWS;
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::scalar::{Scalar, copy_each};
 
 /// One property's values in every row, little-endian.
 pub struct Field<'a> {

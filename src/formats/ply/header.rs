@@ -2,10 +2,10 @@
 
 use super::names;
 use crate::formats::encoding;
-use crate::formats::error::{ErrorKind, Failure, Result, quoted};
 use crate::formats::limits;
-use crate::formats::scalar::Scalar;
 use crate::formats::text::Scanner;
+use crate::model::error::{ErrorKind, Failure, Result, quoted};
+use crate::model::scalar::Scalar;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {

@@ -7,6 +7,5 @@ mod read;
 mod write;
 
 pub(super) use header::Encoding;
-pub(super) use names::{AXES, of_components};
 pub(super) use read::read;
 pub(super) use write::write;

@@ -3,18 +3,18 @@
 use super::body::{Body, Field, interleave};
 use super::header::{self, Element, Encoding, Header};
 use super::names;
-use crate::formats::column::{self, Column, Role};
-use crate::formats::coordinates::Coordinates;
 use crate::formats::encoding;
-use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::limits::{self, Budget};
-use crate::formats::material::Material;
-use crate::formats::model::{Grouping, Model, first_bad_index};
 use crate::formats::polygon::{self, Triangulator};
-use crate::formats::scalar::Scalar;
-use crate::formats::weld::Splitter;
 use crate::geometry::Primitive;
+use crate::model::column::{self, Column, Role};
+use crate::model::coordinates::Coordinates;
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::material::Material;
+use crate::model::scalar::Scalar;
+use crate::model::weld::Splitter;
+use crate::model::{Grouping, Model, first_bad_index};
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let bytes = &*encoding::decode(bytes);
@@ -400,7 +400,7 @@ fn read_textures(files: &[String], model: &mut Model, input: &mut Input) {
         return;
     }
     for (number, file) in files.iter().enumerate() {
-        let library = &mut model.library;
+        let library = model.library_mut();
         let colour_texture = input
             .image(file, library)
             .map(|image| library.plain_texture(image));
@@ -408,7 +408,7 @@ fn read_textures(files: &[String], model: &mut Model, input: &mut Input) {
             colour_texture,
             ..Material::named(format!("texture_{number}"))
         });
-        model.groupings.push(Grouping {
+        model.add_grouping(Grouping {
             material: Some(number),
             ..Grouping::default()
         });

@@ -3,18 +3,20 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::header::Encoding;
 use super::names;
-use crate::formats::column::{Column, Role};
-use crate::formats::error::{Result, Warnings, one_line};
 use crate::formats::losses::Losses;
-use crate::formats::material::Original;
-use crate::formats::model::{KINDS, Model};
 use crate::formats::output::Output;
-use crate::formats::scalar::{Scalar, copy_each};
 use crate::formats::text::Print;
-use crate::formats::weld::intern;
+use crate::formats::warnings::Warnings;
 use crate::geometry::Primitive;
+use crate::model::column::{Column, Role};
+use crate::model::error::{Result, one_line};
+use crate::model::material::Original;
+use crate::model::scalar::{Scalar, copy_each};
+use crate::model::{KINDS, Model};
 
 pub fn write(model: &Model, encoding: Encoding, output: &mut Output) -> Result<()> {
     let mut losses = Losses {
@@ -75,12 +77,17 @@ fn needs_element(model: &Model, kind: Primitive) -> bool {
 
 /// The faces' colour textures and, if faces differ in that, the number of each one's texture.
 fn number_textures(model: &Model) -> (Vec<usize>, Option<Column>) {
-    let (mut textures, mut runs) = (Vec::new(), Vec::new());
+    let (mut textures, mut numbers, mut runs) = (Vec::new(), FxHashMap::default(), Vec::new());
     for (faces, grouping) in model.grouped_ranges(Primitive::Triangles) {
         let texture = grouping
             .material
             .and_then(|material| model.library.materials[material].colour_texture);
-        let number = texture.map(|texture| intern(&mut textures, texture));
+        let number = texture.map(|texture| {
+            *numbers.entry(texture).or_insert_with(|| {
+                textures.push(texture);
+                textures.len() - 1
+            })
+        });
         runs.push((faces.end, number));
     }
     let numbers = runs.iter().any(|run| run.1 != runs[0].1).then(|| {

@@ -9,8 +9,8 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::xml::Elements;
 use crate::formats::encoding;
-use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::limits::{self, Budget};
+use crate::model::error::{Failure, Result, quoted};
 
 const ROOT: &str = "/3D/3dmodel.model";
 const RELATIONS: &str = "/_rels/.rels";

@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::column::{self, Column, Role, TOO_BRIGHT};
-use crate::formats::error::{Warnings, quoted};
 use crate::formats::losses::Losses;
-use crate::formats::model::Model;
-use crate::formats::weld::weld;
+use crate::formats::warnings::Warnings;
 use crate::geometry::Primitive;
+use crate::model::Model;
+use crate::model::column::{self, Column, Role, TOO_BRIGHT};
+use crate::model::error::quoted;
+use crate::model::weld::weld;
 
 /// The ids of the two lists that every mesh may use. Those of textures and objects follow.
 pub const BASES: usize = 1;
@@ -31,6 +32,8 @@ pub struct Palette {
     pub textures: Vec<Texture>,
     /// Each material's place among those.
     texture_of: FxHashMap<usize, usize>,
+    /// The numbers of the materials that are listed, in order.
+    pub materials: Vec<usize>,
     pub colours: Vec<u32>,
     /// The place of each vertex's colour; or of each triangle's, if the vertices have none.
     of_vertices: Vec<u32>,
@@ -52,6 +55,7 @@ impl Palette {
         let mut palette = Self {
             textures: Vec::new(),
             texture_of: FxHashMap::default(),
+            materials: model.listed_materials(),
             colours: firsts.iter().map(|&first| all[first as usize]).collect(),
             of_vertices: of_vertices
                 .map(|_| std::mem::take(&mut places))
@@ -83,6 +87,7 @@ impl Palette {
     }
 
     fn add_textures(&mut self, model: &Model, warnings: &mut Warnings) {
+        let mut known = FxHashMap::default();
         for (rows, grouping) in model
             .grouped_ranges(Primitive::Triangles)
             .filter(|_| model.column(&Role::Uv(0)).is_some())
@@ -100,12 +105,8 @@ impl Palette {
                 ));
                 continue;
             }
-            let place = *self.texture_of.entry(material).or_insert_with(|| {
-                self.textures
-                    .iter()
-                    .position(|texture| texture.number == number)
-                    .unwrap_or(self.textures.len())
-            });
+            let place = *known.entry(number).or_insert(self.textures.len());
+            self.texture_of.insert(material, place);
             if place == self.textures.len() {
                 let path = format!("/3D/Textures/texture{}.{}", place + 1, image.extension);
                 self.textures.push(Texture {
@@ -146,7 +147,10 @@ impl Palette {
             None if !self.of_triangles.is_empty() => {
                 Some((COLOURS, [self.of_triangles[triangle]; 3]))
             }
-            None => material.map(|material| (BASES, [material as u32; 3])),
+            None => Some((
+                BASES,
+                [self.materials.binary_search(&material?).ok()? as u32; 3],
+            )),
         }
     }
 }

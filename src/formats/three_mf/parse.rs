@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 use super::package::key;
 use super::xml::{Element, Elements, missing, parse};
 use super::{CORE, MATERIALS, PRODUCTION};
-use crate::formats::error::{Failure, Result, Warnings, quoted};
-use crate::formats::model::first_bad_index;
-use crate::formats::unit::Unit;
+use crate::formats::warnings::Warnings;
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::first_bad_index;
+use crate::model::unit::Unit;
 
 #[derive(Default)]
 pub struct Part {

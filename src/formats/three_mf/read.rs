@@ -7,18 +7,18 @@ use rustc_hash::FxHashMap;
 
 use super::package::Package;
 use super::parse::{self, Component, Object, Paint, Part, Properties};
-use crate::formats::colour;
-use crate::formats::column::{Column, Role};
-use crate::formats::coordinates::Coordinates;
-use crate::formats::error::{Failure, Result, quoted};
 use crate::formats::input::Input;
 use crate::formats::limits;
-use crate::formats::material::Material;
-use crate::formats::model::{Grouping, Model};
-use crate::formats::scalar::Scalar;
-use crate::formats::unit::Unit;
-use crate::formats::weld::Splitter;
 use crate::geometry::Primitive;
+use crate::model::colour;
+use crate::model::column::{Column, Role};
+use crate::model::coordinates::Coordinates;
+use crate::model::error::{Failure, Result, quoted};
+use crate::model::material::Material;
+use crate::model::scalar::Scalar;
+use crate::model::unit::Unit;
+use crate::model::weld::Splitter;
+use crate::model::{Grouping, Model};
 
 /// Components within components, at most. It is also how an object that holds itself is found.
 const DEEPEST: usize = 64;
@@ -217,7 +217,7 @@ impl<'a> Builder<'a, '_> {
                 self.input
                     .budget
                     .spend_on_names([&grouping.name, &grouping.group])?;
-                self.model.groupings.push(Grouping {
+                self.model.add_grouping(Grouping {
                     material,
                     ..grouping.clone()
                 });
@@ -290,13 +290,13 @@ impl<'a> Builder<'a, '_> {
             };
             self.materials
                 .insert(key, self.model.library.materials.len());
-            self.model.library.materials.push(material);
+            self.model.library_mut().materials.push(material);
         }
         Ok((Some(self.materials[&key]), looks))
     }
 
     fn textured(&mut self, (part, id): Name<'_>) -> Material {
-        let library = &mut self.model.library;
+        let library = self.model.library_mut();
         let path = self.parts[part]
             .textures
             .get(&id)

@@ -7,14 +7,15 @@ use glam::DVec3;
 use super::package::{self, PROLOGUE};
 use super::palette::{BASES, COLOURS, Palette, levels};
 use super::{CORE, MATERIALS};
-use crate::formats::colour;
-use crate::formats::column::Role;
-use crate::formats::error::{Result, Warnings};
-use crate::formats::model::{GroupedRange, Model};
 use crate::formats::output::Output;
-use crate::formats::unit::Unit;
-use crate::formats::weld::{group, weld};
+use crate::formats::warnings::Warnings;
 use crate::geometry::{Primitive, position_key};
+use crate::model::colour;
+use crate::model::column::Role;
+use crate::model::error::Result;
+use crate::model::unit::Unit;
+use crate::model::weld::{group, weld};
+use crate::model::{GroupedRange, Model};
 use crate::solid::edge_balance;
 
 pub fn write(model: &Model, output: &mut Output) -> Result<()> {
@@ -103,9 +104,10 @@ impl Writer<'_> {
             palette,
             ..
         } = self;
-        if !model.library.materials.is_empty() {
+        if !palette.materials.is_empty() {
             writeln!(file, r#"<basematerials id="{BASES}">"#)?;
-            for material in &model.library.materials {
+            for &material in &palette.materials {
+                let material = &model.library.materials[material];
                 let colour =
                     levels(colour::to_srgb_rgba(material.colour).map(|channel| channel as f32));
                 writeln!(

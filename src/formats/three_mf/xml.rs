@@ -6,7 +6,7 @@ use std::str::FromStr;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::formats::error::{Failure, Result, quoted};
+use crate::model::error::{Failure, Result, quoted};
 
 /// The start tags of some XML.
 pub struct Elements<'a> {

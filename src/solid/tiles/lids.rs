@@ -2,7 +2,7 @@
 //!
 //! Caps that were made at each cut would be cut again by the next, and their slivers would multiply.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{ClippedData, Extent, Keep, MeshData, Volume, position_key};
+use crate::geometry::{BoundsTree, ClippedData, Extent, Keep, MeshData, Volume, position_key};
 use crate::solid::bodies::{Bodies, edge_balance};
 use crate::solid::caps::Caps;
 use crate::solid::chain::{Chain, walks};
@@ -21,9 +21,9 @@ use crate::solid::unique_edges::split_shared;
 use crate::solid::vertices::{NONE, Vertices};
 
 /// What capping any tile of one mesh needs.
-pub struct Lids<'a> {
-    /// Prepared, for the lines that look for a body around a tile.
-    mesh: MeshData<'a>,
+pub struct Lids {
+    /// The mesh's, for the lines that look for a body around a tile.
+    tree: Option<Arc<BoundsTree>>,
     /// All cuts take their rounding from it, or two neighbours could disagree on what is on a wall.
     pub extent: Extent,
     /// Whether the mesh is not closed by its indices, so that rims are joined by position.
@@ -31,8 +31,8 @@ pub struct Lids<'a> {
     bodies: OnceLock<Bodies>,
 }
 
-impl<'a> Lids<'a> {
-    pub fn new(mesh: &MeshData<'a>) -> Result<Self> {
+impl Lids {
+    pub fn new(mesh: &MeshData<'_>) -> Result<Self> {
         mesh.check_is_triangles()?;
         let balance = |triangle: usize| {
             let [a, b, c] = [0, 1, 2].map(|corner| mesh.indices.at(3 * triangle + corner));
@@ -46,15 +46,21 @@ impl<'a> Lids<'a> {
             .reduce(|| 0, u64::wrapping_add)
             != 0;
         Ok(Self {
-            mesh: mesh.clone().prepared(),
+            tree: mesh.clone().prepared().tree,
             extent: Extent::of(mesh),
             has_seams,
             bodies: OnceLock::new(),
         })
     }
 
-    /// The caps of `surface`, which is all that the mesh has within `cell`.
-    pub fn close(&self, engines: &Engines, surface: &ClippedData, cell: &Volume) -> Result<Caps> {
+    /// The caps of `surface`, which is all that `mesh` has within `cell`.
+    pub fn close(
+        &self,
+        engines: &Engines,
+        mesh: MeshData<'_>,
+        surface: &ClippedData,
+        cell: &Volume,
+    ) -> Result<Caps> {
         let cell = cell.thickened(&self.extent);
         let (positions, triangles) = (
             surface.positions.as_chunks::<3>().0,
@@ -116,7 +122,10 @@ impl<'a> Lids<'a> {
         let room = &Room::new(&cell.rounded, &self.extent);
         let filler = Filler {
             engines,
-            mesh: &self.mesh,
+            mesh: &MeshData {
+                tree: self.tree.clone(),
+                ..mesh
+            },
             room,
             bodies: &self.bodies,
         };

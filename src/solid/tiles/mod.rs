@@ -6,7 +6,7 @@
 
 mod grid;
 mod lids;
-mod piece;
+mod remains;
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ use pollster::block_on;
 
 pub use self::grid::Grid;
 use self::lids::Lids;
-use self::piece::Piece;
+pub(crate) use self::remains::Remains;
 use super::caps::Caps;
 use super::cut::Cut;
 use super::cutting::Solid;
@@ -38,7 +38,8 @@ impl Clipper {
     /// then z.
     ///
     /// Neighbours meet bit for bit, and what lies in a wall between two goes to the higher. Tiles are cut as
-    /// they are asked for, so memory does not grow with their number. The time grows with its logarithm.
+    /// they are asked for, so memory does not grow with their number. Doubling their number adds about one more pass
+    /// over the mesh. It is a shorthand for [`Job::tiles`](crate::Job::tiles) on one mesh.
     ///
     /// ```
     /// use outcode::{Clipper, Grid, samples};
@@ -59,7 +60,7 @@ impl Clipper {
         mesh: &Mesh<'a>,
         grid: &Grid,
     ) -> impl Iterator<Item = Result<Tile<Clipped>>> + use<'a> {
-        let tiles = Dicer::new(self, mesh, grid, None).into_tiles();
+        let tiles = self.dice(Whole::Mesh(mesh.0.clone()), grid, false);
         tiles.map(|tile| tile.map(|(cell, solid)| (cell, solid.surface)))
     }
 
@@ -74,28 +75,53 @@ impl Clipper {
         mesh: &Mesh<'a>,
         grid: &Grid,
     ) -> impl Iterator<Item = Result<Tile<Solid>>> + use<'a> {
-        let (tiles, error) = match Lids::new(&mesh.0) {
-            Ok(lids) => (
-                Some(Dicer::new(self, mesh, grid, Some(lids)).into_tiles()),
-                None,
-            ),
-            Err(error) => (None, Some(Err(error))),
-        };
-        tiles.into_iter().flatten().chain(error)
+        self.dice(Whole::Mesh(mesh.0.clone()), grid, true)
+    }
+
+    pub(crate) fn dice<'a>(
+        &'a self,
+        whole: Whole<'a>,
+        grid: &Grid,
+        is_capped: bool,
+    ) -> impl Iterator<Item = Result<Tile<Solid>>> + use<'a> {
+        let lids = is_capped.then(|| Lids::new(&whole.mesh())).transpose();
+        let error = lids.as_ref().err().cloned().map(Err);
+        let dicer = lids.map(|lids| Dicer {
+            clipper: self,
+            grid: grid.clone(),
+            whole,
+            lids,
+        });
+        dicer.into_iter().flat_map(Dicer::into_tiles).chain(error)
+    }
+}
+
+/// What is diced.
+pub(crate) enum Whole<'a> {
+    Mesh(MeshData<'a>),
+    Remains(Box<Remains>),
+}
+
+impl Whole<'_> {
+    pub fn mesh(&self) -> MeshData<'_> {
+        match self {
+            Self::Mesh(mesh) => mesh.clone(),
+            Self::Remains(remains) => remains.mesh(),
+        }
     }
 }
 
 struct Dicer<'a> {
     clipper: &'a Clipper,
-    mesh: MeshData<'a>,
+    whole: Whole<'a>,
     grid: Grid,
-    lids: Option<Lids<'a>>,
+    lids: Option<Lids>,
 }
 
-/// A box of cells, and what is in it. With no piece, that is the whole mesh.
+/// A box of cells, and what is in it, in the terms of the whole mesh. With no piece, it is all of that.
 struct Block {
     cells: [Range<i64>; 3],
-    piece: Option<Piece>,
+    piece: Option<ClippedData>,
 }
 
 impl Block {
@@ -107,22 +133,14 @@ impl Block {
     }
 
     fn is_small(&self) -> bool {
-        let is_light =
-            |piece: &Piece| piece.len() <= FEW_PRIMITIVES && self.cell_count() <= FEW_CELLS;
+        let is_light = |piece: &ClippedData| {
+            piece.sources.len() <= FEW_PRIMITIVES && self.cell_count() <= FEW_CELLS
+        };
         self.cell_count() == 1 || self.piece.as_ref().is_some_and(is_light)
     }
 }
 
 impl<'a> Dicer<'a> {
-    fn new(clipper: &'a Clipper, mesh: &Mesh<'a>, grid: &Grid, lids: Option<Lids<'a>>) -> Self {
-        Self {
-            clipper,
-            mesh: mesh.0.clone(),
-            grid: grid.clone(),
-            lids,
-        }
-    }
-
     fn into_tiles(self) -> impl Iterator<Item = Result<Tile<Solid>>> + use<'a> {
         // Both lists have the next one last.
         let (mut blocks, mut ready) = (
@@ -168,21 +186,18 @@ impl<'a> Dicer<'a> {
     }
 
     fn finish(&self, block: Block) -> Result<Solid> {
+        let mesh = self.whole.mesh();
         let surface = match block.piece {
-            Some(piece) => piece.finish(self.mesh.len()),
-            None => {
-                self.clipper
-                    .clip(
-                        &Mesh::<3>(self.mesh.clone()),
-                        &Volume::new([])?,
-                        Keep::Inside,
-                    )?
-                    .0
+            Some(mut piece) => {
+                piece.recount(mesh.len(), piece.counts.dropped);
+                Clipped(piece)
             }
+            None => (self.clipper).clip(&Mesh(mesh), &Volume::new([])?, Keep::Inside)?,
         };
-        Ok(Solid {
-            caps: self.caps(&surface, &block.cells)?,
-            surface: Clipped(surface),
+        let caps = self.caps(&surface.0, &block.cells)?;
+        Ok(match &self.whole {
+            Whole::Mesh(_) => Solid { surface, caps },
+            Whole::Remains(remains) => remains.restate(Solid { surface, caps }),
         })
     }
 
@@ -200,7 +215,12 @@ impl<'a> Dicer<'a> {
             [0, 1, 2].map(|axis| wall(axis, cells[axis].start)),
             [0, 1, 2].map(|axis| wall(axis, cells[axis].end)),
         );
-        lids.close(&self.clipper.0, surface, &Volume::from_box(low, high)?)
+        lids.close(
+            &self.clipper.0,
+            self.whole.mesh(),
+            surface,
+            &Volume::from_box(low, high)?,
+        )
     }
 
     /// The low half and the high one, unless they are empty.
@@ -219,7 +239,7 @@ impl<'a> Dicer<'a> {
             block
                 .piece
                 .as_ref()
-                .map_or_else(|| self.mesh.clone(), Piece::mesh),
+                .map_or_else(|| self.whole.mesh(), |piece| piece.mesh(3)),
         );
         let (low, high) = match &self.lids {
             Some(lids) => {
@@ -250,7 +270,7 @@ impl<'a> Dicer<'a> {
                 side.sources.is_empty() && self.caps(&side, &cells)?.triangles().is_empty();
             Ok((!is_air).then(|| Block {
                 cells,
-                piece: Some(Piece::new(side, block.piece.as_ref())),
+                piece: Some(side.after(block.piece.as_ref())),
             }))
         };
         let (low, high): (Result<_>, Result<_>) =

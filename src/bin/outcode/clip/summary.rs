@@ -3,8 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use outcode::formats::Model;
-use outcode::{Caps, Clipped, Clipper, Counts, Primitive};
+use outcode::{Clipped, Clipper, Counts, Model, Part};
 use serde::Serialize;
 use serde_json::json;
 
@@ -19,8 +18,8 @@ pub struct Summary {
     rest: Option<String>,
     rows: Vec<Row>,
     caps: Option<CapCounts>,
-    time: Duration,
     warnings: Vec<String>,
+    pub time: Duration,
     pub verified: bool,
 }
 
@@ -38,7 +37,18 @@ struct Row {
     output: u64,
 }
 
+/// By the number of corners.
+const NAMES: [&str; 3] = ["points", "lines", "triangles"];
+
 impl Row {
+    fn new(surface: &Clipped) -> Self {
+        Self {
+            name: NAMES[surface.primitive().corners() - 1],
+            counts: surface.counts(),
+            output: surface.len() as u64,
+        }
+    }
+
     fn input(&self) -> u64 {
         self.counts.accepted + self.counts.rejected + self.counts.cut + self.counts.dropped
     }
@@ -59,37 +69,23 @@ impl Summary {
         }
     }
 
-    pub fn add_clipped(&mut self, clipped: &Clipped, time: Duration) {
-        self.add(clipped.primitive(), clipped.counts(), clipped.len(), time);
-    }
-
-    pub fn add(&mut self, primitive: Primitive, counts: Counts, output: usize, time: Duration) {
-        let name = match primitive {
-            Primitive::Points => "points",
-            Primitive::Lines => "lines",
-            _ => "triangles",
-        };
-        self.time += time;
-        self.rows.push(Row {
-            name,
-            counts,
-            output: output as u64,
-        });
-    }
-
-    pub fn add_caps(&mut self, caps: &Caps) {
-        self.caps = Some(CapCounts {
+    /// Notes the first part, and the engine that cut it.
+    pub fn add(&mut self, clipper: &Clipper, part: &Part) {
+        self.engine = flags::engine_name(clipper);
+        self.adapter = clipper.adapter().as_ref().map(describe_adapter);
+        self.rows = part
+            .surfaces()
+            .iter()
+            .map(Row::new)
+            .filter(|row| row.input() > 0)
+            .collect();
+        self.caps = part.caps().map(|caps| CapCounts {
             triangles: caps.triangles().len(),
             unclosed: caps.unclosed(),
             bridged: caps.bridged(),
             widest_gap: caps.widest_gap(),
         });
-    }
-
-    /// Forgets a clip that failed part of the way through.
-    pub fn start_again(&mut self, warning: String) {
-        (self.rows, self.caps, self.time) = (Vec::new(), None, Duration::ZERO);
-        self.warn([warning]);
+        self.warn(part.warnings());
     }
 
     /// Says these now, and keeps them for the JSON.
@@ -101,25 +97,7 @@ impl Summary {
         );
     }
 
-    /// After the clip, when it is known which engine did it and what is amiss with the result.
-    pub fn conclude(&mut self, clipper: &Clipper, input: &Model, sides: &[Model]) {
-        self.engine = flags::engine_name(clipper);
-        self.adapter = clipper.adapter().as_ref().map(describe_adapter);
-
-        let dropped = self.rows.iter().filter(|row| row.counts.dropped > 0);
-        let dropped = dropped.map(|row| {
-            format!(
-                "{} dropped for a position that is not finite: {}",
-                row.name, row.counts.dropped
-            )
-        });
-        let mut warnings: Vec<String> = dropped.collect();
-        let unclosed = self.caps.unwrap_or_default().unclosed;
-        if unclosed > 0 {
-            warnings.push(format!(
-                "outlines left without a cap, because the mesh is not closed there: {unclosed}"
-            ));
-        }
+    pub fn warn_if_empty(&mut self, input: &Model, sides: &[Model]) {
         let causes = [
             "the result is empty: nothing is on the kept side of the volume",
             "the rest is empty: nothing is on the other side of the volume",
@@ -129,12 +107,9 @@ impl Summary {
             .zip(causes)
             .filter(|(side, _)| side.positions().is_empty())
         {
-            warnings.push(format!(
-                "{cause}. The model's bounds are {}",
-                figures::describe_bounds(input.bounds())
-            ));
+            let bounds = figures::describe_bounds(input.bounds());
+            self.warn([format!("{cause}. The model's bounds are {bounds}")]);
         }
-        self.warn(warnings);
     }
 
     pub fn text(&self) -> String {
@@ -205,7 +180,7 @@ impl Summary {
             "warnings": self.warnings,
             "caps": self.caps,
         });
-        let empty = ["triangles", "lines", "points"].map(|name| Row {
+        let empty = NAMES.map(|name| Row {
             name,
             counts: Counts::default(),
             output: 0,

@@ -5,9 +5,8 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
 use outcode::formats::Format;
-use outcode::glam::DMat4;
 use outcode::verify::{Candidate, verify};
-use outcode::{Keep, Primitive, Solid, Volume};
+use outcode::{Job, Keep, Primitive, Volume};
 
 use super::MeshPage;
 use super::scene::Scene;
@@ -43,24 +42,12 @@ impl MeshPage {
         let ((volume, keep), model) = (self.latest_cut()?, &self.scene.model);
         let path = Path::new(&self.export_path);
         let format = Format::from_path(path)?;
-        // The command is given planes in the file's space, and rounds them as it moves them to the origin.
-        let in_file = volume.pulled_back(DMat4::from_translation(-model.origin()))?;
-        let volume = in_file.pulled_back(DMat4::from_translation(model.origin()))?;
+        let in_file = model.volume_in_file(&volume)?;
+        let job = Job::new(&in_file).keep(keep);
+        let (cut, warnings) =
+            model.cut(&self.native, &if self.capped { job.capped() } else { job })?;
 
-        let (mut solid, mut parts) = (None, Vec::new());
-        for kind in [Primitive::Triangles, Primitive::Lines, Primitive::Points] {
-            match model.mesh(kind) {
-                mesh if mesh.is_empty() => {}
-                mesh if self.capped && kind == Primitive::Triangles => {
-                    solid = Some(self.native.clip_solid(&mesh, &volume, keep)?);
-                }
-                mesh => parts.push(self.native.clip(&mesh, &volume, keep)?),
-            }
-        }
-        let mut cut = model.with_clipped(solid.iter().map(Solid::surface).chain(&parts))?;
-        solid.inspect(|solid| cut.add_caps(solid.caps()));
-
-        let lines = self.host.save(&cut, path, format)?;
+        let lines = [self.host.save(&cut, path, format)?, warnings].concat();
         if !in_file.planes().is_empty() {
             self.host.offer(&self.command(&in_file, keep));
         }

@@ -56,10 +56,10 @@ impl Side {
     ) -> Result<()> {
         // After an error it is made again, since the frame that filled it may never have run.
         let mut resident = self.resident.take();
-        if let Some(report) = self.watch.take()? {
-            if self.output.grow_ahead(self.report.insert(report))? {
-                resident = None;
-            }
+        if let Some(report) = self.watch.take()?
+            && self.output.grow_ahead(self.report.insert(report))?
+        {
+            resident = None;
         }
         let (vertices, mesh) = match resident {
             Some(resident) => resident,

@@ -1,0 +1,104 @@
+//! One result of a job.
+
+use super::plan::CapMaterial;
+use super::source::Source;
+use crate::error::Result;
+use crate::geometry::{Arrays, Clipped, Primitive};
+use crate::solid::{Caps, Solid};
+
+/// One result of a [`Job`](crate::Job). However many cuts made it, its sources and blends name the primitives and
+/// vertices of the job's [`Source`], so attributes are carried over once.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Part {
+    pub(super) number: usize,
+    pub(super) cell: [i64; 3],
+    pub(crate) surfaces: Vec<Clipped>,
+    /// Those of the triangles.
+    pub(crate) caps: Option<(Caps, CapMaterial)>,
+    /// Whether its job has a grid or many regions.
+    pub(crate) is_one_of_many: bool,
+}
+
+impl Part {
+    /// Which region and side it is, from zero. With [the rest](crate::Job::with_rest), region `k` has the
+    /// numbers `2k` and `2k + 1`.
+    pub fn number(&self) -> usize {
+        self.number
+    }
+
+    /// Its cell in the job's grid, or zeros if there is none.
+    pub fn cell(&self) -> [i64; 3] {
+        self.cell
+    }
+
+    /// What is left of each of the source's kinds of primitive, with its counts. A tile lacks the kinds that
+    /// it has nothing of. If the source is in doubles, the positions are among its [shifted](crate::Shifted) ones.
+    pub fn surfaces(&self) -> &[Clipped] {
+        &self.surfaces
+    }
+
+    /// The faces that close its triangles, if the job is capped and the source has triangles.
+    pub fn caps(&self) -> Option<&Caps> {
+        self.caps.as_ref().map(|(caps, _)| caps)
+    }
+
+    /// How many of the source's primitives, of the kinds that it has, were left out for a position or a value that
+    /// is not finite.
+    pub fn dropped(&self) -> u64 {
+        self.surfaces
+            .iter()
+            .map(|surface| surface.counts().dropped)
+            .sum()
+    }
+
+    /// How many outlines got no cap, because the mesh is too far from closed there.
+    pub fn unclosed(&self) -> usize {
+        self.caps().map_or(0, Caps::unclosed)
+    }
+
+    /// A line for each thing that it lacks: primitives that were dropped, and caps.
+    pub fn warnings(&self) -> Vec<String> {
+        let dropped = self.surfaces.iter().map(|surface| {
+            let kind = ["points", "lines", "triangles"][surface.primitive().corners() - 1];
+            (
+                format!("{kind} dropped for a position that is not finite"),
+                surface.counts().dropped,
+            )
+        });
+        let open = "outlines left without a cap, because the mesh is not closed there";
+        let all = dropped.chain([(open.into(), self.unclosed() as u64)]);
+        all.filter(|&(_, count)| count > 0)
+            .map(|(what, count)| format!("{what}: {count}"))
+            .collect()
+    }
+
+    /// Hands over the vectors of each kind, with the caps after the triangles, as [`Solid::into_arrays`] does.
+    ///
+    /// # Errors
+    /// [`BadLayout`](crate::Error::BadLayout) if it has caps and was cut from another source.
+    pub fn into_arrays(self, source: &Source<'_>) -> Result<Vec<Arrays>> {
+        let arrays = |(solid, material): (Solid, Option<_>)| match material {
+            Some(_) => solid.into_arrays(&source.surface()?),
+            None => Ok(solid.surface.into()),
+        };
+        self.into_solids().map(arrays).collect()
+    }
+
+    /// Adds one kind. Its caps count only if there is a material for them.
+    pub(super) fn add(&mut self, solid: Solid, material: Option<CapMaterial>) {
+        if let Some(material) = material {
+            self.caps = Some((solid.caps, material));
+        }
+        self.surfaces.push(solid.surface);
+    }
+
+    /// Each kind, as it was added.
+    pub(super) fn into_solids(mut self) -> impl Iterator<Item = (Solid, Option<CapMaterial>)> {
+        self.surfaces.into_iter().map(move |surface| {
+            let is_triangles = surface.primitive() == Primitive::Triangles;
+            let (caps, material) = self.caps.take_if(|_| is_triangles).unzip();
+            let caps = caps.unwrap_or_default();
+            (Solid { surface, caps }, material)
+        })
+    }
+}

@@ -1,0 +1,192 @@
+//! What a job is run on.
+
+use std::fmt;
+
+use glam::{DMat4, DVec3};
+use rayon::prelude::*;
+
+use crate::clipper::Clipper;
+use crate::error::Result;
+use crate::geometry::columns::TASK;
+use crate::geometry::{
+    Blend, Indices, Mesh, MeshData, PositionData, Positions, Primitive, Shifted, Volume, direction,
+    unshift,
+};
+use crate::solid::Outline;
+
+/// Triangles, lines and points over one array of positions, in single or double precision. It borrows them all.
+///
+/// A [`Mesh`] converts into one, and a model has one. Jobs, bounds and sections are in the caller's own
+/// coordinates, however far from zero those are.
+///
+/// ```
+/// use outcode::{Clipper, Indices, Job, Plane, Primitive, Shifted, Source};
+///
+/// let fence = [[4_000_000.001, 0.0, 0.0], [4_000_008.001, 0.0, 0.0]];
+/// let doubles = Shifted::new(&fence);
+/// let source = Source::from(&doubles).with(Primitive::Lines, Indices::SOUP)?;
+///
+/// for part in Clipper::cpu().run(&source, &Job::new(Plane::new(1.0, 0.0, 0.0, -4_000_002.5)?)) {
+///     let lines = &part?.into_arrays(&source)?[0];
+///     assert_eq!(doubles.restore(lines)?, [fence[1], [4_000_002.5, 0.0, 0.0]]);
+/// }
+/// # Ok::<(), outcode::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Source<'a> {
+    /// Relative to the origin of `doubles`.
+    pub(crate) points: PositionData<'a>,
+    pub(crate) doubles: Option<Shifted<'a>>,
+    /// At most one of each kind.
+    pub(crate) meshes: Vec<MeshData<'a>>,
+    pub(crate) properties: Option<&'a dyn Properties>,
+}
+
+/// The numbers that each vertex has beside its position. [`find`](Self::find) gives the key to one.
+pub(crate) trait Properties: Sync {
+    fn names(&self) -> Vec<String>;
+    fn find(&self, name: &str) -> Option<[usize; 2]>;
+    /// Whether it is stored in single precision.
+    fn is_single(&self, key: [usize; 2]) -> bool;
+    fn at(&self, key: [usize; 2], vertex: u32) -> f64;
+    /// The value that a new vertex will get.
+    fn mixed(&self, key: [usize; 2], blend: &Blend) -> f64;
+}
+
+impl<'a> Source<'a> {
+    /// These positions, and so far no primitives.
+    pub fn new(positions: impl Into<Positions<'a>>) -> Self {
+        Self {
+            points: positions.into().0,
+            doubles: None,
+            meshes: Vec::new(),
+            properties: None,
+        }
+    }
+
+    /// Gives it its triangles, its lines or its points. A part has the kinds in the order that they were given.
+    ///
+    /// # Errors
+    /// As [`Mesh::new`].
+    pub fn with(mut self, primitive: Primitive, indices: impl Into<Indices<'a>>) -> Result<Self> {
+        let mesh = Mesh::<3>::new(primitive, Positions(self.points), indices)?;
+        self.meshes.retain(|old| old.primitive != primitive);
+        self.meshes.push(mesh.0);
+        Ok(self)
+    }
+
+    /// The low and high corners of the box around its primitives. Positions that are not finite are left out, and
+    /// with no others there is no box.
+    pub fn bounds(&self) -> Option<[DVec3; 2]> {
+        let corners = self.meshes.par_iter().flat_map(|mesh| {
+            let corners = (0..mesh.indices.len()).into_par_iter().with_min_len(TASK);
+            corners.map(|corner| mesh.indices.at(corner))
+        });
+        let exists = |&vertex: &u32| (vertex as usize) < self.points.len;
+        let points = corners.filter(exists).map(|vertex| self.position(vertex));
+        let boxes = points
+            .filter(|point| point.is_finite())
+            .map(|point| [point; 2]);
+        boxes.reduce_with(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    }
+
+    /// How many primitives of one kind, or of all kinds, every job leaves out for a position that is not finite.
+    pub fn not_finite(&self, primitive: Option<Primitive>) -> u64 {
+        let vertices = (0..self.points.len as u32)
+            .into_par_iter()
+            .with_min_len(TASK);
+        if vertices.all(|vertex| self.points.at(vertex).is_finite()) {
+            return 0;
+        }
+        let is_asked = |mesh: &&MeshData<'_>| primitive.is_none_or(|kind| kind == mesh.primitive);
+        let count = |mesh: &MeshData<'_>| {
+            let all = (0..mesh.len()).into_par_iter();
+            all.filter(|&number| mesh.is_finite(number) == Ok(false))
+                .count() as u64
+        };
+        self.meshes.iter().filter(is_asked).map(count).sum()
+    }
+
+    /// The outlines of its triangles at each of `heights`, as [`Clipper::sections`] finds them.
+    ///
+    /// # Errors
+    /// As that.
+    pub fn sections(
+        &self,
+        clipper: &Clipper,
+        normal: impl Into<DVec3>,
+        heights: &[f64],
+    ) -> Result<Vec<Vec<Outline<f64>>>> {
+        let (normal, origin) = (normal.into(), self.origin());
+        let base = direction(normal).unwrap_or_default().dot(origin);
+        let heights = Vec::from_iter(heights.iter().map(|height| height - base));
+        let layers = clipper.sections(&self.surface()?, normal, &heights)?;
+        let in_world = |outline: Outline| Outline {
+            points: outline
+                .points
+                .iter()
+                .map(|&point| unshift(point, origin))
+                .collect(),
+            plane: outline.plane,
+            closed: outline.closed,
+        };
+        let layer = |outlines: Vec<Outline>| outlines.into_iter().map(in_world).collect();
+        Ok(layers.into_par_iter().map(layer).collect())
+    }
+
+    /// Its triangles. Failing those it is another kind, which a job for solids then refuses.
+    pub(super) fn surface(&self) -> Result<Mesh<'a>> {
+        match self.meshes.iter().max_by_key(|mesh| mesh.corners()) {
+            Some(mesh) => Ok(Mesh(mesh.clone())),
+            None => Mesh::triangles(Positions(self.points), &[0u32; 0]),
+        }
+    }
+
+    pub(super) fn origin(&self) -> DVec3 {
+        self.doubles.as_ref().map_or(DVec3::ZERO, Shifted::origin)
+    }
+
+    /// The same volume, among the positions that the engines see.
+    pub(super) fn local(&self, volume: &Volume) -> Result<Volume> {
+        volume.pulled_back(DMat4::from_translation(self.origin()))
+    }
+
+    /// In the caller's coordinates.
+    #[inline]
+    pub(super) fn position(&self, vertex: u32) -> DVec3 {
+        match &self.doubles {
+            Some(doubles) => doubles.world[vertex as usize].into(),
+            None => self.points.at(vertex).truncate().as_dvec3(),
+        }
+    }
+}
+
+impl<'a> From<Mesh<'a>> for Source<'a> {
+    fn from(Mesh(mesh): Mesh<'a>) -> Self {
+        let source = Self::new(Positions(mesh.points));
+        Self {
+            meshes: vec![mesh],
+            ..source
+        }
+    }
+}
+
+/// Positions in double precision, and so far no primitives.
+impl<'a> From<&'a Shifted<'_>> for Source<'a> {
+    fn from(shifted: &'a Shifted<'_>) -> Self {
+        Self {
+            doubles: Some(Shifted {
+                local: shifted.positions().into(),
+                ..*shifted
+            }),
+            ..Self::new(shifted.positions())
+        }
+    }
+}
+
+impl fmt::Debug for Source<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let counts = self.meshes.iter().map(|mesh| (mesh.primitive, mesh.len()));
+        formatter.debug_map().entries(counts).finish()
+    }
+}

@@ -1,0 +1,90 @@
+//! Positions in single precision, without losing what a file held in double.
+
+use glam::DVec3;
+use rayon::prelude::*;
+
+use crate::geometry::{COARSE, Shifted, unshift};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coordinates {
+    /// Relative to `origin`.
+    pub local: Vec<[f32; 3]>,
+    pub origin: DVec3,
+    /// The same vertices in world space, if they were read as doubles or as text.
+    pub exact: Option<Vec<[f64; 3]>>,
+    /// Whether a binary file must store doubles.
+    pub double: bool,
+    /// Whether it should all the same, in a format that has them.
+    pub prefers_double: bool,
+}
+
+impl Coordinates {
+    pub fn from_singles(local: Vec<[f32; 3]>) -> Self {
+        Self {
+            local,
+            ..Self::default()
+        }
+    }
+
+    /// From numbers of no declared type, which count as doubles only far from zero.
+    pub fn from_untyped(exact: Vec<[f64; 3]>) -> Self {
+        let Shifted { local, origin, .. } = Shifted::new(&exact);
+        // A survey that starts near zero is not shifted, but its far end still needs doubles.
+        let needs_double = |&x: &f64| x.abs() >= COARSE && f64::from(x as f32) != x;
+        let double = origin != DVec3::ZERO || exact.as_flattened().par_iter().any(needs_double);
+        Self {
+            local: local.into_owned(),
+            origin,
+            exact: Some(exact),
+            double,
+            prefers_double: false,
+        }
+    }
+
+    pub fn from_doubles(exact: Vec<[f64; 3]>) -> Self {
+        Self {
+            double: true,
+            ..Self::from_untyped(exact)
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.local.len()
+    }
+
+    pub fn to_world(&self, local: [f32; 3]) -> [f64; 3] {
+        unshift(local, self.origin)
+    }
+
+    /// Both precisions, if there are two.
+    pub fn shifted(&self) -> Option<Shifted<'_>> {
+        Some(Shifted {
+            world: self.exact.as_ref()?,
+            local: self.local.as_slice().into(),
+            origin: self.origin,
+        })
+    }
+
+    #[inline]
+    pub fn world(&self, vertex: usize) -> [f64; 3] {
+        match &self.exact {
+            Some(exact) => exact[vertex],
+            None => self.local[vertex].map(f64::from),
+        }
+    }
+
+    pub fn gather(&self, vertices: &[u32]) -> Self {
+        Self {
+            local: gather(&self.local, vertices),
+            exact: self.exact.as_ref().map(|exact| gather(exact, vertices)),
+            ..*self
+        }
+    }
+}
+
+pub(crate) fn gather<T: Copy + Send + Sync>(values: &[T], indices: &[u32]) -> Vec<T> {
+    indices
+        .par_iter()
+        .map(|&index| values[index as usize])
+        .collect()
+}

@@ -1,0 +1,164 @@
+//! Dices what an earlier cut has left of a mesh, and describes each tile in the terms of that mesh.
+//!
+//! The earlier cut's caps are diced as a part of the surface. Their pieces then become caps again.
+
+use glam::Vec3;
+
+use crate::geometry::{Clipped, ClippedData, MeshData};
+use crate::samples::Sample;
+use crate::solid::caps::{Caps, Seams};
+use crate::solid::cutting::Solid;
+use crate::solid::vertices::NONE;
+
+pub(crate) struct Remains {
+    solid: Solid,
+    /// Its positions and triangles as one mesh, if it has caps.
+    joined: Option<Sample>,
+    /// How many primitives the mesh has.
+    total: usize,
+    /// How many planes the earlier cut had. A cell's walls are numbered after those.
+    planes: u8,
+}
+
+/// One triangle of a tile's caps.
+struct Face {
+    plane: u8,
+    normal: [f32; 3],
+    source: u32,
+    /// In the tile's joined mesh.
+    corners: [u32; 3],
+}
+
+impl Remains {
+    pub fn new(solid: Solid, total: usize, planes: usize) -> Self {
+        Self {
+            joined: (!solid.caps.triangles().is_empty()).then(|| solid.joined(Seams::Apart)),
+            planes: planes as u8,
+            solid,
+            total,
+        }
+    }
+
+    pub fn mesh(&self) -> MeshData<'_> {
+        match &self.joined {
+            Some(joined) => joined.mesh().0,
+            None => self.solid.surface.0.mesh(3),
+        }
+    }
+
+    /// `tile` was cut from [`mesh`](Self::mesh).
+    pub fn restate(&self, tile: Solid) -> Solid {
+        let (Clipped(mut surface), earlier) = (tile.surface, &self.solid.surface.0);
+        let all = [surface.positions.as_chunks().0, &tile.caps.joint.added].concat();
+        let faces = self.take_faces(&mut surface, &tile.caps);
+        let mut joined = drop_unused_vertices(&mut surface);
+        joined.resize(all.len(), NONE);
+
+        let mut caps = Caps::default();
+        for &(later, first) in &tile.caps.joint.welds {
+            match [later, first].map(|vertex| joined[vertex as usize]) {
+                [NONE, _] => {}
+                // Only the earlier caps had the first of a seam's vertices.
+                [later, NONE] => joined[first as usize] = later,
+                weld => caps.joint.welds.push(weld.into()),
+            }
+        }
+        caps.joint.surface_vertex_count = surface.positions.len() / 3;
+        let (all, mut copies) = (
+            Vec::from_iter(all.into_iter().map(Vec3::from)),
+            vec![NONE; joined.len()],
+        );
+        for wall in faces.chunk_by(|a, b| a.plane == b.plane) {
+            let (normal, triangles) = (
+                Vec3::from(wall[0].normal),
+                wall.iter().map(|face| face.corners),
+            );
+            caps.add_wall(
+                normal.as_dvec3(),
+                triangles,
+                &all,
+                [&mut copies, &mut joined],
+            );
+        }
+        (caps.planes, caps.sources) = faces.iter().map(|face| (face.plane, face.source)).unzip();
+        for cut in [&self.solid.caps, &tile.caps] {
+            caps.unclosed += cut.unclosed;
+            caps.bridged += cut.bridged;
+            caps.widest_gap = caps.widest_gap.max(cut.widest_gap);
+        }
+
+        let mut surface = surface.after(Some(earlier));
+        surface.recount(self.total, earlier.counts.dropped);
+        let surface = Clipped(surface);
+        Solid { surface, caps }
+    }
+
+    /// Takes the pieces of the earlier caps out of a tile's surface, and returns them and then the tile's own `caps`.
+    fn take_faces(&self, surface: &mut ClippedData, caps: &Caps) -> Vec<Face> {
+        let (earlier, count) = (&self.solid.caps, self.solid.surface.len());
+        let original = |source: u32| match (source as usize).checked_sub(count) {
+            Some(cap) => earlier.sources()[cap],
+            None => self.solid.surface.sources()[source as usize],
+        };
+        let face = |of: &Caps, number: usize, corners| Face {
+            plane: of.planes()[number],
+            normal: of.normals()[of.triangles()[number][0] as usize],
+            source: of.sources()[number],
+            corners,
+        };
+        let first = surface
+            .sources
+            .partition_point(|&source| (source as usize) < count);
+        let mut indices = surface
+            .indices
+            .split_off(first * surface.primitive.corners());
+        caps.joint.weld(&mut indices, 0);
+        let pieces = surface
+            .sources
+            .split_off(first)
+            .into_iter()
+            .zip(indices.as_chunks().0);
+        let pieces =
+            pieces.map(|(source, &corners)| face(earlier, source as usize - count, corners));
+        let walls = caps
+            .joined_triangles()
+            .enumerate()
+            .map(|(number, corners)| {
+                let own = face(caps, number, corners);
+                Face {
+                    plane: self.planes + own.plane,
+                    source: original(own.source),
+                    ..own
+                }
+            });
+        pieces.chain(walls).collect()
+    }
+}
+
+/// Returns each vertex's new index, or [`NONE`].
+fn drop_unused_vertices(surface: &mut ClippedData) -> Vec<u32> {
+    let mut numbers = vec![NONE; surface.positions.len() / 3];
+    surface
+        .indices
+        .iter()
+        .for_each(|&vertex| numbers[vertex as usize] = 0);
+    for (number, new) in numbers
+        .iter_mut()
+        .filter(|number| **number != NONE)
+        .zip(0..)
+    {
+        *number = new;
+    }
+    surface
+        .indices
+        .iter_mut()
+        .for_each(|vertex| *vertex = numbers[*vertex as usize]);
+    let mut vertices = numbers.iter().map(|&number| number != NONE);
+    let mut coordinates = vertices.clone().flat_map(|is_used| [is_used; 3]);
+    surface
+        .positions
+        .retain(|_| coordinates.next() == Some(true));
+    surface.kept.retain(|_| vertices.next() == Some(true));
+    surface.blends.retain(|_| vertices.next() == Some(true));
+    numbers
+}
