@@ -59,7 +59,11 @@ pub enum Error {
     Device(String),
 
     /// A [`Field`](crate::Field) names a property that the vertices lack.
-    #[error("the vertices have no property `{name}`: they have {}", known.join(", "))]
+    #[error(
+        "the vertices have no property `{}`: they have {}",
+        name.replace(char::is_control, " "),
+        known.join(", ").replace(char::is_control, " ")
+    )]
     #[non_exhaustive]
     NoProperty {
         /// The name that was asked for.
