@@ -127,11 +127,19 @@ impl<'a> Output<'a> {
     /// Writes a file named like the output, with another extension. Returns its name.
     pub fn companion(&mut self, extension: &str, bytes: &[u8]) -> Result<String> {
         let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        // Another model's name may come out the same once cleaned, and its file must not be replaced.
-        if safe_stem(&stem) != stem {
-            return self.fresh_companion(&stem, extension, bytes);
+        let name = format!("{stem}.{extension}");
+        let path = self.path.with_file_name(&name);
+        // Another model's name may come out the same once cleaned, as -1 and 1 do. Its file must not be replaced.
+        if safe_stem(&stem) == stem && self.files()?.namesake(&path).is_none() {
+            return self.add_companion(name, bytes);
         }
-        self.add_companion(format!("{stem}.{extension}"), bytes)
+        let name = self.fresh_companion(&stem, extension, bytes)?;
+        // If an earlier run left that file, it is claimed, so that a later model of this run leaves it alone.
+        let path = self.path.with_file_name(&name);
+        match self.files()?.namesake(&path) {
+            Some(_) => Ok(name),
+            None => self.add_companion(name, bytes),
+        }
     }
 
     /// Puts an image beside the output, unless it is already there. Returns its name.

@@ -51,7 +51,8 @@ impl Part {
             .sum()
     }
 
-    /// How many outlines got no cap, because the mesh is too far from closed there.
+    /// How many outlines got no cap, because the mesh is too far from closed there. A tile counts its own, and all those of the
+    /// region's cut, any of which may pass through it.
     pub fn unclosed(&self) -> usize {
         self.caps().map_or(0, Caps::unclosed)
     }

@@ -60,6 +60,28 @@ fn tiles_of_an_earlier_grid_are_kept_and_named() {
 }
 
 #[test]
+fn tiles_on_both_sides_of_zero_each_keep_their_own_materials() {
+    let folder = Folder::new();
+    let model = |names: [&str; 2]| {
+        let face =
+            |(x, name)| format!("usemtl {name}\nv {x} 0 0\nv {x} 1 0\nv {x} 0 1\nf -3 -2 -1\n");
+        String::from_iter([-0.5, 1.5].into_iter().zip(names).map(face))
+    };
+    // In the second run, tile -1 finds its very library under the name that tile 1 is about to want.
+    for names in [["red", "blue"], ["red", "green"]] {
+        folder.put("in.obj", model(names));
+        folder.run("tile in.obj -o t/{x}.obj --size 1,9,9 --origin 0,0,0");
+        for (tile, name) in ["t/-1.obj", "t/1.obj"].into_iter().zip(names) {
+            let (stdout, stderr) = folder.run(&format!("info {tile}"));
+            assert!(
+                stdout.contains(name) && stderr.is_empty(),
+                "{tile}: {stderr}"
+            );
+        }
+    }
+}
+
+#[test]
 fn what_a_region_keeps_can_be_tiled() {
     let folder = Folder::new();
     folder.run("tile sample:torus -o {x}.stl --count 1,1,1 --where x>=0.5");
@@ -111,10 +133,7 @@ mod unix {
                 .success()
         );
         let status = tiling.wait().unwrap();
-        assert!(
-            status.signal() == Some(15) || status.code() == Some(1),
-            "{status}"
-        );
+        assert_eq!(status.signal(), Some(15));
         assert!(folder.contents() == before);
     }
 

@@ -11,8 +11,9 @@ use signal_hook::{flag, low_level};
 /// Too short for a person to notice. Windows has no way to wait for a signal, so every system looks this often.
 const PAUSE: Duration = Duration::from_millis(10);
 
-/// From now on, a signal that ends the command first abandons the files that it is writing.
-pub fn clean_up_after_them() {
+/// From now on, a signal that ends the command first abandons the files that it is writing. Call what this returns
+/// before reporting an error, which may be only that they were abandoned.
+pub fn clean_up_after_them() -> impl Fn() {
     let (abandon_files, caught) = (Transaction::watch_all(), Arc::new(AtomicUsize::new(0)));
     let seen = Arc::clone(&caught);
     let watcher = std::thread::Builder::new().spawn(move || {
@@ -20,8 +21,7 @@ pub fn clean_up_after_them() {
             std::thread::sleep(PAUSE);
         }
         abandon_files();
-        // So a shell knows that it was interrupted, and ends its loop.
-        low_level::emulate_default_handler(seen.load(SeqCst) as i32).ok();
+        end_if_caught(&seen);
     });
     let endings = [
         signal::SIGINT,
@@ -38,6 +38,14 @@ pub fn clean_up_after_them() {
     // A write past the limit on a file's size then fails as any other does.
     #[cfg(unix)]
     flag::register(signal::SIGXFSZ, Arc::default()).ok();
+    move || end_if_caught(&caught)
+}
+
+/// Ends as the signal would have, so that a shell knows to end its loop too.
+fn end_if_caught(caught: &AtomicUsize) {
+    if let signal @ 1.. = caught.load(SeqCst) {
+        low_level::emulate_default_handler(signal as i32).ok();
+    }
 }
 
 /// Whether the command was started so as to outlast this signal, as by `nohup`. Only Linux tells.

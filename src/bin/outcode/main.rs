@@ -67,9 +67,11 @@ enum Command {
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
-    if let Command::Clip(_) | Command::Tile(_) | Command::Slice(_) | Command::Clip2d(_) = command {
-        interrupts::clean_up_after_them();
-    }
+    let writes = matches!(
+        command,
+        Command::Clip(_) | Command::Tile(_) | Command::Slice(_) | Command::Clip2d(_)
+    );
+    let end_if_interrupted = writes.then(interrupts::clean_up_after_them);
     let result = match command {
         Command::Clip(arguments) => clip::run(&arguments),
         Command::Info(arguments) => info::run(&arguments),
@@ -85,5 +87,6 @@ fn main() -> ExitCode {
             console::print(String::from_utf8_lossy(&script).trim_end())
         }
     };
+    end_if_interrupted.inspect(|end| end());
     result.map_or_else(|error| console::fail(&error), |()| ExitCode::SUCCESS)
 }

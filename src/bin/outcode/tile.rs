@@ -176,7 +176,16 @@ impl Arguments {
             && self.region.keep == KeepFlag::Inside
         {
             true => model.bounds(),
-            false => model.cut(clipper, job)?.0.bounds(),
+            false => {
+                let (kept, _) = model.cut(clipper, job)?;
+                let whole = || figures::describe_bounds(model.bounds());
+                Some(kept.bounds().with_context(|| {
+                    format!(
+                        "the region keeps nothing to tile. The model's bounds are {}",
+                        whole()
+                    )
+                })?)
+            }
         };
         let [low, high] = bounds.with_context(|| {
             format!(
