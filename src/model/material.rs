@@ -10,7 +10,7 @@ use super::error::{Failure, Result};
 use super::image::Image;
 
 /// Bytes in all of a model's images: a hundred photographic textures of 8K.
-const IMAGE_BYTES: usize = u32::MAX as usize;
+const IMAGE_BYTES: u64 = u32::MAX as u64;
 
 const CAP_NAME: &str = "cap";
 
@@ -32,7 +32,7 @@ pub(crate) struct Library {
 impl Library {
     pub fn add_image(&mut self, name: &str, bytes: &[u8]) -> Result<usize> {
         let total = self.image_bytes.saturating_add(bytes.len());
-        if total >= IMAGE_BYTES {
+        if total as u64 > IMAGE_BYTES {
             return Err(Failure::too_large(format!(
                 "{total} bytes of images are more than the limit of {IMAGE_BYTES}"
             )));
