@@ -144,7 +144,7 @@ test("the adapter check passes, and shows its speeds", async (t) => {
   const verdict = await page.textContent("#verdict");
   t.diagnostic(verdict);
   assert.match(verdict, /^verdict +PASS/m);
-  assert.equal(verdict.match(/\d ms /g).length, 4);
+  assert.equal(verdict.match(/\d ms /g).length, 7);
   await page.click("#back");
   await see(page, "back", KEPT, 5000);
   assert.deepEqual(complaints, []);
