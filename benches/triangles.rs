@@ -19,7 +19,9 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, criterion_group, criterion_main};
 use outcode::gpu::{DeviceClipper, OutputOptions};
 use outcode::verify::verify;
-use outcode::{Clipped, Clipper, Engine, Grid, Keep, Mesh, Primitive, Volume};
+use outcode::{
+    Clipped, Clipper, Engine, Grid, Job, Keep, Mesh, Primitive, Shifted, Source, Volume,
+};
 use support::crowd::ResidentCrowd;
 use support::device::{Baseline, Resident};
 use support::oracle::size;
@@ -95,6 +97,36 @@ impl Checked {
         let mesh = self.scene.mesh();
         self.check_each(&clip(&clipper, &mesh, &self.scene));
         Box::new(move || drop(clip(&clipper, &mesh, &self.scene)))
+    }
+
+    /// From positions in f64 to positions in f64, with the copy that the engines sift.
+    fn doubles(&self) -> Run<'_> {
+        let Scene {
+            primitive,
+            positions,
+            indices,
+            volumes,
+        } = &self.scene;
+        let world = Vec::from_iter(positions.iter().map(|position| position.map(f64::from)));
+        let (clipper, job) = (Clipper::cpu(), Job::new(&volumes[0]));
+        let cut = move || {
+            let shifted = Shifted::new(&world);
+            let source = Source::from(&shifted).with(*primitive, indices).unwrap();
+            let part = clipper.run(&source, &job).next().unwrap().unwrap();
+            part.into_arrays(&source).unwrap().remove(0)
+        };
+        let kept = cut();
+        let narrowed = kept
+            .doubles
+            .unwrap()
+            .into_iter()
+            .map(|position| position.map(|x| x as f32));
+        self.check(measure(
+            *primitive,
+            &Vec::from_iter(narrowed),
+            &kept.indices,
+        ));
+        Box::new(move || drop(cut()))
     }
 
     fn reusing<'a>(&'a self, mesh: Mesh<'a>) -> Run<'a> {
@@ -177,6 +209,7 @@ impl Checked {
             "cpu" => self.reusing(self.scene.mesh()),
             "cpu-prepared" => self.reusing(self.scene.mesh().prepared()),
             "cpu-fresh" => self.fresh(Clipper::cpu()),
+            "cpu-doubles" => self.doubles(),
             "cpu-cap" => self.capped(),
             "cpu-cap-tiles" => self.tiled(),
             "reference" => self.fresh(Clipper::new(Engine::Reference).unwrap()),
@@ -207,7 +240,7 @@ fn cases(scene: &str) -> &'static str {
             "parry3d reference naive gpu gpu-ordered copy gpu-prepared gpu-batch cpu cpu-prepared cpu-cap cpu-fresh"
         }
         "torus-plane" => {
-            "parry3d reference gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-cap-tiles cpu-cap cpu-fresh"
+            "parry3d reference gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-cap-tiles cpu-cap cpu-doubles cpu-fresh"
         }
         "lattice-plane" | "lattice-box" => "gpu gpu-prepared cpu cpu-cap cpu-fresh",
         "many-boxes" | "torus-tiles" | "shuffled-tiles" => {

@@ -85,9 +85,9 @@ fn computed_outcodes(corners: vec3<u32>, job: Job) -> vec3<u32> {
         let index = countTrailingZeros(untested);
         let plane = read_plane(job.pair, index);
         let distances = vec3(
-            plane_distance(job.pair, plane, as_point(a)),
-            plane_distance(job.pair, plane, as_point(b)),
-            plane_distance(job.pair, plane, as_point(c)),
+            plane_distance(plane, as_point(a)),
+            plane_distance(plane, as_point(b)),
+            plane_distance(plane, as_point(c)),
         );
         let sizes = bitcast<vec3<u32>>(abs(distances));
         distance_sizes.x = min(min(distance_sizes.x, sizes.x), min(sizes.y, sizes.z));

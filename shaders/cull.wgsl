@@ -37,9 +37,9 @@ fn read_bounds(index: u32) -> Bounds {
 
 // The plane's bit in `x` if all of the box is outside it, and in `y` if any may be. Strict
 // distances are monotonic, so the box's two extreme corners speak for every vertex in it.
-fn box_outcodes(volume: u32, box: Bounds, plane: vec4<f32>, index: u32) -> vec2<u32> {
+fn box_outcodes(box: Bounds, plane: vec4<f32>, index: u32) -> vec2<u32> {
     let rising = plane >= vec4(0.0);
-    let margin = estimate_margin(volume, max(abs(box.low), abs(box.high)).xyz);
+    let margin = estimate_margin(max(abs(box.low), abs(box.high)).xyz);
     let most = estimate_distance(plane, select(box.low, box.high, rising));
     let least = estimate_distance(plane, select(box.high, box.low, rising));
     return select(vec2(0u), vec2(1u << index), vec2(-margin > most, !(least >= margin)));
@@ -55,7 +55,7 @@ fn cull(volume: u32, index: u32, parent_planes: u32) -> Culled {
     var untested = parent_planes & planes_in_use(volume);
     for (; untested != 0u; untested &= untested - 1u) {
         let plane = countTrailingZeros(untested);
-        codes |= box_outcodes(volume, box, read_plane(volume, plane), plane);
+        codes |= box_outcodes(box, read_plane(volume, plane), plane);
     }
     if is_unknown(box) {
         return Culled(true, ALL_PLANES);

@@ -126,9 +126,9 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     let b = read_position(ids.y);
     let c = read_position(ids.z);
     let distances = vec3(
-        plane_distance(cutting.volume, plane, a),
-        plane_distance(cutting.volume, plane, b),
-        plane_distance(cutting.volume, plane, c),
+        plane_distance(plane, a),
+        plane_distance(plane, b),
+        plane_distance(plane, c),
     );
     let is_lone_inside = !(distances.x < 0.0);
     let leaving = crossing(ids.xy, a, b, distances.xy);

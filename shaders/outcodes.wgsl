@@ -36,7 +36,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     let d = as_point(bits[3]);
 
     // Estimates decide nearly every side. Find out whether any plane comes too near for that.
-    let margin = estimate_margin(0u, max(max(abs(a), abs(b)), max(abs(c), abs(d))).xyz);
+    let margin = estimate_margin(max(max(abs(a), abs(b)), max(abs(c), abs(d))).xyz);
     var codes = vec4(0u);
     var nearest = vec4(0x1p127f);
     for (var index = 0u; index < plane_count(0u); index++) {

@@ -140,7 +140,6 @@ fn main(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_i
     placed[pair].least_w = select(LOWEST, 0.0, any(is_bounded));
     placed[pair].low_planes = vec4(low.planes, 0u);
     placed[pair].high_planes = vec4(high.planes, 0u);
-    placed[pair].thickness = 0.0;
 
     var range = ranges[instance];
     range.bias += params.index_bias;

@@ -55,7 +55,7 @@ fn cut(plane: vec4<f32>, here: PolygonCorner, next: PolygonCorner, source: vec2<
     let backwards = comes_before(end, start);
     let first = select(start, end, backwards);
     let second = select(end, start, backwards);
-    let distances = vec2(plane_distance(0u, plane, first), plane_distance(0u, plane, second));
+    let distances = vec2(plane_distance(plane, first), plane_distance(plane, second));
     // Rounding can put both ends of a grazing edge on one side. The nearer is then the cut.
     var t = f32(abs(distances.x) > abs(distances.y));
     if min(distances.x, distances.y) < 0.0 && max(distances.x, distances.y) > 0.0 {
@@ -74,11 +74,11 @@ fn clip_by(index: u32, source: vec2<u32>) -> bool {
     var kept = 0u;
     var any_inside = false;
     var any_outside = false;
-    var distances = vec2(plane_distance(0u, plane, corners[side].position));
+    var distances = vec2(plane_distance(plane, corners[side].position));
     for (var corner = 0u; corner < count; corner++) {
         let here = corners[side + corner];
         let next = corners[side + (corner + 1u) % count];
-        distances = vec2(distances.y, plane_distance(0u, plane, next.position));
+        distances = vec2(distances.y, plane_distance(plane, next.position));
         let stays = distances.x >= 0.0;
         let leaves = distances.y < 0.0;
         let crosses = min(distances.x, distances.y) < 0.0 && max(distances.x, distances.y) > 0.0;

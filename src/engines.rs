@@ -4,8 +4,6 @@ mod auto;
 mod device;
 mod pool;
 
-use std::sync::LazyLock;
-
 use pollster::block_on;
 use rayon::prelude::*;
 
@@ -15,7 +13,7 @@ use self::pool::Pool;
 use crate::assembly::{NewNumbers, Renumbering, assemble};
 use crate::error::Result;
 use crate::geometry::{
-    ClippedData, ClippedPolygonData, Draft, Keep, MeshData, Part, PolygonData, Volume,
+    ClippedData, ClippedPolygonData, Draft, Gauge, Keep, MeshData, Part, PolygonData, Volume,
 };
 use crate::gpu::{DeviceClipper, Waiting};
 use crate::{cpu, reference};
@@ -115,20 +113,25 @@ impl Engines {
             self.assemble(mesh, &drafts[0], &mut store).map(|_| store)
         };
         let parts = [part];
-        let prepared = LazyLock::new(|| mesh.clone().prepared());
+        // A device fits boxes of its own. But the host's also hold the extent, which each gauge of doubles needs.
+        let mesh = &match self.chosen_device() {
+            Some(_) if mesh.doubles.is_none() => mesh.clone(),
+            _ => mesh.clone().prepared(),
+        };
+        let gauges = volumes.par_iter().map(|volume| Gauge::new(mesh, volume));
+        let gauges = gauges.collect::<Result<Vec<_>>>()?;
         let drafts = match &self.device {
             Device::None => None,
-            Device::Always(device) => Some(device.drafts(mesh, volumes, &parts, waiting).await?),
-            Device::WhenItPays(auto) => auto.attempt(&prepared, volumes, |device| {
-                block_on(device.drafts(mesh, volumes, &parts, Waiting::Block))
+            Device::Always(device) => Some(self.on_device(device, &gauges, &parts, waiting).await?),
+            Device::WhenItPays(auto) => auto.attempt(mesh, &gauges, |device| {
+                block_on(self.on_device(device, &gauges, &parts, Waiting::Block))
             })?,
         };
         let stores: Vec<Result<ClippedData>> = match drafts {
             Some(drafts) => drafts.par_iter().map(|drafts| tidy(drafts)).collect(),
             None => {
-                let mesh = &*prepared;
-                let clip = |volume| tidy(&self.on_host(mesh, volume, &parts)?);
-                volumes.par_iter().map(clip).collect()
+                let clip = |gauge| tidy(&self.on_host(gauge, &parts)?);
+                gauges.par_iter().map(clip).collect()
             }
         };
         stores.into_iter().collect()
@@ -143,7 +146,9 @@ impl Engines {
         results: &mut [&mut ClippedData],
         waiting: Waiting,
     ) -> Result<()> {
-        let drafts = self.drafts(mesh, volume, parts, waiting).await?;
+        let drafts = self
+            .drafts(&Gauge::new(mesh, volume)?, parts, waiting)
+            .await?;
         let mut pairs = drafts.iter().zip(results);
         pairs.try_for_each(|(draft, result)| self.assemble(mesh, draft, result).map(drop))?;
         self.recycle(drafts);
@@ -186,34 +191,57 @@ impl Engines {
     /// A draft of each part.
     pub async fn drafts(
         &self,
-        mesh: &MeshData<'_>,
-        volume: &Volume,
+        gauge: &Gauge<'_>,
         parts: &[Part],
         waiting: Waiting,
     ) -> Result<Vec<Draft>> {
         let Some(device) = self.chosen_device() else {
-            return self.on_host(mesh, volume, parts);
+            return self.on_host(gauge, parts);
         };
-        let volumes = std::slice::from_ref(volume);
-        Ok(device
-            .drafts(mesh, volumes, parts, waiting)
-            .await?
-            .swap_remove(0))
+        let drafts = self.on_device(device, std::slice::from_ref(gauge), parts, waiting);
+        Ok(drafts.await?.swap_remove(0))
     }
 
     /// As [`drafts`](Self::drafts), but never on the device.
-    pub fn on_host(
-        &self,
-        mesh: &MeshData<'_>,
-        volume: &Volume,
-        parts: &[Part],
-    ) -> Result<Vec<Draft>> {
+    pub fn on_host(&self, gauge: &Gauge<'_>, parts: &[Part]) -> Result<Vec<Draft>> {
         if self.is_reference {
-            let draft = |&part| reference::draft(mesh, &volume.rounded, part);
-            return parts.iter().map(draft).collect();
+            return parts
+                .iter()
+                .map(|&part| reference::draft(gauge, part))
+                .collect();
         }
         self.scratches
-            .lend(|scratch| cpu::drafts(mesh, &volume.rounded, parts, scratch))
+            .lend(|scratch| cpu::drafts(gauge, parts, scratch))
+    }
+
+    /// For each gauge of one mesh, a draft of each part.
+    async fn on_device(
+        &self,
+        device: &Gpu,
+        gauges: &[Gauge<'_>],
+        parts: &[Part],
+        waiting: Waiting,
+    ) -> Result<Vec<Vec<Draft>>> {
+        let Some(mesh) = gauges.first().map(|gauge| gauge.mesh) else {
+            return Ok(Vec::new());
+        };
+        if !gauges.iter().any(Gauge::needs_host) {
+            let volumes = Vec::from_iter(gauges.iter().map(|gauge| gauge.volume.as_ref().clone()));
+            let passes = Vec::from_iter(parts.iter().map(|&part| (part, &volumes[..])));
+            return device.drafts(mesh, &passes, waiting).await;
+        }
+        // The shaders settle all that is clear of the planes, and the host cuts the rest.
+        let (inner, outer): (Vec<_>, Vec<_>) = gauges
+            .iter()
+            .map(|gauge| gauge.inner_and_outer().into())
+            .unzip();
+        let passes = [(Part::Within, &inner[..]), (Part::Near, &outer[..])];
+        let sifted = device.drafts(mesh, &passes, waiting).await?;
+        let finish = |(gauge, sifted): (&Gauge<'_>, Vec<Draft>)| {
+            let sifted = [&sifted[0], &sifted[1]];
+            (self.scratches).lend(|scratch| cpu::drafts_of_sifted(gauge, parts, sifted, scratch))
+        };
+        gauges.par_iter().zip(sifted).map(finish).collect()
     }
 
     pub fn assemble(

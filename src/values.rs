@@ -8,12 +8,14 @@ use rayon::prelude::*;
 use crate::clipper::Clipper;
 use crate::engines::Engines;
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, Draft, Keep, Mesh, MeshData, Part, PositionData, Volume};
+use crate::geometry::{
+    Clipped, Doubles, Draft, Gauge, Keep, Mesh, MeshData, Part, PositionData, Volume, bounded,
+};
 use crate::gpu::Waiting;
 
 impl Clipper {
     /// Clips by a value at each vertex, as `gl_ClipDistance` and VTK's scalars do. The inside is where the
-    /// value is zero or more. A primitive with a value that is not finite is dropped, and counted.
+    /// value is zero or more. An infinite value counts as ±10³⁷. A primitive with a NaN is dropped, and counted.
     ///
     /// The value is taken as linear across each primitive, so a curved cut is only as fine as the mesh.
     ///
@@ -48,7 +50,9 @@ impl Clipper {
         values: &[f32],
         parts: [Part; N],
     ) -> Result<[Clipped; N]> {
-        let drafts = self.0.drafts_by_values(mesh, values, &parts)?;
+        check_count(values.len(), mesh.points.len)?;
+        let value = |vertex: u32| values[vertex as usize].into();
+        let drafts = self.0.drafts_by_values(mesh, value, &parts)?;
         let mut results = parts.map(|_| Clipped::default());
         for (draft, result) in drafts.iter().zip(&mut results) {
             self.0.assemble(mesh, draft, &mut result.0)?;
@@ -63,24 +67,42 @@ impl Engines {
     pub fn drafts_by_values(
         &self,
         mesh: &MeshData<'_>,
-        values: &[f32],
+        value: impl Fn(u32) -> f64 + Sync,
         parts: &[Part],
     ) -> Result<Vec<Draft>> {
-        check_count(values, mesh.points.len)?;
-        let lift = |(vertex, &value): (usize, &f32)| {
-            mesh.points.at(vertex as u32).with_w(value).to_array()
+        let value = |vertex| bounded(value(vertex));
+        let lift = |vertex: u32| {
+            // Doubles are cut on the host, so the engines need only the sign, which cannot round to zero.
+            let w = match value(vertex) {
+                value if mesh.doubles.is_some() && value != 0.0 => value.signum(),
+                value => value,
+            };
+            mesh.points.at(vertex).with_w(w as f32).to_array()
         };
-        let lifted: Vec<[f32; 4]> = values.par_iter().enumerate().map(lift).collect();
+        let lifted: Vec<[f32; 4]> = (0..mesh.points.len as u32)
+            .into_par_iter()
+            .map(lift)
+            .collect();
         let points = PositionData::tight(lifted.as_flattened(), 4);
-        let mesh = MeshData::new(mesh.primitive, points, mesh.indices);
-        pollster::block_on(self.drafts(&mesh, &Volume::of_values(), parts, Waiting::Block))
+        let mesh = MeshData {
+            doubles: mesh.doubles.map(|doubles| Doubles {
+                values: Some(&value),
+                ..doubles
+            }),
+            ..MeshData::new(mesh.primitive, points, mesh.indices)
+        };
+        pollster::block_on(self.drafts(
+            &Gauge::new(&mesh, &Volume::of_values())?,
+            parts,
+            Waiting::Block,
+        ))
     }
 }
 
-pub(crate) fn check_count(values: &[f32], vertices: usize) -> Result<()> {
-    if values.len() == vertices {
+pub(crate) fn check_count(values: usize, vertices: usize) -> Result<()> {
+    if values == vertices {
         return Ok(());
     }
-    let cause = format!("there are {} values for {vertices} vertices", values.len());
+    let cause = format!("there are {values} values for {vertices} vertices");
     Err(Error::BadLayout(cause))
 }

@@ -30,7 +30,7 @@ use self::candidate::{Output, check_fit};
 pub use self::findings::{Difference, Fault, Verification};
 use self::judge::Judge;
 use crate::error::Result;
-use crate::geometry::{Extent, Keep, Mesh, MeshData, Volume};
+use crate::geometry::{Extent, Gauge, Keep, Mesh, MeshData, Survey, Volume};
 
 /// Compares a result with the reference's, for each primitive of `mesh`.
 ///
@@ -68,8 +68,11 @@ fn verify_data(
     order.par_sort_by_key(source_of);
 
     let extent = output.caps.as_ref().map(|_| Extent::of(mesh));
-    let volume = &extent.map_or_else(|| volume.clone(), |extent| volume.thickened(&extent));
-    let judge = Judge::new(mesh, volume, keep, output);
+    let gauge = match &extent {
+        Some(extent) => Survey::new(mesh, volume, extent)?.0.gauge,
+        None => Gauge::new(mesh, volume)?,
+    };
+    let judge = Judge::new(&gauge, keep, output);
     let task = |task: usize| {
         let mut rest = &order[order.partition_point(|piece| source_of(piece) < task * TASK)..];
         let examine = |source: usize| {
@@ -92,14 +95,7 @@ fn verify_data(
     let tasks = (0..mesh.len().div_ceil(TASK)).into_par_iter();
     let mut differences: Vec<_> = tasks.flat_map_iter(task).collect();
     if let Some((caps, extent)) = output.caps.as_ref().zip(extent) {
-        differences.extend(caps::faults(
-            mesh,
-            &extent,
-            &volume.rounded,
-            keep,
-            output,
-            caps,
-        ));
+        differences.extend(caps::faults(&gauge, &extent, keep, output, caps));
         differences.sort_by_key(|difference| difference.source);
         differences.dedup_by_key(|difference| difference.source);
     }

@@ -42,8 +42,8 @@ fn clip_edge(endpoints: vec2<u32>, endpoint_codes: vec2<u32>) -> Span {
         let outside = (codes & bit) != vec2(0u);
         let plane = read_plane(cutting.volume, index);
         let cut = crossing_share(
-            plane_distance(cutting.volume, plane, first),
-            plane_distance(cutting.volume, plane, second),
+            plane_distance(plane, first),
+            plane_distance(plane, second),
         );
         let shorter = outside & vec2(cut > t.x, t.y > cut);
         t = select(t, vec2(cut), shorter);

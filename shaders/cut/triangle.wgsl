@@ -68,9 +68,9 @@ fn edge_weights(edge: u32, along: u32) -> vec3<f32> {
 fn vertex_distances(index: u32) -> vec3<f32> {
     let plane = read_plane(cutting.volume, index);
     return vec3(
-        plane_distance(cutting.volume, plane, as_point(read_position_bits(cutting.corners.x))),
-        plane_distance(cutting.volume, plane, as_point(read_position_bits(cutting.corners.y))),
-        plane_distance(cutting.volume, plane, as_point(read_position_bits(cutting.corners.z))),
+        plane_distance(plane, as_point(read_position_bits(cutting.corners.x))),
+        plane_distance(plane, as_point(read_position_bits(cutting.corners.y))),
+        plane_distance(plane, as_point(read_position_bits(cutting.corners.z))),
     );
 }
 

@@ -11,10 +11,13 @@
 
 fn read_position_bits(vertex: u32) -> vec4<u32> {
     const ONE = 0x3f800000u;
+    const INFINITY = 0x7f800000u;
+    const SIGN = 0x80000000u;
     let start = params.position_offset + vertex * params.position_stride;
     var w = ONE;
     if DIMENSION == 4u {
         w = positions[start + 3u + params.w_shift];
+        w = select(w, (w & SIGN) | params.infinite_w, (w & ~SIGN) == INFINITY);
     }
     return vec4(positions[start], positions[start + 1u], positions[start + 2u], w);
 }

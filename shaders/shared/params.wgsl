@@ -36,6 +36,8 @@ struct Params {
     position_stride: u32,
     // For a cut by values: how far the value is from where a position's w would be.
     w_shift: u32,
+    // The bits that the size of an infinite w is read as. They are finite for a cut by values.
+    infinite_w: u32,
     // Whether the mesh is an earlier result, whose true size is in the counters.
     is_chained: u32,
 

@@ -13,7 +13,7 @@ pub(crate) use self::new::NewNumbers;
 pub(crate) use self::weld::weld;
 use crate::error::Result;
 use crate::geometry::columns::LATER;
-use crate::geometry::{ClippedData, Draft, MeshData, PositionData, Stretch};
+use crate::geometry::{ClippedData, Draft, MeshData, OwnedDoubles, PositionData, Stretch};
 use crate::memory::prefetch;
 use crate::slices::{Share, refill};
 
@@ -51,6 +51,10 @@ pub(crate) fn assemble(
         3 => write_vertices::<3>(mesh.points, stretches, &new, result),
         _ => write_vertices::<4>(mesh.points, stretches, &new, result),
     }
+    result.doubles = mesh.doubles.map(|doubles| OwnedDoubles {
+        world: gather_doubles(doubles.world, &result.kept, stretches, &new),
+        origin: doubles.origin,
+    });
     result.primitive = mesh.primitive;
     result.source_vertex_count = mesh.points.len;
     result.counts = draft.counts;
@@ -84,6 +88,29 @@ fn write_vertices<const D: usize>(
                 });
         });
     });
+}
+
+fn gather_doubles(
+    world: &[[f64; 3]],
+    kept: &[u32],
+    stretches: &[Stretch],
+    new: &NewNumbers,
+) -> Vec<[f64; 3]> {
+    let (kept, mut doubles) = (Vec::from_iter(kept.chunks(VERTICES_PER_TASK)), Vec::new());
+    let lengths = kept.iter().map(|kept| kept.len()).chain(new.counts());
+    refill(&mut doubles, lengths, |shares| {
+        shares.par_iter_mut().enumerate().for_each(|(task, share)| {
+            match task.checked_sub(kept.len()) {
+                None => share.extend(kept[task].len(), |k| world[kept[task][k] as usize]),
+                Some(stretch) => {
+                    let made = &stretches[stretch].doubles;
+                    new.distinct(stretch)
+                        .for_each(|local| share.extend(1, |_| made[local]));
+                }
+            }
+        });
+    });
+    doubles
 }
 
 fn copy_positions<const D: usize>(

@@ -7,28 +7,25 @@
 //! vertices of its gap, so both sides have the same rim and neither has a T-junction.
 
 use fearless_simd::{Level, Simd, dispatch};
-use glam::{Vec3A, Vec4};
 
-use super::edge::{Edges, End, NONE, NewVertices, Vertex};
+use super::edge::{Edges, End, NONE, Vertex};
 use super::path::{Path, PathCorner};
+use super::precision::Coordinate;
 use crate::geometry::columns::level;
 use crate::geometry::strict::{product, quotient, total, within};
-use crate::geometry::{
-    Blend, MeshData, NewVertex, Part, Primitive, RoundedVolume, Stretch, set_bits,
-};
+use crate::geometry::{Blend, Float, Gauge, Part, Primitive, Stretch, Vector, set_bits};
 
-pub(super) struct Cutter<'a> {
-    mesh: &'a MeshData<'a>,
-    volume: &'a RoundedVolume,
-    polygon: Path,
+/// `T` is the mesh's precision.
+pub(super) struct Cutter<'a, T: Float> {
+    gauge: &'a Gauge<'a>,
+    polygon: Path<T>,
     level: Level,
 }
 
-impl<'a> Cutter<'a> {
-    pub fn new(mesh: &'a MeshData<'a>, volume: &'a RoundedVolume) -> Self {
+impl<'a, T: Coordinate> Cutter<'a, T> {
+    pub fn new(gauge: &'a Gauge<'a>) -> Self {
         Self {
-            mesh,
-            volume,
+            gauge,
             polygon: Path::new(),
             level: level(),
         }
@@ -57,22 +54,21 @@ impl<'a> Cutter<'a> {
         part: Part,
         stretch: &mut Stretch,
     ) {
-        let points = &self.mesh.points;
+        let gauge = self.gauge;
         let mut cut = Cut {
-            volume: self.volume,
-            vertex_count: self.mesh.points.len,
+            gauge,
             stretch,
             source,
             part,
             vertices: [
-                Vertex::new(points, ids[0], codes[0]),
-                Vertex::new(points, ids[1], codes[1]),
-                Vertex::new(points, ids[2], codes[2]),
+                Vertex::new(gauge, ids[0], codes[0]),
+                Vertex::new(gauge, ids[1], codes[1]),
+                Vertex::new(gauge, ids[2], codes[2]),
             ],
             fan: [NONE; 2],
         };
-        let edges = Edges::new(simd, &cut.vertices, self.volume);
-        match self.mesh.primitive {
+        let edges = Edges::new(simd, &cut.vertices, gauge);
+        match gauge.mesh.primitive {
             Primitive::Triangles => cut.triangle(&edges, &mut self.polygon),
             _ => cut.line(&edges),
         }
@@ -81,32 +77,31 @@ impl<'a> Cutter<'a> {
 
 /// The outside vertices that the border passes between leaving the volume and entering it again.
 #[derive(Clone, Copy)]
-struct Gap {
+struct Gap<T: Float> {
     first_vertex: usize,
     vertex_count: usize,
     /// Where it leaves and enters, unless no edge meets the volume.
-    ends: Option<[(u32, PathCorner); 2]>,
+    ends: Option<[(u32, PathCorner<T>); 2]>,
 }
 
-impl Gap {
-    fn pins(&self) -> Option<[PathCorner; 2]> {
+impl<T: Float> Gap<T> {
+    fn pins(&self) -> Option<[PathCorner<T>; 2]> {
         self.ends.map(|[(_, leave), (_, enter)]| [leave, enter])
     }
 }
 
-struct Cut<'a> {
-    volume: &'a RoundedVolume,
-    vertex_count: usize,
+struct Cut<'a, T: Float> {
+    gauge: &'a Gauge<'a>,
     stretch: &'a mut Stretch,
     source: u32,
     part: Part,
-    vertices: [Vertex; 3],
+    vertices: [Vertex<T>; 3],
     /// The inside fan's hub, and its latest corner.
     fan: [u32; 2],
 }
 
-impl Cut<'_> {
-    fn line(&mut self, edges: &Edges<impl Simd>) {
+impl<T: Coordinate> Cut<'_, T> {
+    fn line(&mut self, edges: &Edges<impl Simd, T>) {
         let [start, end] = [self.vertices[0].id, self.vertices[1].id];
         let span = Some(self.edge(edges, 0)).filter(|[enter, leave]| enter != leave);
         let pieces = match (self.part, span) {
@@ -124,7 +119,7 @@ impl Cut<'_> {
     }
 
     #[inline(always)]
-    fn triangle(&mut self, edges: &Edges<impl Simd>, polygon: &mut Path) {
+    fn triangle(&mut self, edges: &Edges<impl Simd, T>, polygon: &mut Path<T>) {
         let spans = [
             self.edge(edges, 0),
             self.edge(edges, 1),
@@ -148,9 +143,9 @@ impl Cut<'_> {
     #[inline(always)]
     fn walk_edge<const EDGE: usize>(
         &mut self,
-        edges: &Edges<impl Simd>,
+        edges: &Edges<impl Simd, T>,
         spans: &[[u32; 2]; 3],
-        polygon: &mut Path,
+        polygon: &mut Path<T>,
     ) {
         let [enter, leave] = spans[EDGE];
         if enter == NONE {
@@ -196,20 +191,18 @@ impl Cut<'_> {
     }
 
     /// Leaves the path across a gap in `polygon`.
-    fn find_path(&self, gap: Gap, polygon: &mut Path) {
+    fn find_path(&self, gap: Gap<T>, polygon: &mut Path<T>) {
         let passed = gap.first_vertex..gap.first_vertex + gap.vertex_count;
         let corner = |vertex: usize| PathCorner {
-            weights: Vec3A::AXES[vertex % 3],
+            weights: T::Vector::AXES[vertex % 3],
             planes: 0,
         };
         polygon.reset(gap.pins(), passed.map(corner));
         let [a, b, c] = &self.vertices;
+        let columns = T::Vector::columns([a.position, b.position, c.position]);
         for plane in set_bits(a.outcode | b.outcode | c.outcode) {
-            let distance = |vertex: &Vertex| self.volume.distance(plane, vertex.position);
-            polygon.clip(
-                1 << plane,
-                Vec3A::new(distance(a), distance(b), distance(c)),
-            );
+            let distances = T::distances(self.gauge, plane, [a.id, b.id, c.id], &columns);
+            polygon.clip(1 << plane, distances);
             if !polygon.has_free_corners() {
                 break;
             }
@@ -217,7 +210,7 @@ impl Cut<'_> {
     }
 
     /// Walks the path across a gap, adding its corners and the pieces that rest on it.
-    fn cross(&mut self, gap: Gap, polygon: &Path) {
+    fn cross(&mut self, gap: Gap<T>, polygon: &Path<T>) {
         let path = polygon.corners();
         let (mut apex, mut steps_left) = (gap.first_vertex, gap.vertex_count - 1);
         let (mut previous, last, sides) = match gap.ends {
@@ -281,7 +274,7 @@ impl Cut<'_> {
     }
 
     /// Whether one end of a gap is on an edge that leads to the vertex at the gap's other end.
-    fn shares_edge_with_far_end(&self, gap: Gap, end: u32) -> bool {
+    fn shares_edge_with_far_end(&self, gap: Gap<T>, end: u32) -> bool {
         let is_third_vertex = end == self.vertex(gap.first_vertex + 2).id;
         gap.ends.is_some() && (gap.vertex_count == 3 || gap.vertex_count == 2 && is_third_vertex)
     }
@@ -306,30 +299,22 @@ impl Cut<'_> {
     }
 
     #[inline(always)]
-    fn edge(&mut self, edges: &Edges<impl Simd>, edge: usize) -> [u32; 2] {
-        let mut made = NewVertices {
-            stretch: self.stretch,
-            vertex_count: self.vertex_count,
-        };
-        edges.clip(edge, &self.vertices, self.volume, &mut made)
+    fn edge(&mut self, edges: &Edges<impl Simd, T>, edge: usize) -> [u32; 2] {
+        edges.clip(edge, &self.vertices, self.gauge, self.stretch)
     }
 
-    fn interior_vertex(&mut self, corner: PathCorner) -> u32 {
-        let weights = product(
-            corner.weights,
-            Vec3A::splat(quotient(1.0, total(corner.weights))),
-        );
+    fn interior_vertex(&mut self, corner: PathCorner<T>) -> u32 {
+        let scale = quotient(T::ONE, total(corner.weights));
+        let weights = product(corner.weights, T::Vector::splat(scale));
         let [a, b, c] = self.vertices.map(|vertex| vertex.position);
-        let position = within([a, b, c], [weights.y, weights.z].map(Vec4::splat));
+        let position = within([a, b, c], [weights[1], weights[2]].map(T::Vector::splat));
         let position = position.max(a.min(b).min(c)).min(a.max(b).max(c));
-        let vertex = NewVertex {
-            position: self.volume.snap(position, corner.planes).to_array(),
-            blend: Blend {
-                vertices: self.vertices.map(|vertex| vertex.id),
-                weights: weights.to_array(),
-            },
+        let blend = Blend {
+            vertices: self.vertices.map(|vertex| vertex.id),
+            weights: [0, 1, 2].map(|corner| weights[corner].into() as f32),
         };
-        self.stretch.add_vertex(self.vertex_count, vertex)
+        let made = (position, corner.planes);
+        dispatch!(Level::baseline(), simd => T::add_vertex(simd, self.gauge, self.stretch, made, blend))
     }
 
     #[inline(always)]
@@ -338,7 +323,7 @@ impl Cut<'_> {
     }
 
     #[inline(always)]
-    fn vertex(&self, index: usize) -> &Vertex {
+    fn vertex(&self, index: usize) -> &Vertex<T> {
         &self.vertices[index % 3]
     }
 
@@ -348,10 +333,10 @@ impl Cut<'_> {
 }
 
 /// An end of a clipped edge, as a corner of the triangle.
-fn pin(edge: usize, end: End) -> (u32, PathCorner) {
-    let [from, to] = end.weights;
+fn pin<T: Float>(edge: usize, end: End<T>) -> (u32, PathCorner<T>) {
+    let [from, to] = end.weights.map(T::Vector::splat);
     let corner = PathCorner {
-        weights: Vec3A::AXES[edge % 3] * from + Vec3A::AXES[(edge + 1) % 3] * to,
+        weights: T::Vector::AXES[edge % 3] * from + T::Vector::AXES[(edge + 1) % 3] * to,
         planes: end.planes,
     };
     (end.id, corner)

@@ -4,30 +4,30 @@
 //! All that happens to an edge follows from its two original endpoints, taken in order of
 //! position. So whichever primitive asks, and in whichever direction, the answer has the same bits.
 
-use fearless_simd::{f32x4, prelude::*, u32x4};
-use glam::{Mat4, Vec4, Vec4Swizzles};
+use fearless_simd::{mask32x4, prelude::*, u32x4};
+use glam::Vec4;
 
-use crate::geometry::columns::lanes;
+use super::precision::Coordinate;
 use crate::geometry::strict::{Strict, between};
-use crate::geometry::{Blend, NewVertex, PositionData, RoundedVolume, Stretch, set_bits};
+use crate::geometry::{Blend, Float, Gauge, Stretch, Vector, set_bits};
 
 /// No vertex: a mesh has fewer than this many.
 pub(super) const NONE: u32 = u32::MAX;
 
 /// A vertex of the source primitive.
 #[derive(Clone, Copy)]
-pub(super) struct Vertex {
+pub(super) struct Vertex<T: Float> {
     pub id: u32,
-    pub position: Vec4,
+    pub position: T::Vector,
     pub outcode: u32,
 }
 
-impl Vertex {
+impl<T: Coordinate> Vertex<T> {
     #[inline(always)]
-    pub fn new(points: &PositionData<'_>, id: u32, outcode: u32) -> Self {
+    pub fn new(gauge: &Gauge<'_>, id: u32, outcode: u32) -> Self {
         Self {
             id,
-            position: points.at(id).flushed(),
+            position: T::position(gauge, id),
             outcode,
         }
     }
@@ -35,27 +35,21 @@ impl Vertex {
 
 /// One end of what is left of an edge.
 #[derive(Clone, Copy)]
-pub(super) struct End {
+pub(super) struct End<T> {
     pub id: u32,
     /// The shares of the edge's start and of its end.
-    pub weights: [f32; 2],
+    pub weights: [T; 2],
     /// The planes that cut the edge here.
     pub planes: u32,
 }
 
-/// Where new vertices go, after those of the mesh.
-pub(super) struct NewVertices<'a> {
-    pub stretch: &'a mut Stretch,
-    pub vertex_count: usize,
-}
-
 /// How far each edge is shortened from either side. Edge `k` runs from vertex `k` to the next.
-pub(super) struct Edges<S> {
+pub(super) struct Edges<S, T> {
     simd: S,
     /// A bit for each edge whose end comes before its start. The shares then count from its end.
     backwards: u32,
     /// The share of each edge at which it enters the volume, and at which it leaves.
-    shares: [[f32; 4]; 2],
+    shares: [[T; 4]; 2],
     planes: [[u32; 4]; 2],
 }
 
@@ -66,43 +60,43 @@ pub(super) fn comes_before(a: Vec4, b: Vec4) -> bool {
     less & unequal & unequal.wrapping_neg() != 0
 }
 
-impl<S: Simd> Edges<S> {
+impl<S: Simd, T: Coordinate> Edges<S, T> {
     /// Each plane that has one endpoint outside shortens the edge from that side.
     #[inline(always)]
-    pub fn new(simd: S, [a, b, c]: &[Vertex; 3], volume: &RoundedVolume) -> Self {
-        let starts = Mat4::from_cols(a.position, b.position, c.position, a.position).transpose();
-        let mut backwards = glam::BVec4A::FALSE;
-        for start in [starts.w_axis, starts.z_axis, starts.y_axis, starts.x_axis] {
-            let end = start.yzxy();
-            backwards = end.cmplt(start) | end.cmpeq(start) & backwards;
+    pub fn new(simd: S, [a, b, c]: &[Vertex<T>; 3], gauge: &Gauge<'_>) -> Self {
+        let starts = T::Vector::columns([a.position, b.position, c.position]);
+        let mut backwards = mask32x4::splat(simd, false);
+        for start in [starts[3], starts[2], starts[1], starts[0]] {
+            let end = start.rotated();
+            backwards = end.less(simd, start) | end.equal(simd, start) & backwards;
         }
 
-        let none = u32x4::splat(simd, 0);
-        let (mut enter, mut enter_planes) = (f32x4::splat(simd, 0.0), none);
-        let (mut leave, mut leave_planes) = (f32x4::splat(simd, 1.0), none);
+        let (zero, none) = (T::Vector::splat(T::ZERO), u32x4::splat(simd, 0));
+        let (mut enter, mut enter_planes) = (zero, none);
+        let (mut leave, mut leave_planes) = (T::Vector::splat(T::ONE), none);
         for plane in set_bits(a.outcode | b.outcode | c.outcode) {
-            let at_start = volume.distances(plane, &starts);
-            let first = Vec4::select(backwards, at_start.yzxy(), at_start);
-            let second = Vec4::select(backwards, at_start, at_start.yzxy());
+            let at_start = T::distances(gauge, plane, [a.id, b.id, c.id], &starts);
+            let first = T::Vector::select(simd, backwards, at_start.rotated(), at_start);
+            let second = T::Vector::select(simd, backwards, at_start, at_start.rotated());
             // As `strict::crossing_share`.
-            let t = lanes(simd, (first.abs() / (first.abs() + second.abs())).flushed());
+            let t = (first.abs() / (first.abs() + second.abs())).flushed();
             let bit = u32x4::splat(simd, 1 << plane);
 
-            let enters = lanes(simd, first).simd_lt(0.0);
-            let later = enters & t.simd_gt(enter);
-            enter = later.select(t, enter);
-            enter_planes =
-                later.select(none, enter_planes) | (enters & t.simd_eq(enter)).select(bit, none);
+            let enters = first.less(simd, zero);
+            let later = enters & enter.less(simd, t);
+            enter = T::Vector::select(simd, later, t, enter);
+            enter_planes = later.select(none, enter_planes)
+                | (enters & t.equal(simd, enter)).select(bit, none);
 
-            let leaves = lanes(simd, second).simd_lt(0.0);
-            let sooner = leaves & t.simd_lt(leave);
-            leave = sooner.select(t, leave);
-            leave_planes =
-                sooner.select(none, leave_planes) | (leaves & t.simd_eq(leave)).select(bit, none);
+            let leaves = second.less(simd, zero);
+            let sooner = leaves & t.less(simd, leave);
+            leave = T::Vector::select(simd, sooner, t, leave);
+            leave_planes = sooner.select(none, leave_planes)
+                | (leaves & t.equal(simd, leave)).select(bit, none);
         }
         Self {
             simd,
-            backwards: backwards.bitmask(),
+            backwards: backwards.to_bitmask() as u32,
             shares: [enter.into(), leave.into()],
             planes: [enter_planes.into(), leave_planes.into()],
         }
@@ -114,9 +108,9 @@ impl<S: Simd> Edges<S> {
     pub fn clip(
         &self,
         edge: usize,
-        vertices: &[Vertex; 3],
-        volume: &RoundedVolume,
-        made: &mut NewVertices<'_>,
+        vertices: &[Vertex<T>; 3],
+        gauge: &Gauge<'_>,
+        made: &mut Stretch,
     ) -> [u32; 2] {
         let (start, end) = (&vertices[edge], &vertices[[1, 2, 0][edge]]);
         if start.outcode | end.outcode == 0 {
@@ -130,8 +124,8 @@ impl<S: Simd> Edges<S> {
         };
         let [enter, leave] = [self.shares[0][edge], self.shares[1][edge]];
         // An endpoint that is on one plane and outside another is no part of the volume.
-        let past_first = (leave <= 0.0) & (first.outcode != 0);
-        let past_second = (enter >= 1.0) & (second.outcode != 0);
+        let past_first = (leave <= T::ZERO) & (first.outcode != 0);
+        let past_second = (enter >= T::ONE) & (second.outcode != 0);
         if (first.outcode & second.outcode != 0) | (enter > leave) | past_first | past_second {
             return [NONE; 2];
         }
@@ -140,7 +134,7 @@ impl<S: Simd> Edges<S> {
             [first, second],
             enter,
             self.planes_at(edge, 0),
-            volume,
+            gauge,
             made,
         );
         let far = match enter == leave {
@@ -150,7 +144,7 @@ impl<S: Simd> Edges<S> {
                 [first, second],
                 leave,
                 self.planes[1][edge],
-                volume,
+                gauge,
                 made,
             ),
         };
@@ -164,14 +158,14 @@ impl<S: Simd> Edges<S> {
     }
 
     /// All that is known of that place, which is the vertex `id`.
-    pub fn end(&self, edge: usize, side: usize, id: u32) -> End {
+    pub fn end(&self, edge: usize, side: usize, id: u32) -> End<T> {
         let t = self.shares[side ^ usize::from(self.is_backwards(edge))][edge];
         End {
             id,
             weights: if self.is_backwards(edge) {
-                [t, 1.0 - t]
+                [t, T::ONE - t]
             } else {
-                [1.0 - t, t]
+                [T::ONE - t, t]
             },
             planes: self.planes(edge, side),
         }
@@ -197,26 +191,26 @@ impl<S: Simd> Edges<S> {
 
 /// The vertex that is `t` of the way along an edge, on `planes`: one of its ends, or a new one.
 #[inline(always)]
-fn vertex_at(
+fn vertex_at<T: Coordinate>(
     simd: impl Simd,
-    [first, second]: [&Vertex; 2],
-    t: f32,
+    [first, second]: [&Vertex<T>; 2],
+    t: T,
     planes: u32,
-    volume: &RoundedVolume,
-    made: &mut NewVertices<'_>,
+    gauge: &Gauge<'_>,
+    made: &mut Stretch,
 ) -> u32 {
-    if (t <= 0.0) & (first.outcode == 0) {
+    if (t <= T::ZERO) & (first.outcode == 0) {
         return first.id;
-    } else if (t >= 1.0) & (second.outcode == 0) {
+    } else if (t >= T::ONE) & (second.outcode == 0) {
         return second.id;
     }
     let (from, to) = (first.position, second.position);
     let position = between(from, to, t).max(from.min(to)).min(from.max(to));
-    made.stretch.add_vertex(
-        made.vertex_count,
-        NewVertex {
-            position: volume.snap_with(simd, position, planes).to_array(),
-            blend: Blend::on_edge(first.id, second.id, t),
-        },
+    T::add_vertex(
+        simd,
+        gauge,
+        made,
+        (position, planes),
+        Blend::on_edge(first.id, second.id, t),
     )
 }

@@ -7,6 +7,7 @@ mod engine;
 mod outcodes;
 mod path;
 mod polygons;
+mod precision;
 
-pub(crate) use engine::{Scratch, drafts};
+pub(crate) use engine::{Scratch, drafts, drafts_of_sifted};
 pub(crate) use polygons::{PolygonClipper, clip_polygons};

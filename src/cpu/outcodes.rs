@@ -6,13 +6,13 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::geometry::columns::{BLOCK, Columns, TASK, distances, finite, level, strict_distances};
-use crate::geometry::{PositionData, RoundedVolume, set_bits};
+use crate::geometry::{Gauge, PositionData, RoundedVolume, set_bits};
 use crate::slices::set_length;
 
 /// An outcode as it is stored: a byte for up to eight planes, or a word.
 ///
-/// All ones marks a vertex that is not finite or does not exist. A sound vertex that is outside every
-/// plane has the same code, so the position must be read to tell the two apart.
+/// All ones marks a vertex that is not finite, does not exist, or is within the gauge's margin of a plane. A vertex
+/// that is outside every plane has the same code, so the position must be read to tell them apart.
 pub(super) trait Code: Pod + Send + Sync + Into<u32> {
     const SUSPECT: Self;
     const PER_WORD: u32 = (4 / size_of::<Self>()) as u32;
@@ -110,15 +110,19 @@ fn fill<S: Simd, C: Code>(
 /// Tests blocks of points against a volume.
 pub(super) struct Tester<'a> {
     volume: &'a RoundedVolume,
-    /// One for each plane that is axis-aligned.
+    margin: f32,
+    /// One for each plane that is axis-aligned, if there is no margin.
     thresholds: Vec<Option<Threshold>>,
 }
 
 impl<'a> Tester<'a> {
-    pub fn new(volume: &'a RoundedVolume, dimension: usize) -> Self {
-        let threshold = |plane| (dimension == 3).then(|| Threshold::of(volume, plane))?;
+    pub fn new(gauge: &'a Gauge<'_>) -> Self {
+        let (volume, margin) = (gauge.rounded(), gauge.margin);
+        let is_sharp = gauge.mesh.points.dimension == 3 && margin == 0.0;
+        let threshold = |plane| is_sharp.then(|| Threshold::of(volume, plane))?;
         Self {
             volume,
+            margin,
             thresholds: (0..volume.planes().len()).map(threshold).collect(),
         }
     }
@@ -133,7 +137,7 @@ impl<'a> Tester<'a> {
         bits: &mut [u32; BLOCK],
     ) {
         if self.plain_outcodes(simd, columns, planes & self.volume.all_planes(), bits) {
-            look_again(simd, columns, self.volume, bits);
+            look_again(simd, columns, self, bits);
         }
     }
 
@@ -149,7 +153,8 @@ impl<'a> Tester<'a> {
         /// Vectors at a time: they share the fetch of each plane, and their codes stay in registers.
         const GROUP: usize = 4;
         let zero = S::u32s::splat(simd, 0);
-        let (reach, mut near_zero) = (self.volume.doubtful_up_to(), zero.simd_gt(zero));
+        let reach = self.margin.max(RoundedVolume::CLEAR_OF_TINY);
+        let mut near_zero = zero.simd_gt(zero);
         for first in (0..BLOCK).step_by(GROUP * S::f32s::LEN) {
             let row = |member: usize| first + member * S::f32s::LEN;
             let mut group = [zero; GROUP];
@@ -199,15 +204,18 @@ impl<'a> Tester<'a> {
 fn look_again<S: Simd>(
     simd: S,
     columns: &Columns,
-    volume: &RoundedVolume,
+    &Tester { volume, margin, .. }: &Tester<'_>,
     bits: &mut [u32; BLOCK],
 ) {
     let zero = S::u32s::splat(simd, 0);
     for row in (0..BLOCK).step_by(S::f32s::LEN) {
         let (point, mut codes) = (columns.vectors(simd, row), zero);
         for (index, &plane) in volume.planes().iter().enumerate() {
-            let outside = strict_distances(simd, plane, point).simd_lt(-volume.thickness);
-            codes |= outside.select(S::u32s::splat(simd, 1 << index), zero);
+            let distances = strict_distances(simd, plane, point);
+            codes |= distances
+                .simd_lt(0.0)
+                .select(S::u32s::splat(simd, 1 << index), zero);
+            codes |= distances.abs().simd_lt(margin).select(!zero, zero);
         }
         let codes = finite::<S>(point).select(codes, !zero);
         codes.store_slice(&mut bits[row..row + S::f32s::LEN]);

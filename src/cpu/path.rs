@@ -3,35 +3,33 @@
 //!
 //! It makes only the corners in a triangle's interior, which no neighbour shares.
 
-use glam::Vec3A;
-
-use crate::geometry::Volume;
 use crate::geometry::strict::{crossing_share, product, sum, total};
+use crate::geometry::{Float, Vector, Volume};
 
 /// Two pinned corners and three vertices to start with, and one more for each plane.
 const MAX_CORNERS: usize = 5 + Volume::MAX_PLANES;
 
-/// A corner counts as on a plane if its distance is at most this share of the terms that add up to it.
+/// A corner counts as on a plane if its distance is at most this many ε of the terms that add up to it.
 /// Rounding alone can make that much: half an ε for each of three products and two sums, and about
 /// as much again in the weights.
-const ROUNDING: f32 = 4.0 * f32::EPSILON;
+const ROUNDINGS: f64 = 4.0;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct PathCorner {
-    /// The share of each of the triangle's vertices.
-    pub weights: Vec3A,
+pub(super) struct PathCorner<T: Float> {
+    /// The share of each of the triangle's vertices. The fourth is zero.
+    pub weights: T::Vector,
     /// The planes of the polygon's sides that meet here.
     pub planes: u32,
 }
 
-pub(super) struct Path {
-    corners: [PathCorner; MAX_CORNERS],
+pub(super) struct Path<T: Float> {
+    corners: [PathCorner<T>; MAX_CORNERS],
     len: usize,
     /// Whether the first and last corners are ends of clipped edges, which no plane may remove.
     pinned: bool,
 }
 
-impl Path {
+impl<T: Float> Path<T> {
     pub fn new() -> Self {
         Self {
             corners: [PathCorner::default(); MAX_CORNERS],
@@ -44,8 +42,8 @@ impl Path {
     #[inline]
     pub fn reset(
         &mut self,
-        pins: Option<[PathCorner; 2]>,
-        corners: impl Iterator<Item = PathCorner>,
+        pins: Option<[PathCorner<T>; 2]>,
+        corners: impl Iterator<Item = PathCorner<T>>,
     ) {
         self.pinned = pins.is_some();
         self.len = 0;
@@ -60,7 +58,7 @@ impl Path {
             });
     }
 
-    pub fn corners(&self) -> &[PathCorner] {
+    pub fn corners(&self) -> &[PathCorner<T>] {
         &self.corners[..self.len]
     }
 
@@ -71,18 +69,18 @@ impl Path {
 
     /// Clips, in place, by the plane `bit`, from which the triangle's vertices have `distances`.
     #[inline]
-    pub fn clip(&mut self, bit: u32, distances: Vec3A) {
+    pub fn clip(&mut self, bit: u32, distances: T::Vector) {
         let count = self.len;
         let (first, last) = (self.corners[0], self.corners[count - 1]);
-        let pinned = self.pinned;
-        let side = |corner: PathCorner, index: usize| {
+        let (pinned, rounding) = (self.pinned, T::nearest(ROUNDINGS) * T::EPSILON);
+        let side = |corner: PathCorner<T>, index: usize| {
             let terms = product(corner.weights, distances);
-            let distance = total(terms);
+            let distance: T = total(terms);
             // Never true of a distance that has overflowed.
-            let clear = distance.abs() > product(ROUNDING, total(terms.abs()));
-            let held = pinned && (index == 0 || index == count - 1) && distance < 0.0;
+            let clear = distance.abs() > product(rounding, total(terms.abs()));
+            let held = pinned && (index == 0 || index == count - 1) && distance < T::ZERO;
             if !clear || held || corner.planes & bit != 0 {
-                0.0
+                T::ZERO
             } else {
                 distance
             }
@@ -98,11 +96,11 @@ impl Path {
             } else {
                 (first, first_side)
             };
-            any_inside |= here > 0.0;
-            any_outside |= here < 0.0;
-            if here >= 0.0 {
+            any_inside |= here > T::ZERO;
+            any_outside |= here < T::ZERO;
+            if here >= T::ZERO {
                 // If this corner is on the plane and a neighbour is outside, the new side starts here.
-                let own_cut = here == 0.0 && (before < 0.0 || after < 0.0);
+                let own_cut = here == T::ZERO && (before < T::ZERO || after < T::ZERO);
                 self.push(
                     current.weights,
                     current.planes | if own_cut { bit } else { 0 },
@@ -110,7 +108,8 @@ impl Path {
             }
             // A convex polygon gains one corner at most. A second one, from rounding, would bound
             // a sliver and overwrite a corner that is still to be read: leave it out.
-            let crosses = (here > 0.0 && after < 0.0) || (here < 0.0 && after > 0.0);
+            let crosses =
+                (here > T::ZERO && after < T::ZERO) || (here < T::ZERO && after > T::ZERO);
             if crosses && self.len <= index {
                 let weights = cut_side([current.weights, next.weights], here, after);
                 self.push(weights, current.planes & next.planes | bit);
@@ -129,7 +128,7 @@ impl Path {
     }
 
     #[inline]
-    fn push(&mut self, weights: Vec3A, planes: u32) {
+    fn push(&mut self, weights: T::Vector, planes: u32) {
         self.corners[self.len] = PathCorner { weights, planes };
         self.len += 1;
     }
@@ -139,14 +138,14 @@ impl Path {
 ///
 /// It starts from the nearer end. The other end's share is then the small one, and keeps its precision.
 #[inline(always)]
-fn cut_side([current, next]: [Vec3A; 2], here: f32, after: f32) -> Vec3A {
+fn cut_side<T: Float>([current, next]: [T::Vector; 2], here: T, after: T) -> T::Vector {
     let (near, far, share) = if here.abs() <= after.abs() {
         (current, next, crossing_share(here, after))
     } else {
         (next, current, crossing_share(after, here))
     };
     sum(
-        product(near, Vec3A::splat(1.0 - share)),
-        product(far, Vec3A::splat(share)),
+        product(near, T::Vector::splat(T::ONE - share)),
+        product(far, T::Vector::splat(share)),
     )
 }

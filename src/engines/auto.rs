@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::device::Gpu;
 use crate::error::{Error, Result};
-use crate::geometry::{MeshData, Verdict, Volume};
+use crate::geometry::{Gauge, MeshData, Verdict};
 use crate::gpu::DeviceClipper;
 
 /// Crossing clusters for each host thread, at least. At about 2 µs each, that is half a second of
@@ -51,12 +51,11 @@ impl WhenItPays {
     pub(super) fn attempt<'a, T>(
         &'a self,
         prepared: &MeshData<'_>,
-        volumes: &[Volume],
+        gauges: &[Gauge<'_>],
         job: impl FnOnce(&'a Gpu) -> Result<T>,
     ) -> Result<Option<T>> {
         let least = self.least_work * rayon::current_num_threads();
-        if crossing_clusters(prepared, volumes) < least.max(LEAST_REUSE * prepared.cluster_count())
-        {
+        if crossing_clusters(prepared, gauges) < least.max(LEAST_REUSE * prepared.cluster_count()) {
             return Ok(None);
         }
         self.device.get_or_init(|| (self.open)().map(Gpu::new));
@@ -71,20 +70,17 @@ impl WhenItPays {
 }
 
 /// About how many clusters cross a plane, summed over the volumes.
-fn crossing_clusters(prepared: &MeshData<'_>, volumes: &[Volume]) -> usize {
-    let (step, mut count) = (volumes.len().div_ceil(SAMPLE).max(1), 0);
-    for (tree, volume) in prepared
+fn crossing_clusters(prepared: &MeshData<'_>, gauges: &[Gauge<'_>]) -> usize {
+    let (step, mut count) = (gauges.len().div_ceil(SAMPLE).max(1), 0);
+    for (tree, gauge) in prepared
         .tree
         .iter()
         .cycle()
-        .zip(volumes.iter().step_by(step))
+        .zip(gauges.iter().step_by(step))
     {
-        tree.walk(
-            |bounds| bounds.against(&volume.rounded),
-            &mut |clusters, verdict| {
-                count += usize::from(matches!(verdict, Verdict::Crossing(_))) * clusters.len();
-            },
-        );
+        tree.walk(|bounds| gauge.judge(bounds), &mut |clusters, verdict| {
+            count += usize::from(matches!(verdict, Verdict::Crossing(_))) * clusters.len();
+        });
     }
     count.saturating_mul(step)
 }

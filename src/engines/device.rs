@@ -29,17 +29,16 @@ impl Gpu {
         &self.clipper
     }
 
-    /// For each volume, a draft of each part.
+    /// For each volume, a draft of each pass.
     pub async fn drafts(
         &self,
         mesh: &MeshData<'_>,
-        volumes: &[Volume],
-        parts: &[Part],
+        passes: &[(Part, &[Volume])],
         waiting: Waiting,
     ) -> Result<Vec<Vec<Draft>>> {
         waiting.check(IN_A_BROWSER)?;
         let mut batch = self.batches.take_or(|| Batch::new(&self.clipper));
-        let drafts = batch.drafts(mesh, volumes, parts, waiting).await;
+        let drafts = batch.drafts(mesh, passes, waiting).await;
         drafts.inspect(|_| self.batches.put_back(batch))
     }
 

@@ -48,6 +48,7 @@ fn labelled() -> Model {
 fn each_kind_of_property_is_carried_in_its_own_way() {
     let triangles = Pieces {
         kind: Primitive::Triangles,
+        doubles: None,
         positions: [[0.0, 7.0, 0.0], [0.0; 3], [4.0, 0.0, 0.0]].to_vec().into(),
         kept: &[2, 0],
         blends: &[Blend {
@@ -59,6 +60,7 @@ fn each_kind_of_property_is_carried_in_its_own_way() {
     };
     let lines = Pieces {
         kind: Primitive::Lines,
+        doubles: None,
         indices: [1, 2].to_vec().into(),
         sources: &[0],
         ..triangles.clone()
@@ -88,6 +90,7 @@ fn pieces_stay_in_their_groups() {
     );
     let model = model.rebuild(vec![Pieces {
         kind: Primitive::Triangles,
+        doubles: None,
         positions: model.positions().into(),
         kept: &[0, 1, 2],
         blends: &[],
@@ -111,6 +114,7 @@ fn cuts_meet_the_doubles_of_a_survey_exactly() {
     ];
     let model = model.rebuild(vec![Pieces {
         kind: Primitive::Lines,
+        doubles: None,
         positions: positions.to_vec().into(),
         kept: &[0],
         blends: &[Blend {

@@ -21,6 +21,8 @@ pub struct Arrays<const D: usize = 3> {
     pub primitive: Primitive,
     /// Every vertex's position.
     pub positions: Vec<[f32; D]>,
+    /// The same in the caller's coordinates, if it is a part of a [`Source`](crate::Source) in doubles.
+    pub doubles: Option<Vec<[f64; 3]>>,
     /// Three indices for each triangle, two for each line, one for each point.
     pub indices: Vec<u32>,
     /// For each primitive, the input primitive that it is a part of. A cap has one of the body that it closes.
@@ -41,6 +43,7 @@ impl<const D: usize> From<Clipped<D>> for Arrays<D> {
         Self {
             // Memory that was reused may have room for a part of a position, and cannot be cast.
             positions: bytemuck::try_cast_vec(clipped.positions).unwrap_or_else(copied),
+            doubles: clipped.doubles.map(|doubles| doubles.world),
             primitive: clipped.primitive,
             indices: clipped.indices,
             sources: clipped.sources,

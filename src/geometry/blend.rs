@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::Float;
 use super::strict::{Strict, within};
 
 /// A new vertex, as a weighted sum of its source primitive's vertices.
@@ -20,10 +21,11 @@ pub struct Blend {
 
 impl Blend {
     /// The point `t` of the way along an edge.
-    pub(crate) fn on_edge(from: u32, to: u32, t: f32) -> Self {
+    #[inline(always)]
+    pub(crate) fn on_edge<T: Float>(from: u32, to: u32, t: T) -> Self {
         Self {
             vertices: [from, to, from],
-            weights: [1.0 - t, t, 0.0],
+            weights: [(T::ONE - t).into() as f32, t.into() as f32, 0.0],
         }
     }
 
@@ -38,6 +40,23 @@ impl Blend {
         terms
             .filter(|&(_, weight)| weight != 0.0)
             .map(|(vertex, weight)| (vertex as usize, weight.into()))
+    }
+
+    /// The source with the largest share.
+    pub(crate) fn nearest(&self) -> usize {
+        let heaviest = self.terms().max_by(|a, b| a.1.total_cmp(&b.1));
+        heaviest.map_or(self.vertices[0] as usize, |(vertex, _)| vertex)
+    }
+
+    /// Mixes the sources' values in doubles.
+    pub(crate) fn linear(&self, value: impl Fn(usize) -> f64) -> f64 {
+        // Offsets from the nearest source keep a constant exact, though the weights' sum is rounded.
+        let base = value(self.nearest());
+        let others = self.terms().map(|(vertex, weight)| (value(vertex), weight));
+        let offsets = others.filter(|&(value, _)| value != base);
+        base + offsets
+            .map(|(value, weight)| weight * (value - base))
+            .sum::<f64>()
     }
 
     /// Mixes one value from each of the three vertices. The twin of `mix_floats` in

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
 use super::RoundedVolume;
-use super::strict::Strict;
+use super::strict::{Strict, TINY};
 
 /// More than a distance can lose when its tiny terms count as zero.
 const FLUSHED: f64 = 64.0 * f32::MIN_POSITIVE as f64;
@@ -86,23 +86,39 @@ impl Bounds {
     /// two extreme corners: the test needs no margin to agree with the outcodes.
     #[inline]
     pub fn against(&self, volume: &RoundedVolume) -> Verdict {
-        self.judge(volume, |least| least >= 0.0)
+        self.judge(volume, 0.0, |least| least >= 0.0)
     }
 
-    /// As [`against`](Self::against), but a box that only touches a plane crosses it too.
-    pub fn against_or_touching(&self, volume: &RoundedVolume) -> Verdict {
-        self.judge(volume, |least| least > 0.0)
+    /// As [`against`](Self::against), but a box that comes within `margin` of a plane crosses it too.
+    pub fn against_or_near(&self, volume: &RoundedVolume, margin: f32) -> Verdict {
+        self.judge(volume, margin, |least| least > margin)
+    }
+
+    /// Whether it may hold any of some points, which are sorted by x.
+    pub fn may_hold(&self, points: &[Vec3]) -> bool {
+        /// Looking into a box costs about as much as testing this many points.
+        const TESTED: usize = 64;
+        let (low, high) = (self.low.truncate() - TINY, self.high.truncate() + TINY);
+        let from = &points[points.partition_point(|point| point.x < low.x)..];
+        let mut level = from.iter().take_while(|point| point.x <= high.x).zip(0..);
+        let holds = |&point: &Vec3| low.cmple(point).all() && point.cmple(high).all();
+        self.is_unknown() || level.any(|(point, tested)| tested == TESTED || holds(point))
     }
 
     #[inline(always)]
-    fn judge(&self, volume: &RoundedVolume, is_inside: impl Fn(f32) -> bool) -> Verdict {
+    fn judge(
+        &self,
+        volume: &RoundedVolume,
+        margin: f32,
+        is_inside: impl Fn(f32) -> bool,
+    ) -> Verdict {
         if self.is_unknown() {
             return Verdict::Crossing(u32::MAX);
         }
         let mut crossing = 0;
         for (index, &plane) in volume.planes().iter().enumerate() {
             let rising = Vec4::from_array(plane).cmpge(Vec4::ZERO);
-            if volume.distance(index, Vec4::select(rising, self.high, self.low)) < 0.0 {
+            if volume.distance(index, Vec4::select(rising, self.high, self.low)) < -margin {
                 return Verdict::Outside;
             }
             let inside =

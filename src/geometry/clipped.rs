@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Blend, IndexData, Mesh, MeshData, PositionData, Primitive};
+use super::{Blend, IndexData, Mesh, MeshData, OwnedDoubles, PositionData, Primitive};
 use crate::error::{Error, Result};
 
 /// Vertices that one thread interpolates at least, so that small results wake no thread.
@@ -133,7 +133,7 @@ impl<const D: usize> Clipped<D> {
 
     /// The result as the input of another clip.
     pub fn as_mesh(&self) -> Mesh<'_, D> {
-        Mesh(self.0.mesh(D))
+        Mesh(self.0.singles(D))
     }
 
     /// Carries attributes over: `values` has `width` floats for each input vertex, and the result
@@ -154,6 +154,8 @@ pub(crate) struct ClippedData {
     pub primitive: Primitive,
     pub source_vertex_count: usize,
     pub positions: Vec<f32>,
+    /// If the mesh had them.
+    pub doubles: Option<OwnedDoubles>,
     pub indices: Vec<u32>,
     pub sources: Vec<u32>,
     pub kept: Vec<u32>,
@@ -162,7 +164,15 @@ pub(crate) struct ClippedData {
 }
 
 impl ClippedData {
-    pub fn mesh(&self, dimension: usize) -> MeshData<'_> {
+    /// A 3D result, in the precision that it was cut in.
+    pub fn mesh(&self) -> MeshData<'_> {
+        MeshData {
+            doubles: self.doubles.as_ref().map(OwnedDoubles::borrowed),
+            ..self.singles(3)
+        }
+    }
+
+    fn singles(&self, dimension: usize) -> MeshData<'_> {
         let points = PositionData::tight(&self.positions, dimension);
         MeshData::new(self.primitive, points, IndexData::U32(&self.indices))
     }

@@ -1,7 +1,6 @@
 //! Positions as a column for each coordinate, which is how vector instructions want them.
 
-use fearless_simd::{Level, f32x4, prelude::*};
-use glam::Vec4;
+use fearless_simd::{Level, prelude::*};
 
 use super::PositionData;
 use super::strict::{Strict, TINY};
@@ -23,12 +22,6 @@ pub(crate) fn level() -> Level {
         return level;
     }
     Level::new()
-}
-
-/// The same four floats, in a type that has integer masks to go with it.
-#[inline(always)]
-pub(crate) fn lanes<S: Simd>(simd: S, values: Vec4) -> f32x4<S> {
-    values.to_array().simd_into(simd)
 }
 
 pub(crate) struct Columns([[f32; BLOCK]; 4]);

@@ -4,10 +4,10 @@
 //! engine's draft into a tidy mesh.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{DVec3, DVec4, Vec3};
 use rayon::prelude::*;
 
-use super::{AHEAD, Blend, CLUSTER, Counts, Keep, MeshData};
+use super::{AHEAD, Blend, CLUSTER, Counts, Gauge, Keep, MeshData, shift};
 use crate::memory::prefetch;
 
 /// Which part of a mesh an engine is to return. The values are those of `PART_…` in `shaders/shared/params.wgsl`.
@@ -22,7 +22,7 @@ pub(crate) enum Part {
     Meeting = 3,
     /// The primitives that are wholly inside. Nothing is cut.
     Within = 4,
-    /// The primitives that are not wholly outside one plane. The GPU does not have this.
+    /// The primitives that are not wholly outside one plane. A GPU finds them as it does those within.
     Near = 5,
 }
 
@@ -64,6 +64,8 @@ pub(crate) struct Stretch {
     /// For each piece, the primitive that it was cut from.
     pub sources: Vec<u32>,
     pub vertices: Vec<NewVertex>,
+    /// For a mesh in doubles, the position of each of those.
+    pub doubles: Vec<[f64; 3]>,
 }
 
 impl Stretch {
@@ -83,11 +85,12 @@ impl Stretch {
         Some(&self.vertices[(corner as usize).checked_sub(vertex_count)?])
     }
 
-    /// Where a piece's corner is, in a 3D mesh.
-    pub fn position(&self, mesh: &MeshData<'_>, corner: u32) -> Vec3 {
-        match self.new_vertex(mesh.points.len, corner) {
-            Some(vertex) => Vec3::from_slice(&vertex.position),
-            None => mesh.points.at(corner).truncate(),
+    /// Where a piece's corner is, in the caller's coordinates.
+    pub fn position(&self, mesh: &MeshData<'_>, corner: u32) -> DVec3 {
+        match (corner as usize).checked_sub(mesh.points.len) {
+            Some(new) if mesh.doubles.is_some() => self.doubles[new].into(),
+            Some(new) => Vec3::from_slice(&self.vertices[new].position).as_dvec3(),
+            None => mesh.position(corner),
         }
     }
 
@@ -147,6 +150,7 @@ impl Stretch {
         self.pieces.clear();
         self.sources.clear();
         self.vertices.clear();
+        self.doubles.clear();
         any
     }
 
@@ -163,6 +167,27 @@ impl Stretch {
         prefetch(&self.vertices, self.vertices.len() + 32);
         self.vertices.push(vertex);
         (vertex_count + self.vertices.len() - 1) as u32
+    }
+
+    /// As [`add_vertex`](Self::add_vertex), for a mesh of either precision. `planes` made the vertex.
+    pub fn add_exact_vertex(
+        &mut self,
+        gauge: &Gauge<'_>,
+        position: DVec4,
+        planes: u32,
+        blend: Blend,
+    ) -> u32 {
+        let snapped = gauge.snap(position, planes);
+        let position = match &gauge.mesh.doubles {
+            None => snapped.as_vec4().into(),
+            Some(doubles) => {
+                self.doubles.push(snapped.truncate().into());
+                // An edge's two cuts can be equal as singles. Their first planes keep the weld from joining them.
+                let [x, y, z] = shift(snapped.truncate(), doubles.origin);
+                [x, y, z, planes.trailing_zeros() as f32]
+            }
+        };
+        self.add_vertex(gauge.mesh.points.len, NewVertex { position, blend })
     }
 }
 
@@ -188,6 +213,7 @@ impl Draft {
         let take = |stretch: &mut Stretch| {
             let mut sides = [(); 2].map(|()| Stretch {
                 vertices: stretch.vertices.clone(),
+                doubles: stretch.doubles.clone(),
                 ..Stretch::default()
             });
             for source in stretch.whole_sources() {
@@ -229,13 +255,14 @@ impl Draft {
         self
     }
 
+    /// The clusters that have whole primitives, in order. One may come more than once.
+    pub fn runs(&self) -> impl Iterator<Item = &Run> {
+        self.stretches.iter().flat_map(|stretch| &stretch.whole)
+    }
+
     /// The primitives among `sorted` that are kept whole.
     pub fn whole_among(&self, sorted: &[u32]) -> Vec<u32> {
-        let mut runs = self
-            .stretches
-            .iter()
-            .flat_map(|stretch| &stretch.whole)
-            .peekable();
+        let mut runs = self.runs().peekable();
         let is_whole = |&primitive: &u32| {
             let (cluster, member) = (primitive / CLUSTER as u32, primitive % CLUSTER as u32);
             while runs.next_if(|run| run.cluster < cluster).is_some() {}

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{BoundsTree, CLUSTER, IndexData, Indices, PositionData, Positions};
+use glam::{DVec3, DVec4};
+
+use super::{BoundsTree, CLUSTER, Doubles, IndexData, Indices, PositionData, Positions, Precision};
 use crate::error::{Error, Result};
 
 /// What a mesh is made of.
@@ -155,6 +157,8 @@ impl<'a, const D: usize> Mesh<'a, D> {
 pub(crate) struct MeshData<'a> {
     pub primitive: Primitive,
     pub points: PositionData<'a>,
+    /// If it has these, they are what is cut, and `points` serve only to find what needs cutting.
+    pub doubles: Option<Doubles<'a>>,
     pub indices: IndexData<'a>,
     pub tree: Option<Arc<BoundsTree>>,
 }
@@ -164,8 +168,39 @@ impl<'a> MeshData<'a> {
         Self {
             primitive,
             points,
+            doubles: None,
             indices,
             tree: None,
+        }
+    }
+
+    pub fn precision(&self) -> Precision {
+        match self.doubles {
+            Some(_) => Precision::Double,
+            None => Precision::Single,
+        }
+    }
+
+    /// Where the zero of `points` lies in the caller's coordinates.
+    pub fn origin(&self) -> DVec3 {
+        self.doubles.map_or(DVec3::ZERO, |doubles| doubles.origin)
+    }
+
+    /// A vertex that is known to exist, in the caller's coordinates and with all of its bits.
+    #[inline(always)]
+    pub fn position(&self, vertex: u32) -> DVec3 {
+        match &self.doubles {
+            Some(doubles) => doubles.world[vertex as usize].into(),
+            None => self.points.at(vertex).truncate().as_dvec3(),
+        }
+    }
+
+    /// The same with its `w`.
+    #[inline(always)]
+    pub fn point(&self, vertex: u32) -> DVec4 {
+        match &self.doubles {
+            Some(doubles) => doubles.at(vertex),
+            None => self.points.at(vertex).as_dvec4(),
         }
     }
 

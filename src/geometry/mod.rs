@@ -6,9 +6,12 @@ mod bounds;
 mod clipped;
 pub(crate) mod columns;
 mod descent;
+mod doubles;
 mod draft;
 mod extent;
+mod float;
 mod frustum;
+mod gauge;
 mod indices;
 mod measure;
 mod mesh;
@@ -17,9 +20,11 @@ mod outcode;
 mod plane;
 mod polygons;
 mod positions;
+mod reach;
 mod rounded;
 mod shifted;
 pub(crate) mod strict;
+mod survey;
 mod tree;
 mod volume;
 
@@ -39,16 +44,22 @@ pub use volume::Volume;
 
 pub(crate) use bounds::{Bounds, Verdict};
 pub(crate) use clipped::ClippedData;
+pub(crate) use doubles::{Doubles, OwnedDoubles, shift};
 pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, row_of, set_bits};
 pub(crate) use extent::Extent;
+pub(crate) use float::{Float, Precision, Vector};
+pub(crate) use gauge::Gauge;
 pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members};
-pub(crate) use measure::{direction, distance_to_segment, nearest_on_segment, position_key};
+pub(crate) use measure::{INFINITE_VALUE, bounded, direction, distance_to_segment, position_key};
 pub(crate) use mesh::MeshData;
 pub(crate) use morton::LEAST_TO_SORT;
 pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
 pub(crate) use positions::{PositionData, check_stride};
+pub(crate) use reach::{Reaches, tolerance};
 pub(crate) use rounded::RoundedVolume;
 #[cfg(feature = "formats")]
 pub(crate) use shifted::COARSE;
+#[cfg(feature = "formats")]
 pub(crate) use shifted::unshift;
+pub(crate) use survey::Survey;
 pub(crate) use tree::{BoundsTree, Touched, Wanted};

@@ -4,9 +4,9 @@ use std::mem::offset_of;
 
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{Level, dispatch, prelude::*, u32x4};
-use glam::{DVec4, Mat4, Vec4};
+use glam::{DVec4, Vec4};
 
-use super::columns::lanes;
+use super::float::lanes;
 use super::strict::{Strict, product, sum};
 use super::{Plane, set_bits};
 
@@ -32,9 +32,6 @@ pub(crate) struct RoundedVolume {
     pub low_planes: [u32; 4],
     /// The outcode bits of the planes that set `high`.
     pub high_planes: [u32; 4],
-    /// A distance of at most this size counts as zero. Only a capped cut has a thickness.
-    pub thickness: f32,
-    padding: [u32; 3],
     /// Zeros past `plane_count`, which keep everything.
     pub planes: [[f32; 4]; 32],
 }
@@ -44,7 +41,7 @@ impl RoundedVolume {
         let mut rounded = Self::zeroed();
         rounded.plane_count = planes.len() as u32;
         for (index, plane) in planes.iter().enumerate() {
-            rounded.planes[index] = round(plane.vector());
+            rounded.planes[index] = scaled(plane.vector()).as_vec4().flushed().to_array();
             rounded.note_bound(index);
         }
         let bounded = |axis: usize| {
@@ -69,67 +66,25 @@ impl RoundedVolume {
     ///
     /// The two can differ only in a product below 2⁻¹²⁵. A sum forgets a term that is 2²⁶ times
     /// smaller than itself, so after three sums they can still differ only below 2⁻⁴⁷.
-    const CLEAR_OF_TINY: f32 = 1.0 / (1u64 << 46) as f32;
-
-    /// A plain distance that is larger than this in size is the true one.
-    #[inline(always)]
-    pub fn doubtful_up_to(&self) -> f32 {
-        if self.thickness > Self::CLEAR_OF_TINY {
-            self.thickness
-        } else {
-            Self::CLEAR_OF_TINY
-        }
-    }
+    pub const CLEAR_OF_TINY: f32 = 1.0 / (1u64 << 46) as f32;
 
     /// The distance that decides every side, on every engine: `a·x + (b·y + (c·z + d·w))` in
-    /// [strict](super::strict) arithmetic, or zero within the thickness. The point's `w` must be
-    /// flushed already.
+    /// [strict](super::strict) arithmetic. The point's `w` must be flushed already.
     #[inline(always)]
     pub fn distance(&self, plane: usize, point: Vec4) -> f32 {
         let [a, b, c, d] = self.planes[plane];
         let plain = a * point.x + (b * point.y + (c * point.z + d * point.w));
-        if plain.abs() <= self.doubtful_up_to() {
+        if plain.abs() <= Self::CLEAR_OF_TINY {
             self.distance_near_zero(plane, point)
         } else {
             plain
         }
     }
 
-    /// The same for four points, whose x, y, z and w are the columns of `points`.
-    #[inline(always)]
-    pub fn distances(&self, plane: usize, points: &Mat4) -> Vec4 {
-        let [a, b, c, d] = self.planes[plane];
-        let plain =
-            a * points.x_axis + (b * points.y_axis + (c * points.z_axis + d * points.w_axis));
-        if plain.abs().cmple(Vec4::splat(self.doubtful_up_to())).any() {
-            self.distances_near_zero(plane, *points)
-        } else {
-            plain
-        }
-    }
-
-    #[cold]
-    fn distances_near_zero(&self, plane: usize, points: Mat4) -> Vec4 {
-        [0, 1, 2, 3]
-            .map(|point| self.distance(plane, points.row(point)))
-            .into()
-    }
-
     #[cold]
     fn distance_near_zero(&self, plane: usize, point: Vec4) -> f32 {
         let [x, y, z, w] = product(self.planes[plane].into(), point).to_array();
-        let distance = sum(x, sum(y, sum(z, w)));
-        if distance.abs() <= self.thickness {
-            0.0
-        } else {
-            distance
-        }
-    }
-
-    /// Makes every point within about `reach` of a plane, on each axis, count as on it.
-    pub fn thicken(&mut self, reach: f32) {
-        let size = |&[a, b, c, _]: &[f32; 4]| a.abs() + b.abs() + c.abs();
-        self.thickness = product(reach, self.planes().iter().map(size).fold(0.0, f32::max));
+        sum(x, sum(y, sum(z, w)))
     }
 
     /// The outcode of a finite point.
@@ -219,16 +174,16 @@ impl RoundedVolume {
     }
 }
 
-fn only_axis(plane: DVec4) -> Option<usize> {
+pub(super) fn only_axis(plane: DVec4) -> Option<usize> {
     let mut axes = (0..3).filter(|&axis| plane[axis] != 0.0);
     axes.next().filter(|_| axes.next().is_none())
 }
 
-/// Scales a plane to [`NORMAL_SIZE`] and rounds it.
+/// Scales a plane to [`NORMAL_SIZE`].
 ///
 /// An axis-aligned plane gets a power of two for its normal, so that its sides are exact. Any
 /// other is scaled by a power of two, so that coefficients which f32 can hold stay as they are.
-fn round(plane: DVec4) -> [f32; 4] {
+pub(super) fn scaled(plane: DVec4) -> DVec4 {
     let largest = plane.truncate().abs().max_element();
     let divisor = if largest == 0.0 {
         plane.w.abs()
@@ -239,7 +194,7 @@ fn round(plane: DVec4) -> [f32; 4] {
     };
     let mut scaled = plane / divisor * NORMAL_SIZE;
     scaled.w = scaled.w.clamp(-LARGEST_OFFSET, LARGEST_OFFSET);
-    scaled.as_vec4().flushed().to_array()
+    scaled
 }
 
 /// The least power of two that is not below `size`, within the normal numbers. It is found from the

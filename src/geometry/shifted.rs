@@ -6,7 +6,7 @@ use glam::{DMat4, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::columns::TASK;
-use super::{Arrays, Blend, Volume};
+use super::{Arrays, Blend, Volume, shift};
 use crate::error::{Error, Result};
 use crate::memory::ask_for_huge_pages;
 
@@ -17,8 +17,11 @@ const FAR: f64 = 16.0;
 /// From here on, singles are more than a hundredth apart: too coarse for a survey in metres.
 pub(crate) const COARSE: f64 = 131_072.0;
 
-/// Positions in f64, and a copy in f32 to clip. If they are far from zero, as map coordinates are, the copy is
-/// relative to an origin near them.
+/// Positions in f64, and a copy in f32 for the engines. If they are far from zero, as map coordinates are, the copy
+/// is relative to an origin near them.
+///
+/// Make a [`Source`](crate::Source) of it, and a job cuts the doubles themselves. The shorthands take only the copy,
+/// so their new vertices are right to about seven digits of the mesh's size:
 ///
 /// ```
 /// use outcode::{Arrays, Clipper, Indices, Keep, Mesh, Plane, Shifted};
@@ -42,7 +45,7 @@ impl<'a> Shifted<'a> {
     /// Chooses the origin, and makes the copy.
     pub fn new(world: &'a [[f64; 3]]) -> Self {
         let origin = choose_origin(world);
-        let shift = |&position| (DVec3::from(position) - origin).as_vec3().to_array();
+        let shift = |&position: &[f64; 3]| shift(position.into(), origin);
         let mut local = Vec::with_capacity(world.len());
         ask_for_huge_pages(local.spare_capacity_mut());
         local.par_extend(world.par_iter().with_min_len(TASK).map(shift));
@@ -89,6 +92,9 @@ impl<'a> Shifted<'a> {
                 "the result was clipped from other positions".into(),
             ));
         }
+        if let Some(doubles) = &result.doubles {
+            return Ok(doubles.clone());
+        }
         let (new, mut world) = (&result.positions[kept.len()..], Vec::new());
         let (on_surface, on_caps) = new.split_at(new.len().saturating_sub(result.cap_vertex_count));
         world.reserve_exact(result.positions.len());
@@ -111,7 +117,7 @@ impl<'a> Shifted<'a> {
         world.par_extend(new.map(|(&position, blend)| self.widen(position, blend)));
     }
 
-    /// A new vertex in doubles. If one of its f32 coordinates equals a source vertex's, it takes that
+    /// A new vertex of a cut in singles, as doubles. If one of its f32 coordinates equals a source vertex's, it takes that
     /// vertex's double, so that a level face stays level. If several match it takes the least, so that the
     /// result does not depend on their order.
     pub(crate) fn widen(&self, position: [f32; 3], blend: &Blend) -> [f64; 3] {

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::{Bounds, CLUSTER, Extent, MeshData, Verdict, members, morton, set_bits};
+use super::{Bounds, CLUSTER, MeshData, Verdict, members, morton, set_bits};
 
 /// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
 const CLUSTERS_PER_TASK: usize = 512;
@@ -18,8 +18,8 @@ pub(crate) struct BoundsTree {
     order: Option<Vec<u32>>,
     /// The clusters first, and last a level of 32 or fewer.
     levels: Vec<Vec<Bounds>>,
-    /// Found by the first cut that needs it.
-    pub extent: OnceLock<Extent>,
+    /// Those of the mesh's [`Extent`](super::Extent), found by the first cut that needs them.
+    pub corners: OnceLock<[Vec3; 2]>,
 }
 
 /// What the boxes tell about one cluster of the input. A member that is in neither mask is outside.
@@ -71,7 +71,7 @@ impl BoundsTree {
         Self {
             order,
             levels: std::iter::successors(Some(clusters), parents).collect(),
-            extent: OnceLock::new(),
+            corners: OnceLock::new(),
         }
     }
 

@@ -3,12 +3,12 @@
 use glam::{DMat4, DQuat, DVec3, Mat4, Vec3, Vec4};
 
 use super::strict::{Strict, product, sum};
-use super::{Bounds, Extent, Frustum, Outcode, Overlap, Plane, RoundedVolume};
+use super::{Bounds, Frustum, Outcode, Overlap, Plane, RoundedVolume};
 use crate::error::{Error, Result};
 
 /// A convex region: what up to 32 planes all keep. It may be unbounded or empty.
 ///
-/// Planes are held in f64, and rounded to f32 once, after any [transform](Self::pulled_back).
+/// Planes are held in f64. For a mesh in singles they are rounded to f32 once, after any [transform](Self::pulled_back).
 ///
 /// ```
 /// use outcode::{Plane, Volume};
@@ -170,11 +170,13 @@ impl Volume {
         Plane::POSITIVE_W.into()
     }
 
-    /// The same volume for a capped cut of a mesh with this extent.
-    pub(crate) fn thickened(&self, extent: &Extent) -> Self {
-        let mut thickened = self.clone();
-        thickened.rounded.thicken(extent.on_plane);
-        thickened
+    /// The same volume for the engines, with each plane's distances raised by `margin`.
+    pub(super) fn grown(&self, margin: f32) -> Self {
+        let mut grown = self.clone();
+        for plane in &mut grown.rounded.planes[..self.planes.len()] {
+            plane[3] += margin;
+        }
+        grown
     }
 
     fn from_vectors(vectors: impl IntoIterator<Item = glam::DVec4>) -> Result<Self> {

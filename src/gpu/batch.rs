@@ -91,20 +91,28 @@ impl Batch {
         }
     }
 
-    /// For each volume, a draft of each part.
+    /// A *pass* is a part to find of each of some volumes, and all passes have as many. For each place in those
+    /// lists, this returns a draft of each pass.
     pub async fn drafts(
         &mut self,
         mesh: &MeshData<'_>,
-        volumes: &[Volume],
-        parts: &[Part],
+        passes: &[(Part, &[Volume])],
         waiting: Waiting,
     ) -> Result<Vec<Vec<Draft>>> {
-        let mut gathered = vec![vec![Gathered::default(); parts.len()]; volumes.len()];
-        let mut to_do = self.portions(mesh.len(), volumes.len());
+        let volumes = passes.first().map_or(0, |(_, volumes)| volumes.len());
+        let mut gathered = vec![vec![Gathered::default(); passes.len()]; volumes];
+        let mut to_do = self.portions(mesh.len(), volumes);
         while let Some(portion) = to_do.pop() {
-            let volumes = &volumes[portion.volumes.clone()];
+            let own = passes
+                .iter()
+                .map(|&(part, volumes)| (part, &volumes[portion.volumes.clone()]));
             let done = self
-                .run(mesh, portion.primitives.clone(), volumes, parts, waiting)
+                .run(
+                    mesh,
+                    portion.primitives.clone(),
+                    &Vec::from_iter(own),
+                    waiting,
+                )
                 .await;
             match (done, portion.halves()) {
                 (Ok(done), _) => {
@@ -162,27 +170,31 @@ impl Batch {
             .collect()
     }
 
-    /// For each part, what each volume leaves of these primitives.
+    /// For each pass, what each volume leaves of these primitives.
     async fn run(
         &mut self,
         mesh: &MeshData<'_>,
         primitives: Range<usize>,
-        volumes: &[Volume],
-        parts: &[Part],
+        passes: &[(Part, &[Volume])],
         waiting: Waiting,
     ) -> Result<Vec<Vec<Gathered>>> {
         let count = primitives.len();
         let mut chunk = self
             .uploader
             .upload(&self.clipper.context, mesh, primitives)?;
-        if volumes.len() > 1 {
+        if passes.iter().any(|(_, volumes)| volumes.len() > 1) {
             self.submit(|batch, encoder| batch.clipper.prepare(encoder, &mut chunk.mesh))?;
         }
         let output = self.output_for(mesh.primitive, count)?;
         let mut done = Vec::new();
-        for &part in parts {
+        for &(part, volumes) in passes {
+            let kernels = if part == Part::Near {
+                Part::Within
+            } else {
+                part
+            };
             let report = self
-                .clip_until_it_fits(&chunk, volumes, part, output, waiting)
+                .clip_until_it_fits(&chunk, volumes, kernels, output, waiting)
                 .await?;
             let download = Download::new(&self.outputs[output], &chunk, &report)?;
             let readback = self.submit(|batch, encoder| batch.read(encoder, &download.spans))?;

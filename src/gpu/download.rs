@@ -132,17 +132,25 @@ impl Download {
             for (job, tally) in (first..).zip(&tallies[first..end]) {
                 target.cut += u64::from(tally.crossing.count_ones());
                 let first_cluster = chunk.first_primitive / CLUSTER;
+                let whole = tally.whole
+                    | if part == Part::Near {
+                        tally.crossing
+                    } else {
+                        0
+                    };
                 match dealt.as_chunks::<{ CLUSTER as usize }>().0.get(job) {
                     _ if part == Part::Rim => {}
-                    Some(sources) => set_bits(tally.whole)
-                        .map(|member| sources[member])
-                        .for_each(|source| {
-                            stretch.keep_whole(
-                                first_cluster + source / CLUSTER,
-                                1 << (source % CLUSTER),
-                            );
-                        }),
-                    None => stretch.keep_whole(first_cluster + cluster_of(job), tally.whole),
+                    Some(sources) => {
+                        set_bits(whole)
+                            .map(|member| sources[member])
+                            .for_each(|source| {
+                                stretch.keep_whole(
+                                    first_cluster + source / CLUSTER,
+                                    1 << (source % CLUSTER),
+                                );
+                            })
+                    }
+                    None => stretch.keep_whole(first_cluster + cluster_of(job), whole),
                 }
             }
 
@@ -181,8 +189,9 @@ impl Download {
         let stretches = gathered.iter().flat_map(|volume| &volume.stretches);
         let whole: usize = stretches.map(Stretch::whole_count).sum();
         let cut: u64 = gathered.iter().map(|volume| volume.cut).sum();
+        let near = if part == Part::Near { cut } else { 0 };
         let adds_up = cut == u64::from(self.counters.items)
-            && (part == Part::Meeting || whole == self.counters.accepted as usize);
+            && (part == Part::Meeting || whole as u64 == u64::from(self.counters.accepted) + near);
         ensure(adds_up, "marks that do not add up to its counts")?;
         Ok(gathered)
     }

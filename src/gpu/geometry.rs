@@ -13,6 +13,7 @@ use super::stage::Binding;
 use super::variant::Variant;
 use super::vetting::nonsense;
 use crate::error::{Error, Result};
+use crate::geometry::INFINITE_VALUE;
 use crate::geometry::check_stride;
 
 #[derive(Clone, Debug)]
@@ -107,6 +108,10 @@ impl Geometry {
             position_offset: skipped / 4 + offset,
             position_stride: stride,
             w_shift: mesh.value.map_or(0, |value| value.wrapping_sub(offset + 3)),
+            infinite_w: mesh
+                .value
+                .map_or(f32::INFINITY, |_| INFINITE_VALUE)
+                .to_bits(),
             is_chained: mesh.earlier_state.is_some().into(),
             rim_hub: NONE,
             groups_start: CLUSTER * groups,

@@ -24,6 +24,7 @@ pub(super) struct Params {
     pub position_offset: u32,
     pub position_stride: u32,
     pub w_shift: u32,
+    pub infinite_w: u32,
     pub is_chained: u32,
 
     pub pair_count: u32,
@@ -79,6 +80,7 @@ pub(super) struct Params {
     pub target_is_apart: u32,
 
     pub zero: u32,
+    pub padding: [u32; 3],
 }
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]

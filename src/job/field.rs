@@ -1,20 +1,18 @@
 //! Regions that are told by a value at each vertex.
 
-use std::borrow::Cow;
-
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
 
-use super::source::Source;
+use super::source::{Key, Source};
 use crate::error::{Error, Result};
-use crate::geometry::{Blend, ClippedData, Plane};
+use crate::geometry::{Blend, ClippedData, Draft, MeshData, Plane, bounded, shift};
 use crate::values::check_count;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// A [region](crate::Region) that is told by a value at each vertex, in the source's own coordinates.
 ///
-/// It is worked out at the vertices alone, so its border is only as fine as the mesh.
+/// It is worked out at the vertices alone, so its border is only as fine as the mesh. An infinite value counts as
+/// ±10³⁷, and a primitive with a NaN is dropped.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Field {
@@ -27,8 +25,20 @@ pub enum Field {
     /// Where it is at most this.
     AtMost(String, f64),
     /// Where values of your own, one for each vertex, are zero or more.
-    Values(Vec<f32>),
+    Values(Vec<f64>),
 }
+
+/// A limit on one of a source's properties.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Level {
+    pub key: Key,
+    pub limit: f64,
+    /// 1 if what is above the limit is inside, and −1 if what is below is.
+    pub sign: f64,
+}
+
+/// A value that is not negative inside, for each vertex.
+pub(super) type Values<'a> = Box<dyn Fn(u32) -> f64 + Sync + 'a>;
 
 impl Field {
     /// The part of it that planes can tell.
@@ -44,101 +54,134 @@ impl Field {
         })
     }
 
-    /// A value that is not negative inside, for each vertex of the source, or of what earlier cuts have left of it.
-    pub(super) fn values(
-        &self,
-        source: &Source<'_>,
-        left: Option<&ClippedData>,
-    ) -> Result<Cow<'_, [f32]>> {
+    fn as_limit(&self) -> Option<(&str, f64, f64)> {
+        match self {
+            Self::AtLeast(name, limit) => Some((name, *limit, 1.0)),
+            Self::AtMost(name, limit) => Some((name, *limit, -1.0)),
+            _ => None,
+        }
+    }
+
+    /// The axis, the limit and the sign, if it is a limit on a coordinate.
+    fn on_axis(&self) -> Option<(usize, f64, f64)> {
+        let (name, limit, sign) = self.as_limit()?;
+        Some((AXES.iter().position(|&axis| axis == name)?, limit, sign))
+    }
+
+    /// If it is a limit on a property that the source has.
+    pub(super) fn level(&self, source: &Source<'_>) -> Option<Level> {
+        let ((name, limit, sign), all) = self.as_limit().zip(source.properties)?;
+        let key = all.find(name).filter(|_| self.on_axis().is_none())?;
+        // A stored 0.1 must meet a limit of 0.1, though as doubles they differ.
+        let limit = match all.is_single(key) {
+            true => f64::from(bounded(limit) as f32),
+            false => limit,
+        };
+        Some(Level { key, limit, sign })
+    }
+
+    /// For the vertices of the source, or of what earlier cuts have left of it.
+    pub(super) fn values<'a>(
+        &'a self,
+        source: &'a Source<'_>,
+        left: Option<&'a ClippedData>,
+    ) -> Result<Values<'a>> {
         let vertices = Vertices { source, left };
-        let (name, limit, sign) = match *self {
+        if let Some((axis, limit, sign)) = self.on_axis() {
+            return Ok(vertices.by_position(move |point| sign * (point[axis] - limit)));
+        } else if let Some((Level { key, limit, sign }, all)) =
+            self.level(source).zip(source.properties)
+        {
+            return Ok(vertices.each(
+                move |vertex| sign * (all.at(key, vertex) - limit),
+                move |_, blend| sign * (all.mixed(key, blend) - limit),
+            ));
+        }
+        Ok(match *self {
             Self::Sphere(centre, radius) => {
-                return Ok(vertices.by_position(|point| radius - centre.distance(point)));
+                vertices.by_position(move |point| radius - centre.distance(point))
             }
             Self::Cylinder([from, to], radius) => {
                 let along = (to - from).normalize();
-                return Ok(
-                    vertices.by_position(|point| radius - (point - from).cross(along).length())
-                );
+                vertices.by_position(move |point| radius - (point - from).cross(along).length())
             }
             Self::Values(ref values) => {
-                check_count(values, source.points.len)?;
-                let at = |vertex: u32| values[vertex as usize];
-                let mixed = |_, blend: &Blend| blend.mix(blend.vertices.map(at));
-                return Ok(left.map_or(values.into(), |_| vertices.each(at, mixed)));
+                check_count(values.len(), source.points.len)?;
+                let at = |vertex: usize| bounded(values[vertex]);
+                vertices.each(
+                    move |vertex| at(vertex as usize),
+                    move |_, blend| blend.linear(at),
+                )
             }
-            Self::AtLeast(ref name, limit) => (name, limit, 1.0),
-            Self::AtMost(ref name, limit) => (name, limit, -1.0),
+            Self::AtLeast(ref name, _) | Self::AtMost(ref name, _) => {
+                let own = source.properties.into_iter().flat_map(|all| all.names());
+                return Err(Error::NoProperty {
+                    name: name.clone(),
+                    known: AXES.map(String::from).into_iter().chain(own).collect(),
+                });
+            }
+        })
+    }
+
+    /// If it is a limit on a coordinate, moves the new vertices of its cut through `mesh` exactly onto that.
+    pub(super) fn snap(&self, mesh: &MeshData<'_>, draft: &mut Draft) {
+        let Some((axis, limit, _)) = self.on_axis() else {
+            return;
         };
-        if let Some(axis) = AXES.iter().position(|axis| axis == name) {
-            return Ok(vertices.by_position(|point| sign * (point[axis] - limit)));
+        let single = shift(DVec3::splat(limit + 0.0), mesh.origin())[axis];
+        for stretch in &mut draft.stretches {
+            stretch
+                .vertices
+                .iter_mut()
+                .for_each(|vertex| vertex.position[axis] = single);
+            stretch
+                .doubles
+                .iter_mut()
+                .for_each(|position| position[axis] = limit + 0.0);
         }
-        let Some((all, key)) = source
-            .properties
-            .and_then(|all| Some((all, all.find(name)?)))
-        else {
-            let own = source.properties.into_iter().flat_map(|all| all.names());
-            return Err(Error::NoProperty {
-                name: name.clone(),
-                known: AXES.map(String::from).into_iter().chain(own).collect(),
-            });
-        };
-        // A stored 0.1 must meet a limit of 0.1, though as doubles they differ.
-        let limit = if all.is_single(key) {
-            saturated(limit).into()
-        } else {
-            limit
-        };
-        let side = |value: f64| saturated(sign * (value - limit));
-        Ok(vertices.each(
-            |vertex| side(all.at(key, vertex)),
-            |_, blend| side(all.mixed(key, blend)),
-        ))
     }
 }
 
 /// The vertices that a field is worked out at.
+#[derive(Clone, Copy)]
 struct Vertices<'a> {
     source: &'a Source<'a>,
     left: Option<&'a ClippedData>,
 }
 
-impl Vertices<'_> {
-    /// `old` takes one of the source's vertices, and `new` the position and the blend of one that a cut made.
+impl<'a> Vertices<'a> {
+    /// `old` takes one of the source's vertices, and `new` the number and the blend of one that a cut made.
     fn each(
-        &self,
-        old: impl Fn(u32) -> f32 + Sync,
-        new: impl Fn([f32; 3], &Blend) -> f32 + Sync,
-    ) -> Cow<'static, [f32]> {
+        self,
+        old: impl Fn(u32) -> f64 + Sync + 'a,
+        new: impl Fn(usize, &Blend) -> f64 + Sync + 'a,
+    ) -> Values<'a> {
         let Some(left) = self.left else {
-            let all = (0..self.source.points.len as u32).into_par_iter();
-            return all.map(&old).collect::<Vec<_>>().into();
+            return Box::new(old);
         };
-        let made = left.positions.as_chunks().0[left.kept.len()..].par_iter();
-        let made = made
-            .zip(&left.blends)
-            .map(|(&position, blend)| new(position, blend));
-        let kept = left.kept.par_iter().map(|&vertex| old(vertex));
-        kept.chain(made).collect::<Vec<_>>().into()
+        Box::new(move |vertex| match left.kept.get(vertex as usize) {
+            Some(&original) => old(original),
+            None => new(
+                vertex as usize,
+                &left.blends[vertex as usize - left.kept.len()],
+            ),
+        })
     }
 
-    fn by_position(&self, value: impl Fn(DVec3) -> f64 + Sync) -> Cow<'static, [f32]> {
-        let widened = |position, blend: &Blend| match &self.source.doubles {
-            Some(doubles) => doubles.widen(position, blend).into(),
-            None => Vec3::from(position).as_dvec3(),
+    fn by_position(self, value: impl Fn(DVec3) -> f64 + Copy + Sync + 'a) -> Values<'a> {
+        let Self { source, left } = self;
+        let made = move |vertex: usize, blend: &Blend| {
+            let left = left.expect("only a cut makes vertices");
+            let single = left.positions.as_chunks().0[vertex];
+            match (&left.doubles, &source.shifted) {
+                (Some(doubles), _) => doubles.world[vertex].into(),
+                (None, Some(shifted)) => shifted.widen(single, blend).into(),
+                (None, None) => Vec3::from(single).as_dvec3(),
+            }
         };
         self.each(
-            |vertex| saturated(value(self.source.position(vertex))),
-            |position, blend| saturated(value(widened(position, blend))),
+            move |vertex| value(source.position(vertex)),
+            move |vertex, blend| value(made(vertex, blend)),
         )
-    }
-}
-
-/// A finite value stays finite.
-fn saturated(value: f64) -> f32 {
-    if value.is_finite() {
-        (value as f32).clamp(f32::MIN, f32::MAX)
-    } else {
-        f32::NAN
     }
 }

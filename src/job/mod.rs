@@ -18,4 +18,7 @@ pub use region::Region;
 pub use source::Source;
 
 #[cfg(feature = "formats")]
-pub(crate) use source::Properties;
+pub(crate) use {
+    field::Level,
+    source::{Key, Properties},
+};

@@ -1,9 +1,10 @@
 //! One result of a job.
 
+use super::field::Level;
 use super::plan::CapMaterial;
 use super::source::Source;
 use crate::error::Result;
-use crate::geometry::{Arrays, Clipped, Primitive};
+use crate::geometry::{Arrays, Clipped, Keep, Primitive};
 use crate::solid::{Caps, Solid};
 
 /// One result of a [`Job`](crate::Job). However many cuts made it, its sources and blends name the primitives and
@@ -17,6 +18,11 @@ pub struct Part {
     pub(crate) caps: Option<(Caps, CapMaterial)>,
     /// Whether its job has a grid or many regions.
     pub(crate) is_one_of_many: bool,
+    /// Which side of its region it is, and the region's limits on properties.
+    pub(crate) keep: Keep,
+    pub(crate) levels: Vec<Level>,
+    /// For each kind, how many of the primitives that were dropped have a finite position.
+    pub(super) without_value: [u64; 3],
 }
 
 impl Part {
@@ -32,7 +38,8 @@ impl Part {
     }
 
     /// What is left of each of the source's kinds of primitive, with its counts. A tile lacks the kinds that
-    /// it has nothing of. If the source is in doubles, the positions are among its [shifted](crate::Shifted) ones.
+    /// it has nothing of. If the source is in doubles, the positions are among its [shifted](crate::Shifted) ones,
+    /// and [`into_arrays`](Self::into_arrays) gives the doubles.
     pub fn surfaces(&self) -> &[Clipped] {
         &self.surfaces
     }
@@ -42,8 +49,8 @@ impl Part {
         self.caps.as_ref().map(|(caps, _)| caps)
     }
 
-    /// How many of the source's primitives, of the kinds that it has, were left out for a position or a value that
-    /// is not finite.
+    /// How many of the source's primitives, of the kinds that it has, were left out for a position that is not
+    /// finite, or a value that is not a number.
     pub fn dropped(&self) -> u64 {
         self.surfaces
             .iter()
@@ -59,12 +66,23 @@ impl Part {
 
     /// A line for each thing that it lacks: primitives that were dropped, and caps.
     pub fn warnings(&self) -> Vec<String> {
-        let dropped = self.surfaces.iter().map(|surface| {
-            let kind = ["points", "lines", "triangles"][surface.primitive().corners() - 1];
-            (
-                format!("{kind} dropped for a position that is not finite"),
-                surface.counts().dropped,
-            )
+        let dropped = self.surfaces.iter().flat_map(|surface| {
+            let kind = surface.primitive() as usize;
+            let (name, without_value) = (
+                ["points", "lines", "triangles"][kind],
+                self.without_value[kind],
+            );
+            let without_position = surface.counts().dropped.saturating_sub(without_value);
+            [
+                (
+                    format!("{name} dropped for a position that is not finite"),
+                    without_position,
+                ),
+                (
+                    format!("{name} dropped for a value that is not a number"),
+                    without_value,
+                ),
+            ]
         });
         let open = "outlines left without a cap, because the mesh is not closed there";
         let all = dropped.chain([(open.into(), self.unclosed() as u64)]);
@@ -83,6 +101,16 @@ impl Part {
             None => Ok(solid.surface.into()),
         };
         self.into_solids().map(arrays).collect()
+    }
+
+    /// The same part with nothing in it.
+    pub(super) fn emptied(&self) -> Self {
+        Self {
+            surfaces: Vec::new(),
+            caps: None,
+            levels: self.levels.clone(),
+            ..*self
+        }
     }
 
     /// Adds one kind. Its caps count only if there is a material for them.

@@ -1,6 +1,7 @@
 //! What a job cuts by.
 
-use super::field::Field;
+use super::field::{Field, Level};
+use super::source::Source;
 use crate::error::Result;
 use crate::geometry::{Plane, Volume};
 
@@ -28,6 +29,12 @@ impl Region {
         self.planes.append(&mut other.planes);
         self.fields.append(&mut other.fields);
         self
+    }
+
+    /// Its limits on the source's properties.
+    pub(super) fn levels(&self, source: &Source<'_>) -> Vec<Level> {
+        let levels = self.fields.iter().filter_map(|field| field.level(source));
+        levels.collect()
     }
 
     /// The part of it that planes can tell.

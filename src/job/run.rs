@@ -1,5 +1,6 @@
 //! Runs a job: cuts each kind of primitive by each region, and then dices what that leaves.
 
+use std::cell::LazyCell;
 use std::iter::Peekable;
 
 use pollster::block_on;
@@ -56,26 +57,25 @@ impl Clipper {
                 "a cut by a field is not flat, so it cannot be capped".into(),
             ));
         }
-        let local = |region: &Region| source.local(&region.volume()?);
-        let volumes = job.regions.iter().map(local).collect::<Result<Vec<_>>>()?;
-        let Some(grid) = job
-            .grid
-            .as_ref()
-            .map(|grid| grid.seen_from(source.origin()))
-        else {
+        let volumes = job
+            .regions
+            .iter()
+            .map(Region::volume)
+            .collect::<Result<Vec<_>>>()?;
+        let Some(grid) = job.grid.clone() else {
             return Ok(Box::new(
                 self.cut(source, job, &volumes)?.into_iter().map(Ok),
             ));
         };
         if job.regions == [Region::default()] && job.sides() == [Keep::Inside] {
             let whole = |mesh: &MeshData<'a>| (Whole::Mesh(mesh.clone()), caps_of(job, mesh));
-            return Ok(self.dice_kinds(0, source.meshes.iter().map(whole), &grid));
+            return Ok(self.dice_kinds(Part::default(), source.meshes.iter().map(whole), &grid));
         }
 
         let totals = Vec::from_iter(source.meshes.iter().map(MeshData::len));
         let (parts, sides) = (self.cut(source, job, &volumes)?, job.sides().len());
         Ok(Box::new(parts.into_iter().flat_map(move |part| {
-            let (number, planes) = (part.number, volumes[part.number / sides].planes().len());
+            let (planes, like) = (volumes[part.number / sides].planes().len(), part.emptied());
             let remains = part
                 .into_solids()
                 .zip(&totals)
@@ -85,23 +85,32 @@ impl Clipper {
                         caps,
                     )
                 });
-            self.dice_kinds(number, remains, &grid)
+            self.dice_kinds(like, remains, &grid)
         })))
     }
 
     /// A part for each side of each region. `volumes` has the regions' planes.
     fn cut(&self, source: &Source<'_>, job: &Job, volumes: &[Volume]) -> Result<Vec<Part>> {
-        let part = |number| Part {
+        let sides = job.sides();
+        let part = |number: usize| Part {
             number,
+            keep: sides[number % sides.len()],
+            levels: job.regions[number / sides.len()].levels(source),
             is_one_of_many: volumes.len() > 1,
             ..Part::default()
         };
-        let mut parts = Vec::from_iter((0..volumes.len() * job.sides().len()).map(part));
+        let mut parts = Vec::from_iter((0..volumes.len() * sides.len()).map(part));
         for mesh in &source.meshes {
+            let without_position = LazyCell::new(|| source.not_finite(Some(mesh.primitive)));
             for (part, solid) in parts
                 .iter_mut()
                 .zip(self.cut_kind(source, mesh, job, volumes)?)
             {
+                let dropped = solid.surface.counts().dropped;
+                if dropped > 0 && !job.regions[part.number / sides.len()].fields.is_empty() {
+                    part.without_value[mesh.primitive as usize] =
+                        dropped.saturating_sub(*without_position);
+                }
                 part.add(solid, caps_of(job, mesh));
             }
         }
@@ -149,10 +158,10 @@ impl Clipper {
         }
     }
 
-    /// Each kind's tiles come in order of cell, so they are merged.
+    /// Each kind's tiles come in order of cell, so they are merged. Each is otherwise `like` this empty part.
     fn dice_kinds<'a>(
         &'a self,
-        number: usize,
+        like: Part,
         kinds: impl Iterator<Item = (Whole<'a>, Option<CapMaterial>)>,
         grid: &Grid,
     ) -> Parts<'a> {
@@ -169,10 +178,9 @@ impl Clipper {
                 .filter_map(|(tiles, _)| tiles.peek().map(cell_of))
                 .min()?;
             let mut part = Part {
-                number,
                 cell: cell.unwrap_or_default(),
                 is_one_of_many: true,
-                ..Part::default()
+                ..like.clone()
             };
             for (tiles, caps) in &mut kinds {
                 match tiles.next_if(|tile| cell_of(tile) == cell) {
@@ -211,17 +219,16 @@ impl Job {
                 "the part is from another job or source".into(),
             ));
         };
-        let (volume, keep) = (
-            source.local(&region.volume()?)?,
-            sides[part.number % sides.len()],
-        );
+        let (volume, keep) = (region.volume()?, sides[part.number % sides.len()]);
         let check = |(mesh, surface): (&MeshData<'_>, &Clipped)| {
-            let mut candidate = Candidate::from(surface);
+            let mut candidate = Candidate::exactly(surface);
             if let Some(caps) = part
                 .caps()
                 .filter(|_| mesh.primitive == Primitive::Triangles)
             {
-                candidate = candidate.with_caps(caps.positions(), caps.triangles(), caps.sources());
+                candidate = candidate
+                    .with_caps(caps.positions(), caps.triangles(), caps.sources())
+                    .with_doubles_of_caps(caps.doubles.as_ref());
             }
             verify(&Mesh(mesh.clone()), &volume, keep, &candidate)
         };

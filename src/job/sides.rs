@@ -5,11 +5,11 @@
 
 use pollster::block_on;
 
-use super::field::Field;
+use super::field::{Field, Values};
 use super::source::Source;
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{ClippedData, Draft, Keep, MeshData, Part, Volume};
+use crate::geometry::{ClippedData, Draft, Gauge, Keep, MeshData, Part, Volume};
 use crate::gpu::Waiting;
 
 /// A mesh part of the way through its cuts.
@@ -31,7 +31,7 @@ enum Cut<'a> {
     Field(&'a Field),
 }
 
-/// Each of `sides` of what `volume` and all the `fields` keep. The volume is among the mesh's positions.
+/// Each of `sides` of what `volume` and all the `fields` keep.
 pub(super) fn cut(
     engines: &Engines,
     (source, whole): (&Source<'_>, &MeshData<'_>),
@@ -58,7 +58,7 @@ pub(super) fn cut(
 
 impl Cutting<'_> {
     fn mesh(&self) -> MeshData<'_> {
-        (self.left.as_ref()).map_or_else(|| self.whole.clone(), |left| left.mesh(3))
+        (self.left.as_ref()).map_or_else(|| self.whole.clone(), |left| left.mesh())
     }
 
     /// The drafts of the inside and of the outside. One that is not wanted is empty.
@@ -67,12 +67,15 @@ impl Cutting<'_> {
         let parts = Vec::from_iter(parts.filter_map(|(part, is_wanted)| is_wanted.then_some(part)));
         let (mesh, mut dropped) = (self.mesh(), None);
         let drafts = match cut {
-            Cut::Planes(volume) => {
-                block_on(self.engines.drafts(&mesh, volume, &parts, Waiting::Block))?
-            }
+            Cut::Planes(volume) => block_on(self.engines.drafts(
+                &Gauge::new(&mesh, volume)?,
+                &parts,
+                Waiting::Block,
+            ))?,
             Cut::Field(field) => {
                 let values = field.values(self.source, self.left.as_ref())?;
-                let drafts = self.engines.drafts_by_values(&mesh, &values, &parts)?;
+                let mut drafts = self.engines.drafts_by_values(&mesh, &values, &parts)?;
+                drafts.iter_mut().for_each(|draft| field.snap(&mesh, draft));
                 let left = self.left.as_ref().filter(|_| drafts[0].counts.dropped > 0);
                 dropped = left.map(|left| sources_without(&values, left));
                 drafts
@@ -149,13 +152,13 @@ impl Cutting<'_> {
     }
 }
 
-/// How many primitives of the whole have a piece in `left` with a value that is not finite.
-fn sources_without(values: &[f32], left: &ClippedData) -> u64 {
+/// How many primitives of the whole have a piece in `left` with a value that is not a number.
+fn sources_without(values: &Values<'_>, left: &ClippedData) -> u64 {
     let pieces = left
         .indices
         .chunks(left.primitive.corners())
         .zip(&left.sources);
-    let lacks = |&vertex: &u32| !values[vertex as usize].is_finite();
+    let lacks = |&vertex: &u32| values(vertex).is_nan();
     let lost = pieces.filter_map(|(corners, source)| corners.iter().any(lacks).then_some(source));
     Vec::from_iter(lost).chunk_by(|a, b| a == b).count() as u64
 }

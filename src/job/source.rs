@@ -2,22 +2,21 @@
 
 use std::fmt;
 
-use glam::{DMat4, DVec3};
+use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::clipper::Clipper;
 use crate::error::Result;
 use crate::geometry::columns::TASK;
 use crate::geometry::{
-    Blend, Indices, Mesh, MeshData, PositionData, Positions, Primitive, Shifted, Volume, direction,
-    unshift,
+    Blend, Doubles, Indices, Mesh, MeshData, PositionData, Positions, Primitive, Shifted,
 };
-use crate::solid::Outline;
+use crate::solid::{Outline, sections};
 
 /// Triangles, lines and points over one array of positions, in single or double precision. It borrows them all.
 ///
 /// A [`Mesh`] converts into one, and a model has one. Jobs, bounds and sections are in the caller's own
-/// coordinates, however far from zero those are.
+/// coordinates, however far from zero those are. Doubles are cut as doubles.
 ///
 /// ```
 /// use outcode::{Clipper, Indices, Job, Plane, Primitive, Shifted, Source};
@@ -26,31 +25,35 @@ use crate::solid::Outline;
 /// let doubles = Shifted::new(&fence);
 /// let source = Source::from(&doubles).with(Primitive::Lines, Indices::SOUP)?;
 ///
-/// for part in Clipper::cpu().run(&source, &Job::new(Plane::new(1.0, 0.0, 0.0, -4_000_002.5)?)) {
-///     let lines = &part?.into_arrays(&source)?[0];
-///     assert_eq!(doubles.restore(lines)?, [fence[1], [4_000_002.5, 0.0, 0.0]]);
+/// for part in Clipper::cpu().run(&source, &Job::new(Plane::new(1.0, 0.0, 0.0, -4_000_002.1)?)) {
+///     let lines = part?.into_arrays(&source)?.remove(0);
+///     assert_eq!(lines.doubles, Some(vec![fence[1], [4_000_002.1, 0.0, 0.0]]));
 /// }
 /// # Ok::<(), outcode::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Source<'a> {
-    /// Relative to the origin of `doubles`.
+    /// Relative to the origin of `shifted`.
     pub(crate) points: PositionData<'a>,
-    pub(crate) doubles: Option<Shifted<'a>>,
+    pub(crate) shifted: Option<Shifted<'a>>,
+    /// Those of `shifted` if they are what is cut. The numbers of a text file may be cut as singles all the same.
+    pub(crate) doubles: Option<Doubles<'a>>,
     /// At most one of each kind.
     pub(crate) meshes: Vec<MeshData<'a>>,
     pub(crate) properties: Option<&'a dyn Properties>,
 }
 
+pub(crate) type Key = [usize; 2];
+
 /// The numbers that each vertex has beside its position. [`find`](Self::find) gives the key to one.
 pub(crate) trait Properties: Sync {
     fn names(&self) -> Vec<String>;
-    fn find(&self, name: &str) -> Option<[usize; 2]>;
+    fn find(&self, name: &str) -> Option<Key>;
     /// Whether it is stored in single precision.
-    fn is_single(&self, key: [usize; 2]) -> bool;
-    fn at(&self, key: [usize; 2], vertex: u32) -> f64;
-    /// The value that a new vertex will get.
-    fn mixed(&self, key: [usize; 2], blend: &Blend) -> f64;
+    fn is_single(&self, key: Key) -> bool;
+    fn at(&self, key: Key, vertex: u32) -> f64;
+    /// Its value at a new vertex, taken as linear whatever its type.
+    fn mixed(&self, key: Key, blend: &Blend) -> f64;
 }
 
 impl<'a> Source<'a> {
@@ -58,6 +61,7 @@ impl<'a> Source<'a> {
     pub fn new(positions: impl Into<Positions<'a>>) -> Self {
         Self {
             points: positions.into().0,
+            shifted: None,
             doubles: None,
             meshes: Vec::new(),
             properties: None,
@@ -71,7 +75,10 @@ impl<'a> Source<'a> {
     pub fn with(mut self, primitive: Primitive, indices: impl Into<Indices<'a>>) -> Result<Self> {
         let mesh = Mesh::<3>::new(primitive, Positions(self.points), indices)?;
         self.meshes.retain(|old| old.primitive != primitive);
-        self.meshes.push(mesh.0);
+        self.meshes.push(MeshData {
+            doubles: self.doubles,
+            ..mesh.0
+        });
         Ok(self)
     }
 
@@ -117,21 +124,12 @@ impl<'a> Source<'a> {
         normal: impl Into<DVec3>,
         heights: &[f64],
     ) -> Result<Vec<Vec<Outline<f64>>>> {
-        let (normal, origin) = (normal.into(), self.origin());
-        let base = direction(normal).unwrap_or_default().dot(origin);
-        let heights = Vec::from_iter(heights.iter().map(|height| height - base));
-        let layers = clipper.sections(&self.surface()?, normal, &heights)?;
-        let in_world = |outline: Outline| Outline {
-            points: outline
-                .points
-                .iter()
-                .map(|&point| unshift(point, origin))
-                .collect(),
-            plane: outline.plane,
-            closed: outline.closed,
-        };
-        let layer = |outlines: Vec<Outline>| outlines.into_iter().map(in_world).collect();
-        Ok(layers.into_par_iter().map(layer).collect())
+        sections(
+            &self.surface()?.0,
+            normal.into(),
+            heights,
+            clipper.0.gap_limit,
+        )
     }
 
     /// Its triangles. Failing those it is another kind, which a job for solids then refuses.
@@ -142,20 +140,11 @@ impl<'a> Source<'a> {
         }
     }
 
-    pub(super) fn origin(&self) -> DVec3 {
-        self.doubles.as_ref().map_or(DVec3::ZERO, Shifted::origin)
-    }
-
-    /// The same volume, among the positions that the engines see.
-    pub(super) fn local(&self, volume: &Volume) -> Result<Volume> {
-        volume.pulled_back(DMat4::from_translation(self.origin()))
-    }
-
     /// In the caller's coordinates.
     #[inline]
     pub(super) fn position(&self, vertex: u32) -> DVec3 {
-        match &self.doubles {
-            Some(doubles) => doubles.world[vertex as usize].into(),
+        match &self.shifted {
+            Some(shifted) => shifted.world[vertex as usize].into(),
             None => self.points.at(vertex).truncate().as_dvec3(),
         }
     }
@@ -175,7 +164,8 @@ impl<'a> From<Mesh<'a>> for Source<'a> {
 impl<'a> From<&'a Shifted<'_>> for Source<'a> {
     fn from(shifted: &'a Shifted<'_>) -> Self {
         Self {
-            doubles: Some(Shifted {
+            doubles: Some(Doubles::new(shifted.world, shifted.origin)),
+            shifted: Some(Shifted {
                 local: shifted.positions().into(),
                 ..*shifted
             }),

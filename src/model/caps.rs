@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::column::{self, Column, Role};
-use super::coordinates::Coordinates;
+use super::coordinates::{Coordinates, gather};
 use super::data::Model;
 use super::material::Library;
 use super::scalar::Scalar;
@@ -47,7 +47,7 @@ impl Model {
             faces.indices.extend(own.iter().map(|vertex| end + vertex));
             let alike = |&index: &u32| in_model(joint.or_nearest(index, &on_rim));
             let alike = Vec::from_iter(joint.indices.iter().map(alike));
-            self.add_vertices(caps.positions(), &alike, caps);
+            self.add_vertices(&Vec::from_iter(0..alike.len() as u32), &alike, caps);
         }
     }
 
@@ -74,11 +74,16 @@ impl Model {
             .find(fits)
     }
 
-    /// Each takes its colour and other values from the vertex that it is `alike`. If the model has
+    /// Adds some of the caps' vertices. Each takes its colour and other values from the vertex that it is `alike`. If the model has
     /// normals or texture coordinates, these must be all of the caps' own vertices.
-    fn add_vertices(&mut self, positions: &[[f32; 3]], alike: &[Option<u32>], caps: &Caps) {
+    fn add_vertices(&mut self, vertices: &[u32], alike: &[Option<u32>], caps: &Caps) {
         let end = self.coordinates.len();
-        append_positions(&mut self.coordinates, positions);
+        let positions = gather(caps.positions(), vertices);
+        match (&mut self.coordinates.exact, &caps.doubles) {
+            (Some(exact), Some(doubles)) => exact.extend(gather(&doubles.world, vertices)),
+            _ => widen(&mut self.coordinates, &positions),
+        }
+        self.coordinates.local.extend(&positions);
         let uvs = Vec::from_iter(caps.uvs().iter().map(|&uv| self.top_down(uv)));
         for column in &mut self.columns {
             let floats = match column.role {
@@ -125,8 +130,9 @@ impl Model {
     }
 }
 
-/// A cap's corner takes the doubles of the vertex that it meets, or the written mesh would have cracks.
-fn append_positions(coordinates: &mut Coordinates, positions: &[[f32; 3]]) {
+/// Appends the doubles of caps that were cut in singles. A corner takes those of the vertex that it meets, or the
+/// written mesh would have cracks.
+fn widen(coordinates: &mut Coordinates, positions: &[[f32; 3]]) {
     if !positions.is_empty()
         && let Some(mut exact) = coordinates.exact.take()
     {
@@ -143,7 +149,6 @@ fn append_positions(coordinates: &mut Coordinates, positions: &[[f32; 3]]) {
         exact.extend(positions.iter().map(|position| doubles[&key(position)]));
         coordinates.exact = Some(exact);
     }
-    coordinates.local.extend(positions);
 }
 
 fn append_face_properties(columns: &mut Vec<Column>, first: usize, planes: &[u8]) {

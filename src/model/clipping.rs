@@ -5,13 +5,13 @@ use glam::DMat4;
 use super::attributes::property;
 use super::data::{KINDS, Model};
 use super::error::{Error, Failure};
-use super::rebuild::{Pieces, interpolate};
+use super::rebuild::Pieces;
 use super::scalar::Scalar;
 use crate::clipper::Clipper;
 use crate::geometry::{
     Arrays, Blend, Clipped, IndexData, Mesh, MeshData, PositionData, Primitive, Volume,
 };
-use crate::job::{Job, Part, Properties, Source};
+use crate::job::{Job, Key, Part, Properties, Source};
 
 impl Model {
     /// Runs a job that has one part, and returns that with all of its attributes, groups and materials. The
@@ -46,13 +46,16 @@ impl Model {
     /// The model as something to [run](Clipper::run) a job on, in the file's coordinates.
     pub fn source(&self) -> Source<'_> {
         let is_there = |&kind: &Primitive| kind == Primitive::Triangles || self.count(kind) > 0;
-        let meshes = KINDS
-            .into_iter()
-            .filter(is_there)
-            .map(|kind| self.mesh(kind).0);
+        let doubles = self.coordinates.doubles();
+        let mesh = |kind| MeshData {
+            doubles,
+            ..self.mesh(kind).0
+        };
+        let meshes = KINDS.into_iter().filter(is_there).map(mesh);
         Source {
             meshes: meshes.collect(),
-            doubles: self.coordinates.shifted(),
+            shifted: self.coordinates.shifted(),
+            doubles,
             properties: Some(self),
             ..Source::new(self.positions())
         }
@@ -70,12 +73,14 @@ impl Model {
         let pieces = all.iter_mut().map(|arrays| Pieces {
             kind: arrays.primitive,
             positions: std::mem::take(&mut arrays.positions).into(),
+            doubles: arrays.doubles.take().map(Into::into),
             indices: std::mem::take(&mut arrays.indices).into(),
             kept: &arrays.kept_vertices,
             blends: &arrays.blends,
             sources: &arrays.sources,
         });
         let mut model = self.rebuild(pieces.collect());
+        self.keep_levels(&mut model, &all, &part.levels, part.keep);
         model.is_one_of_many |= part.is_one_of_many;
         if let Some((caps, material)) = &part.caps {
             model.add_caps_with(caps, *material);
@@ -93,7 +98,7 @@ impl Model {
         moved.map_err(Error::of_clip)
     }
 
-    /// The model's primitives of one kind, to clip. They are relative to its
+    /// The model's primitives of one kind, to clip in single precision. They are relative to its
     /// [`origin`](Self::origin), so [pull the volume back](crate::Volume::pulled_back) by that.
     pub fn mesh(&self, primitive: Primitive) -> Mesh<'_> {
         let points = PositionData::tight(self.positions().as_flattened(), 3);
@@ -129,6 +134,11 @@ impl Model {
             self.check_is_own(part).map(|()| Pieces {
                 kind: part.primitive(),
                 positions: part.positions().into(),
+                doubles: part
+                    .0
+                    .doubles
+                    .as_ref()
+                    .map(|doubles| doubles.world.as_slice().into()),
                 kept: part.kept_vertices(),
                 blends: part.blends(),
                 indices: part.indices().into(),
@@ -153,7 +163,7 @@ impl Properties for Model {
         self.vertex_properties()
     }
 
-    fn find(&self, name: &str) -> Option<[usize; 2]> {
+    fn find(&self, name: &str) -> Option<Key> {
         let (column, component) = property(&self.columns, name)?;
         let number = self
             .columns
@@ -162,17 +172,20 @@ impl Properties for Model {
         Some([number, component])
     }
 
-    fn is_single(&self, [column, _]: [usize; 2]) -> bool {
+    fn is_single(&self, [column, _]: Key) -> bool {
         self.columns[column].scalar == Scalar::F32
     }
 
-    fn at(&self, [column, component]: [usize; 2], vertex: u32) -> f64 {
+    fn at(&self, [column, component]: Key, vertex: u32) -> f64 {
         self.columns[column].get(vertex as usize, component)
     }
 
-    fn mixed(&self, [column, component]: [usize; 2], blend: &Blend) -> f64 {
-        let mut row = self.columns[column].zeroed(1);
-        interpolate(&self.columns[column], blend, &mut row.bytes);
-        row.get(0, component)
+    fn mixed(&self, [column, component]: Key, blend: &Blend) -> f64 {
+        let column = &self.columns[column];
+        let mixed = column.mixed(component, blend);
+        match column.scalar {
+            Scalar::F32 => f64::from(mixed as f32),
+            _ => mixed,
+        }
     }
 }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::scalar::{Scalar, copy_each};
+use crate::geometry::{Blend, bounded};
 
 /// Rows in one parallel task: enough to hide its cost, and few enough to stay in the L2 cache.
 pub(crate) const TASK_ROWS: usize = 1 << 14;
@@ -100,6 +101,16 @@ impl Column {
     pub fn get(&self, row: usize, component: usize) -> f64 {
         self.scalar
             .get(&self.bytes[(row * self.width + component) * self.scalar.size()..])
+    }
+
+    pub fn set(&mut self, row: usize, component: usize, value: f64) {
+        let start = (row * self.width + component) * self.scalar.size();
+        self.scalar.put(value, &mut self.bytes[start..]);
+    }
+
+    /// A component at a new vertex, as a cut by its value sees it: linear, and finite unless it is NaN.
+    pub fn mixed(&self, component: usize, blend: &Blend) -> f64 {
+        blend.linear(|row| bounded(self.get(row, component)))
     }
 
     /// A row as floats. Colours run from 0 to 1, and a missing component is 1: an opaque alpha.

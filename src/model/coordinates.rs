@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::geometry::{COARSE, Shifted, unshift};
+use crate::geometry::{COARSE, Doubles, Shifted, unshift};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Coordinates {
@@ -54,6 +54,15 @@ impl Coordinates {
 
     pub fn to_world(&self, local: [f32; 3]) -> [f64; 3] {
         unshift(local, self.origin)
+    }
+
+    /// What a job cuts, if that is not the singles.
+    pub fn doubles(&self) -> Option<Doubles<'_>> {
+        let exact = self
+            .exact
+            .as_ref()
+            .filter(|_| self.double || self.prefers_double)?;
+        Some(Doubles::new(exact, self.origin))
     }
 
     /// Both precisions, if there are two.

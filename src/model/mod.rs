@@ -15,6 +15,7 @@ mod data;
 pub(crate) mod error;
 mod format;
 pub(crate) mod image;
+mod levels;
 pub(crate) mod material;
 pub(crate) mod names;
 pub(crate) mod rebuild;

@@ -20,6 +20,8 @@ pub(crate) struct Pieces<'a> {
     pub kind: Primitive,
     /// Every vertex: first those in `kept`, then those in `blends`.
     pub positions: Cow<'a, [[f32; 3]]>,
+    /// The same in the file's coordinates, if they were cut in doubles.
+    pub doubles: Option<Cow<'a, [[f64; 3]]>>,
     /// The source of each untouched vertex.
     pub kept: &'a [u32],
     /// The sources of each new vertex.
@@ -92,21 +94,22 @@ fn append<T: Copy + Send + Sync>(target: &mut Vec<T>, more: Cow<'_, [T]>) {
 }
 
 fn rebuild_coordinates(source: &Coordinates, all: Vec<Pieces>) -> Coordinates {
-    let exact = source.shifted().map(|shifted| {
-        let mut exact = Vec::with_capacity(all.iter().map(|pieces| pieces.positions.len()).sum());
-        for pieces in &all {
-            let new = &pieces.positions[pieces.kept.len()..];
-            shifted.extend(&mut exact, pieces.kept, new, pieces.blends);
-        }
-        exact
-    });
-    let mut local = Vec::new();
+    let (mut local, mut exact, shifted) = (Vec::new(), Vec::new(), source.shifted());
     for pieces in all {
+        match (pieces.doubles, &shifted) {
+            (Some(doubles), Some(_)) => append(&mut exact, doubles),
+            (None, Some(shifted)) => {
+                let new = &pieces.positions[pieces.kept.len()..];
+                exact.reserve_exact(pieces.positions.len());
+                shifted.extend(&mut exact, pieces.kept, new, pieces.blends);
+            }
+            (_, None) => {}
+        }
         append(&mut local, pieces.positions);
     }
     Coordinates {
         local,
-        exact,
+        exact: shifted.map(|_| exact),
         ..*source
     }
 }
@@ -128,20 +131,9 @@ fn rebuild_column(source: &Column, all: &[Pieces]) -> Column {
     column
 }
 
-pub(crate) fn interpolate(source: &Column, blend: &Blend, row: &mut [u8]) {
-    let heaviest = blend.terms().max_by(|a, b| a.1.total_cmp(&b.1));
-    let nearest = heaviest.map_or(blend.vertices[0] as usize, |(vertex, _)| vertex);
-    // Offsets from the nearest source keep a constant exact, though the weights' sum is rounded.
-    let mixed = |component| {
-        let base = source.get(nearest, component);
-        let others = blend
-            .terms()
-            .map(|(vertex, weight)| (source.get(vertex, component), weight));
-        let offsets = others
-            .filter(|&(value, _)| value != base)
-            .map(|(value, weight)| weight * (value - base));
-        base + offsets.sum::<f64>()
-    };
+fn interpolate(source: &Column, blend: &Blend, row: &mut [u8]) {
+    let nearest = blend.nearest();
+    let mixed = |component| blend.linear(|vertex| source.get(vertex, component));
     let direction = matches!(source.role, Role::Normal | Role::Tangent).then(|| {
         let fallback = DVec3::from(std::array::from_fn(|axis| source.get(nearest, axis)));
         DVec3::from(std::array::from_fn(mixed)).normalize_or(fallback)

@@ -1,12 +1,10 @@
 //! The reference as an engine: one primitive at a time, on one thread, in f64.
 
-use glam::{DVec3, DVec4, Vec4};
+use glam::{DVec3, DVec4};
 
 use super::sutherland_hodgman::clip_by;
 use crate::error::{Error, Result};
-use crate::geometry::{
-    Blend, CLUSTER, Draft, Gathered, MeshData, NewVertex, Part, Primitive, RoundedVolume, Stretch,
-};
+use crate::geometry::{Blend, CLUSTER, Draft, Gathered, Gauge, Part, Primitive, Stretch};
 
 /// A cut is on a later plane if its distance is at most this share of the distance's terms. The
 /// share is far above what f64 loses in 32 cuts, and far below what f32 can show.
@@ -22,23 +20,19 @@ struct WeightedCorner {
     planes: u32,
 }
 
-pub(crate) fn draft(mesh: &MeshData<'_>, volume: &RoundedVolume, part: Part) -> Result<Draft> {
+pub(crate) fn draft(gauge: &Gauge<'_>, part: Part) -> Result<Draft> {
     if matches!(part, Part::Outside | Part::Rim) {
         let cause = "the reference engine keeps the inside only, with no caps: use gpu or cpu";
         return Err(Error::Unsupported(cause.into()));
     }
-    let planes = volume
-        .planes()
-        .iter()
-        .map(|&plane| Vec4::from(plane).as_dvec4());
-    let planes = Vec::from_iter(planes);
+    let (mesh, planes) = (gauge.mesh, Vec::from_iter(gauge.planes()));
     let (mut stretch, mut cut, mut dropped) = (Stretch::default(), 0, 0);
     for source in 0..mesh.len() {
         let (cluster, member) = ((source / CLUSTER) as u32, 1 << (source % CLUSTER));
         let ids = mesh.checked_vertices(source)?;
-        let positions = ids.map(|id| mesh.points.at(id).as_dvec4());
+        let positions = ids.map(|id| mesh.point(id));
         let outside = |plane: &DVec4| positions.map(|position| plane.dot(position) < 0.0);
-        if !positions.iter().all(|position| position.is_finite()) {
+        if !mesh.is_finite(source)? {
             dropped += 1;
         } else if planes.iter().all(|plane| outside(plane) == [false; 3]) {
             stretch.keep_whole(cluster, member);
@@ -47,7 +41,7 @@ pub(crate) fn draft(mesh: &MeshData<'_>, volume: &RoundedVolume, part: Part) -> 
             let primitive = Cut { ids, positions };
             let corners = primitive.clip(mesh.primitive, &planes);
             match part {
-                Part::Inside => primitive.add(&corners, source as u32, mesh, volume, &mut stretch),
+                Part::Inside => primitive.add(&corners, source as u32, gauge, &mut stretch),
                 Part::Meeting if !corners.is_empty() => stretch.keep_whole(cluster, member),
                 Part::Near => stretch.keep_whole(cluster, member),
                 _ => {}
@@ -139,10 +133,10 @@ impl Cut {
         &self,
         corners: &[WeightedCorner],
         source: u32,
-        mesh: &MeshData<'_>,
-        volume: &RoundedVolume,
+        gauge: &Gauge<'_>,
         stretch: &mut Stretch,
     ) {
+        let mesh = gauge.mesh;
         let number = |corner: &WeightedCorner| {
             if corner.planes == 0 {
                 return self.ids[corner.weights.max_position()];
@@ -154,10 +148,7 @@ impl Cut {
                     weights: corner.weights.as_vec3().to_array(),
                 },
             };
-            let position = volume
-                .snap(corner.position.as_vec4(), corner.planes)
-                .to_array();
-            stretch.add_vertex(mesh.points.len, NewVertex { position, blend })
+            stretch.add_exact_vertex(gauge, corner.position, corner.planes, blend)
         };
         let mut ids: Vec<u32> = corners.iter().map(number).collect();
 

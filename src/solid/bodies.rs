@@ -12,7 +12,7 @@ use super::ray::hits;
 use crate::engines::Engines;
 use crate::error::Result;
 use crate::geometry::strict::TINY;
-use crate::geometry::{Bounds, BoundsTree, Indices, Mesh, MeshData, Verdict, position_key};
+use crate::geometry::{Bounds, BoundsTree, Indices, Mesh, MeshData, Verdict, position_key, shift};
 
 /// Disjoint sets of numbers. The least of a set stands for it.
 pub(super) struct Sets(Vec<u32>);
@@ -60,36 +60,38 @@ struct Shell {
     /// Six times the volume, which is negative for a cavity.
     volume: f64,
     /// For each axis, its lowest vertex and its highest.
-    extremes: [[Vec3; 2]; 3],
+    extremes: [[DVec3; 2]; 3],
 }
 
 impl Shell {
     /// The low and high corners of its box.
-    fn corners(&self) -> [[f32; 3]; 2] {
-        [0, 1].map(|end| [0, 1, 2].map(|axis| self.extremes[axis][end][axis]))
+    fn corners(&self) -> [DVec3; 2] {
+        [0, 1].map(|end| [0, 1, 2].map(|axis| self.extremes[axis][end][axis]).into())
     }
 
     /// Whether it is larger than a cavity, and its box is around the cavity's.
     fn could_hold(&self, cavity: &Self) -> bool {
-        let [low, high] = self.corners().map(Vec3::from);
-        self.volume > -cavity.volume && cavity.is_between(low, high)
-    }
-
-    fn is_between(&self, low: Vec3, high: Vec3) -> bool {
-        let [own_low, own_high] = self.corners().map(Vec3::from);
-        low.cmple(own_low).all() && own_high.cmple(high).all()
+        let ([low, high], [inner_low, inner_high]) = (self.corners(), cavity.corners());
+        self.volume > -cavity.volume && low.cmple(inner_low).all() && inner_high.cmple(high).all()
     }
 }
 
-/// Those of `outers` that could hold a cavity. `boxes` has a line across the box of each, and a tree of those.
+/// Those of `outers` that could hold a cavity. `boxes` has a line across the box of each, as singles about
+/// `origin`, and a tree of those.
 fn holders<'a>(
     outers: &'a [Shell],
     (boxes, tree): (&MeshData<'_>, &BoundsTree),
+    origin: DVec3,
     cavity: &'a Shell,
 ) -> impl Iterator<Item = &'a Shell> + use<'a> {
-    let judge = |bounds: &Bounds| match cavity
-        .is_between(bounds.low.truncate() - TINY, bounds.high.truncate() + TINY)
-    {
+    let [low, high] = cavity
+        .corners()
+        .map(|corner| Vec3::from(shift(corner, origin)));
+    let is_around = |bounds: &Bounds| {
+        (bounds.low.truncate() - TINY).cmple(low).all()
+            && high.cmple(bounds.high.truncate() + TINY).all()
+    };
+    let judge = |bounds: &Bounds| match is_around(bounds) {
         true => Verdict::Crossing(0),
         false => Verdict::Outside,
     };
@@ -105,13 +107,15 @@ impl Bodies {
         let (shells, mut prepared) = (measure(mesh, &mut sets), None);
         let (cavities, outers) =
             shells.split_at(shells.partition_point(|shell| shell.volume < 0.0));
-        let corners = Vec::from_iter(outers.iter().flat_map(Shell::corners));
+        let corners = outers.iter().flat_map(Shell::corners);
+        let corners = Vec::from_iter(corners.map(|corner| shift(corner, mesh.origin())));
         let boxes = Mesh::lines(&corners, Indices::SOUP)?.0;
         let tree = BoundsTree::new(&boxes);
         // The largest first, so that a body no longer counts as around what is in its cavities.
         for cavity in cavities {
             let mut candidates = Vec::from_iter(
-                holders(outers, (&boxes, &tree), cavity).map(|shell| (shell.root, 0)),
+                holders(outers, (&boxes, &tree), mesh.origin(), cavity)
+                    .map(|shell| (shell.root, 0)),
             );
             let has_choice = candidates.len() > 1;
             for &point in cavity.extremes.as_flattened().iter().filter(|_| has_choice) {
@@ -173,7 +177,7 @@ fn connect(mesh: &MeshData<'_>) -> Sets {
     let is_open = |&vertex: &u32| balances[roots[vertex as usize] as usize] != 0;
     let (mut sets, mut firsts) = (Sets(roots.clone()), FxHashMap::default());
     for vertex in (0..mesh.points.len as u32).filter(is_open) {
-        let key = position_key(mesh.points.at(vertex).truncate().to_array());
+        let key = position_key(mesh.position(vertex).to_array());
         sets.unite(vertex, *firsts.entry(key).or_insert(vertex));
     }
     sets
@@ -181,7 +185,7 @@ fn connect(mesh: &MeshData<'_>) -> Sets {
 
 /// In order of volume.
 fn measure(mesh: &MeshData<'_>, sets: &mut Sets) -> Vec<Shell> {
-    let position = |vertex| mesh.points.at(vertex).truncate();
+    let position = |vertex| mesh.position(vertex);
     let mut shells = FxHashMap::<u32, Shell>::default();
     for triangle in 0..mesh.len() {
         let (root, corners) = (
@@ -196,7 +200,7 @@ fn measure(mesh: &MeshData<'_>, sets: &mut Sets) -> Vec<Shell> {
             volume: 0.0,
             extremes: [[corners[0]; 2]; 3],
         });
-        let [a, b, c] = corners.map(|corner| corner.as_dvec3() - position(root).as_dvec3());
+        let [a, b, c] = corners.map(|corner| corner - position(root));
         shell.volume += a.dot(b.cross(c));
         for (axis, [low, high]) in shell.extremes.iter_mut().enumerate() {
             for corner in corners {
@@ -226,19 +230,17 @@ fn measure(mesh: &MeshData<'_>, sets: &mut Sets) -> Vec<Shell> {
 fn bodies_around(
     engines: &Engines,
     mesh: &MeshData<'_>,
-    point: Vec3,
+    point: DVec3,
     sets: &mut Sets,
 ) -> Result<Vec<u32>> {
     let mut windings = FxHashMap::<u32, i32>::default();
     for hit in hits(engines, mesh, point, DVec3::Z)? {
         let vertices = mesh.vertices(hit.triangle as usize);
-        let height = hit.weights.dot(
-            vertices
-                .map(|vertex| f64::from(mesh.points.at(vertex).z))
-                .into(),
-        );
+        let height = hit
+            .weights
+            .dot(vertices.map(|vertex| mesh.position(vertex).z).into());
         *windings.entry(sets.find(vertices[0])).or_default() +=
-            hit.facing * i32::from(height > point.z.into());
+            hit.facing * i32::from(height > point.z);
     }
     Ok(windings
         .into_iter()

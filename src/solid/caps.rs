@@ -1,12 +1,17 @@
 //! The faces that close a cut.
 
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use super::bodies::Sets;
 use super::fill::Filling;
 use super::room::Room;
 use super::vertices::NONE;
-use crate::geometry::{Keep, position_key};
+use crate::geometry::{Keep, MeshData, OwnedDoubles, position_key, shift};
+
+/// In doubles, a cap's UVs start from a multiple of this near it, since singles could not hold them otherwise.
+/// They are then good to a 2,000th of a unit, and a texture that repeats in whole units still lines up.
+const UV_PERIOD: f64 = 4096.0;
 
 /// Flat faces, on the volume's walls, that close a cut solid.
 ///
@@ -15,6 +20,8 @@ use crate::geometry::{Keep, position_key};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Caps {
     positions: Vec<[f32; 3]>,
+    /// If the mesh had them.
+    pub(crate) doubles: Option<OwnedDoubles>,
     normals: Vec<[f32; 3]>,
     uvs: Vec<[f32; 2]>,
     triangles: Vec<[u32; 3]>,
@@ -33,7 +40,7 @@ pub(crate) struct Joint {
     /// For each vertex of the caps, its index in that mesh.
     pub indices: Vec<u32>,
     /// The caps' vertices that the surface lacks, such as the volume's corners.
-    pub added: Vec<[f32; 3]>,
+    pub added: Vec<u32>,
     /// Where the surface has several vertices for one of the rim's, as at a seam: each of the later
     /// ones, in order, with the first.
     pub welds: Vec<(u32, u32)>,
@@ -84,7 +91,8 @@ impl Caps {
         &self.normals
     }
 
-    /// Every vertex's place in its plane, in the mesh's units and not mirrored.
+    /// Every vertex's place in its plane, in the mesh's units and not mirrored. For a mesh in doubles, each
+    /// cap counts from the multiple of 4,096 that is nearest to it on each axis.
     pub fn uvs(&self) -> &[[f32; 2]] {
         &self.uvs
     }
@@ -140,6 +148,41 @@ impl Caps {
         indices.extend(self.joined_triangles().flatten().map(place));
     }
 
+    /// The values of the vertices that the surface lacks, given one for each vertex.
+    pub(crate) fn added<T: Copy>(&self, values: &[T]) -> impl Iterator<Item = T> {
+        self.joint
+            .added
+            .iter()
+            .map(|&vertex| values[vertex as usize])
+    }
+
+    /// The positions of those in the caller's coordinates.
+    pub(crate) fn added_doubles(&self) -> impl Iterator<Item = [f64; 3]> {
+        self.joint
+            .added
+            .iter()
+            .map(|&vertex| self.position(vertex as usize).into())
+    }
+
+    fn position(&self, vertex: usize) -> DVec3 {
+        match &self.doubles {
+            Some(doubles) => doubles.world[vertex].into(),
+            None => self.positions[vertex].map(f64::from).into(),
+        }
+    }
+
+    /// None so far, for this surface.
+    pub(super) fn for_surface(surface: &MeshData<'_>) -> Self {
+        Self {
+            doubles: surface.doubles.as_ref().map(OwnedDoubles::like),
+            joint: Joint {
+                surface_vertex_count: surface.points.len,
+                ..Joint::default()
+            },
+            ..Self::default()
+        }
+    }
+
     /// The triangles, with the indices of the joined mesh.
     pub(super) fn joined_triangles(&self) -> impl Iterator<Item = [u32; 3]> {
         let joined = |corners: &[u32; 3]| corners.map(|vertex| self.joint.indices[vertex as usize]);
@@ -175,14 +218,14 @@ impl Caps {
         filling: &Filling,
         room: &Room<'_>,
         keep: Keep,
-        surface: &[[f32; 3]],
+        surface: &MeshData<'_>,
         on_rim: Vec<(u32, u32)>,
     ) -> Self {
         let mut caps = Self {
             unclosed: filling.unclosed,
             bridged: filling.gaps.len(),
             widest_gap: filling.gaps.iter().copied().fold(0.0, f64::max),
-            ..Self::default()
+            ..Self::for_surface(surface)
         };
         let mut joined = caps.joint.anchor(filling, surface, on_rim);
 
@@ -218,20 +261,17 @@ impl Caps {
         &mut self,
         normal: DVec3,
         triangles: impl Iterator<Item = [u32; 3]>,
-        positions: &[Vec3],
+        positions: &[DVec3],
         [copies, joined]: [&mut [u32]; 2],
     ) {
-        let (uv_axes, first) = (uv_axes(normal), self.positions.len() as u32);
+        let (first, first_triangle) = (self.positions.len() as u32, self.triangles.len());
         for mut corners in triangles {
             for corner in &mut corners {
                 let vertex = *corner as usize;
                 if copies[vertex] == NONE || copies[vertex] < first {
-                    let position = positions[vertex];
                     copies[vertex] = self.positions.len() as u32;
-                    self.positions.push(position.to_array());
-                    self.uvs
-                        .push(uv_axes.map(|axis| axis.dot(position.as_dvec3()) as f32));
-                    self.joint.add(&mut joined[vertex], position.to_array());
+                    self.joint.add(&mut joined[vertex]);
+                    self.add_position(positions[vertex]);
                 }
                 *corner = copies[vertex];
             }
@@ -239,6 +279,39 @@ impl Caps {
         }
         self.normals
             .resize(self.positions.len(), (normal.as_vec3() + 0.0).to_array());
+        let (axes, starts) = (uv_axes(normal), self.uv_starts(first, first_triangle));
+        for (number, vertex) in (first as usize..self.positions.len()).enumerate() {
+            let place = self.position(vertex) - starts.get(number).copied().unwrap_or_default();
+            self.uvs.push(axes.map(|axis| axis.dot(place) as f32));
+        }
+    }
+
+    fn add_position(&mut self, position: DVec3) {
+        let mut origin = DVec3::ZERO;
+        if let Some(doubles) = &mut self.doubles {
+            doubles.world.push(position.into());
+            origin = doubles.origin;
+        }
+        self.positions.push(shift(position, origin));
+    }
+
+    /// In doubles, where the UVs start for each vertex of the last wall. One start serves each connected cap.
+    fn uv_starts(&self, first: u32, first_triangle: usize) -> Vec<DVec3> {
+        let Some(doubles) = &self.doubles else {
+            return Vec::new();
+        };
+        let world = &doubles.world[first as usize..];
+        let mut sets = Sets::new(world.len());
+        for &[a, b, c] in &self.triangles[first_triangle..] {
+            sets.unite(a - first, b - first);
+            sets.unite(a - first, c - first);
+        }
+        let (roots, mut lows) = (sets.into_roots(), vec![DVec3::MAX; world.len()]);
+        for (&root, &position) in roots.iter().zip(world) {
+            lows[root as usize] = lows[root as usize].min(position.into());
+        }
+        let start = |root: u32| (lows[root as usize] / UV_PERIOD).round() * UV_PERIOD;
+        roots.into_iter().map(start).collect()
     }
 }
 
@@ -247,10 +320,9 @@ impl Joint {
     fn anchor(
         &mut self,
         filling: &Filling,
-        surface: &[[f32; 3]],
+        surface: &MeshData<'_>,
         on_rim: Vec<(u32, u32)>,
     ) -> Vec<u32> {
-        self.surface_vertex_count = surface.len();
         let mut anchors = vec![NONE; filling.vertices.len()];
         for &(index, vertex) in &on_rim {
             anchors[vertex as usize] = anchors[vertex as usize].min(index);
@@ -273,10 +345,12 @@ impl Joint {
         let key =
             |vertex: u32| position_key(filling.vertices.positions[vertex as usize].to_array());
         let mut adrift = FxHashMap::from_iter(adrift.map(|vertex| (key(vertex), vertex)));
-        for (&position, index) in surface.iter().zip(0..) {
+        for index in 0..surface.points.len as u32 {
             if adrift.is_empty() {
                 break;
-            } else if let Some(vertex) = adrift.remove(&position_key(position)) {
+            } else if let Some(vertex) =
+                adrift.remove(&position_key(surface.position(index).to_array()))
+            {
                 anchors[vertex as usize] = index;
             }
         }
@@ -284,10 +358,10 @@ impl Joint {
     }
 
     /// Notes the next vertex of the caps. Its `index` is [`NONE`] if the joined mesh lacks it so far.
-    fn add(&mut self, index: &mut u32, position: [f32; 3]) {
+    fn add(&mut self, index: &mut u32) {
         if *index == NONE {
             *index = (self.surface_vertex_count + self.added.len()) as u32;
-            self.added.push(position);
+            self.added.push(self.indices.len() as u32);
         }
         self.indices.push(*index);
     }

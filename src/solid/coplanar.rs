@@ -4,22 +4,17 @@
 //! it, or it would be left as a sheet of no thickness. So those that look into the volume are moved to
 //! the outside.
 
-use glam::Vec4;
 use rustc_hash::FxHashSet;
 
-use super::survey::planes_at;
-use crate::geometry::{CLUSTER, Draft, MeshData, RoundedVolume, Stretch, set_bits};
+use crate::geometry::{CLUSTER, Draft, Gauge, Stretch, set_bits};
 
 /// Whether a triangle lies in a plane, and looks into the volume.
-pub(super) fn looks_inwards(mesh: &MeshData<'_>, volume: &RoundedVolume, triangle: u32) -> bool {
-    let vertices = mesh.vertices(triangle as usize);
-    let planes = vertices.into_iter().fold(u32::MAX, |all, vertex| {
-        all & planes_at(mesh, volume, vertex)
-    });
-    set_bits(planes).any(|plane| {
-        let [a, b, c] = vertices.map(|vertex| mesh.points.at(vertex).truncate().as_dvec3());
-        let inwards = Vec4::from(volume.planes[plane]).truncate().as_dvec3();
-        inwards.dot((b - a).cross(c - a)) > 0.0
+pub(super) fn looks_inwards(gauge: &Gauge<'_>, triangle: u32) -> bool {
+    let vertices = gauge.mesh.vertices(triangle as usize);
+    let [a, b, c] = vertices.map(|vertex| gauge.planes_at(vertex));
+    set_bits(a & b & c).any(|plane| {
+        let [a, b, c] = vertices.map(|vertex| gauge.mesh.position(vertex));
+        gauge.plane(plane).truncate().dot((b - a).cross(c - a)) > 0.0
     })
 }
 
@@ -35,12 +30,12 @@ pub(super) struct Moved {
 /// Takes all that the inside has of `faces`, and gives it to the outside if that is wanted. Both lists
 /// are sorted, and `touching` has the faces and their neighbours.
 pub(super) fn move_out(
-    mesh: &MeshData<'_>,
-    volume: &RoundedVolume,
+    gauge: &Gauge<'_>,
     [faces, touching]: [&[u32]; 2],
     inside: &mut Draft,
     mut outside: Option<&mut Draft>,
 ) -> Vec<Moved> {
+    let mesh = gauge.mesh;
     let edges = |triangle: u32| {
         let [a, b, c] = mesh.vertices(triangle as usize);
         [(a, b), (b, c), (c, a)]
@@ -49,8 +44,7 @@ pub(super) fn move_out(
     // A neighbour that is wholly outside another plane is not listed, and its edge does not matter.
     let is_at_seam = |source| {
         edges(source).iter().any(|&(from, to)| {
-            !known.contains(&(to, from))
-                && volume.outcode(mesh.points.at(from)) & volume.outcode(mesh.points.at(to)) == 0
+            !known.contains(&(to, from)) && gauge.outcode(from) & gauge.outcode(to) == 0
         })
     };
 

@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 use super::chain::{Chain, around};
 use super::polytope::{Crease, FIRST_BOX_WALL, Polytope, WALLS};
 use super::room::Room;
-use super::vertices::{NONE, Vertices};
-use crate::geometry::{distance_to_segment, position_key};
+use super::vertices::Vertices;
+use crate::geometry::position_key;
 
 /// A rim vertex on a crease, and how the crease's depth changes there, going forwards.
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ struct Side {
 
 impl Placed {
     fn new(room: &Room<'_>, closed: &[u32], vertices: &Vertices) -> Self {
-        let walls_at = |vertex: u32| room.walls_at(vertices.at(vertex));
+        let walls_at = |vertex: u32| room.walls_at(vertices, vertex);
         let on_walls = closed.iter().fold(0, |any, &vertex| any | walls_at(vertex));
         if on_walls.is_power_of_two() {
             return Self::OnWall(on_walls.trailing_zeros() as usize);
@@ -90,8 +90,8 @@ impl<'a> Creases<'a> {
             creases.add_loop(closed, placed, vertices);
         }
         for (crease, stations) in room.polytope.creases.iter().zip(&mut creases.stations) {
-            let [from, to] = room.polytope.ends(crease);
-            let along = |station: &Station| (vertices.at(station.vertex) - from).dot(to - from);
+            let direction = room.polytope.direction(crease);
+            let along = |station: &Station| vertices.at(station.vertex).dot(direction) + 0.0;
             stations.sort_by(|a, b| along(a).total_cmp(&along(b)).then(a.vertex.cmp(&b.vertex)));
             stations.dedup_by(|later, earlier| {
                 let is_same = later.vertex == earlier.vertex;
@@ -112,13 +112,13 @@ impl<'a> Creases<'a> {
             let point = vertices.at(side.to);
             self.edges[side.wall].add(side.from, side.to, 1);
             self.pass(side.to, point, side.wall, next.wall);
-            self.touch(side.to, point, side.walls_at_end);
+            self.touch(side.to, vertices, side.walls_at_end);
         }
     }
 
     fn distance(&self, crease: usize, point: DVec3) -> f64 {
         let polytope = &self.room.polytope;
-        distance_to_segment(point, polytope.ends(&polytope.creases[crease]))
+        point.distance(polytope.nearest(&polytope.creases[crease], point))
     }
 
     /// Notes that the rim goes from wall `start` to wall `end` at a vertex. At a corner the two
@@ -166,13 +166,15 @@ impl<'a> Creases<'a> {
     }
 
     /// Splits any crease that a rim vertex lies on, so that the cap beyond it has that vertex too.
-    fn touch(&mut self, vertex: u32, point: DVec3, walls: u64) {
+    fn touch(&mut self, vertex: u32, vertices: &Vertices, walls: u64) {
         if walls.count_ones() < 2 {
             return;
         }
         for (index, crease) in self.room.polytope.creases.iter().enumerate() {
             let is_on_both = walls >> crease.left & walls >> crease.right & 1 == 1;
-            if is_on_both && self.distance(index, point) <= 2.0 * self.room.rounding {
+            if is_on_both
+                && self.distance(index, vertices.at(vertex)) <= 2.0 * vertices.rounding(vertex)
+            {
                 self.stations[index].push(Station { vertex, step: 0 });
             }
         }
@@ -181,7 +183,9 @@ impl<'a> Creases<'a> {
     /// Spreads the depths along the creases from one corner: on the enclosing box if there is one
     /// there, since that is outside the solid.
     fn spread_depths(&mut self) {
-        let Polytope { corners, creases } = &self.room.polytope;
+        let Polytope {
+            corners, creases, ..
+        } = &self.room.polytope;
         let mut depths = vec![None; corners.len()];
         let ends = creases.iter().flat_map(|crease| [crease.from, crease.to]);
         if let Some(seed) = ends.max_by_key(|&corner| corners[corner].walls >> FIRST_BOX_WALL) {
@@ -280,7 +284,7 @@ impl<'a> Creases<'a> {
         known: &mut FxHashMap<([u64; 3], u32), u32>,
         vertices: &mut Vertices,
     ) -> u32 {
-        let (polytope, rounding) = (&self.room.polytope, self.room.rounding);
+        let polytope = &self.room.polytope;
         let position = self.room.snapped(
             polytope.corners[corner].position,
             polytope.corners[corner].walls,
@@ -298,10 +302,11 @@ impl<'a> Creases<'a> {
                                 .or(stations.last().filter(|_| crease.to == corner))
                         });
                 let is_there = |&vertex: &u32| {
-                    layer == 0 && vertices.at(vertex).distance(position.as_dvec3()) <= rounding
+                    layer == 0
+                        && vertices.at(vertex).distance(position) <= vertices.rounding(vertex)
                 };
                 let on_rim = nearest.map(|station| station.vertex).find(is_there);
-                on_rim.unwrap_or_else(|| vertices.add(position, NONE))
+                on_rim.unwrap_or_else(|| vertices.add_on_cap(position))
             })
     }
 }

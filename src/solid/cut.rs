@@ -3,14 +3,15 @@
 use std::sync::OnceLock;
 
 use super::caps::Caps;
+use super::coplanar::Moved;
 use super::fill::Filler;
-use super::rim::Rim;
+use super::rim::{Rim, RimNumbers};
 use super::room::Room;
 use super::vertices::NONE;
-use super::{coplanar, survey, unique_edges};
+use super::{coplanar, unique_edges};
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{ClippedData, Draft, Extent, Keep, MeshData, Part, Volume};
+use crate::geometry::{ClippedData, Draft, Extent, Gauge, Keep, Part, Reaches, Survey};
 use crate::gpu::Waiting;
 
 /// A side to keep, and where its surface and its caps go.
@@ -19,33 +20,25 @@ pub(super) type Target<'a> = (Keep, &'a mut ClippedData, &'a mut Caps);
 /// The drafts of a cut, with each face that lies in a plane on its solid's side.
 pub(super) struct Cut<'a> {
     engines: &'a Engines,
-    mesh: &'a MeshData<'a>,
-    extent: Extent,
-    /// With a thickness.
-    volume: Volume,
+    gauge: Gauge<'a>,
     /// The triangles that have an edge on the planes.
     touching: Vec<u32>,
-    /// Empty for a side that is not wanted.
+    /// Empty for a part that is not wanted.
     inside: Draft,
     outside: Draft,
-    /// Empty too, unless it is wanted.
-    pub rim: Rim,
+    rim: Draft,
+    moved: Vec<Moved>,
 }
 
 impl<'a> Cut<'a> {
     pub async fn new(
         engines: &'a Engines,
-        mesh: &'a MeshData<'a>,
-        extent: Extent,
-        volume: &Volume,
+        mut survey: Survey<'a>,
         parts: &[Part],
         waiting: Waiting,
     ) -> Result<Self> {
-        mesh.check_is_triangles()?;
-        let volume = volume.thickened(&extent);
-        let touching = survey::touching(mesh, &volume.rounded);
-        let looks_inwards =
-            |&triangle: &u32| coplanar::looks_inwards(mesh, &volume.rounded, triangle);
+        let (touching, gauge) = (survey.touching(), survey.gauge);
+        let looks_inwards = |&triangle: &u32| coplanar::looks_inwards(&gauge, triangle);
         let faces = Vec::from_iter(touching.iter().copied().filter(looks_inwards));
 
         // The faces that look inwards are taken from the inside's draft.
@@ -54,43 +47,47 @@ impl<'a> Cut<'a> {
         let wanted =
             [Part::Rim, Part::Inside, Part::Outside].map(|part| Some(part).filter(is_wanted));
         let parts = Vec::from_iter(wanted.into_iter().flatten());
-        let mut drafts = engines
-            .drafts(mesh, &volume, &parts, waiting)
-            .await?
-            .into_iter();
+        let mut drafts = engines.drafts(&gauge, &parts, waiting).await?.into_iter();
         let [rim, mut inside, mut outside] = wanted.map(|part| part.and_then(|_| drafts.next()));
 
         let moved = match &mut inside {
-            Some(inside) if !faces.is_empty() => coplanar::move_out(
-                mesh,
-                &volume.rounded,
-                [&faces, &touching],
-                inside,
-                outside.as_mut(),
-            ),
+            Some(inside) if !faces.is_empty() => {
+                coplanar::move_out(&gauge, [&faces, &touching], inside, outside.as_mut())
+            }
             _ => Vec::new(),
         };
         Ok(Self {
-            rim: rim
-                .map(|rim| Rim::new(mesh, &rim, &moved))
-                .unwrap_or_default(),
+            rim: rim.unwrap_or_default(),
             inside: inside.unwrap_or_default(),
             outside: outside.unwrap_or_default(),
             engines,
-            mesh,
-            extent,
-            volume,
+            gauge,
             touching,
+            moved,
         })
     }
 
-    pub fn finish(mut self, targets: &mut [Target<'_>]) -> Result<()> {
-        self.drop_collapsed();
-        let Self { engines, mesh, .. } = self;
-        let room = &Room::new(&self.volume.rounded, &self.extent);
+    pub fn gauge(&self) -> &Gauge<'a> {
+        &self.gauge
+    }
+
+    pub fn rim(&self, reaches: &Reaches) -> Rim {
+        Rim::new(self.gauge.mesh, reaches, &self.rim, &self.moved)
+    }
+
+    pub fn finish(
+        mut self,
+        extent: &Extent,
+        reaches: &Reaches,
+        targets: &mut [Target<'_>],
+    ) -> Result<()> {
+        let rim = self.rim(reaches);
+        self.drop_collapsed(&rim.numbers);
+        let (engines, mesh) = (self.engines, self.gauge.mesh);
+        let room = &Room::new(&self.gauge, extent);
         let filler = Filler {
             engines,
-            mesh,
+            reaches,
             room,
             bodies: &OnceLock::new(),
         };
@@ -99,12 +96,12 @@ impl<'a> Cut<'a> {
         let assemble = |(keep, surface, _): &mut Target<'_>| {
             let new_numbers = engines.assemble(mesh, self.draft(*keep), surface)?;
             Ok((
-                self.rim.numbers.in_surface(surface, &new_numbers),
-                self.edges_across_rim(*keep),
+                rim.numbers.in_surface(surface, &new_numbers),
+                self.edges_across_rim(&rim.numbers, *keep),
             ))
         };
         let (filling, assembled) = rayon::join(
-            || filler.fill(&self.rim.vertices, &self.rim.walks),
+            || filler.fill(&rim.vertices, &rim.walks),
             || targets.iter_mut().map(assemble).collect::<Result<Vec<_>>>(),
         );
         let (assembled, filling) = (assembled?, filling?);
@@ -113,13 +110,7 @@ impl<'a> Cut<'a> {
             targets.iter_mut().zip(assembled).zip(fillings)
         {
             unique_edges::split_shared(&mut filling, edges);
-            **caps = Caps::new(
-                &filling,
-                room,
-                *keep,
-                surface.positions.as_chunks().0,
-                on_rim,
-            );
+            **caps = Caps::new(&filling, room, *keep, &surface.mesh(), on_rim);
         }
         engines.recycle(vec![self.inside, self.outside]);
         Ok(())
@@ -129,7 +120,7 @@ impl<'a> Cut<'a> {
     pub fn surface(&self, keep: Keep) -> Result<ClippedData> {
         let mut surface = ClippedData::default();
         self.engines
-            .assemble(self.mesh, self.draft(keep), &mut surface)
+            .assemble(self.gauge.mesh, self.draft(keep), &mut surface)
             .map(|_| surface)
     }
 
@@ -142,8 +133,7 @@ impl<'a> Cut<'a> {
 
     /// Removes the pieces that have one vertex of the rim at two corners, which joining loose ends by
     /// position can cause. They have no area, and their two sides meet without them.
-    fn drop_collapsed(&mut self) {
-        let numbers = &self.rim.numbers;
+    fn drop_collapsed(&mut self, numbers: &RimNumbers) {
         let stretches = [&mut self.inside, &mut self.outside]
             .map(|draft| draft.stretches.iter_mut().enumerate());
         for (index, stretch) in stretches
@@ -167,15 +157,15 @@ impl<'a> Cut<'a> {
     }
 
     /// The edges of one side's triangles that join two vertices of the rim, the lower first.
-    fn edges_across_rim(&self, keep: Keep) -> Vec<[u32; 2]> {
+    fn edges_across_rim(&self, numbers: &RimNumbers, keep: Keep) -> Vec<[u32; 2]> {
         let (draft, mut edges) = (self.draft(keep), Vec::new());
         let whole = draft.whole_among(&self.touching).into_iter();
-        let whole = whole.map(|triangle| (0, self.mesh.vertices(triangle as usize)));
+        let whole = whole.map(|triangle| (0, self.gauge.mesh.vertices(triangle as usize)));
         let stretches = draft.stretches.iter().enumerate();
         let pieces = stretches
             .flat_map(|(index, stretch)| stretch.pieces.iter().map(move |&piece| (index, piece)));
         for (stretch, corners) in whole.chain(pieces) {
-            let [a, b, c] = corners.map(|corner| self.rim.numbers.get(stretch, corner));
+            let [a, b, c] = corners.map(|corner| numbers.get(stretch, corner));
             let sorted = [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)]);
             edges.extend(sorted.into_iter().filter(|&[_, higher]| higher != NONE));
         }

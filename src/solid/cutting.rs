@@ -7,7 +7,9 @@ use super::cut::Cut;
 use super::outline::{Outline, outlines};
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
-use crate::geometry::{Arrays, Blend, Clipped, Extent, Keep, Mesh, MeshData, Part, Volume};
+use crate::geometry::{
+    Arrays, Blend, Clipped, Extent, Keep, Mesh, MeshData, OwnedDoubles, Part, Survey, Volume,
+};
 use crate::gpu::Waiting;
 use crate::samples::Sample;
 use crate::verify::Candidate;
@@ -43,9 +45,20 @@ impl Solid {
         self.caps.join(&mut indices, seams, [0, own.len() as u32]);
         let copied = |(_, indices): (_, Vec<u32>)| indices.as_chunks().0.to_vec();
         Sample {
-            positions: [own, &self.caps.joint.added].concat(),
+            positions: own
+                .iter()
+                .copied()
+                .chain(self.caps.added(self.caps.positions()))
+                .collect(),
             triangles: bytemuck::try_cast_vec(indices).unwrap_or_else(copied),
         }
+    }
+
+    /// The doubles of the [joined](Self::joined) mesh, if it was cut in those.
+    pub(super) fn joined_doubles(&self) -> Option<OwnedDoubles> {
+        let mut doubles = self.surface.0.doubles.clone()?;
+        doubles.world.extend(self.caps.added_doubles());
+        Some(doubles)
     }
 
     /// Both as one mesh too, but with no copy of the surface, and with each vertex's and each triangle's
@@ -98,7 +111,11 @@ impl Solid {
             Seams::Apart,
             [0, arrays.positions.len() as u32],
         );
-        arrays.positions.extend(&joint.added);
+        arrays.positions.extend(caps.added(caps.positions()));
+        if let Some(doubles) = &mut arrays.doubles {
+            doubles.reserve_exact(joint.added.len());
+            doubles.extend(caps.added_doubles());
+        }
         arrays.sources.extend(caps.sources());
         arrays.cap_planes = caps.planes().into();
         arrays.cap_vertex_count = joint.added.len();
@@ -219,16 +236,9 @@ impl Clipper {
     /// # Errors
     /// As [`clip_solid`](Self::clip_solid).
     pub fn section(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<Vec<Outline>> {
-        let (mesh, extent) = (&mesh.0, Extent::of(&mesh.0));
-        let cut = block_on(Cut::new(
-            &self.0,
-            mesh,
-            extent,
-            volume,
-            &[Part::Rim],
-            Waiting::Block,
-        ))?;
-        Ok(outlines(&cut.rim, &volume.rounded))
+        let (survey, reaches) = Survey::new(&mesh.0, volume, &Extent::of(&mesh.0))?;
+        let cut = block_on(Cut::new(&self.0, survey, &[Part::Rim], Waiting::Block))?;
+        Ok(outlines(&cut.rim(&reaches), cut.gauge()))
     }
 
     /// Each of `sides`, closed.
@@ -252,12 +262,14 @@ impl Clipper {
     ) -> Result<()> {
         let sides = results.iter().map(|&(keep, _)| keep.into());
         let parts = Vec::from_iter(sides.chain([Part::Rim]));
-        let cut = Cut::new(&self.0, mesh, Extent::of(mesh), volume, &parts, waiting).await?;
+        let extent = Extent::of(mesh);
+        let (survey, reaches) = Survey::new(mesh, volume, &extent)?;
+        let cut = Cut::new(&self.0, survey, &parts, waiting).await?;
         let mut targets = Vec::from_iter(
             results
                 .iter_mut()
                 .map(|(keep, solid)| (*keep, &mut solid.surface.0, &mut solid.caps)),
         );
-        cut.finish(&mut targets)
+        cut.finish(&extent, &reaches, &mut targets)
     }
 }

@@ -13,11 +13,10 @@ use super::flat::{Flat, winding_step};
 use super::polytope::FIRST_BOX_WALL;
 use super::ray::hits;
 use super::room::Room;
-use super::vertices::Vertices;
+use super::vertices::{Vertices, rounding};
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::strict::Strict;
-use crate::geometry::{MeshData, distance_to_segment, set_bits};
+use crate::geometry::{Reaches, distance_to_segment, set_bits};
 
 /// Points of a wall to choose among, and how many of the clearest to try, since a line may leave an
 /// open mesh through a hole.
@@ -43,7 +42,7 @@ pub(super) enum Enclosure {
 impl Enclosure {
     pub fn find(
         engines: &Engines,
-        mesh: &MeshData<'_>,
+        reaches: &Reaches,
         room: &Room<'_>,
         loops: &[Vec<u32>],
         vertices: &Vertices,
@@ -51,10 +50,12 @@ impl Enclosure {
         if room.polytope.walls() >> FIRST_BOX_WALL != 0 {
             return Ok(Self::None);
         }
+        let mesh = room.gauge.mesh;
         let area = |&wall: &usize| {
+            let start = room.polytope.sides(wall).next().unwrap_or_default()[0];
             let sides = room.polytope.sides(wall);
             sides
-                .map(|[from, to]| from.cross(to))
+                .map(|[from, to]| (from - start).cross(to - start))
                 .sum::<DVec3>()
                 .length()
         };
@@ -65,22 +66,22 @@ impl Enclosure {
             .into_iter()
             .take(TRIES)
         {
-            let hits = hits(engines, mesh, point.as_vec3(), room.outwards(wall))?;
+            let hits = hits(engines, mesh, point, room.outwards(wall))?;
             if hits.iter().map(|hit| hit.facing).sum::<i32>() != 0 {
                 continue;
             }
-            // Each hit's side comes from the engines' own distances, so that it agrees with the rim.
-            let mut beyond = Vec::new();
+            // Each hit's side comes from the cut's own distances, so that it agrees with the rim.
+            let corners = hits
+                .iter()
+                .flat_map(|hit| mesh.vertices(hit.triangle as usize));
+            let (mut gauge, mut beyond) = (room.gauge.clone(), Vec::new());
+            gauge.settle(&Vec::from_iter(corners), |vertex| reaches.at(mesh, vertex));
             for hit in hits {
-                let distance = |vertex| {
-                    f64::from(room.volume.distance(wall, mesh.points.at(vertex).flushed()))
-                };
+                let distance = |vertex| gauge.distance(wall, vertex);
                 let distance = hit
                     .weights
                     .dot(mesh.vertices(hit.triangle as usize).map(distance).into());
-                if distance < 0.0
-                    || distance == 0.0 && looks_inwards(mesh, room.volume, hit.triangle)
-                {
+                if distance < 0.0 || distance == 0.0 && looks_inwards(&gauge, hit.triangle) {
                     beyond.push((-distance, hit.triangle, hit.facing));
                 }
             }
@@ -123,9 +124,25 @@ fn clear_points(
     let rim = loops
         .iter()
         .flat_map(|closed| around(closed))
-        .map(|(from, to)| [vertices.at(from), vertices.at(to)]);
-    let on_wall = rim.filter(|ends| ends.iter().any(|&end| room.walls_at(end) >> wall & 1 == 1));
-    let obstacles = Vec::from_iter(on_wall.chain(border.iter().copied()));
+        .map(<[u32; 2]>::from);
+    let on_wall = rim.filter(|ends| {
+        ends.iter()
+            .any(|&end| room.walls_at(vertices, end) >> wall & 1 == 1)
+    });
+    // Each with the room to leave around it.
+    let on_wall = on_wall.map(|ends| {
+        (
+            ends.map(|end| vertices.at(end)),
+            vertices.rounding_of(&ends),
+        )
+    });
+    let creases = border.iter().map(|&[from, to]| {
+        (
+            [from, to],
+            rounding(vertices.precision, from.abs().max(to.abs())),
+        )
+    });
+    let obstacles = Vec::from_iter(on_wall.chain(creases));
 
     let candidate = |number: usize| {
         // Uneven weights keep it off the mirror planes that meshes like.
@@ -137,10 +154,10 @@ fn clear_points(
             .enumerate()
             .map(|(corner, side)| side[0].extend(1.0) * weight(corner));
         let sum: glam::DVec4 = corners.sum();
-        let point = (sum.truncate() / sum.w).as_vec3().as_dvec3();
+        let point = vertices.precision.round(sum.truncate() / sum.w);
         let clearance = obstacles
             .iter()
-            .map(|&side| distance_to_segment(point, side))
+            .map(|&(side, rounding)| distance_to_segment(point, side) - rounding)
             .fold(f64::MAX, f64::min);
         (clearance, point)
     };
@@ -149,7 +166,7 @@ fn clear_points(
         .with_min_len(vertices.least_per_task());
     let mut candidates: Vec<_> = numbers
         .map(candidate)
-        .filter(|&(clearance, _)| clearance > room.rounding)
+        .filter(|&(clearance, _)| clearance > 0.0)
         .collect();
     candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
     candidates.into_iter().map(|(_, point)| point).collect()

@@ -6,6 +6,7 @@
 use glam::DVec2;
 
 use super::flat::{Flat, winding_step};
+use super::vertices::Vertices;
 
 /// The outlines of one wall, each by its number.
 #[derive(Default)]
@@ -57,11 +58,11 @@ struct Hole {
     smallest_around: Option<usize>,
 }
 
-pub(super) fn faces(flat: Flat<'_>, outlines: &[Vec<u32>], rounding: f64) -> Faces {
+pub(super) fn faces(flat: Flat<'_>, outlines: &[Vec<u32>], vertices: &Vertices) -> Faces {
     let shapes = Vec::from_iter(
         outlines
             .iter()
-            .map(|outline| Shape::new(flat, outline, rounding)),
+            .map(|outline| Shape::new(flat, outline, vertices.rounding_of(outline))),
     );
     let holes = shapes
         .iter()

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use glam::Vec3;
+use glam::DVec3;
 use rayon::prelude::*;
 
 use super::bodies::{Bodies, Sets};
@@ -18,7 +18,7 @@ use super::vertices::{NONE, Vertices};
 use super::{sweep, tangle};
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::MeshData;
+use crate::geometry::Reaches;
 
 /// The caps of a cut, wound for the inside, before they are joined to either side's surface.
 #[derive(Clone, Default)]
@@ -61,7 +61,8 @@ struct Group<'a> {
 
 pub(super) struct Filler<'a> {
     pub engines: &'a Engines,
-    pub mesh: &'a MeshData<'a>,
+    /// Those of the whole mesh, which the room's gauge is for.
+    pub reaches: &'a Reaches,
     pub room: &'a Room<'a>,
     /// Found by the first cut that needs them.
     pub bodies: &'a OnceLock<Bodies>,
@@ -105,10 +106,14 @@ impl Filler<'_> {
         for [from, to] in bridged.gaps {
             let ends = [vertices.at(from), vertices.at(to)];
             filling.gaps.push(ends[0].distance(ends[1]));
-            if let Some(point) = self.room.turning_point(ends) {
+            if let Some(point) = self.room.turning_point(vertices, [from, to]) {
                 turns.insert(
                     (from.min(to), from.max(to)),
-                    vertices.add(point, vertices.sources[from as usize]),
+                    vertices.add(
+                        point,
+                        vertices.sources[from as usize],
+                        point.abs().max(ends[0].abs()).max(ends[1].abs()),
+                    ),
                 );
             }
         }
@@ -126,8 +131,13 @@ impl Filler<'_> {
 
     /// Tries all loops together. If bodies overlap so that this is unclear, it takes each body alone.
     fn faces(&self, loops: &[Vec<u32>], filling: &mut Filling) -> Result<Vec<Face>> {
-        let enclosure =
-            Enclosure::find(self.engines, self.mesh, self.room, loops, &filling.vertices)?;
+        let enclosure = Enclosure::find(
+            self.engines,
+            self.reaches,
+            self.room,
+            loops,
+            &filling.vertices,
+        )?;
         let all = Group {
             loops: loops.iter().collect(),
             beyond: match &enclosure {
@@ -157,7 +167,7 @@ impl Filler<'_> {
         let bodies = match self.bodies.get() {
             Some(bodies) => bodies,
             None => {
-                let bodies = Bodies::new(self.engines, self.mesh)?;
+                let bodies = Bodies::new(self.engines, self.room.gauge.mesh)?;
                 self.bodies.get_or_init(|| bodies)
             }
         };
@@ -165,7 +175,7 @@ impl Filler<'_> {
         let (mut numbers, mut sets) = (BTreeMap::new(), Sets::new(0));
         let mut number = |triangle: u32, sets: &mut Sets| {
             *numbers
-                .entry(bodies.of(self.mesh, triangle))
+                .entry(bodies.of(self.room.gauge.mesh, triangle))
                 .or_insert_with(|| sets.add())
         };
         let mut firsts = Vec::new();
@@ -215,7 +225,7 @@ impl Filler<'_> {
 
         let sort = |(wall, outlines): (usize, Vec<Vec<u32>>)| {
             let flat = Flat::new(&vertices.positions, self.room.outwards(wall));
-            (wall, faces(flat, &outlines, self.room.rounding), outlines)
+            (wall, faces(flat, &outlines, vertices), outlines)
         };
         let walls = walls
             .into_par_iter()
@@ -282,13 +292,14 @@ impl Filler<'_> {
         let fill = |face: &Face| {
             let flat = Flat::new(&vertices.positions, self.room.outwards(face.wall));
             let outlines = Vec::from_iter(face.outlines.iter().map(Vec::as_slice));
-            let swept =
-                (!face.is_tangled).then(|| sweep::fill(flat, &outlines, self.room.rounding));
-            swept
-                .flatten()
-                .ok_or_else(|| tangle::fill(flat, Chain::of_loops(&face.outlines)))
+            let roundings = outlines.iter().map(|outline| vertices.rounding_of(outline));
+            let swept = (!face.is_tangled)
+                .then(|| sweep::fill(flat, &outlines, roundings.fold(0.0, f64::max)));
+            swept.flatten().ok_or_else(|| {
+                tangle::fill(flat, vertices.precision, Chain::of_loops(&face.outlines))
+            })
         };
-        let filled: Vec<Result<_, (_, Vec<Vec3>)>> = faces.par_iter().map(fill).collect();
+        let filled: Vec<Result<_, (_, Vec<DVec3>)>> = faces.par_iter().map(fill).collect();
 
         let (known, sources) = (vertices.len() as u32, sources(faces, vertices));
         let mut visits = vec![0u8; vertices.len()];
@@ -302,7 +313,7 @@ impl Filler<'_> {
             let triangles = filled.unwrap_or_else(|(triangles, crossings)| {
                 crossings
                     .into_iter()
-                    .for_each(|position| _ = vertices.add(position, NONE));
+                    .for_each(|position| _ = vertices.add_on_cap(position));
                 triangles
             });
             filling

@@ -1,18 +1,18 @@
 //! A wall as a sheet of paper: exact 2D geometry on the vertices that lie in it.
 
-use glam::{DVec2, DVec3, Vec3};
+use glam::{DVec2, DVec3};
 
 use super::chain::around;
 
 /// Positions as they are seen from outside a wall. Dropping a coordinate rounds nothing.
 #[derive(Clone, Copy)]
 pub(super) struct Flat<'a> {
-    pub positions: &'a [Vec3],
+    pub positions: &'a [DVec3],
     pub axes: [usize; 2],
 }
 
 impl<'a> Flat<'a> {
-    pub fn new(positions: &'a [Vec3], outwards: DVec3) -> Self {
+    pub fn new(positions: &'a [DVec3], outwards: DVec3) -> Self {
         let axis = outwards.abs().max_position();
         let [x, y] = [(axis + 1) % 3, (axis + 2) % 3];
         let axes = if outwards[axis] > 0.0 { [x, y] } else { [y, x] };
@@ -25,7 +25,7 @@ impl<'a> Flat<'a> {
     }
 
     pub fn at(&self, vertex: u32) -> DVec2 {
-        self.project(self.positions[vertex as usize].as_dvec3())
+        self.project(self.positions[vertex as usize])
     }
 
     pub fn sides(&self, outline: &[u32]) -> impl Iterator<Item = [DVec2; 2]> {

@@ -85,12 +85,17 @@ impl Joiner<'_> {
     /// In rounds of growing reach, so that a grid can find the near ends at every scale.
     fn join_nearest_first(&mut self) {
         let mut loose = Vec::from_iter(0..self.partners.len());
-        let largest = loose
+        let sizes = loose
             .iter()
-            .map(|&end| self.position(end).abs().max_element())
-            .fold(0.0, f64::max);
+            .map(|&end| self.position(end).abs().max_element());
+        let (least, largest) = (
+            sizes.clone().fold(f64::MAX, f64::min),
+            sizes.fold(0.0, f64::max),
+        );
         let widest = (self.limit * self.lengths.iter().sum::<f64>()).min(4.0 * largest);
-        let mut reach = (f64::from(f32::EPSILON) * largest).max(f64::MIN_POSITIVE);
+        // From the finest rounding that any end has, as long as the farthest can still number its cell.
+        let finest = self.vertices.precision.epsilon() * least;
+        let mut reach = finest.max(f64::EPSILON * largest).max(f64::MIN_POSITIVE);
         while !loose.is_empty() {
             for (gap, a, b) in self.pairs_within(reach, &loose) {
                 if gap <= widest {

@@ -6,7 +6,7 @@
 //!
 //! | step | module |
 //! | --- | --- |
-//! | find the faces that lie in a plane, and move each to its solid's side | `survey`, `coplanar` |
+//! | find the faces that lie in a plane, and move each to its solid's side | `coplanar` |
 //! | chain the engine's rim into loops, and bridge small gaps | `rim`, `chain`, `gaps` |
 //! | close each wall's outlines along the volume's creases | `polytope`, `room`, `creases`, `enclosure` |
 //! | sort each wall's outlines into faces with holes | `faces`, and `bodies` where that is unclear |
@@ -35,7 +35,6 @@ mod ray;
 mod rim;
 mod room;
 mod sections;
-mod survey;
 mod sweep;
 mod tangle;
 mod tiles;
@@ -48,6 +47,7 @@ pub use inspection::Inspection;
 pub use outline::Outline;
 pub use tiles::Grid;
 
+pub(crate) use sections::sections;
 pub(crate) use tiles::{Remains, Whole};
 #[cfg(feature = "formats")]
 pub(crate) use {bodies::edge_balance, caps::Seams};

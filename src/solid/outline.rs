@@ -3,7 +3,7 @@
 use super::chain::{Chain, around};
 use super::polytope::{nearest_plane, unit_planes};
 use super::rim::Rim;
-use crate::geometry::RoundedVolume;
+use crate::geometry::Gauge;
 
 /// One polyline of a section: where a mesh meets one wall of a volume.
 ///
@@ -20,8 +20,8 @@ pub struct Outline<T = f32> {
 }
 
 /// In order of plane.
-pub(super) fn outlines(rim: &Rim, volume: &RoundedVolume) -> Vec<Outline> {
-    let planes = unit_planes(volume);
+pub(super) fn outlines(rim: &Rim, gauge: &Gauge<'_>) -> Vec<Outline> {
+    let planes = unit_planes(gauge);
     let all = (0..planes.len()).map(|plane| 1 << plane).sum();
     let loops = rim.walks.loops.iter().flat_map(|closed| around(closed));
     let paths = rim
@@ -47,7 +47,7 @@ pub(super) fn outlines(rim: &Rim, volume: &RoundedVolume) -> Vec<Outline> {
                     plane,
                     points: walk
                         .iter()
-                        .map(|&v| rim.vertices.positions[v as usize].to_array())
+                        .map(|&v| rim.vertices.at(v).as_vec3().to_array())
                         .collect(),
                     closed,
                 }

@@ -2,18 +2,20 @@
 //!
 //! A corner on a plane counts as inside it. So every corner has exactly three walls, and where more
 //! planes meet there are several corners in one place, with creases of no length between them.
+//!
+//! The box only stands in for infinity. The place of a corner or a crease follows from its own planes alone.
 
-use glam::{DVec3, DVec4, Vec4};
+use glam::{DMat3, DVec3, DVec4};
 
-use crate::geometry::{Extent, RoundedVolume, set_bits};
+use crate::geometry::{Extent, Gauge, set_bits};
 
 /// The enclosing box's six walls are numbered after any plane's.
 pub(super) const FIRST_BOX_WALL: usize = 32;
 pub(super) const WALLS: usize = FIRST_BOX_WALL + 6;
 
-/// A corner within this share of the box's size is on a plane: far above what f64 loses in 32 cuts,
-/// and far below what f32 can show.
-const ROUNDING: f64 = 1e-12;
+/// A corner is on a plane if its distance is at most this share of its own coordinates. Finding the corner, scaling
+/// the plane and working out the distance lose about 2 ε each, and a shallow angle multiplies the first.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 #[derive(Clone, Copy)]
 pub(super) struct VolumeCorner {
@@ -32,6 +34,8 @@ pub(super) struct Crease {
 }
 
 pub(super) struct Polytope {
+    /// For each wall. They have unit normals, which point inwards.
+    planes: [DVec4; WALLS],
     /// Those that no crease names have been cut off.
     pub corners: Vec<VolumeCorner>,
     pub creases: Vec<Crease>,
@@ -39,13 +43,13 @@ pub(super) struct Polytope {
 
 impl Polytope {
     pub fn new(extent: &Extent, planes: &[DVec4]) -> Self {
-        let (low, high) = (extent.low.as_dvec3(), extent.high.as_dvec3());
-        let largest = low.abs().max(high.abs()).max_element();
+        let [low, high] = extent.corners();
         // Clear of the mesh by far more than rounding, however far that is from the origin.
-        let margin = ((high - low).max_element() / 64.0).max(1e-5 * largest);
+        let rounding = (1e-5 * extent.local_reach()).max(1e-12 * extent.reach());
+        let margin = ((high - low) / 64.0).max(rounding).max_element();
         let mut polytope = Self::cuboid(low - margin, high + margin);
         for (wall, &plane) in planes.iter().enumerate() {
-            polytope.cut(wall, plane, ROUNDING * largest);
+            polytope.cut(wall, plane);
         }
         polytope
     }
@@ -84,19 +88,27 @@ impl Polytope {
                 });
             }
         }
+        let mut planes = [DVec4::ZERO; WALLS];
+        for (axis, normal) in DVec3::AXES.into_iter().enumerate() {
+            planes[wall(0, axis)] = normal.extend(-low[axis]);
+            planes[wall(7, axis)] = (-normal).extend(high[axis]);
+        }
         Self {
+            planes,
             corners: (0..8).map(corner).collect(),
             creases,
         }
     }
 
-    fn cut(&mut self, wall: usize, plane: DVec4, tolerance: f64) {
-        let distances: Vec<f64> = self
-            .corners
-            .iter()
-            .map(|corner| plane.dot(corner.position.extend(1.0)))
-            .collect();
-        let is_outside = |corner: usize| distances[corner] < -tolerance;
+    fn cut(&mut self, wall: usize, plane: DVec4) {
+        self.planes[wall] = plane;
+        let distance = |&VolumeCorner { position, .. }: &VolumeCorner| {
+            let distance = plane.dot(position.extend(1.0));
+            let is_clear = distance.abs() > ROUNDING * position.abs().element_sum();
+            if is_clear { distance } else { 0.0 }
+        };
+        let distances = Vec::from_iter(self.corners.iter().map(distance));
+        let is_outside = |corner: usize| distances[corner] < 0.0;
         self.creases
             .retain(|crease| !(is_outside(crease.from) && is_outside(crease.to)));
 
@@ -112,10 +124,16 @@ impl Polytope {
                 };
             }
             if is_outside(crease.to) {
-                let (near, far) = (distances[crease.from].max(0.0), distances[crease.to]);
-                let position = self.corners[crease.from]
-                    .position
-                    .lerp(self.corners[crease.to].position, near / (near - far));
+                let (near, far) = (distances[crease.from], distances[crease.to]);
+                let [from, to] = [crease.from, crease.to].map(|end| self.corners[end].position);
+                let walls = [
+                    crease.left.min(crease.right),
+                    crease.left.max(crease.right),
+                    wall,
+                ];
+                let position = meeting(walls.map(|wall| self.planes[wall]), DVec3::ZERO)
+                    .filter(|_| near > 0.0)
+                    .unwrap_or_else(|| from.lerp(to, near / (near - far)));
                 crease.to = self.corners.len();
                 self.corners.push(VolumeCorner {
                     position,
@@ -148,6 +166,33 @@ impl Polytope {
         [crease.from, crease.to].map(|corner| self.corners[corner].position)
     }
 
+    pub fn outwards(&self, wall: usize) -> DVec3 {
+        -self.planes[wall].truncate()
+    }
+
+    /// The way that a crease runs, even if it has no length.
+    pub fn direction(&self, crease: &Crease) -> DVec3 {
+        self.outwards(crease.left)
+            .cross(self.outwards(crease.right))
+    }
+
+    /// The point of a crease that is nearest to `point`.
+    pub fn nearest(&self, crease: &Crease, point: DVec3) -> DVec3 {
+        let ([from, to], along) = (self.ends(crease), self.direction(crease));
+        if (point - from).dot(along) <= 0.0 {
+            return from;
+        } else if (point - to).dot(along) >= 0.0 {
+            return to;
+        }
+        let across = along.extend(-along.dot(point));
+        let walls = [crease.left.min(crease.right), crease.left.max(crease.right)];
+        meeting(
+            [self.planes[walls[0]], self.planes[walls[1]], across],
+            point,
+        )
+        .unwrap_or(from)
+    }
+
     /// A wall's sides, each running anticlockwise as seen from outside.
     pub fn sides(&self, wall: usize) -> impl Iterator<Item = [DVec3; 2]> {
         self.creases.iter().filter_map(move |crease| {
@@ -159,14 +204,25 @@ impl Polytope {
     }
 }
 
+/// Where three planes meet, if they do. A second step from `start` mends what the first one lost.
+fn meeting(planes: [DVec4; 3], start: DVec3) -> Option<DVec3> {
+    let [a, b, c] = planes.map(DVec4::truncate);
+    let (adjugate, determinant) = (
+        DMat3::from_cols(b.cross(c), c.cross(a), a.cross(b)),
+        a.dot(b.cross(c)),
+    );
+    let step = |point: DVec3| {
+        let distances = DVec3::from(planes.map(|plane| plane.dot(point.extend(1.0))));
+        point - adjugate * distances / determinant
+    };
+    Some(step(step(start))).filter(|point| point.is_finite())
+}
+
 /// The planes as the engines have them, scaled so that they give true distances.
 /// One with no normal keeps everything or nothing, and is infinitely far from any point.
-pub(super) fn unit_planes(volume: &RoundedVolume) -> Vec<DVec4> {
-    let unit = |&plane: &[f32; 4]| {
-        let plane = Vec4::from(plane).as_dvec4();
-        plane / plane.truncate().length().max(f64::MIN_POSITIVE)
-    };
-    volume.planes().iter().map(unit).collect()
+pub(super) fn unit_planes(gauge: &Gauge<'_>) -> Vec<DVec4> {
+    let unit = |plane: DVec4| plane / plane.truncate().length().max(f64::MIN_POSITIVE);
+    gauge.planes().map(unit).collect()
 }
 
 /// The plane, among the bits of `candidates`, that an edge lies closest to. The first wins a tie.

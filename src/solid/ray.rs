@@ -1,11 +1,11 @@
 //! The triangles that a line along an axis passes through.
 
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 
 use super::flat::{Flat, orient, winding_step};
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{MeshData, Part, Plane, Volume};
+use crate::geometry::{Gauge, MeshData, Part, Plane, Volume};
 
 pub(super) struct Hit {
     pub triangle: u32,
@@ -20,11 +20,10 @@ pub(super) struct Hit {
 pub(super) fn hits(
     engines: &Engines,
     mesh: &MeshData<'_>,
-    point: Vec3,
+    point: DVec3,
     direction: DVec3,
 ) -> Result<Vec<Hit>> {
     let flat = Flat::new(&[], direction);
-    let point = point.as_dvec3();
 
     // The native engine finds the few triangles that are near: those not wholly to one side of the line.
     let mut planes = Vec::new();
@@ -35,13 +34,13 @@ pub(super) fn hits(
     {
         planes.push(Plane::through(point, normal)?);
     }
-    let near = engines.on_host(mesh, &Volume::new(planes)?, &[Part::Near])?;
+    let near = engines.on_host(&Gauge::new(mesh, &Volume::new(planes)?)?, &[Part::Near])?;
 
     let target = flat.project(point);
     let hit = |triangle: usize| {
         let [a, b, c] = mesh
             .vertices(triangle)
-            .map(|vertex| flat.project(mesh.points.at(vertex).truncate().as_dvec3()));
+            .map(|vertex| flat.project(mesh.position(vertex)));
         let sides = [[b, c], [c, a], [a, b]];
         let facing = sides.map(|side| winding_step(side, target)).iter().sum();
         let areas = DVec3::from(sides.map(|[from, to]| orient(from, to, target)));

@@ -9,11 +9,10 @@ use super::chain::{Walks, walks};
 use super::coplanar::Moved;
 use super::vertices::{NONE, Vertices};
 use crate::assembly::{NewNumbers, weld};
-use crate::geometry::{ClippedData, Draft, MeshData, position_key};
+use crate::geometry::{ClippedData, Draft, MeshData, Reaches, position_key};
 use crate::slices::starts;
 
 /// The loops run as the inside's caps do: anticlockwise about the solid, seen from outside the volume.
-#[derive(Default)]
 pub(super) struct Rim {
     pub vertices: Vertices,
     pub walks: Walks,
@@ -21,7 +20,6 @@ pub(super) struct Rim {
 }
 
 /// Which vertex of the rim, if any, a corner in one of the clip's drafts is.
-#[derive(Default)]
 pub(super) struct RimNumbers {
     vertex_count: usize,
     /// Where each stretch's new vertices start.
@@ -38,12 +36,20 @@ pub(super) struct RimNumbers {
 
 impl Rim {
     /// From the engine's rim, and the triangles that have since been moved to the outside.
-    pub fn new(mesh: &MeshData<'_>, draft: &Draft, moved: &[Moved]) -> Self {
-        let (mut numbers, mut vertices) = (RimNumbers::new(mesh, draft), Vertices::default());
+    pub fn new(mesh: &MeshData<'_>, reaches: &Reaches, draft: &Draft, moved: &[Moved]) -> Self {
+        let (mut numbers, mut vertices) = (
+            RimNumbers::new(mesh, draft),
+            Vertices::new(mesh.precision()),
+        );
         let mut number = |stretch: usize, source: u32, corner: u32| {
             let number = numbers.slot(stretch, corner);
             if *number == NONE {
-                *number = vertices.add(draft.stretches[stretch].position(mesh, corner), source);
+                let stretch = &draft.stretches[stretch];
+                let reach = match stretch.new_vertex(mesh.points.len, corner) {
+                    Some(new) => reaches.of_blend(mesh, &new.blend),
+                    None => reaches.at(mesh, corner),
+                };
+                *number = vertices.add(stretch.position(mesh, corner), source, reach);
             }
             *number
         };
@@ -96,7 +102,7 @@ pub(super) fn join_loose_ends(
         .iter()
         .for_each(|&vertex| surplus[vertex as usize] = 1);
     let mut firsts = FxHashMap::default();
-    let first = |(vertex, (&surplus, position)): (u32, (&i32, &glam::Vec3))| match surplus {
+    let first = |(vertex, (&surplus, position)): (u32, (&i32, &glam::DVec3))| match surplus {
         0 => vertex,
         _ => *firsts
             .entry(position_key(position.to_array()))

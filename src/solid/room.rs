@@ -1,25 +1,24 @@
 //! The walls that caps can lie on.
 
-use glam::{DVec3, DVec4, Vec3};
+use glam::{DVec3, DVec4};
 
-use super::polytope::{Crease, FIRST_BOX_WALL, Polytope, nearest_plane, unit_planes};
-use crate::geometry::{Extent, RoundedVolume, nearest_on_segment};
+use super::polytope::{Crease, Polytope, nearest_plane, unit_planes};
+use super::vertices::Vertices;
+use crate::geometry::{Extent, Gauge};
 
 /// The part of a volume that is near a mesh.
 pub(super) struct Room<'a> {
-    pub volume: &'a RoundedVolume,
+    pub gauge: &'a Gauge<'a>,
     /// With unit normals.
     pub planes: Vec<DVec4>,
     pub polytope: Polytope,
     /// A bit for each plane that has a wall here.
     pub walls: u32,
-    /// How far from its plane or its crease a rim vertex may be.
-    pub rounding: f64,
 }
 
 impl<'a> Room<'a> {
-    pub fn new(volume: &'a RoundedVolume, extent: &Extent) -> Self {
-        let planes = unit_planes(volume);
+    pub fn new(gauge: &'a Gauge<'a>, extent: &Extent) -> Self {
+        let planes = unit_planes(gauge);
         let polytope = Polytope::new(extent, &planes);
         Self {
             walls: if extent.is_empty() {
@@ -27,8 +26,7 @@ impl<'a> Room<'a> {
             } else {
                 polytope.walls() as u32
             },
-            rounding: 2.0 * f64::from(extent.on_plane),
-            volume,
+            gauge,
             planes,
             polytope,
         }
@@ -41,10 +39,7 @@ impl<'a> Room<'a> {
     }
 
     pub fn outwards(&self, wall: usize) -> DVec3 {
-        match wall.checked_sub(FIRST_BOX_WALL) {
-            Some(side) => DVec3::AXES[side / 2] * [-1.0, 1.0][side % 2],
-            None => -self.planes[wall].truncate(),
-        }
+        self.polytope.outwards(wall)
     }
 
     /// The wall that an edge lies closest to.
@@ -52,33 +47,34 @@ impl<'a> Room<'a> {
         nearest_plane(&self.planes, self.walls, ends).unwrap_or(0)
     }
 
-    /// A bit for each wall that a point is on.
-    pub fn walls_at(&self, point: DVec3) -> u64 {
+    /// A bit for each wall that a vertex is on.
+    pub fn walls_at(&self, vertices: &Vertices, vertex: u32) -> u64 {
+        let (point, rounding) = (vertices.at(vertex), vertices.rounding(vertex));
         let bit = |(wall, plane): (usize, &DVec4)| {
-            u64::from(plane.dot(point.extend(1.0)).abs() <= self.rounding) << wall
+            u64::from(plane.dot(point.extend(1.0)).abs() <= rounding) << wall
         };
         self.planes.iter().enumerate().map(bit).sum::<u64>() & u64::from(self.walls)
     }
 
     /// The point at which a straight bridge from one wall to the next should turn the corner.
-    pub fn turning_point(&self, [from, to]: [DVec3; 2]) -> Option<Vec3> {
-        let [start, end] = [from, to].map(|point| self.walls_at(point));
+    pub fn turning_point(&self, vertices: &Vertices, ends: [u32; 2]) -> Option<DVec3> {
+        let [start, end] = ends.map(|vertex| self.walls_at(vertices, vertex));
         let joins = |crease: &&Crease| {
             let walls = 1 << crease.left | 1 << crease.right;
             start & end == 0 && walls & start != 0 && walls & end != 0
         };
         let crease = self.polytope.creases.iter().find(joins)?;
-        Some(self.snapped(
-            nearest_on_segment(from.midpoint(to), self.polytope.ends(crease)),
-            1 << crease.left | 1 << crease.right,
-        ))
+        Some(
+            self.snapped(
+                self.polytope
+                    .nearest(crease, vertices.at(ends[0]).midpoint(vertices.at(ends[1]))),
+                1 << crease.left | 1 << crease.right,
+            ),
+        )
     }
 
-    /// A point on some walls, in f32, and exactly on those of them that are axis-aligned.
-    pub fn snapped(&self, point: DVec3, walls: u64) -> Vec3 {
-        let position = point.as_vec3().clamp(Vec3::MIN, Vec3::MAX);
-        self.volume
-            .snap(position.extend(1.0), walls as u32)
-            .truncate()
+    /// A point on some walls, in the mesh's precision, and exactly on those of them that are axis-aligned.
+    pub fn snapped(&self, point: DVec3, walls: u64) -> DVec3 {
+        self.gauge.snap(point.extend(1.0), walls as u32).truncate()
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn fill(flat: Flat<'_>, outlines: &[&[u32]], rounding: f64) -> Option
     for outline in outlines {
         add_outline(flat, outline, &mut corners, &mut ears)?;
     }
-    let key = |DVec2 { x, y }| u64::from(sortable(x)) << 32 | u64::from(sortable(y));
+    let key = |DVec2 { x, y }| [sortable(x), sortable(y)];
     let mut order = Vec::from_iter(
         corners
             .iter()
@@ -51,10 +51,10 @@ pub(super) fn fill(flat: Flat<'_>, outlines: &[&[u32]], rounding: f64) -> Option
     })
 }
 
-/// The bits of an f32, changed so that they sort as it does.
-fn sortable(coordinate: f64) -> u32 {
-    let bits = (coordinate as f32).to_bits();
-    bits ^ ((bits.cast_signed() >> 31).cast_unsigned() | 1 << 31)
+/// The bits of a number, changed so that they sort as it does.
+fn sortable(coordinate: f64) -> u64 {
+    let bits = coordinate.to_bits();
+    bits ^ ((bits.cast_signed() >> 63).cast_unsigned() | 1 << 63)
 }
 
 struct SweptCorner {

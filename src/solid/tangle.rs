@@ -5,7 +5,7 @@
 //! because it crosses another or passes through a vertex, triangles of no area join the two. So the
 //! border of the result is exactly the outlines, vertex for vertex.
 
-use glam::Vec3;
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle as Handle};
 use spade::{
@@ -15,7 +15,7 @@ use spade::{
 
 use super::chain::{Chain, Edge};
 use super::flat::{Flat, orient};
-use crate::geometry::distance_to_segment;
+use crate::geometry::{Precision, distance_to_segment};
 
 /// Crossings to resolve for each edge of the outline, at most. Further ones are bridged by slivers
 /// that may overlap, which bounds the time that a tangle takes.
@@ -39,10 +39,15 @@ impl HasPosition for Node {
 
 /// The triangles, wound as the outline is, and the vertices that it adds where edges cross. Those are
 /// numbered after `flat`'s.
-pub(super) fn fill(flat: Flat<'_>, outline: Chain) -> (Vec<[u32; 3]>, Vec<Vec3>) {
+pub(super) fn fill(
+    flat: Flat<'_>,
+    precision: Precision,
+    outline: Chain,
+) -> (Vec<[u32; 3]>, Vec<DVec3>) {
     let edges = outline.edges();
     let mut sheet = Sheet {
         axes: flat.axes,
+        precision,
         positions: flat.positions,
         crossings: Vec::new(),
         mesh: ConstrainedDelaunayTriangulation::new(),
@@ -69,24 +74,23 @@ type Constraint = (Handle, Handle, i32);
 
 struct Sheet<'a> {
     axes: [usize; 2],
-    positions: &'a [Vec3],
+    precision: Precision,
+    positions: &'a [DVec3],
     /// Vertices made where edges cross, numbered after `positions`.
-    crossings: Vec<Vec3>,
+    crossings: Vec<DVec3>,
     mesh: ConstrainedDelaunayTriangulation<Node, (), (), (), HierarchyHintGenerator<f64>>,
     /// How many times the outline runs from one node to another, the lower one first.
     counts: FxHashMap<(Handle, Handle), i32>,
 }
 
 impl Sheet<'_> {
-    fn position(&self, vertex: u32) -> Vec3 {
+    fn position(&self, vertex: u32) -> DVec3 {
         let known = self.positions.get(vertex as usize).copied();
         known.unwrap_or_else(|| self.crossings[vertex as usize - self.positions.len()])
     }
 
     fn node(&self, vertex: u32) -> Node {
-        let [x, y] = self
-            .axes
-            .map(|axis| f64::from(self.position(vertex)[axis]) + 0.0);
+        let [x, y] = self.axes.map(|axis| self.position(vertex)[axis] + 0.0);
         let point = spade::mitigate_underflow(Point2::new(x, y));
         Node { point, vertex }
     }
@@ -184,10 +188,7 @@ impl Sheet<'_> {
 
     /// A node where two segments cross: one of their own ends, if that is there but for rounding.
     fn meeting(&mut self, first: [Handle; 2], second: [Handle; 2]) -> Option<Handle> {
-        let at = |node: Handle| {
-            self.position(self.mesh.vertex(node).data().vertex)
-                .as_dvec3()
-        };
+        let at = |node: Handle| self.position(self.mesh.vertex(node).data().vertex);
         let side = |node: Handle| {
             let point = |node: Handle| <[f64; 2]>::from(self.mesh.vertex(node).position()).into();
             orient(point(second[0]), point(second[1]), point(node)).abs()
@@ -205,10 +206,10 @@ impl Sheet<'_> {
             gap(second[1], first),
         ];
         let (gap, end) = gaps.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
-        if gap <= 4.0 * f64::from(f32::EPSILON) * point.abs().max_element() {
+        if gap <= 4.0 * self.precision.epsilon() * point.abs().max_element() {
             return Some(end);
         }
-        self.crossings.push(point.as_vec3());
+        self.crossings.push(self.precision.round(point));
         let node = self.node((self.positions.len() + self.crossings.len() - 1) as u32);
         match self.mesh.locate_vertex(node.point) {
             Some(known) => Some(known.fix()),
@@ -268,7 +269,7 @@ impl Sheet<'_> {
             let ear =
                 |tip: usize| [tip + count - 1, tip, tip + 1].map(|corner| sliver[corner % count]);
             let area = |&tip: &usize| {
-                let [a, b, c] = ear(tip).map(|vertex| self.position(vertex).as_dvec3());
+                let [a, b, c] = ear(tip).map(|vertex| self.position(vertex));
                 (b - a).cross(c - a).length_squared()
             };
             let tips = (0..count).rev().take(EARS_TRIED);

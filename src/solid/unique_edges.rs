@@ -105,7 +105,7 @@ fn split(filling: &mut Filling, pair: [usize; 2], [a, b]: [u32; 2]) -> Vec<usize
         return Vec::new();
     }
     let middle = filling.vertices.at(a).midpoint(filling.vertices.at(b));
-    let middle = filling.vertices.add(middle.as_vec3(), NONE);
+    let middle = filling.vertices.add_on_cap(middle);
     filling.crowded.push(false);
     let mut made = pair.to_vec();
     for triangle in pair {

@@ -1,7 +1,7 @@
 //! What is to be checked.
 
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, IndexData, Mesh, MeshData, PositionData, Primitive};
+use crate::geometry::{Clipped, IndexData, Mesh, MeshData, OwnedDoubles, PositionData, Primitive};
 
 /// A result to check: a mesh, and the source of each of its primitives, in any order.
 #[derive(Clone, Debug)]
@@ -52,6 +52,18 @@ impl<'a, const D: usize> Candidate<'a, D> {
 }
 
 impl<'a> Candidate<'a> {
+    /// A result in the precision that it was cut in.
+    pub(crate) fn exactly(clipped: &'a Clipped) -> Self {
+        Self::new(Mesh(clipped.0.mesh()), clipped.sources())
+    }
+
+    pub(crate) fn with_doubles_of_caps(mut self, doubles: Option<&'a OwnedDoubles>) -> Self {
+        if let Some(caps) = &mut self.0.caps {
+            caps.mesh.doubles = doubles.map(OwnedDoubles::borrowed);
+        }
+        self
+    }
+
     /// Checks it as a capped solid, whose caps are these triangles. Each has a source too, by which a
     /// fault in it is named.
     ///

@@ -3,13 +3,13 @@
 //! Caps that lie on the walls, all face one way and close the surface can be wrong only by whole
 //! copies of the walls. The winding number at one point within the volume rules that out.
 
-use glam::{DVec3, DVec4, Vec4};
+use glam::{DVec3, DVec4};
 use rayon::prelude::*;
 
 use super::candidate::{CapData, Output};
-use super::expected::TOLERANCE;
+use super::expected::tolerance;
 use super::findings::{Difference, Fault};
-use crate::geometry::{Extent, Keep, MeshData, RoundedVolume, position_key};
+use crate::geometry::{Extent, Gauge, Keep, MeshData, position_key};
 use crate::reference::sutherland_hodgman;
 
 /// A cap may face backwards where the input itself is inside out. Finding that out reads the whole
@@ -20,19 +20,15 @@ const EXCUSES_TRIED: usize = 8;
 const ON_SURFACE: f64 = 0.1;
 
 pub(super) fn faults(
-    mesh: &MeshData<'_>,
+    gauge: &Gauge<'_>,
     extent: &Extent,
-    volume: &RoundedVolume,
     keep: Keep,
     output: &Output<'_>,
     caps: &CapData<'_>,
 ) -> Vec<Difference> {
-    let unit = |&plane: &[f32; 4]| {
-        let plane = Vec4::from(plane).as_dvec4();
-        plane / plane.truncate().length().max(f64::MIN_POSITIVE)
-    };
-    let planes = Vec::from_iter(volume.planes().iter().map(unit));
-    let error = 2.0 * TOLERANCE * f64::from(extent.low.abs().max(extent.high.abs()).max_element());
+    let unit = |plane: DVec4| plane / plane.truncate().length().max(f64::MIN_POSITIVE);
+    let (mesh, planes) = (gauge.mesh, Vec::from_iter(gauge.planes().map(unit)));
+    let error = 2.0 * tolerance(mesh.precision()) * extent.reach().max_element();
     let named = |source, fault| Difference { source, fault };
 
     let (mut faults, mut backwards) = (Vec::new(), Vec::new());
@@ -78,8 +74,7 @@ pub(super) fn faults(
 }
 
 fn corners(mesh: &MeshData<'_>, triangle: usize) -> [DVec3; 3] {
-    mesh.vertices(triangle)
-        .map(|vertex| mesh.points.at(vertex).truncate().as_dvec3())
+    mesh.vertices(triangle).map(|vertex| mesh.position(vertex))
 }
 
 /// A cap triangle's area out of the solid, with what rounding may have taken off it added back.
@@ -111,13 +106,9 @@ fn open_edges(meshes: &[(&MeshData<'_>, Option<&[u32]>)]) -> Vec<u32> {
     let mut edges = Vec::new();
     for &(mesh, sources) in meshes {
         for triangle in 0..mesh.len() {
-            // As f32 again, to halve the memory.
-            let [a, b, c] = mesh.vertices(triangle).map(|vertex| {
-                position_key(mesh.points.at(vertex).truncate().to_array())
-                    .map(|bits| (f64::from_bits(bits) as f32).to_bits())
-            });
+            let [a, b, c] = corners(mesh, triangle).map(|corner| position_key(corner.to_array()));
             let source = sources.map_or(triangle as u32, |sources| sources[triangle]);
-            let edge = |(from, to): ([u32; 3], [u32; 3])| {
+            let edge = |(from, to): ([u64; 3], [u64; 3])| {
                 ([from.min(to), from.max(to)], from.cmp(&to) as i32, source)
             };
             edges.extend([(a, b), (b, c), (c, a)].map(edge));
@@ -146,7 +137,7 @@ fn winding(mesh: &MeshData<'_>, point: DVec3) -> f64 {
 
 /// A point that is well within both the volume and the mesh's box, if there is room for one.
 fn inner_point(planes: &[DVec4], extent: &Extent, error: f64) -> Option<DVec3> {
-    let (low, high) = (extent.low.as_dvec3(), extent.high.as_dvec3());
+    let [low, high] = extent.corners();
     let of_box = (0..3).flat_map(|axis| {
         [
             DVec3::AXES[axis].extend(-low[axis]),

@@ -51,9 +51,12 @@ impl Frame {
         let origin = vertices[first];
         let along = (vertices[(first + 1) % 3] - origin).normalize_or_zero();
         let towards_apex = vertices[(first + 2) % 3] - origin;
-        let across = towards_apex.reject_from_normalized(along);
+        // Twice, since the first leaves a thin triangle's rounding along its base.
+        let across = towards_apex
+            .reject_from_normalized(along)
+            .reject_from_normalized(along);
         // What is left of a collinear apex is rounding, and points anywhere.
-        let flat = across.length() <= 1e-12 * towards_apex.length();
+        let flat = across.length() <= 8.0 * f64::EPSILON * towards_apex.length();
         let mut frame = Self {
             origin,
             axes: [

@@ -3,10 +3,10 @@
 use glam::DVec4;
 
 use super::candidate::{Attributes, Output};
-use super::expected::{Planes, TOLERANCE, error_scale};
+use super::expected::{Planes, Scale, TOLERANCE, error_scale, tolerance};
 use super::findings::Fault;
 use super::frame::{Frame, Mass};
-use crate::geometry::{Keep, MeshData, Volume};
+use crate::geometry::{Gauge, Keep, MeshData};
 
 type Check = Result<(), Fault>;
 
@@ -17,7 +17,7 @@ fn require(holds: bool, otherwise: Fault) -> Check {
 pub(super) struct Judge<'a> {
     mesh: &'a MeshData<'a>,
     output: &'a Output<'a>,
-    planes: Planes,
+    planes: Planes<'a>,
     keep: Keep,
 }
 
@@ -31,7 +31,7 @@ struct Shape {
 impl Shape {
     fn of(mesh: &MeshData<'_>, primitive: usize) -> Self {
         let ids = mesh.vertices(primitive);
-        let points = ids.map(|id| mesh.points.at(id).as_dvec4());
+        let points = ids.map(|id| mesh.point(id));
         Self { ids, points }
     }
 
@@ -41,16 +41,11 @@ impl Shape {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(
-        mesh: &'a MeshData<'a>,
-        volume: &Volume,
-        keep: Keep,
-        output: &'a Output<'a>,
-    ) -> Self {
+    pub fn new(gauge: &'a Gauge<'a>, keep: Keep, output: &'a Output<'a>) -> Self {
         Self {
-            mesh,
+            mesh: gauge.mesh,
             output,
-            planes: Planes::new(&volume.rounded, mesh.points.dimension),
+            planes: Planes::new(gauge, output.caps.is_some()),
             keep,
         }
     }
@@ -60,11 +55,19 @@ impl<'a> Judge<'a> {
         let pieces = pieces
             .iter()
             .map(|&piece| Shape::of(&self.output.mesh, piece as usize));
-        if !source.is_finite() {
+        if !source
+            .ids
+            .iter()
+            .all(|&id| self.mesh.points.at(id).is_finite())
+        {
             return require(pieces.len() == 0, Fault::Excess);
         }
 
-        let size = error_scale(source.points, self.mesh.points.dimension);
+        let size = Scale {
+            error: tolerance(self.mesh.precision())
+                * error_scale(source.points, self.mesh.points.dimension),
+            vertices: source.ids,
+        };
 
         match self.side(&source, size) {
             Some(side) if side == self.keep => self.check_whole(&source, pieces),
@@ -72,12 +75,12 @@ impl<'a> Judge<'a> {
             // A point within rounding of a plane may go either way.
             None if self.mesh.corners() == 1 && pieces.len() == 0 => Ok(()),
             None if self.mesh.corners() == 1 => self.check_whole(&source, pieces),
-            None => self.check_cut(&source, &Vec::from_iter(pieces), size, TOLERANCE * size.x),
+            None => self.check_cut(&source, &Vec::from_iter(pieces), size),
         }
     }
 
     /// The side that a primitive is wholly on, beyond doubt.
-    fn side(&self, source: &Shape, size: DVec4) -> Option<Keep> {
+    fn side(&self, source: &Shape, size: Scale) -> Option<Keep> {
         let mut inside = true;
         for (index, plane) in self.planes.vectors.iter().enumerate() {
             let (distances, doubt) = (
@@ -133,12 +136,11 @@ impl<'a> Judge<'a> {
         require(orders.any(same), Fault::Attribute)
     }
 
-    /// `error` is how far each coordinate of a cut may be off.
-    fn check_cut(&self, source: &Shape, pieces: &[Shape], size: DVec4, error: f64) -> Check {
+    fn check_cut(&self, source: &Shape, pieces: &[Shape], size: Scale) -> Check {
         let corners = self.mesh.corners();
         let (frame, vertices) = (Frame::new(source.points), &source.points[..corners]);
-        // As a distance, in up to four dimensions.
-        let error = 2.0 * error;
+        // Each coordinate's error as a distance, in up to four dimensions.
+        let error = 2.0 * size.error.x;
         // Moving each corner that far changes a length by twice as much, and an area by as much
         // times the perimeter.
         let slack = if corners == 2 {
@@ -194,7 +196,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The longest that the border of a triangle's kept side can be.
-    fn kept_perimeter(&self, source: &Shape, size: DVec4) -> f64 {
+    fn kept_perimeter(&self, source: &Shape, size: Scale) -> f64 {
         let [a, b, c] = source.points;
         let around = |corners: &[DVec4]| -> f64 {
             let sides = corners.iter().zip(corners.iter().cycle().skip(1));
@@ -211,7 +213,7 @@ impl<'a> Judge<'a> {
         (around(&source.points) + inside - edges.iter().sum::<f64>()).max(0.0)
     }
 
-    fn is_on_kept_side(&self, piece: &Shape, size: DVec4) -> bool {
+    fn is_on_kept_side(&self, piece: &Shape, size: Scale) -> bool {
         let mut planes = self.planes.vectors.iter().enumerate();
         match self.keep {
             Keep::Inside => planes.all(|(index, plane)| {

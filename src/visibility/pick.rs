@@ -2,7 +2,7 @@
 
 use crate::clipper::Clipper;
 use crate::error::Result;
-use crate::geometry::{Mesh, MeshData, Part, Stretch, Volume};
+use crate::geometry::{Gauge, Mesh, MeshData, Part, Stretch, Volume};
 use crate::gpu::Waiting;
 
 /// Which primitives count as picked.
@@ -58,7 +58,10 @@ impl Clipper {
             Pick::Meeting => Part::Meeting,
             Pick::Within => Part::Within,
         };
-        let drafts = self.0.drafts(mesh, volume, &[part], waiting).await?;
+        let drafts = self
+            .0
+            .drafts(&Gauge::new(mesh, volume)?, &[part], waiting)
+            .await?;
         let picked = drafts[0].stretches.iter().flat_map(Stretch::whole_sources);
         Ok(picked.map(|source| source as u32).collect())
     }

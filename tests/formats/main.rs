@@ -15,6 +15,7 @@ mod geographic;
 mod gltf;
 mod gltf_documents;
 mod gltf_scenes;
+mod levels;
 #[path = "../common/manifold.rs"]
 mod manifold;
 mod materials;

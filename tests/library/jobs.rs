@@ -99,7 +99,9 @@ fn both_sides_of_planes_and_fields_make_the_whole_in_any_grid() {
                 Vec3::from(point(&mut random, 0.3)).as_dvec3(),
                 0.9,
             ))
-            .and(Field::Values(torus.positions.iter().map(wave).collect()))
+            .and(Field::Values(
+                torus.positions.iter().map(wave).map(f64::from).collect(),
+            ))
             .and(Field::AtMost("x".into(), 0.55));
         let (source, job) = (torus.mesh().into(), Job::new(region));
         for job in [job.clone(), job.tiled(random_grid(&mut random))] {
@@ -225,7 +227,7 @@ fn every_kind_is_cut_in_the_coordinates_of_far_doubles() {
 fn a_primitive_that_is_dropped_in_pieces_counts_once() {
     let triangle = soup_of(vec![[0.0, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 4.0, 0.0]]);
     let region =
-        Region::from(plane(-1.0, 0.0, 0.0, 1.0)).and(Field::Values(vec![f32::NAN, 1.0, 1.0]));
+        Region::from(plane(-1.0, 0.0, 0.0, 1.0)).and(Field::Values(vec![f64::NAN, 1.0, 1.0]));
     let parts = run(&Clipper::cpu(), &triangle.mesh().into(), &Job::new(region));
     assert_eq!((parts[0].dropped(), parts[0].surfaces()[0].len()), (1, 0));
 }

@@ -10,6 +10,7 @@ mod jobs;
 mod layers;
 mod limits;
 mod line_clippers;
+mod locality;
 mod manifolds;
 mod pictures;
 mod placement;

@@ -72,12 +72,17 @@ fn any_values_leave_two_sides_that_close_again_and_agree_on_both_engines() {
 fn the_device_finds_the_value_anywhere_in_a_vertex() {
     let mut random = Rng::with_seed(3);
     let torus = lumpy_torus(&mut random, 30);
-    let vertices = Vec::from_iter(
-        torus
-            .positions
-            .iter()
-            .map(|&[x, y, z]| [random.f32() - 0.5, x, y, z, 9.0, x * y - 0.1]),
-    );
+    // A ninth of the first values are infinite.
+    let vertices = Vec::from_iter(torus.positions.iter().map(|&[x, y, z]| {
+        [
+            (random.f32() - 0.5) / f32::from(random.u8(..9)),
+            x,
+            y,
+            z,
+            9.0,
+            x * y - 0.1,
+        ]
+    }));
     let mesh =
         DeviceMesh::new(Primitive::Triangles, &upload(gpu(), &vertices), 450).interleaved(6, 1);
     let mesh = prepared(
@@ -116,4 +121,30 @@ fn missing_values_are_refused_and_bad_ones_counted() {
     assert!(matches!(clip(&values[1..]), Err(Error::BadLayout(_))));
     values[5] = f32::NAN;
     assert_eq!(clip(&values).unwrap().counts().dropped, 6);
+}
+
+#[test]
+fn an_infinite_value_is_on_its_own_side() {
+    let ends = [0.0, 8.0, 0.0, 8.0, 0.0, 8.0].map(|x| [x, 0.0, 0.0]);
+    let wires = outcode::Mesh::lines(&ends, outcode::Indices::SOUP).unwrap();
+    let values = [
+        1.0,
+        f32::INFINITY,
+        f32::NEG_INFINITY,
+        -1.0,
+        f32::NEG_INFINITY,
+        f32::INFINITY,
+    ];
+    for clipper in engines() {
+        let (inside, outside) = clipper.split_by_values(&wires, &values).unwrap();
+        let [start, middle, end] = [0.0, 4.0, 8.0].map(|x| [x, 0.0, 0.0]);
+        assert_eq!(
+            expanded(&inside),
+            [(0, vec![start, end]), (2, vec![middle, end])]
+        );
+        assert_eq!(
+            expanded(&outside),
+            [(1, vec![start, end]), (2, vec![start, middle])]
+        );
+    }
 }

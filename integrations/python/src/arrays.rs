@@ -11,12 +11,6 @@ use crate::runtime::{self, Runtime};
 use crate::sections::sections;
 use crate::tables::{self, Outlines, VertexRows, Vertices, table};
 
-/// A result's share of one kind of primitive, with its positions in doubles if the input's were.
-struct Part {
-    arrays: Arrays,
-    doubles: Option<Vec<[f64; 3]>>,
-}
-
 #[pyfunction]
 pub fn cut_arrays<'py>(
     py: Python<'py>,
@@ -24,22 +18,11 @@ pub fn cut_arrays<'py>(
     cells: Vec<PyReadonlyArray2<'py, u32>>,
     job: &Job,
 ) -> Result<Outcome<Vec<Bound<'py, PyTuple>>>> {
-    let (results, warnings) = with_source(py, &vertices, &cells, |runtime, source, shifted| {
-        let restored = |arrays: Arrays| {
-            let doubles = shifted
-                .map(|shifted| shifted.restore(&arrays))
-                .transpose()?;
-            Ok(Part { arrays, doubles })
-        };
-        job.run(runtime, source, |part| {
-            part.into_arrays(source)?
-                .into_iter()
-                .map(restored)
-                .collect::<Result<Vec<_>>>()
-        })
+    let (results, warnings) = with_source(py, &vertices, &cells, |runtime, source| {
+        job.run(runtime, source, |part| Ok(part.into_arrays(source)?))
     })?;
-    let hand_over = |(key, parts): (_, Vec<Part>)| {
-        let tuples = parts.into_iter().map(|part| part.into_tuple(py));
+    let hand_over = |(key, kinds): (_, Vec<Arrays>)| {
+        let tuples = kinds.into_iter().map(|arrays| into_tuple(py, arrays));
         Ok((key, tuples.collect::<PyResult<_>>()?))
     };
     Ok((
@@ -57,7 +40,7 @@ pub fn sections_of_arrays<'py>(
     heights: Vec<f64>,
     gap_limit: Option<f64>,
 ) -> Result<Outlines<'py>> {
-    let layers = with_source(py, &vertices, &cells, |runtime, source, _| {
+    let layers = with_source(py, &vertices, &cells, |runtime, source| {
         sections(runtime, source, normal, &heights, gap_limit)
     })?;
     Ok(tables::outlines(py, layers))
@@ -67,7 +50,7 @@ fn with_source<T: Send>(
     py: Python<'_>,
     vertices: &Vertices<'_>,
     cells: &[PyReadonlyArray2<'_, u32>],
-    work: impl FnOnce(&Runtime, &Source<'_>, Option<&Shifted<'_>>) -> Result<T> + Send,
+    work: impl FnOnce(&Runtime, &Source<'_>) -> Result<T> + Send,
 ) -> Result<T> {
     let primitives = cells
         .iter()
@@ -83,27 +66,24 @@ fn with_source<T: Send>(
         for (primitive, indices) in primitives {
             source = source.with(primitive, indices)?;
         }
-        work(runtime, &source, shifted.as_ref())
+        work(runtime, &source)
     })
 }
 
-impl Part {
-    /// As `_Part` in `_native.pyi`.
-    fn into_tuple(self, py: Python<'_>) -> PyResult<Bound<'_, PyTuple>> {
-        let Self { arrays, doubles } = self;
-        let vertices = match doubles {
-            Some(doubles) => table(py, doubles).into_any(),
-            None => table(py, arrays.positions).into_any(),
-        };
-        let fields = (
-            arrays.primitive.corners(),
-            vertices,
-            arrays.indices.into_pyarray(py),
-            arrays.sources.into_pyarray(py),
-            arrays.kept_vertices.into_pyarray(py),
-            table::<u32, 6>(py, bytemuck::cast_vec(arrays.blends)),
-            arrays.cap_planes.into_pyarray(py),
-        );
-        fields.into_pyobject(py)
-    }
+/// As `_Part` in `_native.pyi`.
+fn into_tuple(py: Python<'_>, arrays: Arrays) -> PyResult<Bound<'_, PyTuple>> {
+    let vertices = match arrays.doubles {
+        Some(doubles) => table(py, doubles).into_any(),
+        None => table(py, arrays.positions).into_any(),
+    };
+    let fields = (
+        arrays.primitive.corners(),
+        vertices,
+        arrays.indices.into_pyarray(py),
+        arrays.sources.into_pyarray(py),
+        arrays.kept_vertices.into_pyarray(py),
+        table::<u32, 6>(py, bytemuck::cast_vec(arrays.blends)),
+        arrays.cap_planes.into_pyarray(py),
+    );
+    fields.into_pyobject(py)
 }

@@ -30,7 +30,12 @@ enum Given<'py> {
         keep: String,
     },
     Values {
-        values: numpy::PyReadonlyArray1<'py, f32>,
+        values: numpy::PyReadonlyArray1<'py, f64>,
+        keep: Option<String>,
+    },
+    Name {
+        name: String,
+        level: f64,
         keep: Option<String>,
     },
     Count {
@@ -60,7 +65,7 @@ impl Job {
     #[new]
     fn new(cutter: Given<'_>, engine: String, cap: bool, gap_limit: Option<f64>) -> Result<Self> {
         let by = |regions: Vec<Region>, keep: Option<String>| -> Result<_> {
-            let job = outcode::Job::each(regions);
+            let job = capped_if(cap, outcode::Job::each(regions));
             Ok(Cutter::Regions(match keep {
                 Some(keep) => job.keep(side(keep)?),
                 None => job.with_rest(),
@@ -75,6 +80,9 @@ impl Job {
             )?,
             Given::Values { values, keep } => {
                 by(vec![Field::Values(values.as_slice()?.into()).into()], keep)?
+            }
+            Given::Name { name, level, keep } => {
+                by(vec![Field::AtLeast(name, level).into()], keep)?
             }
             Given::Count { counts } => Cutter::Count(counts),
             Given::Size { size, origin } => Cutter::Size(size, origin),
@@ -100,19 +108,24 @@ impl Job {
         let clipper = runtime.clipper(&self.engine, self.gap_limit, &mut warnings)?;
         let bounds = || source.bounds().unwrap_or_default();
         let job = match &self.cutter {
-            Cutter::Regions(job) => job.clone(),
+            Cutter::Regions(job) => job,
             Cutter::Count(counts) => {
                 let [low, high] = bounds();
-                outcode::Job::tiles(Grid::dividing(low, high, *counts)?)
+                &capped_if(
+                    self.cap,
+                    outcode::Job::tiles(Grid::dividing(low, high, *counts)?),
+                )
             }
             Cutter::Size(size, origin) => {
                 let [low, high] = bounds();
-                outcode::Job::tiles(Grid::covering(low, high, *size, *origin)?)
+                &capped_if(
+                    self.cap,
+                    outcode::Job::tiles(Grid::covering(low, high, *size, *origin)?),
+                )
             }
         };
-        let job = if self.cap { job.capped() } else { job };
         let parts = clipper
-            .run(source, &job)
+            .run(source, job)
             .collect::<std::result::Result<Vec<_>, _>>()?;
 
         let is_tiled = !matches!(self.cutter, Cutter::Regions(_));
@@ -143,6 +156,10 @@ impl Job {
     }
 }
 
+fn capped_if(cap: bool, job: outcode::Job) -> outcode::Job {
+    if cap { job.capped() } else { job }
+}
+
 pub fn side(keep: String) -> Result<Keep> {
     match keep.as_str() {
         "inside" => Ok(Keep::Inside),
@@ -156,6 +173,6 @@ pub fn side(keep: String) -> Result<Keep> {
 /// The warning for this many dropped primitives.
 pub fn left_out(count: u64) -> Option<String> {
     (count > 0).then(|| {
-        format!("primitives left out, because a position or a value is not finite: {count}")
+        format!("primitives left out, because a position is not finite or a value is not a number: {count}")
     })
 }

@@ -124,14 +124,22 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             name.display()
         )
     }));
+    let without_position = match dropped > 0 && arguments.region.has_fields() {
+        true => model.source().not_finite(None).min(dropped),
+        false => dropped,
+    };
     let counted = [
         (
             written.open,
             "tiles that may lack a cap, because the mesh is not closed",
         ),
         (
-            dropped,
+            without_position,
             "primitives dropped for a position that is not finite",
+        ),
+        (
+            dropped - without_position,
+            "primitives dropped for a value that is not a number",
         ),
     ];
     let counted = counted

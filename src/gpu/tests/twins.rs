@@ -50,6 +50,7 @@ fn every_struct_has_its_twins_layout() {
             position_offset,
             position_stride,
             w_shift,
+            infinite_w,
             is_chained,
             pair_count,
             instance_count,
@@ -149,7 +150,6 @@ fn every_struct_has_its_twins_layout() {
             least_w,
             low_planes,
             high_planes,
-            thickness,
             planes
         }
     );

@@ -16,7 +16,7 @@ use self::trace::Memory;
 use super::outline::Outline;
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
-use crate::geometry::{Mesh, MeshData, Primitive, direction};
+use crate::geometry::{Float, Mesh, MeshData, Primitive, direction};
 
 impl Clipper {
     /// The outlines of a mesh at each of many heights along a direction, in the order of `heights`.
@@ -48,12 +48,13 @@ impl Clipper {
     }
 }
 
-fn sections(
+/// As [`Clipper::sections`], for a mesh of either precision.
+pub(crate) fn sections<T: Float>(
     mesh: &MeshData<'_>,
     normal: DVec3,
     heights: &[f64],
     gap_limit: f64,
-) -> Result<Vec<Vec<Outline>>> {
+) -> Result<Vec<Vec<Outline<T>>>> {
     let bad_plane = |height: f64| Error::BadPlane(normal.extend(-height).into());
     let up = direction(normal).ok_or_else(|| bad_plane(0.0))?;
     if let Some(&height) = heights.iter().find(|height| !height.is_finite()) {

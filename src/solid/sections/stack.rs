@@ -6,7 +6,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::geometry::{Extent, MeshData};
+use crate::geometry::{Extent, MeshData, Reaches, tolerance};
 use crate::slices::starts;
 use crate::solid::vertices::NONE;
 
@@ -24,8 +24,10 @@ pub struct Stack<'a> {
     pub up: DVec3,
     /// From the lowest.
     pub heights: Vec<f64>,
-    /// A vertex this near to a plane is on it, as for caps, and so counts as below.
-    pub rounding: f64,
+    /// A vertex within rounding of a plane is on it, as for caps, and so counts as below.
+    reaches: Reaches,
+    /// No vertex has more rounding than this.
+    most_rounding: f64,
     /// For each vertex, or [`NONE`] if it is not finite.
     pub levels: Vec<u32>,
 }
@@ -38,24 +40,53 @@ pub struct Crossings {
 
 impl<'a> Stack<'a> {
     pub fn new(mesh: &'a MeshData<'a>, up: DVec3, heights: Vec<f64>) -> Self {
-        let rounding = f64::from(Extent::of(mesh).on_plane) * up.abs().element_sum();
-        let level =
-            |vertex: u32| match up.dot(mesh.points.at(vertex).truncate().as_dvec3()) - rounding {
-                own if own.is_finite() => heights.partition_point(|&height| height < own) as u32,
-                _ => NONE,
-            };
-        let levels = (0..mesh.points.len as u32)
+        let (precision, most) = (mesh.precision(), Extent::of(mesh).reach());
+        let most_rounding = tolerance(precision, up, most);
+        let level = |vertex: u32, rounding: f64| match up.dot(mesh.position(vertex)) - rounding {
+            own if own.is_finite() => heights.partition_point(|&height| height < own) as u32,
+            _ => NONE,
+        };
+        let vertices = (0..mesh.points.len as u32)
             .into_par_iter()
-            .with_min_len(TASK)
-            .map(level)
-            .collect();
+            .with_min_len(TASK);
+        let mut levels = vec![0; mesh.points.len];
+        let first_look = |(vertex, own): (u32, &mut u32)| {
+            *own = level(vertex, most_rounding);
+            let next = heights.get(*own as usize)?;
+            (*next < up.dot(mesh.position(vertex)) + most_rounding).then_some(vertex)
+        };
+        let near: Vec<u32> = vertices.zip(&mut levels).filter_map(first_look).collect();
+
+        // The planes that a vertex is on are those between these two levels.
+        let sides = |vertex, reach| {
+            [1.0, -1.0].map(|sign| level(vertex, sign * tolerance(precision, up, reach)))
+        };
+        let reaches = Reaches::new(mesh, &near, most, sides);
+        for vertex in near {
+            levels[vertex as usize] =
+                level(vertex, tolerance(precision, up, reaches.at(mesh, vertex)));
+        }
         Self {
             mesh,
             up,
             heights,
-            rounding,
+            reaches,
+            most_rounding,
             levels,
         }
+    }
+
+    /// Whether a vertex that is `depth` below a plane is on it.
+    #[inline(always)]
+    pub fn is_on_plane(&self, vertex: u32, depth: f64) -> bool {
+        let rounding = || {
+            tolerance(
+                self.mesh.precision(),
+                self.up,
+                self.reaches.at(self.mesh, vertex),
+            )
+        };
+        depth <= self.most_rounding && depth <= rounding()
     }
 
     #[inline(always)]

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use glam::Vec3;
+use glam::DVec3;
 
 use super::stack::{BAND, Crossings, Stack};
+use crate::geometry::Float;
 use crate::solid::chain::walks;
 use crate::solid::gaps::bridge;
 use crate::solid::outline::Outline;
@@ -18,7 +19,7 @@ type Edge = [u32; 2];
 struct Segment {
     from: Edge,
     to: Edge,
-    start: Vec3,
+    start: DVec3,
 }
 
 /// What one thread keeps from band to band.
@@ -32,13 +33,13 @@ pub struct Memory {
 
 impl Stack<'_> {
     /// The outlines of each plane in a band.
-    pub fn trace_band(
+    pub fn trace_band<T: Float>(
         &self,
         band: usize,
         lists: &[Crossings],
         memory: &mut Memory,
         gap_limit: f64,
-    ) -> Vec<Vec<Outline>> {
+    ) -> Vec<Vec<Outline<T>>> {
         let layers = BAND * band..self.heights.len().min(BAND * (band + 1));
         memory.segments.iter_mut().for_each(Vec::clear);
         for list in lists {
@@ -131,25 +132,27 @@ impl Stack<'_> {
             numbered,
             Vertices {
                 positions,
-                sources: Vec::new(),
+                ..Vertices::new(self.mesh.precision())
             },
         )
     }
 
     /// It follows from the edge's two positions alone, so both sides of a seam get the same bits.
     #[inline(always)]
-    fn cut(&self, edge: Edge, layer: usize) -> Vec3 {
-        let at = |vertex| Vec3::from_slice(self.mesh.points.coordinates(vertex)).as_dvec3();
+    fn cut(&self, edge: Edge, layer: usize) -> DVec3 {
+        let at = |vertex| self.mesh.position(vertex);
         let (below, above, height) = (at(edge[0]), at(edge[1]), self.heights[layer]);
         let start = self.up.dot(below);
-        let share = if height - start > self.rounding {
+        let share = if !self.is_on_plane(edge[0], height - start) {
             (height - start) / (self.up.dot(above) - start)
         } else {
             0.0
         };
         let point = below + share * (above - below);
         // Along an axis, this gives every point the very height.
-        (point - self.up * self.up.dot(point) + self.up * height).as_vec3()
+        self.mesh
+            .precision()
+            .round(point - self.up * self.up.dot(point) + self.up * height)
     }
 }
 
@@ -172,7 +175,11 @@ fn number(table: &mut [u32], edges: &mut Vec<Edge>, edge: Edge) -> u32 {
     table[place]
 }
 
-fn outlines(mut segments: Vec<[u32; 2]>, vertices: &Vertices, gap_limit: f64) -> Vec<Outline> {
+fn outlines<T: Float>(
+    mut segments: Vec<[u32; 2]>,
+    vertices: &Vertices,
+    gap_limit: f64,
+) -> Vec<Outline<T>> {
     if let Some(joined) = join_loose_ends(&segments, &[], vertices) {
         segments
             .as_flattened_mut()
@@ -185,7 +192,7 @@ fn outlines(mut segments: Vec<[u32; 2]>, vertices: &Vertices, gap_limit: f64) ->
     let outline = |(walk, closed): (&Vec<u32>, bool)| {
         let mut points = Vec::from_iter(
             walk.iter()
-                .map(|&vertex| vertices.positions[vertex as usize].to_array()),
+                .map(|&vertex| vertices.at(vertex).to_array().map(T::nearest)),
         );
         // All the edges that rise from a vertex on the plane are cut at that vertex.
         points.dedup();

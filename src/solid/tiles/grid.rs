@@ -26,6 +26,8 @@ pub struct Grid {
     span: DVec3,
     divisions: DVec3,
     cells: [Range<i64>; 3],
+    /// Whether its cells are some of an endless grid's, which other meshes may be diced on too.
+    is_shared: bool,
 }
 
 impl Grid {
@@ -86,6 +88,10 @@ impl Grid {
             DVec3::ONE,
             [first, ((high - origin) / size).ceil().max(first + 1.0)],
         )
+        .map(|grid| Self {
+            is_shared: true,
+            ..grid
+        })
     }
 
     fn new(origin: DVec3, span: DVec3, divisions: DVec3, [first, end]: [DVec3; 2]) -> Result<Self> {
@@ -108,6 +114,7 @@ impl Grid {
             span,
             divisions,
             cells,
+            is_shared: false,
         })
     }
 
@@ -119,6 +126,39 @@ impl Grid {
     /// A cell's low corner.
     pub fn corner(&self, cell: [i64; 3]) -> DVec3 {
         self.origin + self.span * DVec3::from(cell.map(|number| number as f64)) / self.divisions
+    }
+
+    /// The corner that is nearest to a point, were there cells without end.
+    pub(super) fn nearest_corner(&self, point: DVec3) -> DVec3 {
+        let number = (point - self.origin) * (self.divisions / self.span);
+        // A cast rounds towards zero, and unlike `round` it is one instruction on any processor.
+        self.corner(
+            (number + DVec3::splat(0.5).copysign(number))
+                .as_i64vec3()
+                .into(),
+        )
+    }
+
+    /// The wall at which to halve a row of two cells or more.
+    ///
+    /// A primitive that crosses several parallel walls has other pieces if they come in another order. On a shared grid
+    /// that order must not follow from which cells this mesh has, so the wall is the one whose number ends in the
+    /// most zero bits. If no primitive `is_as_wide_as` a cell, the order makes no difference, and the middle is quickest.
+    pub(super) fn wall_within(
+        &self,
+        axis: usize,
+        row: &Range<i64>,
+        is_as_wide_as: impl Fn(f64) -> bool,
+    ) -> i64 {
+        let (last, middle) = (row.end - 1, row.start.midpoint(row.end));
+        let roundest = match (row.start ^ last).cast_unsigned().ilog2() {
+            63 => 0,
+            bit => last >> bit << bit,
+        };
+        match self.is_shared && roundest != middle && is_as_wide_as(self.span[axis]) {
+            true => roundest,
+            false => middle,
+        }
     }
 
     /// The same cells, for a mesh whose zero is at `origin`.

@@ -4,19 +4,23 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::Vec3;
+use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::Grid;
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{BoundsTree, ClippedData, Extent, Keep, MeshData, Volume, position_key};
+use crate::geometry::columns::TASK;
+use crate::geometry::{
+    BoundsTree, ClippedData, Extent, Gauge, Keep, MeshData, Reaches, Survey, Volume, position_key,
+    tolerance,
+};
 use crate::solid::bodies::{Bodies, edge_balance};
 use crate::solid::caps::Caps;
 use crate::solid::chain::{Chain, walks};
 use crate::solid::fill::Filler;
 use crate::solid::room::Room;
-use crate::solid::survey::planes_at;
 use crate::solid::unique_edges::split_shared;
 use crate::solid::vertices::{NONE, Vertices};
 
@@ -24,15 +28,16 @@ use crate::solid::vertices::{NONE, Vertices};
 pub struct Lids {
     /// The mesh's, for the lines that look for a body around a tile.
     tree: Option<Arc<BoundsTree>>,
-    /// All cuts take their rounding from it, or two neighbours could disagree on what is on a wall.
-    pub extent: Extent,
+    extent: Extent,
+    /// All cuts go by those of the whole mesh, or two neighbours could disagree on what is on a wall.
+    reaches: Reaches,
     /// Whether the mesh is not closed by its indices, so that rims are joined by position.
     has_seams: bool,
     bodies: OnceLock<Bodies>,
 }
 
 impl Lids {
-    pub fn new(mesh: &MeshData<'_>) -> Result<Self> {
+    pub fn new(mesh: &MeshData<'_>, grid: &Grid) -> Result<Self> {
         mesh.check_is_triangles()?;
         let balance = |triangle: usize| {
             let [a, b, c] = [0, 1, 2].map(|corner| mesh.indices.at(3 * triangle + corner));
@@ -45,11 +50,26 @@ impl Lids {
             .map(balance)
             .reduce(|| 0, u64::wrapping_add)
             != 0;
+        let extent = Extent::of(mesh);
         Ok(Self {
             tree: mesh.clone().prepared().tree,
-            extent: Extent::of(mesh),
+            reaches: reaches(mesh, grid, &extent),
+            extent,
             has_seams,
             bodies: OnceLock::new(),
+        })
+    }
+
+    /// How a volume meets `part`: the whole mesh, or the mesh of a piece of that.
+    pub fn survey<'a>(
+        &self,
+        whole: &MeshData<'_>,
+        (part, piece): (&'a MeshData<'a>, Option<&ClippedData>),
+        volume: &'a Volume,
+    ) -> Result<Survey<'a>> {
+        Survey::of_part(part, volume, &self.extent, |vertex| match piece {
+            Some(piece) => self.reaches.in_part(whole, piece, vertex),
+            None => self.reaches.at(whole, vertex),
         })
     }
 
@@ -61,32 +81,18 @@ impl Lids {
         surface: &ClippedData,
         cell: &Volume,
     ) -> Result<Caps> {
-        let cell = cell.thickened(&self.extent);
-        let (positions, triangles) = (
-            surface.positions.as_chunks::<3>().0,
-            surface.indices.as_chunks::<3>().0,
-        );
-        let own = surface.mesh(3);
-        let margin = 4.0 * self.extent.on_plane;
-        let (low, high) = (
-            Vec3::from(cell.rounded.low) + margin,
-            Vec3::from(cell.rounded.high) - margin,
-        );
-        let walls_at = |(vertex, &position): (u32, &[f32; 3])| {
-            let is_clear = low.cmplt(position.into()).all() && high.cmpgt(position.into()).all();
-            if is_clear {
-                0
-            } else {
-                planes_at(&own, &cell.rounded, vertex)
-            }
-        };
-        let walls = Vec::from_iter((0..).zip(positions).map(walls_at));
+        let (own, triangles) = (surface.mesh(), surface.indices.as_chunks::<3>().0);
+        let survey = self.survey(&mesh, (&own, Some(surface)), cell)?;
+        let mut walls = vec![0; own.points.len];
+        for &vertex in &survey.near {
+            walls[vertex as usize] = survey.gauge.planes_at(vertex);
+        }
 
         // Every vertex on a wall gets a number. The rim is what is left of the edges in a wall, once each
         // has cancelled with its reverse.
         let (mut numbers, mut vertices, mut firsts) = (
-            vec![NONE; positions.len()],
-            Vertices::default(),
+            vec![NONE; walls.len()],
+            Vertices::new(mesh.precision()),
             FxHashMap::default(),
         );
         let (mut rim, mut across, mut on_rim) = (Chain::default(), Vec::new(), Vec::new());
@@ -97,12 +103,19 @@ impl Lids {
                     continue;
                 }
                 let [start, end] = ends.map(|vertex| {
-                    let (number, position) =
-                        (&mut numbers[vertex as usize], positions[vertex as usize]);
+                    let (number, position) = (&mut numbers[vertex as usize], own.position(vertex));
                     if *number == NONE {
-                        let mut add = || vertices.add(position.into(), source);
+                        let mut add = || {
+                            vertices.add(
+                                position,
+                                source,
+                                self.reaches.in_part(&mesh, surface, vertex),
+                            )
+                        };
                         *number = if self.has_seams {
-                            *firsts.entry(position_key(position)).or_insert_with(add)
+                            *firsts
+                                .entry(position_key(position.to_array()))
+                                .or_insert_with(add)
                         } else {
                             add()
                         };
@@ -119,18 +132,41 @@ impl Lids {
             .into_iter()
             .flat_map(|edge| std::iter::repeat_n([edge.from, edge.to], edge.count as usize));
 
-        let room = &Room::new(&cell.rounded, &self.extent);
+        let mesh = MeshData {
+            tree: self.tree.clone(),
+            ..mesh
+        };
+        let gauge = Gauge::for_caps(&mesh, cell, &self.extent)?;
+        let room = &Room::new(&gauge, &self.extent);
         let filler = Filler {
             engines,
-            mesh: &MeshData {
-                tree: self.tree.clone(),
-                ..mesh
-            },
+            reaches: &self.reaches,
             room,
             bodies: &self.bodies,
         };
         let mut filling = filler.fill(&vertices, &walks(&Vec::from_iter(rim), vertices.len()))?;
         split_shared(&mut filling, across);
-        Ok(Caps::new(&filling, room, Keep::Inside, positions, on_rim))
+        Ok(Caps::new(&filling, room, Keep::Inside, &own, on_rim))
     }
+}
+
+/// Those that decide whether a vertex is on a wall of the grid.
+fn reaches(mesh: &MeshData<'_>, grid: &Grid, extent: &Extent) -> Reaches {
+    let (precision, most) = (mesh.precision(), extent.reach());
+    let tolerances = |reach| DVec3::from(DVec3::AXES.map(|axis| tolerance(precision, axis, reach)));
+    let gaps = |vertex| {
+        let position = mesh.position(vertex);
+        (position - precision.round(grid.nearest_corner(position))).abs()
+    };
+    let (all, widest) = (
+        (0..mesh.points.len as u32).into_par_iter(),
+        tolerances(most),
+    );
+    let near: Vec<u32> = all
+        .with_min_len(TASK)
+        .filter(|&vertex| gaps(vertex).cmple(widest).any())
+        .collect();
+    Reaches::new(mesh, &near, most, |vertex, reach| {
+        gaps(vertex).cmple(tolerances(reach))
+    })
 }

@@ -9,9 +9,11 @@ mod lids;
 mod remains;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use glam::DVec3;
 use pollster::block_on;
+use rayon::prelude::*;
 
 pub use self::grid::Grid;
 use self::lids::Lids;
@@ -21,6 +23,7 @@ use super::cut::Cut;
 use super::cutting::Solid;
 use crate::clipper::Clipper;
 use crate::error::Result;
+use crate::geometry::columns::TASK;
 use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, Plane, Volume};
 use crate::gpu::Waiting;
 
@@ -84,13 +87,16 @@ impl Clipper {
         grid: &Grid,
         is_capped: bool,
     ) -> impl Iterator<Item = Result<Tile<Solid>>> + use<'a> {
-        let lids = is_capped.then(|| Lids::new(&whole.mesh())).transpose();
+        let lids = is_capped
+            .then(|| Lids::new(&whole.mesh(), grid))
+            .transpose();
         let error = lids.as_ref().err().cloned().map(Err);
         let dicer = lids.map(|lids| Dicer {
             clipper: self,
             grid: grid.clone(),
             whole,
             lids,
+            widths: OnceLock::new(),
         });
         dicer.into_iter().flat_map(Dicer::into_tiles).chain(error)
     }
@@ -116,6 +122,8 @@ struct Dicer<'a> {
     whole: Whole<'a>,
     grid: Grid,
     lids: Option<Lids>,
+    /// On each axis, that of the widest primitive. Found by the first cut that needs them.
+    widths: OnceLock<DVec3>,
 }
 
 /// A box of cells, and what is in it, in the terms of the whole mesh. With no piece, it is all of that.
@@ -223,6 +231,24 @@ impl<'a> Dicer<'a> {
         )
     }
 
+    /// With room for the rounding of a wall at either end.
+    fn widths(&self) -> DVec3 {
+        // Not within `get_or_init`, where a thread that steals such a task would wait for itself.
+        self.widths.get().copied().unwrap_or_else(|| {
+            let mesh = self.whole.mesh();
+            let width = |primitive| {
+                let vertices = mesh.checked_vertices(primitive).ok()?;
+                let [a, b, c] = vertices.map(|vertex| mesh.position(vertex));
+                let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+                Some(high - low + 4.0 * mesh.precision().epsilon() * high.max(-low))
+                    .filter(|width| width.is_finite())
+            };
+            let all = (0..mesh.len()).into_par_iter().with_min_len(TASK);
+            let widths = all.filter_map(width).reduce(|| DVec3::ZERO, DVec3::max);
+            *self.widths.get_or_init(|| widths)
+        })
+    }
+
     /// The low half and the high one, unless they are empty.
     fn halve(&self, block: Block) -> Result<[Option<Block>; 2]> {
         let axis = block
@@ -231,7 +257,8 @@ impl<'a> Dicer<'a> {
             .position(|cells| cells.end - cells.start > 1)
             .unwrap_or(0);
         let Range { start, end } = block.cells[axis];
-        let middle = start.midpoint(end);
+        let is_as_wide_as = |size: f64| self.widths()[axis] >= size;
+        let middle = (self.grid).wall_within(axis, &(start..end), is_as_wide_as);
         let above = Plane::through(self.grid.corner([middle; 3]), DVec3::AXES[axis])?.into();
 
         let (engines, mesh) = (
@@ -239,19 +266,14 @@ impl<'a> Dicer<'a> {
             block
                 .piece
                 .as_ref()
-                .map_or_else(|| self.whole.mesh(), |piece| piece.mesh(3)),
+                .map_or_else(|| self.whole.mesh(), |piece| piece.mesh()),
         );
         let (low, high) = match &self.lids {
             Some(lids) => {
                 let both = [Part::Inside, Part::Outside];
-                let cut = block_on(Cut::new(
-                    engines,
-                    &mesh,
-                    lids.extent,
-                    &above,
-                    &both,
-                    Waiting::Block,
-                ))?;
+                let survey =
+                    lids.survey(&self.whole.mesh(), (&mesh, block.piece.as_ref()), &above)?;
+                let cut = block_on(Cut::new(engines, survey, &both, Waiting::Block))?;
                 let sides =
                     rayon::join(|| cut.surface(Keep::Outside), || cut.surface(Keep::Inside));
                 (sides.0?, sides.1?)

@@ -2,9 +2,9 @@
 //!
 //! The earlier cut's caps are diced as a part of the surface. Their pieces then become caps again.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
-use crate::geometry::{Clipped, ClippedData, MeshData};
+use crate::geometry::{Clipped, ClippedData, MeshData, OwnedDoubles};
 use crate::samples::Sample;
 use crate::solid::caps::{Caps, Seams};
 use crate::solid::cutting::Solid;
@@ -13,7 +13,7 @@ use crate::solid::vertices::NONE;
 pub(crate) struct Remains {
     solid: Solid,
     /// Its positions and triangles as one mesh, if it has caps.
-    joined: Option<Sample>,
+    joined: Option<(Sample, Option<OwnedDoubles>)>,
     /// How many primitives the mesh has.
     total: usize,
     /// How many planes the earlier cut had. A cell's walls are numbered after those.
@@ -32,7 +32,8 @@ struct Face {
 impl Remains {
     pub fn new(solid: Solid, total: usize, planes: usize) -> Self {
         Self {
-            joined: (!solid.caps.triangles().is_empty()).then(|| solid.joined(Seams::Apart)),
+            joined: (!solid.caps.triangles().is_empty())
+                .then(|| (solid.joined(Seams::Apart), solid.joined_doubles())),
             planes: planes as u8,
             solid,
             total,
@@ -41,20 +42,25 @@ impl Remains {
 
     pub fn mesh(&self) -> MeshData<'_> {
         match &self.joined {
-            Some(joined) => joined.mesh().0,
-            None => self.solid.surface.0.mesh(3),
+            Some((joined, doubles)) => MeshData {
+                doubles: doubles.as_ref().map(OwnedDoubles::borrowed),
+                ..joined.mesh().0
+            },
+            None => self.solid.surface.0.mesh(),
         }
     }
 
     /// `tile` was cut from [`mesh`](Self::mesh).
     pub fn restate(&self, tile: Solid) -> Solid {
         let (Clipped(mut surface), earlier) = (tile.surface, &self.solid.surface.0);
-        let all = [surface.positions.as_chunks().0, &tile.caps.joint.added].concat();
+        let own = surface.mesh();
+        let on_surface = (0..own.points.len as u32).map(|vertex| own.position(vertex));
+        let all = Vec::from_iter(on_surface.chain(tile.caps.added_doubles().map(DVec3::from)));
         let faces = self.take_faces(&mut surface, &tile.caps);
         let mut joined = drop_unused_vertices(&mut surface);
         joined.resize(all.len(), NONE);
 
-        let mut caps = Caps::default();
+        let mut caps = Caps::for_surface(&surface.mesh());
         for &(later, first) in &tile.caps.joint.welds {
             match [later, first].map(|vertex| joined[vertex as usize]) {
                 [NONE, _] => {}
@@ -63,11 +69,7 @@ impl Remains {
                 weld => caps.joint.welds.push(weld.into()),
             }
         }
-        caps.joint.surface_vertex_count = surface.positions.len() / 3;
-        let (all, mut copies) = (
-            Vec::from_iter(all.into_iter().map(Vec3::from)),
-            vec![NONE; joined.len()],
-        );
+        let mut copies = vec![NONE; joined.len()];
         for wall in faces.chunk_by(|a, b| a.plane == b.plane) {
             let (normal, triangles) = (
                 Vec3::from(wall[0].normal),
@@ -158,6 +160,10 @@ fn drop_unused_vertices(surface: &mut ClippedData) -> Vec<u32> {
     surface
         .positions
         .retain(|_| coordinates.next() == Some(true));
+    if let Some(doubles) = &mut surface.doubles {
+        let mut vertices = vertices.clone();
+        doubles.world.retain(|_| vertices.next() == Some(true));
+    }
     surface.kept.retain(|_| vertices.next() == Some(true));
     surface.blends.retain(|_| vertices.next() == Some(true));
     numbers

@@ -7,7 +7,8 @@ mod judges;
 mod manifold;
 pub mod raster;
 mod shapes;
+mod sites;
 
 pub use outcode::samples::Sample;
 
-pub use self::{device::*, engines::*, judges::*, manifold::*, shapes::*};
+pub use self::{device::*, engines::*, judges::*, manifold::*, shapes::*, sites::*};

@@ -11,8 +11,6 @@ from ._problems import BadIndexError
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 
-SINGLE = np.finfo(np.float32)
-
 
 def numbers(name: str, given: ArrayLike, *shape: int | None, wanted: str = "") -> NDArray[Any]:
     """Real numbers of this shape, with no copy of an array. A length of None may be any."""
@@ -98,20 +96,23 @@ def check_indices(faces: NDArray[Any], vertex_count: int) -> None:
         ) from None
 
 
-def signed_values(given: ArrayLike, level: float) -> NDArray[np.float32]:
-    """Singles with the sign of each value less the level."""
-    values, double = numbers("values", given, None), float(numbers("level", level))
-    if not np.isfinite(double):
-        raise ValueError(f"level must be finite, not {level}")
+def finite_level(given: float) -> float:
+    level = float(numbers("level", given))
+    if not np.isfinite(level):
+        raise ValueError(f"level must be finite, not {given}")
+    return level
+
+
+def signed_values(given: ArrayLike, level: float) -> NDArray[np.float64]:
+    """Each value less the level, all times one factor."""
+    values = numbers("values", given, None)
     with np.errstate(all="ignore"):
         # A stored 0.1 must meet a level of 0.1, though as doubles they differ.
-        stored = values.dtype.type(double) if values.dtype.kind == "f" else double
-        offsets = values.astype(np.float64) - (float(stored) if np.isfinite(stored) else double)
+        stored = values.dtype.type(level) if values.dtype.kind == "f" else level
+        offsets = values.astype(np.float64) - (float(stored) if np.isfinite(stored) else level)
         # A power of two moves no cut, and lifts tiny values into a single's range.
-        is_finite = np.isfinite(values)
-        exponent = np.frexp(np.abs(offsets).max(initial=0, where=is_finite))[1]
-        offsets = np.ldexp(offsets, max(0, -int(exponent))).clip(SINGLE.min, SINGLE.max)
-        return packed(np.where(is_finite, offsets, np.nan), np.float32)
+        exponent = np.frexp(np.abs(offsets).max(initial=0, where=np.isfinite(offsets)))[1]
+        return packed(np.ldexp(offsets, max(0, -int(exponent))), np.float64)
 
 
 def gap_share(given: float | None) -> float | None:

@@ -20,12 +20,33 @@ class ArraySubject:
     def __init__(self, vertices: ArrayLike, tables: Sequence[ArrayLike | None]) -> None:
         self.vertices = vertex_table(vertices)
         self.tables = [face_table(table, len(self.vertices)) for table in tables]
+        # For a cut by the mesh's own data: its name, and its value on each side's rim.
+        self.rims: dict[str, list[float]] = {}
 
     def cut(self, job: _native.Job) -> tuple[list[tuple[list[int], Any]], list[str]]:
         with self._indices() as indices:
             results, warnings = _native.cut_arrays(self.vertices, indices, job)
         cuts = [(key, [self._cut_of(*part) for part in parts]) for key, parts in results]
-        return [(key, self.rebuild(kinds, job.cap)) for key, kinds in cuts], warnings
+        return [(key, self._finish(kinds, key[0], job.cap)) for key, kinds in cuts], warnings
+
+    def note_level(self, values: ArrayLike, level: float, sides: list[str]) -> None:
+        """If `values` are some of the mesh's own data, each side is to have `level` there on its rim."""
+        given = np.asarray(values)
+        whole = [np.ceil(level) if side == "inside" else np.floor(level) for side in sides]
+        for name, own in self.named_values().items():
+            is_array = isinstance(own, np.ndarray)
+            if own is values or is_array and own.__array_interface__ == given.__array_interface__:
+                self.rims[name] = [level] * len(sides) if given.dtype.kind == "f" else whole
+
+    def _finish(self, cuts: list[Cut], side: int, is_capped: bool) -> Any:
+        result = self.rebuild(cuts, is_capped)
+        for name, levels in self.rims.items():
+            end = 0
+            for cut in cuts:
+                start, end = end + len(cut.kept_vertices), end + len(cut.vertices)
+                if start < end:
+                    self.data_of(result)[name][start:end] = levels[side]
+        return result
 
     def sections(
         self, normal: Sequence[float], heights: Sequence[float], gap_limit: float | None
@@ -39,6 +60,10 @@ class ArraySubject:
 
     def named_values(self) -> dict[str, Any]:
         """The vertices' data, to cut by."""
+        return {}
+
+    def data_of(self, result: Any) -> Any:
+        """The same data of a result, which can be changed in place."""
         return {}
 
     @contextmanager

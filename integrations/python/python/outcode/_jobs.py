@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import gap_share, numbers, signed_values, vector
+from ._arguments import finite_level, gap_share, numbers, signed_values, vector
 from ._problems import warn
-from ._subjects import Subject
+from ._subjects import ModelSubject, Subject
 
 
 class ByVolume(NamedTuple):
@@ -22,7 +22,13 @@ class ByVolumes(NamedTuple):
 
 
 class ByValues(NamedTuple):
-    values: NDArray[np.float32]
+    values: NDArray[np.float64]
+    keep: str | None
+
+
+class ByName(NamedTuple):
+    name: str
+    level: float
     keep: str | None
 
 
@@ -35,13 +41,19 @@ class BySize(NamedTuple):
     origin: list[float]
 
 
-def by_values(subject: Subject, values: Any, level: float, keep: str | None) -> ByValues:
+def by_values(subject: Subject, values: Any, level: float, keep: str | None) -> ByValues | ByName:
+    level = finite_level(level)
     if isinstance(values, str):
         known = subject.named_values()
         if values not in known:
             raise KeyError(f"the vertices have no data named {values!r}: they have {list(known)}")
+        if isinstance(subject, ModelSubject):
+            return ByName(values, level, keep)
         values = known[values]
-    return ByValues(signed_values(values, level), keep)
+    signed = signed_values(values, level)
+    if not isinstance(subject, ModelSubject):
+        subject.note_level(values, level, [keep] if keep else ["inside", "outside"])
+    return ByValues(signed, keep)
 
 
 def by_grid(count: Any, size: Any, origin: Any) -> ByCount | BySize:

@@ -37,6 +37,9 @@ class PolyDataSubject(ArraySubject):
     def named_values(self) -> dict[str, Any]:
         return dict(self.mesh.point_data.items())
 
+    def data_of(self, result: Any) -> Any:
+        return result.point_data
+
     def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
         result, first = pyvista.PolyData(), 0
         for name, values in self.mesh.field_data.items():

@@ -20,6 +20,9 @@ class TrimeshSubject(ArraySubject):
     def named_values(self) -> dict[str, Any]:
         return dict(self.mesh.vertex_attributes)
 
+    def data_of(self, result: Any) -> Any:
+        return result.vertex_attributes
+
     def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
         mesh, (cut,) = self.mesh, cuts
         face_data = each(mesh.face_attributes, len(mesh.faces), lambda rows: rows[cut.sources])
