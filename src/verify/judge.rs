@@ -6,7 +6,7 @@ use super::candidate::{Attributes, Output};
 use super::expected::{Planes, Scale, TOLERANCE, error_scale, tolerance};
 use super::findings::Fault;
 use super::frame::{Frame, Mass};
-use crate::geometry::{Gauge, Keep, MeshData};
+use crate::geometry::{Gauge, Keep, MeshData, Precision};
 
 type Check = Result<(), Fault>;
 
@@ -146,7 +146,10 @@ impl<'a> Judge<'a> {
         let slack = if corners == 2 {
             2.0 * error
         } else {
-            error * (self.kept_perimeter(source, size) + 3.0 * error)
+            // The reference rounds too, all around the source.
+            let own =
+                tolerance(Precision::Double) / tolerance(self.mesh.precision()) * frame.length();
+            error * (self.kept_perimeter(source, size) + 3.0 * error + own)
         };
 
         let (mut sum, mut backwards) = (Mass::default(), 0.0);

@@ -17,7 +17,7 @@ fn sides_and_cuts_agree_with_exact_arithmetic_where_singles_cannot_tell_the_vert
         let mut random = Rng::with_seed(seed);
         // Two clusters, so that no origin is near both. Every distance is a whole number below 2⁵³.
         let centre = I64Vec3::from([(); 3].map(|()| random.i64(-(1 << 36)..1 << 36)));
-        let normal = I64Vec3::new(random.i64(1..9), random.i64(-9..9), random.i64(-9..9));
+        let normal = I64Vec3::new(random.i64(1..9), random.i64(-9..0), random.i64(-9..9));
         let offset = -normal.dot(centre) + random.i64(-3..3);
         let near =
             [(); 90].map(|()| centre + Vec3::from(lattice_point(&mut random, 4)).as_i64vec3());

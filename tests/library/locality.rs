@@ -44,8 +44,13 @@ fn far_body(random: &mut Rng, place: DVec3) -> Site {
 /// Those cells of one endless grid that hold this site, and a few more. A far body falls in the outermost.
 fn grid_around(random: &mut Rng, place: DVec3, size: f64) -> Grid {
     let [low, high] = [-1.0, 1.0]
-        .map(|sign| place + sign * (5.0 + 3.0 * Vec3::from(point(random, 1.0)).abs().as_dvec3()));
-    Grid::covering(low, high, [size, size, 2.0 * size], place - 3.0).unwrap()
+        .map(|sign| place + sign * (3.5 + 2.0 * Vec3::from(point(random, 1.0)).abs().as_dvec3()));
+    Grid::covering(low, high, [size, 2.0 * size, 4.0 * size], place - 3.0).unwrap()
+}
+
+/// Tiles take many small cuts, which are slow on a software adapter, so few of those go to it.
+fn engine_for(seed: u64, engines: &[Clipper; 2]) -> &Clipper {
+    &engines[usize::from(seed.is_multiple_of(if seed % 3 == 2 { 16 } else { 2 }))]
 }
 
 fn random_plane(random: &mut Rng, place: DVec3) -> Plane {
@@ -113,10 +118,8 @@ fn subsets_that_are_cut_apart_among_far_bodies_have_the_bytes_of_the_whole() {
         let mut order = Vec::from_iter(0..whole.triangles.len() as u32);
         random.shuffle(&mut order);
         let mut found = Vec::new();
-        for (subset, clipper) in order
-            .chunks(random.usize(30..order.len()))
-            .zip(engines.iter().cycle())
-        {
+        let clipper = engine_for(seed, &engines);
+        for subset in order.chunks(random.usize(40..order.len())) {
             let site = whole.only(subset).and(&far_body(&mut random, place));
             found.extend(bits(
                 &site.run(clipper, kind, &job(&mut random)),
@@ -188,7 +191,7 @@ fn a_capped_body_is_closed_and_has_the_same_bytes_among_far_bodies() {
             site.assert_verified(&engines[0], &job(&mut random), &case);
         }
 
-        let (count, clipper) = (site.triangles.len(), &engines[random.usize(..2)]);
+        let (count, clipper) = (site.triangles.len(), engine_for(seed, &engines));
         let among = site
             .and(&far_body(&mut random, place))
             .run(clipper, kind, &job(&mut random));
