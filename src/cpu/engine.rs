@@ -202,7 +202,7 @@ impl<'a, T: Coordinate> Job<'a, T> {
 
     fn by_clusters(self, touched: &[Touched]) -> Vec<Result<Task>> {
         let (mesh, volume) = (self.gauge.mesh, self.gauge.rounded());
-        let (primitives, has_margin) = (mesh.len(), self.gauge.margin > 0.0);
+        let (primitives, has_margin) = (mesh.len(), self.gauge.margin() > 0.0);
         let run = |clusters: &[Touched]| {
             let (mut task, mut cutter) = self.start();
             for &Touched {

@@ -117,7 +117,7 @@ pub(super) struct Tester<'a> {
 
 impl<'a> Tester<'a> {
     pub fn new(gauge: &'a Gauge<'_>) -> Self {
-        let (volume, margin) = (gauge.rounded(), gauge.margin);
+        let (volume, margin) = (gauge.rounded(), gauge.margin());
         let is_sharp = gauge.mesh.points.dimension == 3 && margin == 0.0;
         let threshold = |plane| is_sharp.then(|| Threshold::of(volume, plane))?;
         Self {

@@ -30,8 +30,8 @@ pub(super) trait Coordinate: Float {
         let coefficients = Self::plane(gauge, plane);
         let term = |axis: usize| Self::Vector::splat(coefficients[axis]) * columns[axis];
         let plain = term(0) + (term(1) + (term(2) + term(3)));
-        let doubtful = match gauge.margin > RoundedVolume::CLEAR_OF_TINY {
-            true => gauge.margin,
+        let doubtful = match gauge.margin() > RoundedVolume::CLEAR_OF_TINY {
+            true => gauge.margin(),
             false => RoundedVolume::CLEAR_OF_TINY,
         };
         match plain.abs().reaches(Self::nearest(doubtful.into())) {

@@ -31,8 +31,8 @@ pub(crate) struct Gauge<'a> {
     pub volume: Cow<'a, Volume>,
     /// For a mesh in doubles, the planes in the caller's coordinates. They have the scale of the rounded ones.
     exact: Vec<DVec4>,
-    /// A distance in singles tells the side if it is larger than this in size. With zero, any does.
-    pub margin: f32,
+    /// Rounding, and the tolerance of a capped cut, concern only distances up to this size.
+    pub(super) widest: f32,
     /// For a capped cut: the planes that a vertex counts as on, though its distance is not zero.
     on_planes: FxHashMap<u32, u32>,
 }
@@ -61,7 +61,7 @@ impl<'a> Gauge<'a> {
             mesh,
             volume: Cow::Borrowed(volume),
             exact: Vec::new(),
-            margin: 0.0,
+            widest: 0.0,
             on_planes: FxHashMap::default(),
         };
         if let Some(doubles) = &mesh.doubles {
@@ -85,29 +85,38 @@ impl<'a> Gauge<'a> {
             normal.abs().dot(error) + tolerance(self.mesh.precision(), normal, world)
         };
         let widest = self.planes().map(margin).fold(0.0, f64::max);
-        self.margin = (widest + FLUSHED * local.max_element().max(1.0)) as f32;
+        self.widest = (widest + FLUSHED * local.max_element().max(1.0)) as f32;
     }
 
     /// Takes each of the vertices `near` to be on the planes that it is [within rounding](Self::planes_within) of.
     pub fn settle(&mut self, near: &[u32], reach: impl Fn(u32) -> DVec3) {
         let moved = |&vertex: &u32| {
-            let planes = self.planes_within(vertex, reach(vertex));
-            (planes != self.planes_within(vertex, DVec3::ZERO)).then_some((vertex, planes))
+            let is_moved = |plane, distance: f64| {
+                distance != 0.0
+                    && distance.abs() <= self.widest.into()
+                    && self.is_within(plane, distance, reach(vertex))
+            };
+            let planes = self.planes_where(vertex, is_moved);
+            (planes != 0).then_some((vertex, planes))
         };
         self.on_planes = near.iter().filter_map(moved).collect();
-        if self.on_planes.is_empty() && self.mesh.doubles.is_none() {
-            self.margin = 0.0;
-        }
     }
 
     /// Whether an engine's singles may be wrong about a side or a cut, so that the host must finish the job.
+    #[inline(always)]
     pub fn needs_host(&self) -> bool {
-        self.mesh.doubles.is_some() || self.margin > 0.0
+        self.mesh.doubles.is_some() || !self.on_planes.is_empty()
+    }
+
+    /// A distance in singles tells the side if it is at least this large in size.
+    #[inline(always)]
+    pub fn margin(&self) -> f32 {
+        if self.needs_host() { self.widest } else { 0.0 }
     }
 
     /// A volume that holds only what is surely inside, and one that holds all that may be.
     pub fn inner_and_outer(&self) -> [Volume; 2] {
-        [-self.margin, self.margin].map(|margin| self.volume.grown(margin))
+        [-self.margin(), self.margin()].map(|margin| self.volume.grown(margin))
     }
 
     #[inline(always)]
@@ -116,10 +125,10 @@ impl<'a> Gauge<'a> {
     }
 
     /// A box of the mesh's singles that is within the margin of a plane crosses it.
-    #[inline]
+    #[inline(always)]
     pub fn judge(&self, bounds: &Bounds) -> Verdict {
-        match self.margin > 0.0 {
-            true => bounds.against_or_near(self.rounded(), self.margin),
+        match self.margin() > 0.0 {
+            true => bounds.against_or_near(self.rounded(), self.widest),
             false => bounds.against(self.rounded()),
         }
     }
@@ -160,11 +169,12 @@ impl<'a> Gauge<'a> {
         self.on_planes.get(&vertex).copied().unwrap_or(0)
     }
 
-    /// A bit for each plane whose true distance from a finite vertex passes a test.
+    /// A bit for each plane whose true distance from a vertex passes a test. One that is not sound has none.
     #[inline]
     fn planes_where(&self, vertex: u32, test: impl Fn(usize, f64) -> bool) -> u32 {
         let bit = |plane| u32::from(test(plane, self.true_distance(plane, vertex))) << plane;
-        (0..self.volume.planes().len()).map(bit).sum()
+        let count = self.volume.planes().len() * usize::from(self.is_sound(vertex));
+        (0..count).map(bit).sum()
     }
 
     /// Whether a vertex exists, and is finite.
@@ -186,18 +196,18 @@ impl<'a> Gauge<'a> {
 
     /// A bit for each plane that a vertex is on, or counts as on.
     pub fn planes_at(&self, vertex: u32) -> u32 {
-        self.planes_within(vertex, DVec3::ZERO) | self.moved_onto(vertex)
+        self.planes_where(vertex, |_, distance| distance == 0.0) | self.moved_onto(vertex)
     }
 
     /// A bit for each plane that a vertex is within rounding of, if it has this [reach](super::Reaches).
     pub fn planes_within(&self, vertex: u32, reach: DVec3) -> u32 {
-        let is_within = |plane, distance: f64| {
-            distance.abs() <= tolerance(self.mesh.precision(), self.plane(plane).truncate(), reach)
-        };
-        match self.is_sound(vertex) {
-            true => self.planes_where(vertex, is_within),
-            false => 0,
-        }
+        self.planes_where(vertex, |plane, distance| {
+            self.is_within(plane, distance, reach)
+        })
+    }
+
+    fn is_within(&self, plane: usize, distance: f64, reach: DVec3) -> bool {
+        distance.abs() <= tolerance(self.mesh.precision(), self.plane(plane).truncate(), reach)
     }
 
     /// Rounds a new vertex to the mesh's precision, and snaps it as [`RoundedVolume::snap`] does.

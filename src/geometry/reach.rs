@@ -31,8 +31,8 @@ pub(crate) fn tolerance(precision: Precision, normal: DVec3, reach: DVec3) -> f6
 pub(crate) struct Reaches(FxHashMap<u32, DVec3>);
 
 impl Reaches {
-    /// `sides` tells where a vertex would be among the planes, if it had some reach. `near` must have each
-    /// vertex for which that could matter, and `most` is a reach that none exceeds.
+    /// `sides` tells where a vertex would be among the planes, if it had some reach. `near` must have, in order,
+    /// each vertex for which that could matter, and `most` is a reach that none exceeds.
     pub fn new<T: PartialEq>(
         mesh: &MeshData<'_>,
         near: &[u32],

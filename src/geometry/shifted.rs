@@ -138,6 +138,14 @@ pub(crate) fn unshift(local: [f32; 3], origin: DVec3) -> [f64; 3] {
 }
 
 fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
+    let bulk = quartiles(positions);
+    // The whole box holds this one, so its centre is at most half of its size farther out.
+    let is_near = |[low, high]: [DVec3; 2]| {
+        low.midpoint(high).abs().max_element() < (FAR - 1.0) * (high - low).max_element()
+    };
+    if bulk.is_some_and(is_near) {
+        return DVec3::ZERO;
+    }
     let nothing = (DVec3::INFINITY, DVec3::NEG_INFINITY);
     let join = |a: (DVec3, DVec3), b: (DVec3, DVec3)| (a.0.min(b.0), a.1.max(b.1));
     let around = |task: &[[f64; 3]]| {
@@ -154,7 +162,7 @@ fn choose_origin(positions: &[[f64; 3]]) -> DVec3 {
     let of_bulk = || {
         // One stray vertex at zero stretches a survey's box back to zero, and would prevent the shift. So
         // the box around most of the vertices gets a say too.
-        let [low, high] = quartiles(positions)?;
+        let [low, high] = bulk?;
         origin_of(low, high).filter(|origin| origin.abs().max_element() >= COARSE)
     };
     origin_of(low, high).or_else(of_bulk).unwrap_or_default()

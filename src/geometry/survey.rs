@@ -51,10 +51,10 @@ impl<'a> Survey<'a> {
         let gauge = Gauge::for_caps(mesh, volume, extent)?;
         let (volume, margin) = (
             gauge.rounded(),
-            gauge.margin.max(RoundedVolume::CLEAR_OF_TINY),
+            gauge.widest.max(RoundedVolume::CLEAR_OF_TINY),
         );
-        let candidates =
-            (mesh.tree.as_ref()).map(|tree| tree.candidates(mesh, |bounds| gauge.judge(bounds)));
+        let candidates = (mesh.tree.as_ref())
+            .map(|tree| tree.candidates(mesh, |bounds| bounds.against_or_near(volume, margin)));
         let mut near: Vec<u32> = match &candidates {
             Some(triangles) => {
                 let is_near = |&vertex: &u32| {
@@ -106,7 +106,7 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// In order, the triangles that have at least `least` of `vertices`.
+/// In order, the triangles that have at least `least` of `vertices`, which are sorted.
 pub(super) fn with_corners_among(mesh: &MeshData<'_>, vertices: &[u32], least: u32) -> Vec<u32> {
     // The last word stands for every vertex that does not exist.
     let (mut marks, level) = (vec![0u8; mesh.points.len + 4], level());
@@ -115,25 +115,37 @@ pub(super) fn with_corners_among(mesh: &MeshData<'_>, vertices: &[u32], least: u
         .for_each(|&vertex| marks[vertex as usize] = 1);
     let stretch = |stretch: usize| {
         let clusters = stretch * STRETCH..mesh.cluster_count().min((stretch + 1) * STRETCH);
-        dispatch!(level, simd => with_marked(simd, mesh, clusters, &marks, least))
+        dispatch!(level, simd => with_marked(simd, mesh, clusters, (vertices, &marks), least))
     };
     let stretches = 0..mesh.cluster_count().div_ceil(STRETCH);
     stretches.into_par_iter().flat_map_iter(stretch).collect()
 }
 
-/// The triangles of some clusters that have at least `least` marked vertices.
+/// The triangles of some clusters that have at least `least` of the vertices that are `listed`, and so marked.
 #[inline(always)]
 fn with_marked<S: Simd>(
     simd: S,
     mesh: &MeshData<'_>,
     clusters: std::ops::Range<usize>,
-    marks: &[u8],
+    (listed, marks): (&[u32], &[u8]),
     least: u32,
 ) -> Vec<u32> {
-    let (mut found, mut widened) = (Vec::new(), [0; 3 * CLUSTER]);
+    let (mut found, mut widened, mut unlisted) = (Vec::new(), [0; 3 * CLUSTER], 0..0);
     for cluster in clusters {
         mesh.indices.prefetch(cluster + AHEAD, 3);
         let vertices = mesh.indices.cluster(cluster, 3, &mut widened);
+        // A tidy mesh's cluster uses a short range of vertices, and that is quicker to rule out.
+        let (lowest, highest) = (vertices.iter()).fold((u32::MAX, 0), |(low, high), &vertex| {
+            (low.min(vertex), high.max(vertex))
+        });
+        if !unlisted.contains(&lowest) {
+            let next = listed.partition_point(|&vertex| vertex < lowest);
+            let before = next.checked_sub(1).map_or(0, |before| listed[before] + 1);
+            unlisted = before..listed.get(next).copied().unwrap_or(u32::MAX);
+        }
+        if highest < unlisted.end {
+            continue;
+        }
         let marked = look_up_cluster(simd, marks, vertices);
         if marked.iter().sum::<u32>() >= least {
             let triangles = marked[..vertices.len()]
