@@ -23,7 +23,7 @@
 //! | make one cut of one [`Mesh`], by a shorthand | [`Clipper::clip`], [`Clipper::clip_solid`] |
 //! | clip inside your own frame, with no readback | [`gpu`] |
 //! | find outlines, or cut into layers | [`Clipper::section`], [`Source::sections`] |
-//! | clip positions in f64, such as map coordinates | [`Shifted`] |
+//! | clip positions in f64, such as map coordinates | [`Shifted`], as a [`Source`] |
 //! | select triangles, or order them by depth | [`Clipper::pick`], [`Bsp`] |
 //! | check a result, ours or yours | [`verify`], [`reference`](mod@reference) |
 //! | check that a GPU gives the right bytes | [`check`] |

@@ -37,7 +37,8 @@ use crate::geometry::{Extent, Gauge, Keep, Mesh, MeshData, Survey, Volume};
 /// A primitive that is wholly on the kept side must come through bit for bit. The pieces of any
 /// other must lie on it and on the kept side, face its way, and have the reference's area and
 /// centroid. A cut may be off by `4 ε S + 32 ε L`, and never by more than `32 ε S`. Here ε is 2⁻²³, `S`
-/// is its source's largest coordinate and `L` is its extent. `docs/guarantees.md` derives that.
+/// is its source's largest coordinate and `L` is its extent. `docs/guarantees.md` derives that. To check doubles, use
+/// [`Job::verify`](crate::Job::verify).
 ///
 /// A candidate that is made from a [`Solid`](crate::Solid) has its [caps](Candidate::with_caps) checked too.
 ///

@@ -197,3 +197,26 @@ def test_volumes_move_and_see_as_matrices_say():
         seen = (abs(x) <= w) & (abs(y) <= w) & (near * w <= z) & (z <= w)
         cut = outcode.clip(points, None, Volume.frustum(camera, near=near))
         assert_array_equal(cut.kept_vertices, np.flatnonzero(seen))
+
+
+@pytest.mark.parametrize("engine", ["cpu", "gpu"])
+def test_doubles_are_cut_as_doubles_wherever_they_lie(engine):
+    vertices, faces = arrays(torus())
+    far = np.array([512_345.678, 5_412_345.678, 0.0])
+    vertices, level = np.vstack([vertices, vertices + far]), 0.123456789012
+    faces = np.vstack([faces, faces + len(vertices) // 2])
+    above = Volume.plane([0, 0, level], [0, 0, 1])
+    for cap in (False, True):
+        cut = outcode.clip(vertices, faces, above, cap=cap, engine=engine)
+        assert len(cut.kept_vertices) == np.count_nonzero(vertices[:, 2] >= level)
+        assert set(cut.vertices[len(cut.kept_vertices) :, 2]) == {level}
+    cut = outcode.clip_by_values(vertices, faces, vertices[:, 2], level=level, engine=engine)
+    assert np.abs(cut.vertices[len(cut.kept_vertices) :, 2] - level).max() < 1e-15
+    (outlines,) = outcode.sections(vertices, faces, [0, 0, 1], [level])
+    assert len(outlines) == 4 and all(set(points[:, 2]) == {level} for points, _ in outlines)
+
+
+def test_an_infinite_value_is_on_its_side():
+    with pytest.warns(UserWarning, match="not a number: 1"):
+        cut = outcode.clip_by_values(np.eye(4, 3), None, [1, np.inf, -np.inf, np.nan])
+    assert cut.kept_vertices.tolist() == [0, 1]

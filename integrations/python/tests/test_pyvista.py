@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import pyvista
+import trimesh
 from numpy.testing import assert_allclose
 
 import outcode
@@ -106,3 +107,21 @@ def test_every_result_has_the_same_arrays_whatever_is_left_of_it():
         assert cut.field_data["is_metric"].dtype == bool
     assert cuts[0].active_tensors_name == "stress"
     assert outcode.clip(cuts[2], ABOVE).n_points == 0
+
+
+@pytest.mark.parametrize(("level", "rims"), [(240, [240, 240]), (240.3, [241, 240])])
+def test_integers_that_are_cut_by_are_at_their_level_on_the_rim(tmp_path, level, rims):
+    square = pyvista.Plane(i_resolution=1, j_resolution=1).triangulate()
+    square["h"] = np.where(square.points[:, 0] > 0, 300, 200).astype(np.int16)
+    other = trimesh.Trimesh(
+        square.points, square.regular_faces, vertex_attributes={"h": np.array(square["h"])}
+    )
+    other.export(tmp_path / "square.ply")
+    for mesh, values, data in [
+        (square, "h", lambda side: side.point_data),
+        (square, square["h"], lambda side: side.point_data),
+        (other, "h", lambda side: side.vertex_attributes),
+        (outcode.read(tmp_path / "square.ply"), "h", lambda side: side.vertex_data),
+    ]:
+        sides = outcode.split_by_values(mesh, values, level=level)
+        assert [set(data(side)["h"]) for side in sides] == [{rims[0], 300}, {200, rims[1]}]
