@@ -1,7 +1,9 @@
 //! Splits faces into triangles.
 
 use earcut::Earcut;
-use glam::{DVec3, Vec3};
+use glam::DVec3;
+
+use crate::model::coordinates::Coordinates;
 
 /// Scratch space for triangulating one face after another.
 #[derive(Default)]
@@ -17,7 +19,7 @@ pub(super) struct Triangulator {
 impl Triangulator {
     /// Appends exactly `face.len() - 2` triangles with the face's winding, and leaves none of its
     /// edges out, so a closed mesh stays closed. A face of fewer than three corners gives nothing.
-    pub fn triangulate(&mut self, positions: &[[f32; 3]], face: &[u32], indices: &mut Vec<u32>) {
+    pub fn triangulate(&mut self, positions: &Coordinates, face: &[u32], indices: &mut Vec<u32>) {
         if face.len() > 3 && self.find_chords(positions, face) {
             self.follow_chords(face, indices);
         } else {
@@ -26,8 +28,8 @@ impl Triangulator {
     }
 
     /// Clips ears. Returns false where a fan will do.
-    fn find_chords(&mut self, positions: &[[f32; 3]], face: &[u32]) -> bool {
-        let point = |vertex: u32| Vec3::from(positions[vertex as usize]).as_dvec3();
+    fn find_chords(&mut self, positions: &Coordinates, face: &[u32]) -> bool {
+        let point = |vertex: u32| positions.to_cut(vertex);
         self.points.clear();
         self.points
             .extend(face.iter().map(|&vertex| point(vertex) - point(face[0])));

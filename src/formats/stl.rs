@@ -232,7 +232,7 @@ pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
         output.warnings.add(TOO_BRIGHT);
     }
     output.write(format!("{:TITLE_SIZE$}", "Binary STL from outcode"))?;
-    let is_written = written_facets(model);
+    let is_written = written_facets(model, |vertex| model.positions()[vertex as usize]);
     let count = triangles
         .par_iter()
         .filter(|&&triangle| is_written(triangle))
@@ -255,13 +255,16 @@ pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
 
 /// STL has no indices, so its readers join corners by position. In a capped solid, a triangle with two
 /// corners in one place would put four faces on an edge. It has no area, and is left out.
-fn written_facets(model: &Model) -> impl Fn([u32; 3]) -> bool + Sync {
+fn written_facets<T: PartialEq>(
+    model: &Model,
+    position: impl Fn(u32) -> T + Sync,
+) -> impl Fn([u32; 3]) -> bool + Sync {
     let is_capped = model
         .groupings
         .iter()
         .any(|grouping| grouping.cap.is_some());
     move |triangle| {
-        let [a, b, c] = triangle.map(|vertex| &model.positions()[vertex as usize]);
+        let [a, b, c] = triangle.map(&position);
         !is_capped || a != b && b != c && c != a
     }
 }
@@ -281,7 +284,7 @@ pub(super) fn write_text(model: &Model, output: &mut Output) -> Result<()> {
     }
     let (ranges, is_written) = (
         model.ranges_by_object(Primitive::Triangles),
-        written_facets(model),
+        written_facets(model, |vertex| model.coordinates.to_cut(vertex)),
     );
     for object in ranges.chunk_by(|(_, a), (_, b)| b.cap.is_some() && a.object() == b.object()) {
         let name = text::safe_name(&object[0].1.label());

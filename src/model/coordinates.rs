@@ -65,6 +65,15 @@ impl Coordinates {
         Some(Doubles::new(exact, self.origin))
     }
 
+    /// A vertex as a job sees it.
+    #[inline]
+    pub fn to_cut(&self, vertex: u32) -> DVec3 {
+        match self.doubles() {
+            Some(doubles) => doubles.world[vertex as usize].into(),
+            None => self.local[vertex as usize].map(f64::from).into(),
+        }
+    }
+
     /// Both precisions, if there are two.
     pub fn shifted(&self) -> Option<Shifted<'_>> {
         Some(Shifted {

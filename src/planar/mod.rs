@@ -18,6 +18,8 @@ mod borders;
 mod chains;
 mod clip;
 mod convex;
+#[cfg(feature = "drawings")]
+mod groups;
 mod locator;
 mod options;
 mod overlay;
@@ -40,4 +42,4 @@ pub use viewport::Viewport;
 pub use window::Window;
 
 #[cfg(feature = "drawings")]
-pub(crate) use {pieces::double_area, rings::rings_of};
+pub(crate) use {groups::fill_in_groups, pieces::double_area, rings::rings_of};

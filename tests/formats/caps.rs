@@ -137,3 +137,16 @@ fn caps_meet_the_doubles_of_a_survey_exactly() {
     assert_eq!(text.matches("\nv ").count(), plain.positions().len());
     assert!(text.contains("v 500000.1 "));
 }
+
+#[test]
+fn text_stl_keeps_the_faces_of_a_sheet_that_is_too_thin_for_singles() {
+    let folder = Folder::new();
+    let (model, _) =
+        Model::read(folder.put("in.obj", tetrahedron(500_000.1, "", "")), |_| {}).unwrap();
+    let slice = Volume::from_box([0.0, -9.0, 1.0], [1e7, 9.0, 1.0 + 1e-8]).unwrap();
+    let (sheet, _) = model
+        .cut(&Clipper::cpu(), &outcode::Job::new(slice).capped())
+        .unwrap();
+    let facets = as_text(&sheet, Format::StlText).matches("endfacet").count();
+    assert!(facets == sheet.triangles().len() && facets >= 8);
+}

@@ -99,3 +99,60 @@ fn an_error_keeps_its_cause() {
         .unwrap();
     assert!(Model::default().apply(foreign).is_err());
 }
+
+#[test]
+fn a_concave_face_in_doubles_is_divided_alike_however_far_the_file_reaches() {
+    let dart =
+        "v 500000 0 0\nv 500000.004 0.002 0\nv 500000.008 0 0\nv 500000.004 0.008 0\nf 1 2 3 4\n";
+    let triangles = |more: &str| {
+        read(&Folder::new(), "in.obj", &format!("{dart}{more}"))
+            .triangles()
+            .to_vec()
+    };
+    let alone = triangles("");
+    assert!(
+        alone
+            .iter()
+            .all(|corners| corners.contains(&1) && corners.contains(&3))
+    );
+    assert_eq!(triangles(&"v -500000 0 0\n".repeat(4)), alone);
+}
+
+#[cfg(feature = "drawings")]
+#[test]
+fn a_layer_has_the_same_polygons_beside_a_far_body() {
+    let torus = outcode::samples::torus(24, 12);
+    let placed = |x: f64| {
+        torus.positions.iter().map(move |position| {
+            [
+                x + f64::from(position[0]) / 3.0,
+                position[1].into(),
+                position[2].into(),
+            ]
+        })
+    };
+    let polygons = |places: &[f64]| {
+        let firsts = (0..places.len()).map(|body| (body * torus.positions.len()) as u32);
+        let indices = firsts.flat_map(|first| {
+            torus
+                .triangles
+                .as_flattened()
+                .iter()
+                .map(move |vertex| first + vertex)
+        });
+        let positions = places.iter().flat_map(|&x| placed(x));
+        let model = Model::from_doubles(
+            outcode::Primitive::Triangles,
+            positions.collect(),
+            indices.collect(),
+        )
+        .unwrap();
+        let layers = model
+            .layers(&Clipper::cpu(), [0.0, 0.0, 1.0], &[0.55])
+            .unwrap();
+        layers.as_slice()[0].polygons.0.clone()
+    };
+    // The first two overlap, so that their outlines cross.
+    let (alone, beside) = (polygons(&[0.0, 0.1]), polygons(&[0.0, 0.1, 1e9]));
+    assert!(beside.len() == alone.len() + 1 && beside.starts_with(&alone));
+}

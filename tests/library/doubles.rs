@@ -40,10 +40,9 @@ fn sides_and_cuts_agree_with_exact_arithmetic_where_singles_cannot_tell_the_vert
         for (ends, &source) in lines.indices.chunks(2).zip(&lines.sources) {
             let [from, to] = [0, 1].map(|end| 3 * source as usize + end);
             for &vertex in ends.iter().filter(|&&vertex| vertex as usize >= lines.kept) {
-                for axis in 0..3 {
+                for (axis, found) in lines.positions[vertex as usize].into_iter().enumerate() {
                     let step = i128::from(all[to][axis] - all[from][axis]) * distance(from);
                     let right = step as f64 / (distance(from) - distance(to)) as f64;
-                    let found = lines.positions[vertex as usize][axis];
                     assert!(
                         (found - all[from][axis] as f64 - right).abs()
                             <= f64::EPSILON * (found.abs() + 8.0)

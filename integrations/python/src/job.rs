@@ -173,6 +173,6 @@ pub fn side(keep: String) -> Result<Keep> {
 /// The warning for this many dropped primitives.
 pub fn left_out(count: u64) -> Option<String> {
     (count > 0).then(|| {
-        format!("primitives left out, because a position is not finite or a value is not a number: {count}")
+        format!("primitives left out, because a value is not a number or a position is not finite: {count}")
     })
 }

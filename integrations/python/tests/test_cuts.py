@@ -217,6 +217,6 @@ def test_doubles_are_cut_as_doubles_wherever_they_lie(engine):
 
 
 def test_an_infinite_value_is_on_its_side():
-    with pytest.warns(UserWarning, match="not a number: 1"):
+    with pytest.warns(UserWarning, match="not a number .*: 1$"):
         cut = outcode.clip_by_values(np.eye(4, 3), None, [1, np.inf, -np.inf, np.nan])
     assert cut.kept_vertices.tolist() == [0, 1]

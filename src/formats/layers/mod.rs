@@ -17,7 +17,7 @@ use crate::geometry::direction;
 use crate::model::coordinates::Coordinates;
 use crate::model::error::{Error, Failure};
 use crate::model::{Grouping, Model};
-use crate::planar::{FillRule, Window, double_area, fill, rings_of};
+use crate::planar::{FillRule, Window, double_area, fill, fill_in_groups, rings_of};
 use crate::{Clipper, Outline, Primitive};
 
 /// A model's sections at some heights. [`Model::layers`] makes them.
@@ -117,7 +117,7 @@ impl Layer {
         }
         let mut layer = Self {
             height,
-            polygons: fill(&rings, FillRule::NonZero)?,
+            polygons: fill_in_groups(rings, FillRule::NonZero)?,
             lines: MultiLineString(lines),
             area: 0.0,
         };

@@ -267,7 +267,7 @@ impl Builder {
         } else {
             for face in shapes.chunks(corners) {
                 self.triangulator
-                    .triangulate(&self.model.coordinates.local, face, indices);
+                    .triangulate(&self.model.coordinates, face, indices);
             }
         }
         if kind == Primitive::Triangles && self.smoothing_group != 0 {

@@ -304,7 +304,7 @@ fn read_faces(mut table: Table, model: &mut Model, input: &mut Input) -> Result<
                 .warnings
                 .add("faces with fewer than three corners are left out");
         }
-        triangulator.triangulate(model.positions(), polygon, &mut indices);
+        triangulator.triangulate(&model.coordinates, polygon, &mut indices);
         sources.resize(indices.len() / 3, face as u32);
     }
     set_triangles(model, indices, &columns, &sources, &mut input.budget)
