@@ -7,9 +7,10 @@
 use std::borrow::Cow;
 
 use glam::{DVec3, DVec4, Vec4};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::reach::tolerance;
+use super::reach::{FEW, tolerance};
 use super::rounded::{only_axis, scaled};
 use super::strict::Strict;
 use super::{Bounds, Extent, MeshData, Plane, RoundedVolume, Verdict, Volume, set_bits};
@@ -89,7 +90,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// Takes each of the vertices `near` to be on the planes that it is [within rounding](Self::planes_within) of.
-    pub fn settle(&mut self, near: &[u32], reach: impl Fn(u32) -> DVec3) {
+    pub fn settle(&mut self, near: &[u32], reach: impl Fn(u32) -> DVec3 + Sync) {
         let moved = |&vertex: &u32| {
             let is_moved = |plane, distance: f64| {
                 distance != 0.0
@@ -99,7 +100,11 @@ impl<'a> Gauge<'a> {
             let planes = self.planes_where(vertex, is_moved);
             (planes != 0).then_some((vertex, planes))
         };
-        self.on_planes = near.iter().filter_map(moved).collect();
+        self.on_planes = near
+            .par_iter()
+            .with_min_len(FEW)
+            .filter_map(moved)
+            .collect();
     }
 
     /// Whether an engine's singles may be wrong about a side or a cut, so that the host must finish the job.

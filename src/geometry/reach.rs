@@ -3,8 +3,11 @@
 //! That follows from the vertex's *reach*: on each axis, the size of the largest coordinate of its own triangles.
 //! The vertex's own coordinates nearly always give the same answer, so few need their triangles found.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use glam::DVec3;
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Blend, ClippedData, MeshData, Precision, Verdict, position_key, survey};
 
@@ -18,6 +21,12 @@ const FROM_OTHER_AXES: f64 = 1.0 / ROUNDINGS;
 /// A triangle that reaches this many times as far as another of the same vertex leads to a stray, such as
 /// a scanner's "no data". It counts as reaching no farther than that.
 const STRAY: f64 = 256.0;
+
+/// Vertices that one thread looks at, at least: about 0.1 ms of work.
+pub(super) const FEW: usize = 1 << 11;
+
+/// Hashing a vertex's triangles takes about as long as a pass over this many.
+const HASHING: usize = 64;
 
 /// The most that rounding can make of the product of `normal` and a vertex that has this reach.
 #[inline]
@@ -37,16 +46,20 @@ impl Reaches {
         mesh: &MeshData<'_>,
         near: &[u32],
         most: DVec3,
-        sides: impl Fn(u32, DVec3) -> T,
+        sides: impl Fn(u32, DVec3) -> T + Sync,
     ) -> Self {
         let matters =
             |vertex, reach| sides(vertex, reach) != sides(vertex, mesh.position(vertex).abs());
-        let doubtful = Vec::from_iter(near.iter().copied().filter(|&vertex| matters(vertex, most)));
+        let near = near.par_iter().with_min_len(FEW).copied();
+        let mut doubtful: Vec<u32> = near.filter(|&vertex| matters(vertex, most)).collect();
+        if doubtful.len() > mesh.len() / HASHING {
+            doubtful = narrowed(mesh, doubtful, matters);
+        }
         if doubtful.is_empty() {
             return Self::default();
         }
         // By position, so that both sides of a seam agree. Each has its largest reach, and its least.
-        let key = |vertex| position_key(mesh.position(vertex).to_array());
+        let key = |vertex| key(mesh, vertex);
         let nothing = (DVec3::ZERO, f64::INFINITY);
         let mut found = FxHashMap::from_iter(doubtful.iter().map(|&vertex| (key(vertex), nothing)));
         for triangle in triangles_around(mesh, &doubtful) {
@@ -94,6 +107,48 @@ impl Reaches {
             None => self.at(mesh, part.kept[vertex as usize]),
         }
     }
+}
+
+fn key(mesh: &MeshData<'_>, vertex: u32) -> [u64; 3] {
+    position_key(mesh.position(vertex).to_array())
+}
+
+/// A far body casts doubt on all of a mesh's vertices. This keeps those at a position where some triangle reaches far
+/// enough to matter.
+fn narrowed(
+    mesh: &MeshData<'_>,
+    doubtful: Vec<u32>,
+    matters: impl Fn(u32, DVec3) -> bool + Sync,
+) -> Vec<u32> {
+    // The bits of sizes are in the order of those.
+    let largest: Vec<AtomicU32> = bytemuck::zeroed_vec(mesh.points.len);
+    let triangles = (0..mesh.len()).into_par_iter().with_min_len(FEW);
+    triangles
+        .filter_map(|triangle| mesh.checked_vertices(triangle).ok())
+        .for_each(|corners| {
+            let [a, b, c] = corners.map(|vertex| mesh.position(vertex).abs());
+            let size = (a.max(b).max(c).max_element() as f32)
+                .next_up()
+                .min(f32::MAX)
+                .to_bits();
+            for own in corners.map(|vertex| &largest[vertex as usize]) {
+                if own.load(Relaxed) < size {
+                    own.fetch_max(size, Relaxed);
+                }
+            }
+        });
+    let most =
+        |vertex: u32| DVec3::splat(f32::from_bits(largest[vertex as usize].load(Relaxed)).into());
+    let vertices = (0..mesh.points.len as u32)
+        .into_par_iter()
+        .with_min_len(FEW);
+    let reached = vertices.filter(|&vertex| matters(vertex, most(vertex)));
+    let places: FxHashSet<_> = reached.map(|vertex| key(mesh, vertex)).collect();
+    doubtful
+        .into_par_iter()
+        .with_min_len(FEW)
+        .filter(|&vertex| places.contains(&key(mesh, vertex)))
+        .collect()
 }
 
 /// The triangles that have a corner at the position of one of `vertices`, and perhaps some more.

@@ -1,6 +1,7 @@
 //! Finds the vertices that are on a volume's planes for a capped cut, and the triangles that have an edge there.
 
 use fearless_simd::{dispatch, prelude::*};
+use glam::DVec3;
 use rayon::prelude::*;
 
 use super::columns::{BLOCK, Columns, TASK, distances, level};
@@ -39,7 +40,7 @@ impl<'a> Survey<'a> {
         mesh: &'a MeshData<'a>,
         volume: &'a Volume,
         extent: &Extent,
-        reach: impl Fn(u32) -> glam::DVec3,
+        reach: impl Fn(u32) -> DVec3 + Sync,
     ) -> Result<Self> {
         let mut survey = Self::unsettled(mesh, volume, extent)?;
         survey.gauge.settle(&survey.near, reach);

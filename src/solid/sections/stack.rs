@@ -62,9 +62,15 @@ impl<'a> Stack<'a> {
             [1.0, -1.0].map(|sign| level(vertex, sign * tolerance(precision, up, reach)))
         };
         let reaches = Reaches::new(mesh, &near, most, sides);
-        for vertex in near {
-            levels[vertex as usize] =
-                level(vertex, tolerance(precision, up, reaches.at(mesh, vertex)));
+        let second_look =
+            |&vertex: &u32| level(vertex, tolerance(precision, up, reaches.at(mesh, vertex)));
+        let closer: Vec<u32> = near
+            .par_iter()
+            .with_min_len(TASK)
+            .map(second_look)
+            .collect();
+        for (vertex, level) in near.into_iter().zip(closer) {
+            levels[vertex as usize] = level;
         }
         Self {
             mesh,
