@@ -1,12 +1,14 @@
 //! The positions of a mesh that is cut in double precision.
 
-use glam::{DVec3, DVec4};
+use glam::{DVec3, DVec4, Vec3};
 
 /// A mesh's positions in the caller's coordinates. Its singles are these, less `origin`, rounded.
 #[derive(Clone, Copy)]
 pub(crate) struct Doubles<'a> {
     pub world: &'a [[f64; 3]],
     pub origin: DVec3,
+    /// The box around the finite singles, if that is known already.
+    pub corners: Option<[Vec3; 2]>,
     /// For a cut by values: each vertex's `w`, of which the singles have only the sign.
     pub values: Option<&'a (dyn Fn(u32) -> f64 + Sync)>,
 }
@@ -16,6 +18,7 @@ impl<'a> Doubles<'a> {
         Self {
             world,
             origin,
+            corners: None,
             values: None,
         }
     }

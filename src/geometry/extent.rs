@@ -1,5 +1,7 @@
 //! How far a whole mesh reaches. That may decide how a cut is found, and never what it is.
 
+use std::ops::Range;
+
 use fearless_simd::{dispatch, prelude::*};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
@@ -18,13 +20,14 @@ pub(crate) struct Extent {
 
 impl Extent {
     pub fn of(mesh: &MeshData<'_>) -> Self {
-        let [low, high] = match &mesh.tree {
-            Some(tree) => tree.corners.get().copied().unwrap_or_else(|| {
+        let [low, high] = match (mesh.doubles.and_then(|doubles| doubles.corners), &mesh.tree) {
+            (Some(corners), _) => corners,
+            (None, Some(tree)) => tree.corners.get().copied().unwrap_or_else(|| {
                 // Not within `get_or_init`, where a thread that steals such a task would wait for itself.
                 let corners = Self::measure(mesh.points);
                 *tree.corners.get_or_init(|| corners)
             }),
-            None => Self::measure(mesh.points),
+            (None, None) => Self::measure(mesh.points),
         };
         let origin = mesh.origin();
         Self { low, high, origin }
@@ -55,20 +58,19 @@ impl Extent {
             let vertices = task * TASK..points.len.min((task + 1) * TASK);
             dispatch!(level, simd => corners(simd, points, vertices))
         };
+        Self::around((0..points.len.div_ceil(TASK)).into_par_iter().map(task))
+    }
+
+    /// The corners of the box around some boxes.
+    pub(super) fn around(boxes: impl ParallelIterator<Item = [Vec3; 2]>) -> [Vec3; 2] {
         let widen = |a: [Vec3; 2], b: [Vec3; 2]| [a[0].min(b[0]), a[1].max(b[1])];
-        let tasks = (0..points.len.div_ceil(TASK)).into_par_iter();
-        let corners = tasks.map(task).reduce(|| [Vec3::MAX, Vec3::MIN], widen);
         // Adding zero turns −0 into 0, whichever of the two a processor's `min` chose.
-        corners.map(|corner| corner + 0.0)
+        (boxes.reduce(|| [Vec3::MAX, Vec3::MIN], widen)).map(|corner| corner + 0.0)
     }
 }
 
 #[inline(always)]
-fn corners<S: Simd>(
-    simd: S,
-    points: PositionData<'_>,
-    vertices: std::ops::Range<usize>,
-) -> [Vec3; 2] {
+fn corners<S: Simd>(simd: S, points: PositionData<'_>, vertices: Range<usize>) -> [Vec3; 2] {
     let [mut low, mut high] = [f32::MAX, f32::MIN].map(|start| [S::f32s::splat(simd, start); 3]);
     let mut columns = Columns::new();
     for first in vertices.clone().step_by(BLOCK) {

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use glam::{DMat4, DVec3, Vec3};
+use glam::{DMat4, DVec3, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::columns::TASK;
-use super::{Arrays, Blend, Volume, shift};
+use super::{Arrays, Blend, Doubles, Extent, Volume, shift};
 use crate::error::{Error, Result};
 use crate::memory::ask_for_huge_pages;
+use crate::slices::{Share, refill};
 
 /// A model this many times its own size from zero gets an origin of its own.
 /// Nearer than that, single precision wastes at most four of its 24 bits.
@@ -39,20 +40,42 @@ pub struct Shifted<'a> {
     pub(crate) world: &'a [[f64; 3]],
     pub(crate) local: Cow<'a, [[f32; 3]]>,
     pub(crate) origin: DVec3,
+    /// As in [`Doubles`].
+    pub(crate) corners: Option<[Vec3; 2]>,
 }
 
 impl<'a> Shifted<'a> {
     /// Chooses the origin, and makes the copy.
     pub fn new(world: &'a [[f64; 3]]) -> Self {
         let origin = choose_origin(world);
-        let shift = |&position: &[f64; 3]| shift(position.into(), origin);
-        let mut local = Vec::with_capacity(world.len());
-        ask_for_huge_pages(local.spare_capacity_mut());
-        local.par_extend(world.par_iter().with_min_len(TASK).map(shift));
+        let (mut local, mut corners) = (Vec::new(), None);
+        refill(&mut local, world.chunks(TASK).map(<[_]>::len), |shares| {
+            let task = |(world, share): (&[[f64; 3]], &mut Share<'_, _>)| {
+                let (mut low, mut high) = (Vec3A::MAX, Vec3A::MIN);
+                share.extend(world.len(), |vertex| {
+                    let single = shift(world[vertex].into(), origin);
+                    let point = Vec3A::from(single);
+                    if point.is_finite() {
+                        (low, high) = (low.min(point), high.max(point));
+                    }
+                    single
+                });
+                [low.into(), high.into()]
+            };
+            corners = Some(Extent::around(world.par_chunks(TASK).zip(shares).map(task)));
+        });
         Self {
             world,
             local: Cow::Owned(local),
             origin,
+            corners,
+        }
+    }
+
+    pub(crate) fn doubles(&self) -> Doubles<'a> {
+        Doubles {
+            corners: self.corners,
+            ..Doubles::new(self.world, self.origin)
         }
     }
 

@@ -164,7 +164,7 @@ impl<'a> From<Mesh<'a>> for Source<'a> {
 impl<'a> From<&'a Shifted<'_>> for Source<'a> {
     fn from(shifted: &'a Shifted<'_>) -> Self {
         Self {
-            doubles: Some(Doubles::new(shifted.world, shifted.origin)),
+            doubles: Some(shifted.doubles()),
             shifted: Some(Shifted {
                 local: shifted.positions().into(),
                 ..*shifted

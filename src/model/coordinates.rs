@@ -80,6 +80,7 @@ impl Coordinates {
             world: self.exact.as_ref()?,
             local: self.local.as_slice().into(),
             origin: self.origin,
+            corners: None,
         })
     }
 

@@ -56,6 +56,12 @@ impl Rim {
 
         let (mut edges, mut at_seams) = (Vec::new(), Vec::new());
         for (index, stretch) in draft.stretches.iter().enumerate() {
+            // A new vertex's reach is that of its edge's ends, which have left the cache by now.
+            let ends = stretch
+                .vertices
+                .iter()
+                .flat_map(|new| &new.blend.vertices[..2]);
+            ends.for_each(|&end| mesh.points.prefetch(end));
             for (&[from, to, _], &source) in stretch.pieces.iter().zip(&stretch.sources) {
                 edges.push([number(index, source, to), number(index, source, from)]);
             }

@@ -85,14 +85,16 @@ impl<'a> Stack<'a> {
     /// Whether a vertex that is `depth` below a plane is on it.
     #[inline(always)]
     pub fn is_on_plane(&self, vertex: u32, depth: f64) -> bool {
-        let rounding = || {
-            tolerance(
-                self.mesh.precision(),
-                self.up,
-                self.reaches.at(self.mesh, vertex),
-            )
-        };
-        depth <= self.most_rounding && depth <= rounding()
+        depth <= self.most_rounding && depth <= self.rounding(vertex)
+    }
+
+    #[cold]
+    fn rounding(&self, vertex: u32) -> f64 {
+        tolerance(
+            self.mesh.precision(),
+            self.up,
+            self.reaches.at(self.mesh, vertex),
+        )
     }
 
     #[inline(always)]

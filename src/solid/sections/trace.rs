@@ -22,6 +22,14 @@ struct Segment {
     start: DVec3,
 }
 
+/// A vertex, with its position and its height.
+#[derive(Clone, Copy)]
+struct Corner {
+    vertex: u32,
+    position: DVec3,
+    height: f64,
+}
+
 /// What one thread keeps from band to band.
 #[derive(Default)]
 pub struct Memory {
@@ -76,7 +84,9 @@ impl Stack<'_> {
             [c, a, b]
         };
         let (next_level, last_level) = (level(next), level(last));
-        for layer in level(low).max(layers.start)..next_level.max(last_level).min(layers.end) {
+        let crossed = level(low).max(layers.start)..next_level.max(last_level).min(layers.end);
+        let (low, next, last) = (&self.corner(low), &self.corner(next), &self.corner(last));
+        for layer in crossed {
             // The segment runs from the edge that falls to the one that rises.
             let from = if last_level > layer {
                 [low, last]
@@ -89,8 +99,8 @@ impl Stack<'_> {
                 [next, last]
             };
             segments[layer % BAND].push(Segment {
-                from,
-                to,
+                from: [from[0].vertex, from[1].vertex],
+                to: [to[0].vertex, to[1].vertex],
                 start: self.cut(from, layer),
             });
         }
@@ -126,7 +136,7 @@ impl Stack<'_> {
         positions.extend(
             edges[positions.len()..]
                 .iter()
-                .map(|&loose| self.cut(loose, layer)),
+                .map(|loose| self.cut(loose.map(|end| self.corner(end)).each_ref(), layer)),
         );
         (
             numbered,
@@ -137,18 +147,25 @@ impl Stack<'_> {
         )
     }
 
+    #[inline(always)]
+    fn corner(&self, vertex: u32) -> Corner {
+        let position = self.mesh.position(vertex);
+        Corner {
+            vertex,
+            position,
+            height: self.up.dot(position),
+        }
+    }
+
     /// It follows from the edge's two positions alone, so both sides of a seam get the same bits.
     #[inline(always)]
-    fn cut(&self, edge: Edge, layer: usize) -> DVec3 {
-        let at = |vertex| self.mesh.position(vertex);
-        let (below, above, height) = (at(edge[0]), at(edge[1]), self.heights[layer]);
-        let start = self.up.dot(below);
-        let share = if !self.is_on_plane(edge[0], height - start) {
-            (height - start) / (self.up.dot(above) - start)
-        } else {
-            0.0
+    fn cut(&self, [below, above]: [&Corner; 2], layer: usize) -> DVec3 {
+        let height = self.heights[layer];
+        let share = match self.is_on_plane(below.vertex, height - below.height) {
+            true => 0.0,
+            false => (height - below.height) / (above.height - below.height),
         };
-        let point = below + share * (above - below);
+        let point = below.position + share * (above.position - below.position);
         // Along an axis, this gives every point the very height.
         self.mesh
             .precision()
