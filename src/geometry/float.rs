@@ -23,6 +23,14 @@ impl Precision {
         }
     }
 
+    /// A coordinate beyond those of any mesh, with which a distance still does not overflow.
+    pub fn farthest(self) -> f64 {
+        match self {
+            Self::Single => f32::MAX.into(),
+            Self::Double => f64::MAX / 16.0,
+        }
+    }
+
     #[inline(always)]
     pub fn round(self, point: DVec3) -> DVec3 {
         match self {

@@ -66,8 +66,8 @@ impl<'a> Gauge<'a> {
             on_planes: FxHashMap::default(),
         };
         if let Some(doubles) = &mesh.doubles {
-            gauge.exact =
-                Vec::from_iter(volume.planes().iter().map(|plane| scaled(plane.vector())));
+            let exact = |plane: &Plane| scaled(plane.vector(), mesh.precision().farthest());
+            gauge.exact = volume.planes().iter().map(exact).collect();
             let local = |plane: &DVec4| {
                 Plane::from_vector(plane.with_w(distance(*plane, doubles.origin.extend(1.0))))
             };

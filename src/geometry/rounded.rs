@@ -41,7 +41,10 @@ impl RoundedVolume {
         let mut rounded = Self::zeroed();
         rounded.plane_count = planes.len() as u32;
         for (index, plane) in planes.iter().enumerate() {
-            rounded.planes[index] = scaled(plane.vector()).as_vec4().flushed().to_array();
+            rounded.planes[index] = scaled(plane.vector(), LARGEST_OFFSET)
+                .as_vec4()
+                .flushed()
+                .to_array();
             rounded.note_bound(index);
         }
         let bounded = |axis: usize| {
@@ -179,11 +182,11 @@ pub(super) fn only_axis(plane: DVec4) -> Option<usize> {
     axes.next().filter(|_| axes.next().is_none())
 }
 
-/// Scales a plane to [`NORMAL_SIZE`].
+/// Scales a plane to [`NORMAL_SIZE`], and limits its `d`.
 ///
 /// An axis-aligned plane gets a power of two for its normal, so that its sides are exact. Any
 /// other is scaled by a power of two, so that coefficients which f32 can hold stay as they are.
-pub(super) fn scaled(plane: DVec4) -> DVec4 {
+pub(super) fn scaled(plane: DVec4, largest_offset: f64) -> DVec4 {
     let largest = plane.truncate().abs().max_element();
     let divisor = if largest == 0.0 {
         plane.w.abs()
@@ -193,7 +196,7 @@ pub(super) fn scaled(plane: DVec4) -> DVec4 {
         next_power_of_two(largest)
     };
     let mut scaled = plane / divisor * NORMAL_SIZE;
-    scaled.w = scaled.w.clamp(-LARGEST_OFFSET, LARGEST_OFFSET);
+    scaled.w = scaled.w.clamp(-largest_offset, largest_offset);
     scaled
 }
 

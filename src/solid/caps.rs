@@ -3,15 +3,11 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::bodies::Sets;
 use super::fill::Filling;
 use super::room::Room;
+use super::uvs;
 use super::vertices::NONE;
 use crate::geometry::{Keep, MeshData, OwnedDoubles, position_key, shift};
-
-/// In doubles, a cap's UVs start from a multiple of this near it, since singles could not hold them otherwise.
-/// They are then good to a 2,000th of a unit, and a texture that repeats in whole units still lines up.
-const UV_PERIOD: f64 = 4096.0;
 
 /// Flat faces, on the volume's walls, that close a cut solid.
 ///
@@ -279,7 +275,13 @@ impl Caps {
         }
         self.normals
             .resize(self.positions.len(), (normal.as_vec3() + 0.0).to_array());
-        let (axes, starts) = (uv_axes(normal), self.uv_starts(first, first_triangle));
+        let starts = |doubles: &OwnedDoubles| {
+            uvs::starts(&doubles.world, first, &self.triangles[first_triangle..])
+        };
+        let (axes, starts) = (
+            uvs::axes(normal),
+            self.doubles.as_ref().map(starts).unwrap_or_default(),
+        );
         for (number, vertex) in (first as usize..self.positions.len()).enumerate() {
             let place = self.position(vertex) - starts.get(number).copied().unwrap_or_default();
             self.uvs.push(axes.map(|axis| axis.dot(place) as f32));
@@ -293,25 +295,6 @@ impl Caps {
             origin = doubles.origin;
         }
         self.positions.push(shift(position, origin));
-    }
-
-    /// In doubles, where the UVs start for each vertex of the last wall. One start serves each connected cap.
-    fn uv_starts(&self, first: u32, first_triangle: usize) -> Vec<DVec3> {
-        let Some(doubles) = &self.doubles else {
-            return Vec::new();
-        };
-        let world = &doubles.world[first as usize..];
-        let mut sets = Sets::new(world.len());
-        for &[a, b, c] in &self.triangles[first_triangle..] {
-            sets.unite(a - first, b - first);
-            sets.unite(a - first, c - first);
-        }
-        let (roots, mut lows) = (sets.into_roots(), vec![DVec3::MAX; world.len()]);
-        for (&root, &position) in roots.iter().zip(world) {
-            lows[root as usize] = lows[root as usize].min(position.into());
-        }
-        let start = |root: u32| (lows[root as usize] / UV_PERIOD).round() * UV_PERIOD;
-        roots.into_iter().map(start).collect()
     }
 }
 
@@ -365,15 +348,4 @@ impl Joint {
         }
         self.indices.push(*index);
     }
-}
-
-/// `v` runs up the z axis on a wall that stands, and up the y axis on one that lies.
-fn uv_axes(normal: DVec3) -> [DVec3; 2] {
-    let up = if normal.abs().max_position() == 2 {
-        DVec3::Y
-    } else {
-        DVec3::Z
-    };
-    let u = up.cross(normal).normalize_or_zero();
-    [u, normal.cross(u)]
 }

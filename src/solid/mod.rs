@@ -39,6 +39,7 @@ mod sweep;
 mod tangle;
 mod tiles;
 mod unique_edges;
+mod uvs;
 mod vertices;
 
 pub use caps::Caps;

@@ -118,6 +118,22 @@ fn two_cuts_of_one_edge_stay_apart_though_they_are_equal_as_singles() {
 }
 
 #[test]
+fn a_site_may_lie_beyond_the_largest_single() {
+    let site = Site::new(&block([0.0; 3], [2.0; 3]), |position| {
+        1e40 + 1e30 * position
+    });
+    let grid = Grid::dividing([1e40; 3], [1e40 + 2e30; 3], [2, 1, 1]).unwrap();
+    let halves = site.run(
+        &Clipper::cpu(),
+        Primitive::Triangles,
+        &Job::tiles(grid).capped(),
+    );
+    let is_half =
+        |half: &Piece| is_manifold(half.triangles()) && (half.volume() / 4e90 - 1.0).abs() < 1e-4;
+    assert!(halves.len() == 2 && halves.iter().all(is_half));
+}
+
+#[test]
 fn the_verifier_sees_a_cut_that_is_off_by_less_than_a_single() {
     let site = Site::new(&samples::torus(24, 12), |position| position);
     let [job, moved] = [0.7, 0.7 + 1e-10].map(|height| Job::new(plane(0.0, 0.0, 1.0, -height)));

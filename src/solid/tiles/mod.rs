@@ -214,10 +214,11 @@ impl<'a> Dicer<'a> {
             return Ok(Caps::default());
         };
         // The outermost cells have no outer walls.
+        let farthest = self.whole.mesh().precision().farthest();
         let wall = |axis: usize, number: i64| match &self.grid.cells()[axis] {
-            all if number == all.start => f32::MIN.into(),
-            all if number == all.end => f32::MAX.into(),
-            _ => self.grid.corner([number; 3])[axis].clamp(f32::MIN.into(), f32::MAX.into()),
+            all if number == all.start => -farthest,
+            all if number == all.end => farthest,
+            _ => self.grid.corner([number; 3])[axis].clamp(-farthest, farthest),
         };
         let (low, high) = (
             [0, 1, 2].map(|axis| wall(axis, cells[axis].start)),
