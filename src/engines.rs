@@ -19,7 +19,7 @@ use crate::gpu::{DeviceClipper, Waiting};
 use crate::{cpu, reference};
 
 /// Enough to cap a scan through the holes in its base, and too little to close a terrain.
-const DEFAULT_GAP_LIMIT: f64 = 0.25;
+pub(crate) const DEFAULT_GAP_LIMIT: f64 = 0.25;
 
 pub(crate) struct Engines {
     device: Device,

@@ -22,6 +22,7 @@ mod expected;
 mod findings;
 mod frame;
 mod judge;
+mod shells;
 
 use rayon::prelude::*;
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
+use super::losses::Losses;
 use super::warnings::Warnings;
 use crate::model::Format;
 use crate::model::colour;
@@ -12,7 +13,7 @@ use crate::model::column::{Column, Role};
 use crate::model::material::Mapping;
 use crate::model::scalar::Scalar;
 use crate::model::unit::Unit;
-use crate::model::{KINDS, Model};
+use crate::model::{Grouping, KINDS, Model};
 
 impl Model {
     /// With `is_alone`, no other file can be written beside it.
@@ -22,7 +23,10 @@ impl Model {
         is_alone: bool,
         warnings: &mut Warnings,
     ) -> Cow<'_, Self> {
-        let mut model = Cow::Borrowed(self);
+        let mut model = match format {
+            Format::ThreeMf => Cow::Borrowed(self),
+            _ => self.without_project(warnings),
+        };
         let is_stl = matches!(format, Format::Stl | Format::StlText);
         if self.has_linear_colours() != format.is_gltf()
             && !is_stl
@@ -81,6 +85,30 @@ impl Model {
             ));
         }
         model
+    }
+
+    /// Any other format would make solid plastic of a modifier.
+    fn without_project(&self, warnings: &mut Warnings) -> Cow<'_, Self> {
+        let mut losses = Losses {
+            format: "a format other than 3MF",
+            model: self,
+            warnings,
+        };
+        losses.of_named(
+            "negative parts and modifiers",
+            self.modifiers().map(Grouping::label),
+        );
+        if !self.paint.marks.is_empty() {
+            losses.of("what a slicer has painted");
+        }
+        if self
+            .project
+            .as_ref()
+            .is_some_and(|project| project.slicer.is_some() || !project.files.is_empty())
+        {
+            losses.of("a slicer's settings");
+        }
+        self.without_modifiers()
     }
 
     /// Makes the first texture coordinates those that each material's texture is looked up by.

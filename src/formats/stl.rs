@@ -1,10 +1,13 @@
 //! STL, as text and binary. Corners at exactly the same position are welded on reading.
 
+mod welding;
+
 use std::ops::Range;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
+use self::welding::with_edges_apart;
 use super::encoding;
 use super::input::Input;
 use super::limits;
@@ -226,7 +229,11 @@ pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
         losses.of("double precision");
     }
 
+    let model = &*with_edges_apart(model, |vertex| {
+        model.positions()[vertex as usize].map(f64::from).into()
+    });
     let triangles = model.triangles();
+    output.rows_expected = triangles.len();
     let colours = column::find(&model.of(Primitive::Triangles).columns, &Role::Colour(0));
     if colours.is_some_and(Column::is_too_bright) {
         output.warnings.add(TOO_BRIGHT);
@@ -282,6 +289,8 @@ pub(super) fn write_text(model: &Model, output: &mut Output) -> Result<()> {
     if model.triangles().is_empty() {
         return output.write("solid\nendsolid\n");
     }
+    let model = &*with_edges_apart(model, |vertex| model.coordinates.to_cut(vertex));
+    output.rows_expected = model.triangles().len();
     let (ranges, is_written) = (
         model.ranges_by_object(Primitive::Triangles),
         written_facets(model, |vertex| model.coordinates.to_cut(vertex)),
@@ -334,6 +343,5 @@ fn report_losses<'a>(
     losses.of_vertex_columns(|_| false);
     losses.of_primitive_columns(|kind, role| kind == Primitive::Triangles && held(role));
     losses.of_materials("materials or textures", |_| false);
-    output.rows_expected = model.triangles().len();
     losses
 }

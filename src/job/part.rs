@@ -5,7 +5,7 @@ use super::plan::CapMaterial;
 use super::source::Source;
 use crate::error::Result;
 use crate::geometry::{Arrays, Clipped, Keep, Primitive};
-use crate::solid::{Caps, Solid};
+use crate::solid::{Bridges, Caps, Solid};
 
 /// One result of a [`Job`](crate::Job). However many cuts made it, its sources and blends name the primitives and
 /// vertices of the job's [`Source`], so attributes are carried over once.
@@ -64,7 +64,12 @@ impl Part {
         self.caps().map_or(0, Caps::unclosed)
     }
 
-    /// A line for each thing that it lacks: primitives that were dropped, and caps.
+    /// The gaps that were bridged for its caps. A tile counts as for [`unclosed`](Self::unclosed).
+    pub fn bridges(&self) -> Bridges {
+        self.caps().map(|caps| caps.bridges).unwrap_or_default()
+    }
+
+    /// A line for each thing that it lacks or has made up: primitives that were dropped, caps, and bridges.
     pub fn warnings(&self) -> Vec<String> {
         let dropped = self.surfaces.iter().flat_map(|surface| {
             let kind = surface.primitive() as usize;
@@ -88,6 +93,7 @@ impl Part {
         let all = dropped.chain([(open.into(), self.unclosed() as u64)]);
         all.filter(|&(_, count)| count > 0)
             .map(|(what, count)| format!("{what}: {count}"))
+            .chain(self.bridges().warning())
             .collect()
     }
 

@@ -1,5 +1,9 @@
 //! Adds the faces that close a cut to a model.
 
+use std::cell::LazyCell;
+use std::ops::Range;
+
+use glam::{DVec2, Vec2};
 use rustc_hash::FxHashMap;
 
 use super::column::{self, Column, Role};
@@ -25,6 +29,75 @@ impl Model {
 
     /// As [`add_caps`](Self::add_caps), with a choice of material.
     pub fn add_caps_with(&mut self, caps: &Caps, material: CapMaterial) {
+        let density = LazyCell::new(|| self.uv_density(0..self.triangles().len()));
+        let uvs = self.cap_uvs(caps, material, |_| *density);
+        self.join_caps(caps, material, uvs);
+    }
+
+    /// Adds caps to what is left of `original`, whose bodies then give each of their parts the same density of texels.
+    pub(super) fn add_caps_of(&mut self, original: &Self, caps: &Caps, material: CapMaterial) {
+        let mut known = FxHashMap::default();
+        let uvs = self.cap_uvs(caps, material, |source| {
+            let (rows, _) = original
+                .of(Primitive::Triangles)
+                .run_around(source as usize);
+            *known
+                .entry(rows.start)
+                .or_insert_with(|| original.uv_density(rows))
+        });
+        self.join_caps(caps, material, uvs);
+    }
+
+    /// Those of the caps' own vertices, if the model has any. `density` is that of the body that has a source triangle.
+    fn cap_uvs(
+        &self,
+        caps: &Caps,
+        material: CapMaterial,
+        mut density: impl FnMut(u32) -> f32,
+    ) -> Vec<[f32; 2]> {
+        if self.column(&Role::Uv(0)).is_none() {
+            return Vec::new();
+        }
+        let mut scales = vec![1.0; caps.uvs().len()];
+        for (corners, &source) in caps
+            .triangles()
+            .iter()
+            .zip(caps.sources())
+            .filter(|_| material == CapMaterial::Body)
+        {
+            let density = density(source);
+            corners
+                .iter()
+                .for_each(|&vertex| scales[vertex as usize] = density);
+        }
+        let scaled = |(uv, scale): (&[f32; 2], f32)| self.top_down(uv.map(|value| value * scale));
+        caps.uvs().iter().zip(scales).map(scaled).collect()
+    }
+
+    /// How far the texture coordinates of some triangles run in one unit of length, or 1 if they stand still.
+    fn uv_density(&self, rows: Range<usize>) -> f32 {
+        /// Enough for a few percent, and few enough to ask for each of a thousand tiles.
+        const SAMPLES: usize = 2048;
+
+        let rows = rows.start..rows.end.min(self.triangles().len());
+        // An odd step takes both halves of a mesh's quadrilaterals.
+        let step = (rows.len() / SAMPLES) | 1;
+        let areas = |uvs: &Column, corners: [u32; 3]| {
+            let [a, b, c] = corners.map(|vertex| self.coordinates.to_cut(vertex));
+            let [p, q, r] =
+                corners.map(|vertex| Vec2::from(uvs.floats(vertex as usize)).as_dvec2());
+            DVec2::new((q - p).perp_dot(r - p).abs(), (b - a).cross(c - a).length())
+        };
+        let samples = self.triangles()[rows].iter().step_by(step);
+        let samples =
+            samples.filter_map(|&corners| Some(areas(self.column(&Role::Uv(0))?, corners)));
+        let sum: DVec2 = samples.filter(|areas| areas.is_finite()).sum();
+        Some((sum.x / sum.y).sqrt() as f32)
+            .filter(|density| density.is_normal())
+            .unwrap_or(1.0)
+    }
+
+    fn join_caps(&mut self, caps: &Caps, material: CapMaterial, uvs: Vec<[f32; 2]>) {
         let first_vertex = self.find_surface(caps);
         let on_rim = caps.nearest_on_rim();
         let in_model = |vertex: Option<u32>| Some(first_vertex? + vertex?);
@@ -41,13 +114,13 @@ impl Model {
         if let Some(first_vertex) = first_vertex.filter(|_| is_smooth) {
             caps.join(&mut faces.indices, seams, [first_vertex, end]);
             let alike = Vec::from_iter(on_rim.into_iter().map(in_model));
-            self.add_vertices(&joint.added, &alike, caps);
+            self.add_vertices(&joint.added, &alike, caps, &uvs);
         } else {
             let own = caps.triangles().as_flattened();
             faces.indices.extend(own.iter().map(|vertex| end + vertex));
             let alike = |&index: &u32| in_model(joint.or_nearest(index, &on_rim));
             let alike = Vec::from_iter(joint.indices.iter().map(alike));
-            self.add_vertices(&Vec::from_iter(0..alike.len() as u32), &alike, caps);
+            self.add_vertices(&Vec::from_iter(0..alike.len() as u32), &alike, caps, &uvs);
         }
     }
 
@@ -76,7 +149,13 @@ impl Model {
 
     /// Adds some of the caps' vertices. Each takes its colour and other values from the vertex that it is `alike`. If the model has
     /// normals or texture coordinates, these must be all of the caps' own vertices.
-    fn add_vertices(&mut self, vertices: &[u32], alike: &[Option<u32>], caps: &Caps) {
+    fn add_vertices(
+        &mut self,
+        vertices: &[u32],
+        alike: &[Option<u32>],
+        caps: &Caps,
+        uvs: &[[f32; 2]],
+    ) {
         let end = self.coordinates.len();
         let positions = gather(caps.positions(), vertices);
         match (&mut self.coordinates.exact, &caps.doubles) {
@@ -84,7 +163,6 @@ impl Model {
             _ => widen(&mut self.coordinates, &positions),
         }
         self.coordinates.local.extend(&positions);
-        let uvs = Vec::from_iter(caps.uvs().iter().map(|&uv| self.top_down(uv)));
         for column in &mut self.columns {
             let floats = match column.role {
                 Role::Normal => caps.normals().as_flattened(),

@@ -83,9 +83,9 @@ impl Model {
         self.keep_levels(&mut model, &all, &part.levels, part.keep);
         model.is_one_of_many |= part.is_one_of_many;
         if let Some((caps, material)) = &part.caps {
-            model.add_caps_with(caps, *material);
+            model.add_caps_of(self, caps, *material);
         }
-        Ok(model)
+        Ok(model.without_idle_modifiers())
     }
 
     /// A volume that is given among the [`positions`](Self::positions), as one that is drawn with them is, in the

@@ -9,18 +9,20 @@ use crate::geometry::{Primitive, direction};
 
 impl Model {
     /// The low and high corners of the box around its primitives, in the file's coordinates. Positions
-    /// that are not finite are left out, and with no others there is no box.
+    /// that are not finite are left out, and so are a slicer's modifiers. With no others there is no box.
     pub fn bounds(&self) -> Option<[DVec3; 2]> {
-        self.source().bounds()
+        self.without_modifiers().source().bounds()
     }
 
     /// The least and the greatest height of its triangles along a direction: where it can have
-    /// layers. Positions that are not finite are left out.
+    /// layers. Positions that are not finite are left out, and so are a slicer's modifiers.
     pub fn heights_along(&self, normal: impl Into<DVec3>) -> Option<[f64; 2]> {
         let up = direction(normal.into())?;
         let widen =
             |[low, high]: [f64; 2], [height, _]: [f64; 2]| [low.min(height), high.max(height)];
-        self.corners(self.triangles().as_flattened())
+        let solids = self.without_modifiers();
+        solids
+            .corners(solids.triangles().as_flattened())
             .map(|point| [up.dot(point); 2])
             .reduce(widen)
     }

@@ -12,6 +12,8 @@ use super::coordinates::Coordinates;
 use super::error::Failure;
 use super::format::Format;
 use super::material::Library;
+use super::paint::Paint;
+use super::project::Project;
 use super::tree::Tree;
 use super::unit::Unit;
 use super::weld::group;
@@ -39,6 +41,9 @@ pub struct Model {
     pub(crate) format: Option<Format>,
     /// A glTF scene's nodes. A grouping's `instance` is then one of those.
     pub(crate) tree: Option<Arc<Tree>>,
+    /// What a 3MF file says of how to print it.
+    pub(crate) project: Option<Arc<Project>>,
+    pub(crate) paint: Paint,
     /// A 3MF file's unit of length.
     pub(crate) unit: Option<Unit>,
     /// Whether `v = 0` is the top of an image, as in glTF, or the bottom, as in OBJ and PLY.
@@ -108,14 +113,16 @@ pub(crate) struct Grouping {
     pub material: Option<usize>,
     /// Tells apart the objects of a scene that share a name.
     pub instance: usize,
+    /// Its number in the project, if that says anything of it.
+    pub part: Option<usize>,
     /// For a cap, the plane that made it. The rest is then its body's, but for the material.
     pub cap: Option<u8>,
 }
 
 impl Grouping {
     /// What is the same for a body and its caps.
-    pub fn object(&self) -> (&str, &str, usize) {
-        (&self.name, &self.group, self.instance)
+    pub fn object(&self) -> (&str, &str, usize, Option<usize>) {
+        (&self.name, &self.group, self.instance, self.part)
     }
 
     /// The one name that it has in a format with no groups.
@@ -136,6 +143,7 @@ static NO_GROUPING: Grouping = Grouping {
     group: String::new(),
     material: None,
     instance: 0,
+    part: None,
     cap: None,
 };
 

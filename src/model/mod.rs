@@ -18,6 +18,8 @@ pub(crate) mod image;
 mod levels;
 pub(crate) mod material;
 pub(crate) mod names;
+pub(crate) mod paint;
+pub(crate) mod project;
 pub(crate) mod rebuild;
 pub(crate) mod scalar;
 mod shorthands;

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::column::{Column, Role, TASK_ROWS};
 use super::coordinates::Coordinates;
 use super::data::{Ancestry, Model, Primitives};
+use super::paint::Paint;
 use crate::geometry::{Blend, Primitive};
 use crate::slices::starts;
 
@@ -45,8 +46,9 @@ impl Model {
                 ..Primitives::default()
             },
             groupings: Arc::clone(&self.groupings),
-            first_vertices: surfaces.map(|(_, &first)| first as u32).collect(),
+            first_vertices: surfaces.clone().map(|(_, &first)| first as u32).collect(),
         };
+        let sources = Vec::from_iter(surfaces.map(|(pieces, _)| pieces.sources));
         let columns = self.columns.iter();
         let mut model = Model {
             columns: columns
@@ -59,12 +61,15 @@ impl Model {
             groupings: Arc::default(),
             library: Arc::clone(&self.library),
             tree: self.tree.clone(),
+            project: self.project.clone(),
+            paint: Paint::default(),
             comments: self.comments.clone(),
             copyright: self.copyright.clone(),
             ancestry,
             ..*self
         };
         model.adopt_groupings();
+        model.paint = Paint::carried(self, &model, sources.into_iter().flatten().copied());
         model
     }
 

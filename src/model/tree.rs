@@ -4,7 +4,7 @@ use std::hash::Hasher;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::data::{GroupedRange, Model};
@@ -14,6 +14,8 @@ use crate::geometry::Primitive;
 pub(crate) struct Tree {
     /// Each comes after its parent.
     pub nodes: Vec<TreeNode>,
+    /// Where the roots stand, if the file gave that apart from their own places.
+    pub centre: Option<DVec3>,
     /// The meshes that several nodes show, each once and in its own space. A grouping's `instance` is
     /// its mesh's number in the file.
     pub shared: Model,
@@ -57,9 +59,10 @@ pub(crate) struct Shown {
 }
 
 impl Tree {
-    pub fn new(nodes: Vec<TreeNode>, shared: Model) -> Self {
+    pub fn new(nodes: Vec<TreeNode>, centre: Option<DVec3>, shared: Model) -> Self {
         Self {
             nodes,
+            centre,
             shared,
             index: OnceLock::new(),
         }
@@ -122,7 +125,7 @@ impl Tree {
         for shown in nodes.iter_mut().filter_map(|node| node.mesh.as_mut()) {
             shown.shared = None;
         }
-        Self::new(nodes, Model::default())
+        Self::new(nodes, self.centre, Model::default())
     }
 }
 

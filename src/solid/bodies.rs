@@ -155,7 +155,7 @@ pub(crate) fn edge_balance(from: u32, to: u32) -> u64 {
 }
 
 /// The mesh's vertices, in a set for each shell.
-fn connect(mesh: &MeshData<'_>) -> Sets {
+pub(super) fn connect(mesh: &MeshData<'_>) -> Sets {
     let (mut sets, mut balances) = (Sets::new(mesh.points.len), vec![0u64; mesh.points.len]);
     for triangle in 0..mesh.len() {
         let [a, b, c] = mesh.vertices(triangle);

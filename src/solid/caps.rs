@@ -4,6 +4,7 @@ use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::fill::Filling;
+use super::gaps::Bridges;
 use super::room::Room;
 use super::uvs;
 use super::vertices::NONE;
@@ -24,8 +25,7 @@ pub struct Caps {
     pub(super) planes: Vec<u8>,
     pub(super) sources: Vec<u32>,
     pub(super) unclosed: usize,
-    pub(super) bridged: usize,
-    pub(super) widest_gap: f64,
+    pub(crate) bridges: Bridges,
     pub(crate) joint: Joint,
 }
 
@@ -116,12 +116,12 @@ impl Caps {
 
     /// How many gaps in the outlines were [bridged](crate::Clipper::with_gap_limit). A closed mesh has none.
     pub fn bridged(&self) -> usize {
-        self.bridged
+        self.bridges.count
     }
 
     /// The width of the widest of those, in the mesh's units, or zero.
     pub fn widest_gap(&self) -> f64 {
-        self.widest_gap
+        self.bridges.widest
     }
 
     /// Appends the triangles to their surface's `indices`. Among the vertices that those name, the surface's start at
@@ -219,8 +219,7 @@ impl Caps {
     ) -> Self {
         let mut caps = Self {
             unclosed: filling.unclosed,
-            bridged: filling.gaps.len(),
-            widest_gap: filling.gaps.iter().copied().fold(0.0, f64::max),
+            bridges: filling.bridges,
             ..Self::for_surface(surface)
         };
         let mut joined = caps.joint.anchor(filling, surface, on_rim);

@@ -3,19 +3,82 @@
 //! The engines count such a face as inside. With caps, it belongs to the side that has the solid behind
 //! it, or it would be left as a sheet of no thickness. So those that look into the volume are moved to
 //! the outside.
+//!
+//! A flat face is often many triangles, and a sliver among them may be folded over. So the triangles in one plane that
+//! share edges make a *patch*, and all go the way that most of its area looks.
 
 use rustc_hash::FxHashSet;
 
+use super::bodies::Sets;
 use crate::geometry::{CLUSTER, Draft, Gauge, Stretch, set_bits};
 
-/// Whether a triangle lies in a plane, and looks into the volume.
-pub(super) fn looks_inwards(gauge: &Gauge<'_>, triangle: u32) -> bool {
+/// Each plane that a triangle lies in, and the area with which it looks into the volume there, in some unit.
+fn areas_inwards(gauge: &Gauge<'_>, triangle: u32) -> impl Iterator<Item = (usize, f64)> {
     let vertices = gauge.mesh.vertices(triangle as usize);
     let [a, b, c] = vertices.map(|vertex| gauge.planes_at(vertex));
-    set_bits(a & b & c).any(|plane| {
+    set_bits(a & b & c).map(move |plane| {
         let [a, b, c] = vertices.map(|vertex| gauge.mesh.position(vertex));
-        gauge.plane(plane).truncate().dot((b - a).cross(c - a)) > 0.0
+        (
+            plane,
+            gauge.plane(plane).truncate().dot((b - a).cross(c - a)),
+        )
     })
+}
+
+/// Whether one triangle lies in a plane, and looks into the volume.
+pub(super) fn looks_inwards(gauge: &Gauge<'_>, triangle: u32) -> bool {
+    areas_inwards(gauge, triangle).any(|(_, area)| area > 0.0)
+}
+
+/// In order, the triangles of the patches that look into the volume. `touching` is sorted, and has all that
+/// have an edge in a plane.
+pub(super) fn looking_inwards(gauge: &Gauge<'_>, touching: &[u32]) -> Vec<u32> {
+    let mut of_planes = vec![Vec::new(); gauge.planes().len()];
+    for &triangle in touching {
+        areas_inwards(gauge, triangle)
+            .for_each(|(plane, area)| of_planes[plane].push((triangle, area)));
+    }
+    let mut found = Vec::new();
+    for mut faces in of_planes {
+        let inwards = faces.iter().filter(|face| face.1 > 0.0).count();
+        if inwards != 0 && inwards != faces.len() {
+            share_areas(gauge, touching, &mut faces);
+        }
+        found.extend(faces.iter().filter(|face| face.1 > 0.0).map(|face| face.0));
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
+}
+
+/// Gives each of one plane's triangles the area of its whole patch.
+fn share_areas(gauge: &Gauge<'_>, touching: &[u32], faces: &mut [(u32, f64)]) {
+    let edges = touching.iter().flat_map(|&triangle| {
+        let [a, b, c] = gauge.mesh.vertices(triangle as usize);
+        [(a, b), (b, c), (c, a)]
+            .map(|(from, to)| ([from.min(to), from.max(to)], from < to, triangle))
+    });
+    let mut edges = Vec::from_iter(edges);
+    edges.sort_unstable();
+
+    // An edge with more faces is where two bodies touch. One outside the volume may have more than are listed.
+    let mut patches = Sets::new(faces.len());
+    let place = |triangle| faces.binary_search_by_key(&triangle, |face| face.0);
+    for copies in edges.chunk_by(|a, b| a.0 == b.0) {
+        if let &[([from, to], false, one), (_, true, other)] = copies
+            && let (Ok(one), Ok(other)) = (place(one), place(other))
+            && gauge.outcode(from) & gauge.outcode(to) == 0
+        {
+            patches.unite(one as u32, other as u32);
+        }
+    }
+    let (roots, mut areas) = (patches.into_roots(), vec![0.0; faces.len()]);
+    for (face, &root) in faces.iter().zip(&roots) {
+        areas[root as usize] += face.1;
+    }
+    for (face, root) in faces.iter_mut().zip(roots) {
+        face.1 = areas[root as usize];
+    }
 }
 
 /// A whole triangle, or a piece of one, that has gone from the inside to the outside.

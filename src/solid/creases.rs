@@ -71,6 +71,17 @@ pub(super) struct Closed {
     pub walls: Vec<Vec<Vec<u32>>>,
     /// Whether bodies may overlap or touch on a crease, so that their outlines were joined.
     pub is_unclear: bool,
+    /// Whether some segment has a depth below zero.
+    pub is_negative: bool,
+}
+
+impl Closed {
+    /// Whether any outline is on the enclosing box, which no closed body reaches.
+    pub fn is_unbounded(&self) -> bool {
+        self.walls[FIRST_BOX_WALL..]
+            .iter()
+            .any(|outlines| !outlines.is_empty())
+    }
 }
 
 impl<'a> Creases<'a> {
@@ -272,6 +283,7 @@ impl<'a> Creases<'a> {
                 .map(outlines)
                 .collect(),
             is_unclear,
+            is_negative: constant < self.least_constant(),
         }
     }
 

@@ -1,10 +1,8 @@
 //! One cut through a solid, from the engine's drafts to each side's surface and caps.
 
-use std::sync::OnceLock;
-
 use super::caps::Caps;
 use super::coplanar::Moved;
-use super::fill::Filler;
+use super::fill::{Filler, Findings};
 use super::rim::{Rim, RimNumbers};
 use super::room::Room;
 use super::vertices::NONE;
@@ -38,8 +36,7 @@ impl<'a> Cut<'a> {
         waiting: Waiting,
     ) -> Result<Self> {
         let (touching, gauge) = (survey.touching(), survey.gauge);
-        let looks_inwards = |&triangle: &u32| coplanar::looks_inwards(&gauge, triangle);
-        let faces = Vec::from_iter(touching.iter().copied().filter(looks_inwards));
+        let faces = coplanar::looking_inwards(&gauge, &touching);
 
         // The faces that look inwards are taken from the inside's draft.
         let is_wanted =
@@ -89,7 +86,7 @@ impl<'a> Cut<'a> {
             engines,
             reaches,
             room,
-            bodies: &OnceLock::new(),
+            findings: &Findings::default(),
         };
 
         // Chaining outlines is work for one thread, so the others get on with the surface.

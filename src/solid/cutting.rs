@@ -132,7 +132,8 @@ impl<'a> From<&'a Solid> for Candidate<'a> {
 
 impl Clipper {
     /// Sets how far from closed an outline may be and still get a cap: its gaps may add up to this
-    /// share of its length. The default is a quarter. With zero, no gap is bridged.
+    /// share of its length, and the holes in its body to this share of that body's area. The default is a quarter. With zero,
+    /// no gap is bridged.
     ///
     /// ```
     /// use outcode::{Clipper, Keep, Plane, samples};

@@ -12,13 +12,17 @@ use super::creases::{Closed, Creases};
 use super::enclosure::Enclosure;
 use super::faces::{Faces, faces};
 use super::flat::Flat;
-use super::gaps::bridge;
+use super::gaps::{Bridges, Surface, bridge};
+use super::openness::Openness;
 use super::room::Room;
 use super::vertices::{NONE, Vertices};
 use super::{sweep, tangle};
-use crate::engines::Engines;
+use crate::engines::{DEFAULT_GAP_LIMIT, Engines};
 use crate::error::Result;
 use crate::geometry::Reaches;
+
+/// The share of a closed body's area that rounding may pass off as holes.
+const NO_HOLES: f64 = 1e-9;
 
 /// The caps of a cut, wound for the inside, before they are joined to either side's surface.
 #[derive(Clone, Default)]
@@ -31,8 +35,7 @@ pub(super) struct Filling {
     /// of these can have been made twice.
     pub crowded: Vec<bool>,
     pub unclosed: usize,
-    /// The width of each gap that was bridged.
-    pub gaps: Vec<f64>,
+    pub bridges: Bridges,
 }
 
 #[derive(Clone, Copy)]
@@ -64,8 +67,28 @@ pub(super) struct Filler<'a> {
     /// Those of the whole mesh, which the room's gauge is for.
     pub reaches: &'a Reaches,
     pub room: &'a Room<'a>,
-    /// Found by the first cut that needs them.
-    pub bodies: &'a OnceLock<Bodies>,
+    pub findings: &'a Findings,
+}
+
+/// What takes a pass over the whole mesh to find. The first cut that needs each does that.
+#[derive(Default)]
+pub(super) struct Findings {
+    bodies: OnceLock<Bodies>,
+    openness: Openness,
+}
+
+/// A group's faces.
+#[derive(Default)]
+struct Sorted {
+    faces: Vec<Face>,
+    /// How many outlines got none.
+    uncapped: usize,
+    /// Whether it may have mixed bodies up.
+    is_unclear: bool,
+    /// Whether some of them face backwards, as for a body that is inside out.
+    is_negative: bool,
+    /// Whether some are on the enclosing box.
+    is_unbounded: bool,
 }
 
 impl Filler<'_> {
@@ -97,15 +120,25 @@ impl Filler<'_> {
 
     /// The loops that open paths make, once their gaps are bridged.
     fn bridge(&self, paths: &[Vec<u32>], filling: &mut Filling) -> Vec<Vec<u32>> {
-        let vertices = &mut filling.vertices;
-        let bridged = bridge(paths, vertices, self.engines.gap_limit);
-        filling.unclosed = bridged.unclosed;
+        let (vertices, mesh) = (&mut filling.vertices, self.room.gauge.mesh);
+        let surface = Surface {
+            mesh,
+            openness: &self.findings.openness,
+            triangle_at: &|vertex| mesh.vertices(vertices.sources[vertex as usize] as usize),
+        };
+        let bridged = bridge(paths, vertices, surface, self.engines.gap_limit);
+        let gaps = Vec::from_iter(
+            bridged
+                .loops
+                .iter()
+                .flat_map(|closed| closed.gaps.iter().copied()),
+        );
+        (filling.unclosed, filling.bridges) = (bridged.unclosed, Bridges::of(&gaps, vertices));
 
         // A bridge from one wall to another goes by way of their crease.
         let mut turns = BTreeMap::new();
-        for [from, to] in bridged.gaps {
+        for [from, to] in gaps {
             let ends = [vertices.at(from), vertices.at(to)];
-            filling.gaps.push(ends[0].distance(ends[1]));
             if let Some(point) = self.room.turning_point(vertices, [from, to]) {
                 turns.insert(
                     (from.min(to), from.max(to)),
@@ -118,7 +151,11 @@ impl Filler<'_> {
             }
         }
         let mut chain = Chain::default();
-        for (from, to) in bridged.loops.iter().flat_map(|closed| around(closed)) {
+        for (from, to) in bridged
+            .loops
+            .iter()
+            .flat_map(|closed| around(&closed.vertices))
+        {
             let turn = turns
                 .get(&(from.min(to), from.max(to)))
                 .copied()
@@ -145,30 +182,69 @@ impl Filler<'_> {
                 _ => Vec::new(),
             },
         };
-        let is_open = filling.unclosed > 0;
-        let (mut faces, mut strays, is_unclear) =
-            self.faces_of(&all, &enclosure, is_open, &mut filling.vertices);
-        if is_unclear && loops.len() + all.beyond.len() > 1 {
-            (faces, strays) = (Vec::new(), 0);
-            for body in self.by_body(&all, &filling.vertices)? {
-                let (more, more_strays, _) =
-                    self.faces_of(&body, &enclosure, is_open, &mut filling.vertices);
-                faces.extend(more);
-                strays += more_strays;
-            }
-            faces.sort_by_key(|face| face.wall);
+        let (is_open, vertices) = (filling.unclosed > 0, &mut filling.vertices);
+        let mut sorted = vec![self.faces_of(&all, &enclosure, is_open, vertices)];
+        if sorted[0].is_unbounded
+            || sorted[0].is_negative
+            || sorted[0].is_unclear && loops.len() + all.beyond.len() > 1
+        {
+            let bodies = self.by_body(&all, vertices)?;
+            let of_body = |body: Group<'_>| {
+                let own = self.faces_of(&body, &enclosure, is_open, vertices);
+                let holes = match (own.is_unbounded, own.is_negative) {
+                    (true, _) => NO_HOLES,
+                    (_, true) => self.engines.gap_limit.max(DEFAULT_GAP_LIMIT),
+                    _ => return own,
+                };
+                match self.is_nearly_closed(&body, vertices, holes) {
+                    true => own,
+                    false => self.faces_of_surface(&body, vertices),
+                }
+            };
+            sorted = bodies.into_iter().map(of_body).collect();
         }
-        filling.unclosed += strays;
+        filling.unclosed += sorted.iter().map(|own| own.uncapped).sum::<usize>();
+        let mut faces = Vec::from_iter(sorted.into_iter().flat_map(|own| own.faces));
+        faces.sort_by_key(|face| face.wall);
         Ok(faces)
+    }
+
+    /// An open surface has its solid behind it, as far as the volume goes. If that is without end, it gets no cap.
+    fn faces_of_surface(&self, surface: &Group<'_>, vertices: &mut Vertices) -> Sorted {
+        let room = &self.room.widened();
+        let sorted =
+            Filler { room, ..*self }.faces_of(surface, &Enclosure::Unknown, true, vertices);
+        match sorted.is_unbounded {
+            true => Sorted {
+                uncapped: surface.loops.len(),
+                ..Sorted::default()
+            },
+            false => sorted,
+        }
+    }
+
+    fn is_nearly_closed(&self, body: &Group<'_>, vertices: &Vertices, share: f64) -> bool {
+        let mesh = self.room.gauge.mesh;
+        let on_rim = body
+            .loops
+            .iter()
+            .copied()
+            .flatten()
+            .map(|&vertex| vertices.sources[vertex as usize]);
+        let triangles = on_rim.chain(body.beyond.iter().map(|hit| hit.0));
+        let corners = triangles.map(|triangle| mesh.vertices(triangle as usize)[0]);
+        self.findings
+            .openness
+            .is_nearly_closed(mesh, corners, share)
     }
 
     fn by_body<'l>(&self, all: &Group<'l>, vertices: &Vertices) -> Result<Vec<Group<'l>>> {
         // Not within `get_or_init`, where a thread that steals such a task would wait for itself.
-        let bodies = match self.bodies.get() {
+        let bodies = match self.findings.bodies.get() {
             Some(bodies) => bodies,
             None => {
                 let bodies = Bodies::new(self.engines, self.room.gauge.mesh)?;
-                self.bodies.get_or_init(|| bodies)
+                self.findings.bodies.get_or_init(|| bodies)
             }
         };
         // A bridged loop may pass through several shells, which are then one body.
@@ -201,18 +277,20 @@ impl Filler<'_> {
         Ok(groups.into_values().collect())
     }
 
-    /// A group's faces, how many holes got no cap, and whether it may have mixed bodies up.
     fn faces_of(
         &self,
         group: &Group<'_>,
         enclosure: &Enclosure,
         is_open: bool,
         vertices: &mut Vertices,
-    ) -> (Vec<Face>, usize, bool) {
-        let Closed {
-            walls,
-            mut is_unclear,
-        } = self.close(group, enclosure, vertices);
+    ) -> Sorted {
+        let closed = self.close(group, enclosure, vertices);
+        let mut all = Sorted {
+            is_unclear: closed.is_unclear,
+            is_negative: closed.is_negative,
+            is_unbounded: closed.is_unbounded(),
+            ..Sorted::default()
+        };
         // The first triangle by which the probe's line leaves the body that it starts in.
         let mut depths = group.beyond.iter().scan(0, |depth, &(triangle, facing)| {
             *depth += facing;
@@ -227,7 +305,8 @@ impl Filler<'_> {
             let flat = Flat::new(&vertices.positions, self.room.outwards(wall));
             (wall, faces(flat, &outlines, vertices), outlines)
         };
-        let walls = walls
+        let walls = closed
+            .walls
             .into_par_iter()
             .enumerate()
             .with_min_len(vertices.least_per_task());
@@ -236,7 +315,6 @@ impl Filler<'_> {
             .map(sort)
             .collect();
 
-        let (mut all, mut uncapped) = (Vec::new(), 0);
         for (wall, sorted, mut outlines) in sorted {
             let Faces {
                 mut faces,
@@ -246,8 +324,9 @@ impl Filler<'_> {
             // In an open mesh, a stray hole is one whose outer outline stayed open. In a closed one it
             // is a body that is inside out, and its cap must be too.
             let is_tangled = is_tangled || !is_open && !strays.is_empty();
-            uncapped += usize::from(is_open) * strays.len();
-            is_unclear |= is_tangled;
+            all.uncapped += usize::from(is_open) * strays.len();
+            all.is_negative |= !is_open && !strays.is_empty();
+            all.is_unclear |= is_tangled;
             if is_tangled {
                 faces = vec![
                     (0..outlines.len())
@@ -255,7 +334,7 @@ impl Filler<'_> {
                         .collect(),
                 ];
             }
-            all.extend(faces.iter().map(|face| {
+            all.faces.extend(faces.iter().map(|face| {
                 Face {
                     wall,
                     outlines: face
@@ -267,7 +346,7 @@ impl Filler<'_> {
                 }
             }));
         }
-        (all, uncapped, is_unclear)
+        all
     }
 
     fn close(&self, group: &Group<'_>, enclosure: &Enclosure, vertices: &mut Vertices) -> Closed {

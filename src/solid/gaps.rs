@@ -1,12 +1,19 @@
 //! Bridges the gaps in a rim, where the mesh has a hole, a T-junction or a flipped face.
 //!
 //! Loose ends are joined to their nearest, whichever way their paths run. A loop is closed if its gaps
-//! add up to no more than a share of its length. It then runs the way that most of its length does.
+//! add up to no more than a share of its length, and are either mere cracks or holes in a body that is
+//! nearly closed. It then runs the way that most of its length does.
 
 use glam::{DVec3, I64Vec3};
 use rustc_hash::FxHashMap;
 
+use super::openness::Openness;
 use super::vertices::Vertices;
+use crate::geometry::MeshData;
+
+/// A gap is a crack if it is at most this share of the height of a triangle beside it. Two patches that each
+/// follow one curve in steps of 45° or less are that close.
+const CRACK: f64 = 0.1;
 
 /// Ends in one cell of the grid that another end is tried against. Only the smallest cells can hold
 /// more, where many ends are in one place and any of them will do.
@@ -15,12 +22,63 @@ const TRIED_IN_CELL: usize = 16;
 /// Each round looks this many times as far as the one before.
 const GROWTH: f64 = 4.0;
 
+/// The gaps in some outlines that were closed with a straight line, because the mesh has holes there. Ends that are
+/// within rounding of each other make no gap.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Bridges {
+    /// How many there are.
+    pub count: usize,
+    /// The width of the widest, in the mesh's units, or zero.
+    pub widest: f64,
+}
+
+impl Bridges {
+    /// A line that tells a user of them, if there are any.
+    pub fn warning(&self) -> Option<String> {
+        let Self { count, widest } = self;
+        let cause = "gaps bridged, because the mesh has holes on the cut";
+        (*count > 0).then(|| format!("{cause}: {count}, the widest {widest:.3e}"))
+    }
+
+    pub(super) fn of(gaps: &[[u32; 2]], vertices: &Vertices) -> Self {
+        let one = |&[from, to]: &[u32; 2]| Self {
+            count: 1,
+            widest: vertices.at(from).distance(vertices.at(to)),
+        };
+        gaps.iter().map(one).sum()
+    }
+}
+
+impl std::iter::Sum for Bridges {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), |sum, more| Self {
+            count: sum.count + more.count,
+            widest: sum.widest.max(more.widest),
+        })
+    }
+}
+
+/// The mesh that some paths were cut from.
+pub(super) struct Surface<'a> {
+    pub mesh: &'a MeshData<'a>,
+    pub openness: &'a Openness,
+    /// For a vertex of a path, the mesh's vertices of a triangle that it is on.
+    pub triangle_at: &'a dyn Fn(u32) -> [u32; 3],
+}
+
+/// A closed outline.
+#[derive(Default)]
+pub(super) struct Loop {
+    pub vertices: Vec<u32>,
+    /// The vertices on either side of each of its gaps.
+    pub gaps: Vec<[u32; 2]>,
+}
+
 /// What came of bridging.
 #[derive(Default)]
 pub(super) struct Bridged {
-    pub loops: Vec<Vec<u32>>,
-    /// The vertices on either side of each gap in those loops.
-    pub gaps: Vec<[u32; 2]>,
+    pub loops: Vec<Loop>,
     /// The paths that are in no loop, as they were.
     pub open: Vec<Vec<u32>>,
     /// How many outlines those make, once near ends are joined.
@@ -41,14 +99,20 @@ struct Strand {
 struct Joiner<'a> {
     paths: &'a [Vec<u32>],
     vertices: &'a Vertices,
+    surface: Surface<'a>,
     limit: f64,
     lengths: Vec<f64>,
     strands: Vec<Strand>,
     partners: Vec<Option<End>>,
 }
 
-/// `limit` is the share of a loop's length that its gaps may add up to.
-pub(super) fn bridge(paths: &[Vec<u32>], vertices: &Vertices, limit: f64) -> Bridged {
+/// `limit` is the share of a loop's length that its gaps may add up to, and of its body's area that holes may.
+pub(super) fn bridge(
+    paths: &[Vec<u32>],
+    vertices: &Vertices,
+    surface: Surface<'_>,
+    limit: f64,
+) -> Bridged {
     let length = |path: &Vec<u32>| {
         path.array_windows()
             .map(|&[a, b]| vertices.at(a).distance(vertices.at(b)))
@@ -65,6 +129,7 @@ pub(super) fn bridge(paths: &[Vec<u32>], vertices: &Vertices, limit: f64) -> Bri
         partners: vec![None; 2 * paths.len()],
         paths,
         vertices,
+        surface,
         limit,
         lengths,
     };
@@ -172,8 +237,8 @@ impl Joiner<'_> {
             }
             let entries = self.follow(start);
             entries.iter().for_each(|end| is_done[end / 2] = true);
-            if self.partners[start].is_some() {
-                self.add_loop(&entries, &mut bridged);
+            if let Some(closed) = self.partners[start].and_then(|_| self.close(&entries)) {
+                bridged.loops.push(closed);
                 continue;
             }
             // A path that could close on its own may have been joined to a hopeless neighbour.
@@ -182,10 +247,10 @@ impl Joiner<'_> {
                 let gap = self
                     .position(2 * path)
                     .distance(self.position(2 * path + 1));
-                if gap <= self.limit * self.lengths[path] {
-                    self.add_loop(&[2 * path], &mut bridged);
-                } else {
-                    bridged.open.push(self.paths[path].clone());
+                let is_narrow = gap <= self.limit * self.lengths[path];
+                match is_narrow.then(|| self.close(&[2 * path])).flatten() {
+                    Some(closed) => bridged.loops.push(closed),
+                    None => bridged.open.push(self.paths[path].clone()),
                 }
             }
             bridged.unclosed += usize::from(bridged.open.len() > open_before);
@@ -193,8 +258,9 @@ impl Joiner<'_> {
         bridged
     }
 
-    fn add_loop(&self, entries: &[End], bridged: &mut Bridged) {
-        let (mut closed, mut forwards) = (Vec::<u32>::new(), 0.0);
+    /// The loop through some paths, unless it would close an open surface.
+    fn close(&self, entries: &[End]) -> Option<Loop> {
+        let (mut closed, mut gaps, mut forwards) = (Vec::<u32>::new(), Vec::new(), 0.0);
         for (&end, &next) in entries.iter().zip(entries.iter().cycle().skip(1)) {
             let (first, is_reversed) = (closed.len(), end % 2 == 1);
             closed.extend(&self.paths[end / 2]);
@@ -204,12 +270,36 @@ impl Joiner<'_> {
             forwards += if is_reversed { -1.0 } else { 1.0 } * self.lengths[end / 2];
             match [self.vertex(end ^ 1), self.vertex(next)] {
                 [from, to] if from == to => _ = closed.pop(),
-                gap => bridged.gaps.push(gap),
+                gap => gaps.push(gap),
             }
         }
         if forwards < 0.0 {
             closed.reverse();
         }
-        bridged.loops.push(closed);
+        let Surface {
+            mesh,
+            openness,
+            triangle_at,
+        } = self.surface;
+        let shells = closed.iter().map(|&vertex| triangle_at(vertex)[0]);
+        let may_close = gaps.iter().all(|&gap| self.is_crack(gap))
+            || openness.is_nearly_closed(mesh, shells, self.limit);
+        may_close.then_some(Loop {
+            vertices: closed,
+            gaps,
+        })
+    }
+
+    fn is_crack(&self, ends: [u32; 2]) -> bool {
+        let width = self
+            .vertices
+            .at(ends[0])
+            .distance(self.vertices.at(ends[1]));
+        ends.into_iter().any(|end| {
+            let [a, b, c] =
+                (self.surface.triangle_at)(end).map(|vertex| self.surface.mesh.position(vertex));
+            let longest = a.distance(b).max(b.distance(c)).max(c.distance(a));
+            width * longest < CRACK * (b - a).cross(c - a).length()
+        })
     }
 }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bodies::Bodies;
+use super::seams::Near;
 use crate::clipper::Clipper;
 #[cfg(doc)]
 use crate::error::Error;
@@ -14,7 +15,7 @@ use crate::geometry::{Mesh, position_key};
 /// What [`Clipper::inspect`] found.
 ///
 /// If the mesh is not a closed manifold by its indices, as a soup or a mesh with UV seams is not, its edges
-/// are counted with the vertices in one place taken as one.
+/// are counted with the vertices in one place taken as one, and so are open edges' ends within rounding of that.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Inspection {
@@ -81,7 +82,7 @@ impl Clipper {
         }
 
         let mut faults = faulty_edges(&sound);
-        if faults != [0, 0] {
+        if !faults.open.is_empty() || faults.crowded > 0 {
             let mut firsts = FxHashMap::default();
             let first = |vertex| {
                 *firsts
@@ -95,25 +96,38 @@ impl Clipper {
                 .for_each(|vertex| *vertex = firsts[*vertex as usize]);
             faults = faulty_edges(&sound);
         }
+        let ends = faults.open.iter().flat_map(|&[a, b]| [[a, b], [b, a]]);
+        let near = Near::new(mesh.precision(), ends, |vertex| at(vertex).as_dvec3(), &[]);
+        if !near.is_empty() {
+            let corners = sound.as_flattened_mut().iter_mut();
+            corners.for_each(|vertex| *vertex = near.first(*vertex));
+            faults = faulty_edges(&sound);
+        }
         let bodies = Bodies::new(&self.0, mesh)?;
         Ok(Inspection {
             area,
-            volume: (faults[0] == 0 && !sound.is_empty()).then_some(volume),
+            volume: (faults.open.is_empty() && !sound.is_empty()).then_some(volume),
             bodies: FxHashSet::from_iter(
                 numbers
                     .into_iter()
                     .map(|triangle| bodies.of(mesh, triangle)),
             )
             .len(),
-            open_edges: faults[0],
-            crowded_edges: faults[1],
+            open_edges: faults.open.len(),
+            crowded_edges: faults.crowded,
             dropped: mesh.len() - sound.len(),
         })
     }
 }
 
-/// How many are open, and how many crowded. A triangle with a repeated corner has no edges.
-fn faulty_edges(triangles: &[[u32; 3]]) -> [usize; 2] {
+#[derive(Default)]
+struct FaultyEdges {
+    open: Vec<[u32; 2]>,
+    crowded: usize,
+}
+
+/// A triangle with a repeated corner has no edges.
+fn faulty_edges(triangles: &[[u32; 3]]) -> FaultyEdges {
     let proper = triangles
         .iter()
         .filter(|&&[a, b, c]| a != b && b != c && c != a);
@@ -121,10 +135,11 @@ fn faulty_edges(triangles: &[[u32; 3]]) -> [usize; 2] {
     let mut edges =
         Vec::from_iter(edges.map(|(from, to)| ([from.min(to), from.max(to)], from < to)));
     edges.par_sort_unstable();
-    let mut faults = [0; 2];
+    let mut faults = FaultyEdges::default();
     for copies in edges.chunk_by(|a, b| a.0 == b.0) {
-        faults[0] += usize::from(2 * copies.iter().filter(|copy| copy.1).count() != copies.len());
-        faults[1] += usize::from(copies.len() > 2);
+        let is_open = 2 * copies.iter().filter(|copy| copy.1).count() != copies.len();
+        faults.open.extend(is_open.then_some(copies[0].0));
+        faults.crowded += usize::from(copies.len() > 2);
     }
     faults
 }

@@ -7,10 +7,11 @@
 //! | step | module |
 //! | --- | --- |
 //! | find the faces that lie in a plane, and move each to its solid's side | `coplanar` |
-//! | chain the engine's rim into loops, and bridge small gaps | `rim`, `chain`, `gaps` |
+//! | chain the engine's rim into loops | `rim`, `seams`, `chain` |
+//! | bridge small gaps, but not in an open surface | `gaps`, `openness` |
 //! | close each wall's outlines along the volume's creases | `polytope`, `room`, `creases`, `enclosure` |
 //! | sort each wall's outlines into faces with holes | `faces`, and `bodies` where that is unclear |
-//! | fill each face with triangles | `sweep`, or `tangle` if its outline touches or crosses itself |
+//! | fill each face with triangles | `sweep` and `flips`, or `tangle` if its outline touches or crosses itself |
 //! | split any edge that is on more than two faces | `unique_edges` |
 //! | join the caps to the surface | `caps` |
 //!
@@ -27,13 +28,16 @@ mod enclosure;
 mod faces;
 mod fill;
 mod flat;
+mod flips;
 mod gaps;
 mod inspection;
+mod openness;
 mod outline;
 mod polytope;
 mod ray;
 mod rim;
 mod room;
+mod seams;
 mod sections;
 mod sweep;
 mod tangle;
@@ -44,6 +48,7 @@ mod vertices;
 
 pub use caps::Caps;
 pub use cutting::Solid;
+pub use gaps::Bridges;
 pub use inspection::Inspection;
 pub use outline::Outline;
 pub use tiles::Grid;

@@ -1,6 +1,7 @@
 //! Section outlines: the rim, as polylines in each plane.
 
 use super::chain::{Chain, around};
+use super::gaps::Bridges;
 use super::polytope::{nearest_plane, unit_planes};
 use super::rim::Rim;
 use crate::geometry::Gauge;
@@ -17,6 +18,8 @@ pub struct Outline<T = f32> {
     pub points: Vec<[T; 3]>,
     /// Whether it returns to its start. An open one ends at another wall, or at a hole in the mesh.
     pub closed: bool,
+    /// The gaps that were bridged to close it.
+    pub bridges: Bridges,
 }
 
 /// In order of plane.
@@ -50,6 +53,7 @@ pub(super) fn outlines(rim: &Rim, gauge: &Gauge<'_>) -> Vec<Outline> {
                         .map(|&v| rim.vertices.at(v).as_vec3().to_array())
                         .collect(),
                     closed,
+                    bridges: Bridges::default(),
                 }
             }));
         }

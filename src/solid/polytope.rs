@@ -42,11 +42,12 @@ pub(super) struct Polytope {
 }
 
 impl Polytope {
-    pub fn new(extent: &Extent, planes: &[DVec4]) -> Self {
+    /// The box is larger than the mesh's, all round, by `room` times its size.
+    pub fn new(extent: &Extent, room: f64, planes: &[DVec4]) -> Self {
         let [low, high] = extent.corners();
         // Clear of the mesh by far more than rounding, however far that is from the origin.
         let rounding = (1e-5 * extent.local_reach()).max(1e-12 * extent.reach());
-        let margin = ((high - low) / 64.0).max(rounding).max_element();
+        let margin = (room * (high - low)).max(rounding).max_element();
         let mut polytope = Self::cuboid(low - margin, high + margin);
         for (wall, &plane) in planes.iter().enumerate() {
             polytope.cut(wall, plane);

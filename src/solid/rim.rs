@@ -1,15 +1,16 @@
 //! The rim: where the inside's surface ends, as loops and open paths.
 //!
 //! Its edges are joined by the mesh's own indices, so two bodies that touch keep a loop each. Only the
-//! ends that this leaves loose, as in a soup or at a UV seam, are then joined by position.
+//! ends that this leaves loose, as in a soup or at a UV seam, are then joined by position, to within rounding.
 
 use rustc_hash::FxHashMap;
 
 use super::chain::{Walks, walks};
 use super::coplanar::Moved;
+use super::seams::join_loose_ends;
 use super::vertices::{NONE, Vertices};
 use crate::assembly::{NewNumbers, weld};
-use crate::geometry::{ClippedData, Draft, MeshData, Reaches, position_key};
+use crate::geometry::{ClippedData, Draft, MeshData, Reaches};
 use crate::slices::starts;
 
 /// The loops run as the inside's caps do: anticlockwise about the solid, seen from outside the volume.
@@ -90,37 +91,6 @@ impl Rim {
             numbers,
         }
     }
-}
-
-/// For each vertex, the one that stands for it once loose ends in one place are joined. A vertex is
-/// loose if more edges leave it than arrive, or fewer. None if there is no such vertex.
-pub(super) fn join_loose_ends(
-    edges: &[[u32; 2]],
-    at_seams: &[u32],
-    vertices: &Vertices,
-) -> Option<Vec<u32>> {
-    let mut surplus = vec![0i32; vertices.len()];
-    for &[from, to] in edges {
-        surplus[from as usize] += 1;
-        surplus[to as usize] -= 1;
-    }
-    at_seams
-        .iter()
-        .for_each(|&vertex| surplus[vertex as usize] = 1);
-    let mut firsts = FxHashMap::default();
-    let first = |(vertex, (&surplus, position)): (u32, (&i32, &glam::DVec3))| match surplus {
-        0 => vertex,
-        _ => *firsts
-            .entry(position_key(position.to_array()))
-            .or_insert(vertex),
-    };
-    let is_any_loose = surplus.iter().any(|&surplus| surplus != 0);
-    is_any_loose.then(|| {
-        (0..)
-            .zip(surplus.iter().zip(&vertices.positions))
-            .map(first)
-            .collect()
-    })
 }
 
 impl RimNumbers {

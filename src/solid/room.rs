@@ -6,9 +6,16 @@ use super::polytope::{Crease, Polytope, nearest_plane, unit_planes};
 use super::vertices::Vertices;
 use crate::geometry::{Extent, Gauge};
 
+/// How far the enclosing box is from the mesh, as a share of its size. A wall beyond that meets no solid.
+const SNUG: f64 = 1.0 / 64.0;
+
+/// The same for an open surface, whose floor may be far below it. One beyond this stands for no floor at all.
+const WIDE: f64 = 1024.0;
+
 /// The part of a volume that is near a mesh.
 pub(super) struct Room<'a> {
     pub gauge: &'a Gauge<'a>,
+    extent: Extent,
     /// With unit normals.
     pub planes: Vec<DVec4>,
     pub polytope: Polytope,
@@ -18,8 +25,17 @@ pub(super) struct Room<'a> {
 
 impl<'a> Room<'a> {
     pub fn new(gauge: &'a Gauge<'a>, extent: &Extent) -> Self {
+        Self::around(gauge, extent, SNUG)
+    }
+
+    /// With the walls that are far from the mesh too.
+    pub fn widened(&self) -> Self {
+        Self::around(self.gauge, &self.extent, WIDE)
+    }
+
+    fn around(gauge: &'a Gauge<'a>, extent: &Extent, room: f64) -> Self {
         let planes = unit_planes(gauge);
-        let polytope = Polytope::new(extent, &planes);
+        let polytope = Polytope::new(extent, room, &planes);
         Self {
             walls: if extent.is_empty() {
                 0
@@ -27,6 +43,7 @@ impl<'a> Room<'a> {
                 polytope.walls() as u32
             },
             gauge,
+            extent: *extent,
             planes,
             polytope,
         }

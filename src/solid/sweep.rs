@@ -11,6 +11,7 @@
 use glam::DVec2;
 
 use super::flat::{Flat, orient};
+use super::flips;
 
 type Triangles = Vec<[u32; 3]>;
 
@@ -34,7 +35,7 @@ pub(super) fn fill(flat: Flat<'_>, outlines: &[&[u32]], rounding: f64) -> Option
 
     // A straight edge of the model is a row of corners with rounding noise. First try to make no
     // sliver of that noise, which could face any way at all.
-    [rounding, 0.0].into_iter().find_map(|noise| {
+    let mut triangles = [rounding, 0.0].into_iter().find_map(|noise| {
         let mut sweep = Sweep {
             corners: &corners,
             noise,
@@ -42,13 +43,22 @@ pub(super) fn fill(flat: Flat<'_>, outlines: &[&[u32]], rounding: f64) -> Option
             regions: Vec::new(),
             upwards: Vec::new(),
             region_of_side: vec![0; corners.len()],
-            triangles: ears.clone(),
+            triangles: Vec::with_capacity(corners.len() + 2 * outlines.len()),
         };
         order
             .iter()
             .try_for_each(|&(_, corner)| sweep.pass(corner))?;
         Some(sweep.triangles)
-    })
+    })?;
+
+    let corner = |number: u32| &corners[number as usize];
+    let is_border = |from, to| corner(from).after == to;
+    flips::improve(&mut triangles, |number| corner(number).point, is_border);
+    for number in triangles.as_flattened_mut() {
+        *number = corner(*number).vertex;
+    }
+    triangles.append(&mut ears);
+    Some(triangles)
 }
 
 /// The bits of a number, changed so that they sort as it does.
@@ -141,6 +151,7 @@ struct Sweep<'a> {
     upwards: Vec<u32>,
     /// A side has the number of the corner that it leaves.
     region_of_side: Vec<u32>,
+    /// Of corners, not vertices.
     triangles: Triangles,
 }
 
@@ -170,27 +181,26 @@ impl Sweep<'_> {
     /// Puts a corner at one end of a region's front, with a triangle on each side of it that it sees.
     fn advance(&mut self, number: u32, end: usize, corner: u32, noise: f64) {
         let Region { ends, latest } = self.regions[number as usize];
-        let (inwards, new) = (1 - end, &self.corners[corner as usize]);
+        let inwards = 1 - end;
         // Noise matters only along the region's own side.
         let noise = if latest == ends[end] { noise } else { 0.0 };
         let mut near = ends[end];
         while near != ends[inwards] {
             let far = self.links[near as usize].neighbours[inwards];
-            let [b, a] =
-                [near, far].map(|link| &self.corners[self.links[link as usize].corner as usize]);
+            let [b, a] = [near, far].map(|link| self.links[link as usize].corner);
             let triangle = if end == LOWER {
-                [a, b, new]
+                [a, b, corner]
             } else {
-                [new, b, a]
+                [corner, b, a]
             };
-            let area = orient(triangle[0].point, triangle[1].point, triangle[2].point);
-            let (first, second) = (b.point - a.point, new.point - b.point);
+            let [a, b, c] = triangle.map(|corner| self.corners[corner as usize].point);
+            let (area, first, second) = (orient(a, b, c), b - a, c - b);
             let is_noise =
                 area <= noise * (first + second).abs().element_sum() && area < first.dot(second);
             if area <= 0.0 || is_noise {
                 break;
             }
-            self.triangles.push(triangle.map(|corner| corner.vertex));
+            self.triangles.push(triangle);
             near = far;
         }
 

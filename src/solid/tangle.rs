@@ -1,9 +1,11 @@
 //! Fills outlines that touch or cross themselves, which the quicker sweep gives up on.
 //!
 //! Their edges become constraints of a Delaunay triangulation, and each triangle is used as many times
-//! as the outlines wind around it. Where an edge could not become one edge of the triangulation,
-//! because it crosses another or passes through a vertex, triangles of no area join the two. So the
-//! border of the result is exactly the outlines, vertex for vertex.
+//! as the outlines wind around it. An edge that crosses another, or passes through a vertex, is bent
+//! through that point, and a triangle of no area fills the bend. So the border of the result is exactly
+//! the outlines, vertex for vertex.
+
+use std::collections::BTreeMap;
 
 use glam::DVec3;
 use rustc_hash::FxHashMap;
@@ -20,9 +22,6 @@ use crate::geometry::{Precision, distance_to_segment};
 /// Crossings to resolve for each edge of the outline, at most. Further ones are bridged by slivers
 /// that may overlap, which bounds the time that a tangle takes.
 const CROSSINGS_PER_EDGE: usize = 16;
-
-/// A sliver seldom has more corners than this, and the limit keeps a long one from taking quadratic time.
-const EARS_TRIED: usize = 32;
 
 struct Node {
     point: Point2<f64>,
@@ -51,23 +50,36 @@ pub(super) fn fill(
         positions: flat.positions,
         crossings: Vec::new(),
         mesh: ConstrainedDelaunayTriangulation::new(),
-        counts: FxHashMap::default(),
+        counts: BTreeMap::new(),
+        slivers: BTreeMap::new(),
     };
-    // Should spade refuse a point, the slivers below close whatever is left.
-    sheet
+    let constrained = sheet
         .load(&edges)
         .and_then(|constraints| sheet.constrain(constraints));
-
-    let mut left_over = Chain::default();
-    edges
-        .iter()
-        .for_each(|edge| left_over.add(edge.from, edge.to, edge.count));
-    let steps = sheet.steps(&mut left_over);
-    let mut triangles = sheet.fill(&steps);
-    for sliver in left_over.walks().loops {
-        sheet.fill_sliver(sliver, &mut triangles);
+    let mut triangles = match constrained {
+        Some(()) => {
+            let steps = sheet.steps();
+            sheet.fill(&steps)
+        }
+        // Spade refuses coordinates beyond 2²⁰¹. A fan still has the right border.
+        None => {
+            sheet.slivers.clear();
+            for edge in &edges {
+                sheet.bend([edge.from, edge.to], edges[0].from, edge.count);
+            }
+            Vec::new()
+        }
+    };
+    for (corners, count) in sheet.slivers {
+        triangles.extend(copies(corners, count));
     }
     (triangles, sheet.crossings)
+}
+
+/// A triangle `count` times, and turned over if that is negative.
+fn copies([a, b, c]: [u32; 3], count: i32) -> impl Iterator<Item = [u32; 3]> {
+    let triangle = if count > 0 { [a, b, c] } else { [a, c, b] };
+    std::iter::repeat_n(triangle, count.unsigned_abs() as usize)
 }
 
 type Constraint = (Handle, Handle, i32);
@@ -80,7 +92,9 @@ struct Sheet<'a> {
     crossings: Vec<DVec3>,
     mesh: ConstrainedDelaunayTriangulation<Node, (), (), (), HierarchyHintGenerator<f64>>,
     /// How many times the outline runs from one node to another, the lower one first.
-    counts: FxHashMap<(Handle, Handle), i32>,
+    counts: BTreeMap<(Handle, Handle), i32>,
+    /// How many times each triangle fills a bend. Its corners are in order, so that its reverse cancels it.
+    slivers: BTreeMap<[u32; 3], i32>,
 }
 
 impl Sheet<'_> {
@@ -114,9 +128,36 @@ impl Sheet<'_> {
         let insert = |vertex: u32| Some((vertex, self.mesh.insert(self.node(vertex)).ok()?));
         let nodes: FxHashMap<u32, Handle> =
             vertices.into_iter().map(insert).collect::<Option<_>>()?;
-        let constraint =
-            |edge: &Edge| Some((*nodes.get(&edge.from)?, *nodes.get(&edge.to)?, edge.count));
+        let constraint = |&Edge { from, to, count }: &Edge| {
+            let ends = [*nodes.get(&from)?, *nodes.get(&to)?];
+            let [start, end] = ends.map(|node| self.vertex(node));
+            self.bend([from, to], start, count);
+            self.bend([start, to], end, count);
+            Some((ends[0], ends[1], count))
+        };
         edges.iter().map(constraint).collect()
+    }
+
+    fn vertex(&self, node: Handle) -> u32 {
+        self.mesh.vertex(node).data().vertex
+    }
+
+    /// Notes that `count` copies of an edge now go by way of a third vertex.
+    fn bend(&mut self, [from, to]: [u32; 2], through: u32, count: i32) {
+        let mut corners = [from, to, through];
+        let swaps =
+            usize::from(from > to) + usize::from(from > through) + usize::from(to > through);
+        corners.sort_unstable();
+        if corners[0] != corners[1] && corners[1] != corners[2] {
+            *self.slivers.entry(corners).or_default() += [count, -count][swaps % 2];
+        }
+    }
+
+    /// The two halves of a constraint that is bent through a node.
+    fn halves(&mut self, (from, to, count): Constraint, node: Handle) -> [Constraint; 2] {
+        let ends = [from, to].map(|end| self.vertex(end));
+        self.bend(ends, self.vertex(node), count);
+        [(from, node, count), (node, to, count)]
     }
 
     fn constrain(&mut self, mut to_do: Vec<Constraint>) -> Option<()> {
@@ -126,9 +167,7 @@ impl Sheet<'_> {
                 continue;
             }
             match self.obstacle(from, to) {
-                Some(Obstacle::Node(node)) => {
-                    to_do.extend([(from, node, count), (node, to, count)])
-                }
+                Some(Obstacle::Node(node)) => to_do.extend(self.halves((from, to, count), node)),
                 Some(Obstacle::Constraint(edge)) if crossings_left > 0 => {
                     crossings_left -= 1;
                     let [start, end] = self
@@ -140,12 +179,8 @@ impl Sheet<'_> {
                     let other = self.count(start, end, 0);
                     self.count(start, end, -other);
                     let node = self.meeting([from, to], [start, end])?;
-                    to_do.extend([
-                        (start, node, other),
-                        (node, end, other),
-                        (from, node, count),
-                        (node, to, count),
-                    ]);
+                    to_do.extend(self.halves((start, end, other), node));
+                    to_do.extend(self.halves((from, to, count), node));
                 }
                 obstacle => {
                     if obstacle.is_none() {
@@ -188,7 +223,7 @@ impl Sheet<'_> {
 
     /// A node where two segments cross: one of their own ends, if that is there but for rounding.
     fn meeting(&mut self, first: [Handle; 2], second: [Handle; 2]) -> Option<Handle> {
-        let at = |node: Handle| self.position(self.mesh.vertex(node).data().vertex);
+        let at = |node: Handle| self.position(self.vertex(node));
         let side = |node: Handle| {
             let point = |node: Handle| <[f64; 2]>::from(self.mesh.vertex(node).position()).into();
             orient(point(second[0]), point(second[1]), point(node)).abs()
@@ -218,19 +253,23 @@ impl Sheet<'_> {
     }
 
     /// How the winding number rises across each directed edge of the triangulation, from its right
-    /// to its left. Takes those edges out of `left_over`.
-    fn steps(&self, left_over: &mut Chain) -> Vec<i32> {
+    /// to its left.
+    fn steps(&mut self) -> Vec<i32> {
         let mut steps = vec![0; self.mesh.num_directed_edges()];
-        for (&(from, to), &count) in self.counts.iter().filter(|(_, count)| **count != 0) {
-            for edge in self.route(from, to) {
+        for ((from, to), count) in std::mem::take(&mut self.counts) {
+            for edge in (count != 0)
+                .then(|| self.route(from, to))
+                .into_iter()
+                .flatten()
+            {
                 steps[edge.index()] += count;
                 steps[edge.rev().index()] -= count;
-                let [from, to] = self
+                let [start, end] = self
                     .mesh
                     .directed_edge(edge)
                     .vertices()
-                    .map(|node| node.data().vertex);
-                left_over.add(to, from, count);
+                    .map(|node| node.fix());
+                self.halves((start, to, count), end);
             }
         }
         steps
@@ -261,24 +300,6 @@ impl Sheet<'_> {
             .collect()
     }
 
-    /// Fills a loop of no area, by taking off its smallest ear each time. Any other order could make two
-    /// large triangles that lie back to back.
-    fn fill_sliver(&self, mut sliver: Vec<u32>, triangles: &mut Vec<[u32; 3]>) {
-        while sliver.len() >= 3 {
-            let count = sliver.len();
-            let ear =
-                |tip: usize| [tip + count - 1, tip, tip + 1].map(|corner| sliver[corner % count]);
-            let area = |&tip: &usize| {
-                let [a, b, c] = ear(tip).map(|vertex| self.position(vertex));
-                (b - a).cross(c - a).length_squared()
-            };
-            let tips = (0..count).rev().take(EARS_TRIED);
-            let tip = tips.min_by(|a, b| area(a).total_cmp(&area(b))).unwrap_or(0);
-            triangles.push(ear(tip));
-            sliver.remove(tip);
-        }
-    }
-
     /// Spreads the winding number inwards from the hull, and takes each triangle that many times.
     fn fill(&self, steps: &[i32]) -> Vec<[u32; 3]> {
         let mut visited = vec![false; self.mesh.num_all_faces()];
@@ -296,11 +317,9 @@ impl Sheet<'_> {
                 continue;
             }
             let winding = behind + steps[edge.index()];
-            let [a, b, c] = face.vertices().map(|node| node.data().vertex);
-            let triangle = if winding > 0 { [a, b, c] } else { [a, c, b] };
-            triangles.extend(std::iter::repeat_n(
-                triangle,
-                winding.unsigned_abs() as usize,
+            triangles.extend(copies(
+                face.vertices().map(|node| node.data().vertex),
+                winding,
             ));
             to_do.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
         }

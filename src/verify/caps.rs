@@ -3,12 +3,15 @@
 //! Caps that lie on the walls, all face one way and close the surface can be wrong only by whole
 //! copies of the walls. The winding number at one point within the volume rules that out.
 
+use std::cell::LazyCell;
+
 use glam::{DVec3, DVec4};
 use rayon::prelude::*;
 
 use super::candidate::{CapData, Output};
 use super::expected::tolerance;
 use super::findings::{Difference, Fault};
+use super::shells::{corners, is_any_inside_out, shells, winding};
 use crate::geometry::{Extent, Gauge, Keep, MeshData, position_key};
 use crate::reference::sutherland_hodgman;
 
@@ -41,8 +44,11 @@ pub(super) fn faults(
         }
     }
     backwards.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let is_inside_out =
-        |(_, _, [a, b, c]): &(f64, u32, [DVec3; 3])| winding(mesh, (a + b + c) / 3.0) < -0.25;
+    let shells = LazyCell::new(|| shells(mesh));
+    let is_inside_out = |(_, _, [a, b, c]): &(f64, u32, [DVec3; 3])| {
+        let point = (a + b + c) / 3.0;
+        winding(mesh, point) < -0.25 || is_any_inside_out(mesh, &shells, point)
+    };
     if !backwards.iter().take(EXCUSES_TRIED).all(is_inside_out) {
         faults.extend(
             backwards
@@ -71,10 +77,6 @@ pub(super) fn faults(
         }
     }
     faults
-}
-
-fn corners(mesh: &MeshData<'_>, triangle: usize) -> [DVec3; 3] {
-    mesh.vertices(triangle).map(|vertex| mesh.position(vertex))
 }
 
 /// A cap triangle's area out of the solid, with what rounding may have taken off it added back.
@@ -118,21 +120,6 @@ fn open_edges(meshes: &[(&MeshData<'_>, Option<&[u32]>)]) -> Vec<u32> {
     let copies = edges.chunk_by(|a, b| a.0 == b.0);
     let open = copies.filter(|copies| copies.iter().map(|edge| edge.1).sum::<i32>() != 0);
     open.map(|copies| copies[0].2).collect()
-}
-
-/// How many times a surface wraps around a point, by Van Oosterom and Strackee's solid angle (1983).
-fn winding(mesh: &MeshData<'_>, point: DVec3) -> f64 {
-    let share = |triangle| {
-        let [a, b, c] = corners(mesh, triangle).map(|corner| corner - point);
-        let [la, lb, lc] = [a, b, c].map(DVec3::length);
-        let spread = la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb;
-        a.dot(b.cross(c)).atan2(spread) / std::f64::consts::TAU
-    };
-    (0..mesh.len())
-        .into_par_iter()
-        .map(share)
-        .filter(|share| share.is_finite())
-        .sum()
 }
 
 /// A point that is well within both the volume and the mesh's box, if there is room for one.

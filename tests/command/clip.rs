@@ -281,9 +281,18 @@ fn bridged_gaps_are_reported_and_can_be_refused() {
     assert!(
         folder
             .run(cut)
-            .0
-            .contains("gaps bridged: 1, the widest 2.000e0")
+            .1
+            .contains("holes on the cut: 1, the widest 2.000e0")
     );
+    for other in [
+        "slice torn.obj -o a.svg --axis z --at 2",
+        "tile torn.obj -o {z}.ply --size 9,9,9 --origin 0,0,2 --cap",
+    ] {
+        assert!(
+            folder.run(other).1.contains("the widest 2.000e0"),
+            "{other}"
+        );
+    }
     let caps = |flags| {
         serde_json::from_str::<Value>(&folder.run(&format!("{cut} --json {flags}")).0).unwrap()["caps"].take()
     };
@@ -291,4 +300,29 @@ fn bridged_gaps_are_reported_and_can_be_refused() {
     assert!(bridged["bridged"] == 1 && bridged["widest_gap"] == 2.0 && bridged["unclosed"] == 0);
     assert!(refused["bridged"] == 0 && refused["triangles"] == 0 && refused["unclosed"] == 1);
     folder.refuse(&format!("{HALF_A_KNOT} --gap-limit 0.1"), 2, "--cap");
+}
+
+#[test]
+fn a_plane_may_be_given_by_points() {
+    let folder = Folder::new();
+    let cut = |planes: &str| {
+        folder.run(&format!("clip sample:torus -o a.obj {planes}"));
+        folder.read("a.obj")
+    };
+    let wanted = cut("--plane 0,0,-1,0.6 --plane 1,0,0,0.25");
+    assert!(wanted == cut("--through 7,8,0.6 --normal 0,0,-1 --through -0.25,0,0 --normal 1,0,0"));
+    assert!(
+        wanted == cut("--points 0,0,0.6,0,3,0.6,7,0,0.6 --points -0.25,0,0,-0.25,1,0,-0.25,0,1")
+    );
+    for (planes, cause) in [
+        ("--through 0,0,0", "--normal"),
+        (
+            "--through 0,0,0 --through 1,1,1 --normal 0,0,1",
+            "one --normal",
+        ),
+        ("--through 0,0,0 --normal 0,0,0", "zero"),
+        ("--points 0.1,0.1,0,0.2,0.4,0,0.3,0.7,0", "one line"),
+    ] {
+        folder.refuse(&format!("clip sample:torus -o a.obj {planes}"), 2, cause);
+    }
 }

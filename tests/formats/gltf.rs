@@ -250,3 +250,72 @@ fn extras_are_warned_of_unless_they_are_empty() {
         &["`extras`"],
     );
 }
+
+#[test]
+fn an_empty_primitive_is_passed_over() {
+    let document = square(|document| {
+        let empty = json!({ "bufferView": 1, "byteOffset": 12, "componentType": FLOAT, "count": 0, "type": "VEC3" });
+        let empty = push(document, "accessors", empty);
+        let primitives = document["meshes"][0]["primitives"].as_array_mut().unwrap();
+        primitives.insert(
+            0,
+            json!({ "attributes": { "POSITION": empty, "NORMAL": empty } }),
+        );
+    });
+    assert_eq!(areas(&read("a.gltf", document)), [0.5; 2]);
+}
+
+#[test]
+fn the_largest_index_restarts_a_strip_a_fan_or_a_loop() {
+    let with_mode = |mode: u8| {
+        square(|document| {
+            let indices = add(
+                document,
+                &[0, 1, 2, 255, 255, 1, 3, 2],
+                UNSIGNED_BYTE,
+                "SCALAR",
+                8,
+            );
+            (primitive(document)["indices"], primitive(document)["mode"]) =
+                (indices.into(), mode.into());
+        })
+    };
+    for mode in [5, 6] {
+        assert_eq!(
+            read("a.gltf", with_mode(mode)).triangles(),
+            [[0, 1, 2], [1, 3, 2]]
+        );
+    }
+    assert_eq!(
+        read("a.gltf", with_mode(3)).lines(),
+        [[0, 1], [1, 2], [1, 3], [3, 2]]
+    );
+    assert_eq!(read("a.gltf", with_mode(2)).lines().len(), 6);
+    assert_refused("a.gltf", with_mode(4), "index 255");
+}
+
+#[test]
+fn a_centre_moves_the_scene_and_is_written_back() {
+    let centre = [612_345.25, 5_123_456.125, 300.0];
+    let document = square(|document| {
+        document["extensions"] = json!({ "CESIUM_RTC": { "center": centre } });
+        (document["extensionsUsed"], document["extensionsRequired"]) =
+            (json!(["CESIUM_RTC"]), json!(["CESIUM_RTC"]));
+        document["nodes"][0]["scale"] = json!([2, 2, 2]);
+    });
+    let plane = outcode::Plane::new(-1.0, 0.0, 0.0, centre[0] + 0.5).unwrap();
+    let (part, _) = read("a.gltf", document)
+        .cut(&outcode::Clipper::cpu(), &outcode::Job::new(plane))
+        .unwrap();
+    let (low, folder) = (DVec3::from(centre), Folder::new());
+    for format in [FORMATS[0], FORMATS[6], FORMATS[7]] {
+        assert_eq!(
+            folder.round_trip(&part, format).bounds(),
+            Some([low, low + DVec3::new(0.5, 2.0, 0.0)])
+        );
+    }
+    assert_contains(
+        &folder.text("out.gltf"),
+        &["CESIUM_RTC", "5123456.125"],
+    );
+}

@@ -1,5 +1,6 @@
 //! 3MF packages.
 
+use std::collections::BTreeMap;
 use std::io::{Cursor, Read, Write};
 
 use outcode::formats::ReadOptions;
@@ -9,7 +10,7 @@ use super::*;
 const TRIANGLE: &str = r#"<mesh><vertices><vertex x="0" y="0" z="0"/><vertex x="1" y="0" z="0"/><vertex x="0" y="1" z="0"/></vertices>
     <triangles><triangle v1="0" v2="1" v3="2"/></triangles></mesh>"#;
 
-fn model(attributes: &str, resources: &str, build: &str) -> String {
+pub fn model(attributes: &str, resources: &str, build: &str) -> String {
     let schemas = "http://schemas.microsoft.com/3dmanufacturing";
     format!(
         r#"<model xmlns="{schemas}/core/2015/02" xmlns:p="{schemas}/production/2015/06" xmlns:m="{schemas}/material/2015/02" {attributes}>
@@ -18,7 +19,7 @@ fn model(attributes: &str, resources: &str, build: &str) -> String {
 }
 
 /// The first part is the root.
-fn package(parts: &[(&str, &str)]) -> Vec<u8> {
+pub fn package(parts: &[(&str, &str)]) -> Vec<u8> {
     let kind = "http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel";
     let links = format!(
         r#"<Relationships><Relationship Id="a" Target="/{}" Type="{kind}"/></Relationships>"#,
@@ -33,15 +34,24 @@ fn package(parts: &[(&str, &str)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn written(model: &Model) -> String {
-    let (mut bytes, mut text) = (Vec::new(), String::new());
+/// The text of each part of a model's package, by its name.
+pub fn written_parts(model: &Model) -> BTreeMap<String, String> {
+    let mut bytes = Vec::new();
     model.write_to(&mut bytes, Format::ThreeMf).unwrap();
     let mut zip = zip::ZipArchive::new(Cursor::new(bytes)).unwrap();
-    zip.by_name("3D/3dmodel.model")
-        .unwrap()
-        .read_to_string(&mut text)
-        .unwrap();
-    text
+    let count = zip.len();
+    let part = |number| {
+        let (mut file, mut bytes) = (zip.by_index(number).unwrap(), Vec::new());
+        file.read_to_end(&mut bytes).unwrap();
+        [file.name_raw(), &bytes]
+            .map(|text| String::from_utf8_lossy(text).into())
+            .into()
+    };
+    (0..count).map(part).collect()
+}
+
+pub fn written(model: &Model) -> String {
+    written_parts(model).remove("3D/3dmodel.model").unwrap()
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod against_reference;
 mod device;
 mod doubles;
 mod faults;
+mod imperfect_solids;
 mod imports;
 mod jobs;
 mod layers;
@@ -12,6 +13,7 @@ mod limits;
 mod line_clippers;
 mod locality;
 mod manifolds;
+mod open_surfaces;
 mod pictures;
 mod placement;
 #[cfg(feature = "planar")]

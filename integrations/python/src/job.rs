@@ -1,6 +1,6 @@
 //! A job as Python describes it, and the warnings that its parts earn.
 
-use outcode::{Field, Grid, Keep, Part, Region, Source};
+use outcode::{Bridges, Field, Grid, Keep, Part, Region, Source};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -142,6 +142,7 @@ impl Job {
         } else if self.cap && (is_tiled || !parts.is_empty()) && parts.iter().all(lacks_caps) {
             warnings.push("there are no faces, so nothing is capped".into());
         }
+        warnings.extend(parts.iter().map(Part::bridges).sum::<Bridges>().warning());
         let key = |part: &Part| {
             if is_tiled {
                 part.cell()

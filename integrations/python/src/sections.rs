@@ -1,6 +1,6 @@
 //! The outlines of a source, be it the caller's arrays or a file's.
 
-use outcode::{Outline, Primitive, Source};
+use outcode::{Bridges, Outline, Primitive, Source};
 
 use crate::errors::Result;
 use crate::job::left_out;
@@ -19,5 +19,12 @@ pub fn sections(
     let clipper = runtime.clipper("cpu", gap_limit, &mut Vec::new())?;
     let layers = source.sections(&clipper, normal, heights)?;
     let dropped = source.not_finite(Some(Primitive::Triangles));
-    Ok((layers, left_out(dropped).into_iter().collect()))
+    let bridges: Bridges = layers.iter().flatten().map(|outline| outline.bridges).sum();
+    Ok((
+        layers,
+        left_out(dropped)
+            .into_iter()
+            .chain(bridges.warning())
+            .collect(),
+    ))
 }

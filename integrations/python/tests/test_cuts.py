@@ -170,7 +170,10 @@ def test_what_is_left_out_or_open_is_warned_of_at_the_callers_line():
     with pytest.warns(OutcodeWarning, match="without a cap") as caught:
         outcode.clip(sheet, [[0, 1, 2]], ABOVE, cap=True)
     assert caught[0].filename == __file__
-    assert outcode.clip(vertices, torn, ABOVE, cap=True).cap_planes.max() == 0
+    with pytest.warns(OutcodeWarning, match="gaps bridged.*: 1, the widest"):
+        assert outcode.clip(vertices, torn, ABOVE, cap=True).cap_planes.max() == 0
+    with pytest.warns(OutcodeWarning, match="gaps bridged"):
+        outcode.sections(vertices, torn, [0, 0, 1], np.linspace(-1, 1, 200))
     with pytest.warns(OutcodeWarning, match="without a cap"):
         outcode.clip(vertices, torn, ABOVE, cap=True, gap_limit=0)
     with pytest.warns(OutcodeWarning, match="no faces"):

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 use outcode::formats::Format;
+use outcode::glam::DVec3;
 use outcode::{CapMaterial, Clipper, Engine, Keep};
 
 use crate::console::WrongUsage;
@@ -184,4 +185,10 @@ pub fn bytes(text: &str) -> Result<u64, String> {
     bytes
         .map(|bytes| bytes as u64)
         .ok_or_else(|| "it takes a size, such as 500M or 4G".into())
+}
+
+pub fn direction(text: &str) -> Result<DVec3, String> {
+    Some(numbers(text)?.into())
+        .filter(|&normal| normal != DVec3::ZERO)
+        .ok_or_else(|| "it must not be zero".into())
 }

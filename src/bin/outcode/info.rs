@@ -23,7 +23,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (model, mut warnings) = arguments.source.open()?;
-    let found = Clipper::cpu().inspect(&model.mesh(Primitive::Triangles))?;
+    let solids = model.without_modifiers();
+    let found = Clipper::cpu().inspect(&solids.mesh(Primitive::Triangles))?;
+    if solids.triangles().len() < model.triangles().len() {
+        warnings.push(
+            "negative parts and modifiers are listed, but neither measured nor subtracted".into(),
+        );
+    }
     if found.dropped > 0 {
         warnings.push(format!(
             "triangles left out for a position that is not finite: {}",

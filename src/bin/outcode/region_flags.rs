@@ -13,7 +13,9 @@ use crate::console::WrongUsage;
 use crate::flags::{CapFlags, KeepFlag};
 
 /// Those beside `--plane` that give a region.
-pub const OTHER_REGIONS: [&str; 6] = ["box", "frustum", "eye", "sphere", "cylinder", "where"];
+pub const OTHER_REGIONS: [&str; 8] = [
+    "through", "points", "box", "frustum", "eye", "sphere", "cylinder", "where",
+];
 
 #[derive(Args)]
 pub struct RegionFlags {

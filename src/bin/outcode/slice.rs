@@ -6,12 +6,12 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args, ValueEnum};
 use outcode::formats::{Format, Layer, LayerFormat, Layers, Model};
 use outcode::glam::DVec3;
-use outcode::{Clipper, Primitive};
+use outcode::{Bridges, Clipper, Primitive};
 use serde_json::json;
 
 use crate::console::{self, WrongUsage};
 use crate::figures;
-use crate::flags::{EngineFlag, not_negative, numbers, positive};
+use crate::flags::{EngineFlag, direction, not_negative, numbers, positive};
 use crate::models::Source;
 use crate::streams::{self, is_standard};
 use crate::words::grouped;
@@ -173,6 +173,7 @@ impl Arguments {
     ) -> impl Iterator<Item = String> {
         let [low, high] = range.map(figures::number);
         let is_empty = |layer: &Layer| layer.polygons.0.is_empty() && layer.lines.0.is_empty();
+        let bridges: Bridges = layers.iter().map(|layer| layer.bridges).sum();
         let doubts = [
             (
                 layers.iter().all(is_empty),
@@ -194,11 +195,6 @@ impl Arguments {
         doubts
             .into_iter()
             .filter_map(|(applies, doubt)| applies.then_some(doubt))
+            .chain(bridges.warning())
     }
-}
-
-fn direction(text: &str) -> Result<DVec3, String> {
-    Some(numbers(text)?.into())
-        .filter(|&normal| normal != DVec3::ZERO)
-        .ok_or_else(|| "it must not be zero".into())
 }

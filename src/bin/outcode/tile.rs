@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
 use outcode::formats::{Format, Transaction};
 use outcode::glam::DVec3;
-use outcode::{Clipper, Grid, Job, Model, Region};
+use outcode::{Bridges, Clipper, Grid, Job, Model, Region};
 use serde_json::{Value, json};
 
 use self::pattern::Pattern;
@@ -68,6 +68,8 @@ struct Written {
     /// Without their files' names, since each comes up in many.
     warnings: BTreeSet<String>,
     open: u64,
+    sheets: u64,
+    bridges: Bridges,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -103,8 +105,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             let part = part?;
             let cell = part.cell();
             written.open += u64::from(part.unclosed() > 0);
+            written.bridges = [written.bridges, part.bridges()].into_iter().sum();
             dropped = dropped.max(part.dropped());
-            arguments.write(&model.apply(part)?, cell, format, &mut files, &mut written)?;
+            let is_solid = part.caps().is_some() && part.unclosed() == 0;
+            let tile = model.apply(part)?;
+            let is_for_print = matches!(format, Format::Stl | Format::StlText | Format::ThreeMf);
+            if is_solid && is_for_print && is_flat(&tile) {
+                written.sheets += 1;
+            } else if !tile.positions().is_empty() {
+                // A cell that had a slicer's modifiers alone is empty now.
+                arguments.write(&tile, cell, format, &mut files, &mut written)?;
+            }
             let axes = grid.cells().into_iter().zip(cell).rev();
             progress(axes.fold(1.0, |share, (cells, cell)| {
                 ((cell - cells.start) as f64 + share) / (cells.end - cells.start) as f64
@@ -133,6 +144,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             written.open,
             "tiles that may lack a cap, because the mesh is not closed",
         ),
+        (written.sheets, "tiles left out, because they have no thickness to print"),
         (
             without_position,
             "primitives dropped for a position that is not finite",
@@ -151,6 +163,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .warnings
             .into_iter()
             .chain(counted)
+            .chain(written.bridges.warning())
             .inspect(|warning| console::warn(warning)),
     );
     if arguments.json {
@@ -243,6 +256,13 @@ impl Arguments {
         }
         Ok(())
     }
+}
+
+/// As a fold in a flat face is, if a wall cuts it off.
+fn is_flat(tile: &Model) -> bool {
+    let positions = tile.positions();
+    let is_level = |axis: usize| positions.iter().all(|position| position[axis] == positions[0][axis]);
+    !positions.is_empty() && (0..3).any(is_level)
 }
 
 fn counts(text: &str) -> Result<[u32; 3], String> {

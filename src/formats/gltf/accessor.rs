@@ -276,7 +276,7 @@ impl<'a> Buffers<'a> {
         let span = count
             .checked_sub(1)
             .map_or(0, |gaps| gaps.saturating_mul(stride).saturating_add(size));
-        let bytes = bytes.get(offset..).and_then(|rest| rest.get(..span));
+        let bytes = bytes.get(offset..).unwrap_or_default().get(..span);
         let bytes = bytes
             .ok_or_else(|| Failure::new(format!("{count} elements run past buffer view {view}")))?;
         Ok(Array {

@@ -28,6 +28,7 @@ pub fn flatten(document: &Document, buffers: &Buffers, input: &mut Input) -> Res
     let Scene {
         mut nodes,
         placements,
+        ..
     } = Scene::new(document, buffers, &mut input.budget)?;
     let columns = plan_columns(document, &placements, &mut input.warnings)?;
     let start = || Flattener {
@@ -81,7 +82,7 @@ pub fn flatten(document: &Document, buffers: &Buffers, input: &mut Input) -> Res
         }
     }
     drop(ranges);
-    model.tree = Some(Tree::new(nodes, shared.finish()).into());
+    model.tree = Some(Tree::new(nodes, document.centre(), shared.finish()).into());
     Ok(model)
 }
 
@@ -222,7 +223,9 @@ impl Flattener<'_> {
             warnings.add("primitives without positions are left out");
             return Ok(());
         };
-        if let Some(material) = grouping.material {
+        if self.buffers.count(primitive.indices.unwrap_or(positions))? == 0 {
+            return Ok(());
+        } else if let Some(material) = grouping.material {
             item(&self.document.materials, material, "material")?;
         }
         let positions = pose.morphed(
@@ -232,15 +235,30 @@ impl Flattener<'_> {
             self.buffers.array(positions, &[3])?,
         )?;
         let every_vertex = || (0..positions.count as u32).collect::<Vec<_>>();
-        let indices = match primitive.indices {
-            Some(indices) => self.buffers.array(indices, &[1])?.indices()?,
-            None => every_vertex(),
+        let (indices, restart) = match primitive.indices {
+            Some(indices) => {
+                let array = self.buffers.array(indices, &[1])?;
+                (array.indices()?, array.scalar.full() as u32)
+            }
+            None => (every_vertex(), u32::MAX),
+        };
+        let given = indices.len();
+        // The largest index of its type starts another strip, unless the file uses it for a vertex.
+        let is_listed = primitive.mode == Mode::listing(primitive.mode.kind());
+        let indices = match !is_listed && restart as usize >= positions.count {
+            true => {
+                let strips = indices.split(|&index| index == restart);
+                strips
+                    .flat_map(|strip| list(primitive.mode, strip.into(), warnings))
+                    .collect()
+            }
+            false => list(primitive.mode, indices, warnings),
         };
         if let Some((_, failure)) = first_bad_index(&indices, positions.count) {
             return Err(failure);
         }
         // Many primitives may each use a little of one large array.
-        let (indices, rows) = if indices.len() < positions.count {
+        let (mut indices, rows) = if given < positions.count {
             let (numbers, firsts) = weld(indices.iter());
             (numbers, gather(&indices, &firsts))
         } else {
@@ -251,7 +269,6 @@ impl Flattener<'_> {
         self.add_vertices(primitive, &positions, &rows, pose, &placing)?;
 
         let kind = primitive.mode.kind();
-        let mut indices = list(primitive.mode, indices, warnings);
         if let (Primitive::Triangles, Some(transform)) = (kind, placing.of(0)) {
             turn::triangles(transform.matrix3, &mut indices);
         }

@@ -27,7 +27,9 @@ pub fn arrange<'a>(model: &'a Model, writer: &mut Writer) -> (Vec<Node<'a>>, Vec
     for object in group(loose.into_iter(), |range| range.grouping.object()) {
         let name = object[0].grouping.label();
         if let Some(mesh) = writer.mesh(&name, model, object, None) {
-            let translation = (model.origin() != DVec3::ZERO).then(|| model.origin().to_array());
+            let centre = model.tree.as_ref().and_then(|tree| tree.centre);
+            let origin = model.origin() - centre.unwrap_or_default();
+            let translation = (origin != DVec3::ZERO).then(|| origin.to_array());
             roots.push(nodes.len());
             nodes.push(Node {
                 name,

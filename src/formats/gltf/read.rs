@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 
 use super::accessor::{self, Buffers};
 use super::flatten::flatten;
-use super::schema::{Asset, Document, Preamble};
+use super::schema::{Asset, CENTRED, Document, Preamble};
 use super::{compression, container, materials};
 use crate::formats::encoding;
 use crate::formats::input::Input;
@@ -42,7 +42,7 @@ fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
 fn understands(extension: &str) -> bool {
     materials::carries(extension)
         || compression::EXTENSIONS.contains(&extension)
-        || ["KHR_mesh_quantization", "EXT_mesh_gpu_instancing"].contains(&extension)
+        || ["KHR_mesh_quantization", "EXT_mesh_gpu_instancing", CENTRED].contains(&extension)
 }
 
 fn check_preamble(preamble: &Preamble) -> Result<()> {

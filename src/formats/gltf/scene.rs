@@ -21,8 +21,8 @@ pub struct Placement<'a> {
     pub weights: Option<&'a [f64]>,
 }
 
-#[derive(Default)]
 pub struct Scene<'a> {
+    world_from_scene: DAffine3,
     pub nodes: Vec<TreeNode>,
     pub placements: Vec<Placement<'a>>,
 }
@@ -30,7 +30,11 @@ pub struct Scene<'a> {
 impl<'a> Scene<'a> {
     /// The default scene, depth first. A file with no scene shows all that it has.
     pub fn new(document: &'a Document, buffers: &Buffers, budget: &mut Budget) -> Result<Self> {
-        let mut scene = Self::default();
+        let mut scene = Self {
+            world_from_scene: document.world_from_scene(),
+            nodes: Vec::new(),
+            placements: Vec::new(),
+        };
         if document.nodes.is_empty() && document.scenes.is_empty() {
             for mesh in 0..document.meshes.len() {
                 let own = scene.add(None, None, Place::default());
@@ -58,7 +62,7 @@ impl<'a> Scene<'a> {
     }
 
     fn add(&mut self, name: Option<String>, parent: Option<usize>, place: Place) -> usize {
-        let world_from_parent = parent.map_or(DAffine3::IDENTITY, |parent| {
+        let world_from_parent = parent.map_or(self.world_from_scene, |parent| {
             self.nodes[parent].world_from_node
         });
         self.nodes.push(TreeNode {
@@ -161,7 +165,7 @@ pub fn world_transforms(document: &Document) -> Vec<DAffine3> {
     let mut pending = Vec::from_iter(
         orphans(document)
             .into_iter()
-            .map(|root| (root, DAffine3::IDENTITY)),
+            .map(|root| (root, document.world_from_scene())),
     );
     while let Some((index, world_from_parent)) = pending.pop() {
         if let Some(slot @ None) = found.get_mut(index) {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use glam::{DAffine3, DVec3};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
@@ -125,6 +126,31 @@ pub struct Document {
     pub animations: Vec<IgnoredAny>,
     pub cameras: Vec<IgnoredAny>,
     pub skins: Vec<Skin>,
+    extensions: DocumentExtensions,
+}
+
+/// Moves the whole scene by a vector of doubles.
+pub const CENTRED: &str = "CESIUM_RTC";
+
+#[derive(Default, Deserialize)]
+struct DocumentExtensions {
+    #[serde(rename = "CESIUM_RTC")]
+    centred: Option<Centred>,
+}
+
+#[derive(Deserialize)]
+struct Centred {
+    center: [f64; 3],
+}
+
+impl Document {
+    pub fn centre(&self) -> Option<DVec3> {
+        Some(self.extensions.centred.as_ref()?.center.into())
+    }
+
+    pub fn world_from_scene(&self) -> DAffine3 {
+        DAffine3::from_translation(self.centre().unwrap_or_default())
+    }
 }
 
 /// The version and the required extensions, which are checked before the rest is parsed.

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::container::{self, Container};
 use super::materials::Exporter;
 use super::pack::Packer;
-use super::schema::{self, Mode, POSITION};
+use super::schema::{self, CENTRED, Mode, POSITION};
 use super::written::{Document, Mesh, MeshPrimitive, Scene};
 use super::{nodes, turn};
 use crate::formats::losses::Losses;
@@ -63,11 +63,17 @@ pub fn write(model: &Model, container: Container, output: &mut Output) -> Result
     if let Some(copyright) = model.copyright.as_deref().filter(|text| !text.is_empty()) {
         asset["copyright"] = copyright.into();
     }
+    // Viewers differ on the axes that a centre is in. Given back as it came, it puts the output where each put the input.
+    let centre = model.tree.as_ref().and_then(|tree| tree.centre);
+    exporter
+        .extensions_used
+        .extend(centre.map(|_| CENTRED.into()));
     let document = Document {
         accessors: packer.accessors,
         asset,
         buffer_views: packer.views,
         buffers: Vec::new(),
+        extensions: centre.map(|centre| json!({ CENTRED: { "center": centre.to_array() } })),
         extensions_required: exporter.extensions_required,
         extensions_used: exporter.extensions_used,
         images: exporter.images,

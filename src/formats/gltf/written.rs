@@ -18,6 +18,8 @@ pub struct Document<'a> {
     pub buffer_views: Vec<View>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub buffers: Vec<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub extensions: Option<Value>,
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub extensions_required: BTreeSet<String>,
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]

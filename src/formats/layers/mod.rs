@@ -2,6 +2,7 @@
 
 mod dxf;
 mod geojson;
+mod project;
 mod svg;
 
 use std::io::{self, Write};
@@ -18,7 +19,7 @@ use crate::model::coordinates::Coordinates;
 use crate::model::error::{Error, Failure};
 use crate::model::{Grouping, Model};
 use crate::planar::{FillRule, Window, double_area, fill, fill_in_groups, rings_of};
-use crate::{Clipper, Outline, Primitive};
+use crate::{Bridges, Clipper, Outline, Primitive};
 
 /// A model's sections at some heights. [`Model::layers`] makes them.
 #[derive(Clone, Debug)]
@@ -39,11 +40,14 @@ pub struct Layer {
     pub lines: MultiLineString,
     /// The polygons' area.
     pub area: f64,
+    /// The gaps that were bridged to close them.
+    pub bridges: Bridges,
 }
 
 impl Model {
     /// The sections of the model's triangles, as [`Clipper::sections`] finds them. The heights are in the
-    /// file's coordinates.
+    /// file's coordinates. In a slicer's project, negative parts are subtracted from their own objects, and other modifiers
+    /// are left out.
     ///
     /// ```
     /// use outcode::{Clipper, formats::Model, samples};
@@ -67,19 +71,24 @@ impl Model {
         let across = DVec3::Z.cross(up).normalize_or(DVec3::X);
         let axes = [across, up.cross(across), up];
 
-        let sections = self.source().sections(clipper, normal, heights);
-        let sections = sections.map_err(Error::of_clip)?;
-        let flatten = |&point: &[f64; 3]| Coord {
-            x: axes[0].dot(point.into()),
-            y: axes[1].dot(point.into()),
+        let layers_of = |model: &Self| {
+            let sections = model.source().sections(clipper, normal, heights)?;
+            let flatten = |&point: &[f64; 3]| Coord {
+                x: axes[0].dot(point.into()),
+                y: axes[1].dot(point.into()),
+            };
+            let layers = sections.into_par_iter().zip(heights);
+            layers
+                .map(|(outlines, &height)| Layer::new(height, &outlines, flatten))
+                .collect()
         };
-        let layers = sections
-            .into_par_iter()
-            .zip(heights)
-            .map(|(outlines, &height)| Layer::new(height, &outlines, flatten));
+        let layers = match self.modifiers().next() {
+            Some(_) => project::layers(self, layers_of),
+            None => layers_of(self),
+        };
         Ok(Layers {
             axes,
-            layers: layers.collect::<Result<_, _>>().map_err(Error::of_clip)?,
+            layers: layers.map_err(Error::of_clip)?,
         })
     }
 }
@@ -120,11 +129,16 @@ impl Layer {
             polygons: fill_in_groups(rings, FillRule::NonZero)?,
             lines: MultiLineString(lines),
             area: 0.0,
+            bridges: outlines.iter().map(|outline| outline.bridges).sum(),
         };
-        layer.area = layer
+        layer.measure();
+        Ok(layer)
+    }
+
+    fn measure(&mut self) {
+        self.area = self
             .rings()
             .fold(0.0, |area, ring| area + double_area(&ring.0) / 2.0);
-        Ok(layer)
     }
 
     /// Shells run anticlockwise, and holes clockwise.

@@ -23,6 +23,7 @@ pub struct Package<'a> {
     archive: ZipArchive<Cursor<&'a [u8]>>,
     /// Each part's place in the archive, by its [`key`].
     parts: FxHashMap<String, usize>,
+    names: Vec<String>,
 }
 
 /// A part's name is the same in any case, with or without its first slash, and however it is escaped.
@@ -43,21 +44,22 @@ impl<'a> Package<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let mut archive = ZipArchive::new(Cursor::new(bytes))?;
         let count = archive.len();
-        let name = |index| {
-            Ok((
-                key(&String::from_utf8_lossy(
-                    archive.by_index_raw(index)?.name_raw(),
-                )),
-                index,
-            ))
-        };
-        let parts = (0..count).map(name).collect::<Result<_>>()?;
-        Ok(Self { archive, parts })
+        let name =
+            |index| Ok(String::from_utf8_lossy(archive.by_index_raw(index)?.name_raw()).into());
+        let mut names: Vec<String> = (0..count).map(name).collect::<Result<_>>()?;
+        let parts = FxHashMap::from_iter(names.iter().map(|name| key(name)).zip(0..));
+        let mut places = 0..;
+        names.retain(|name| Some(parts[&key(name)]) == places.next());
+        Ok(Self {
+            archive,
+            parts,
+            names,
+        })
     }
 
     /// The key of the part that has the build.
     pub fn root(&mut self, budget: &mut Budget) -> Result<String> {
-        if !self.parts.contains_key(&key(RELATIONS)) {
+        if !self.has(RELATIONS) {
             return Ok(key(ROOT));
         }
         let text = self.text(RELATIONS, budget)?;
@@ -72,11 +74,13 @@ impl<'a> Package<'a> {
         Ok(key(ROOT))
     }
 
-    /// Whether a slicer has stored its settings here.
-    pub fn has_settings(&self) -> bool {
-        self.parts
-            .keys()
-            .any(|name| name.ends_with(".config") || name.starts_with("cura/"))
+    pub fn has(&self, name: &str) -> bool {
+        self.parts.contains_key(&key(name))
+    }
+
+    /// Those of all parts, in the archive's order.
+    pub fn names(&self) -> Vec<String> {
+        self.names.clone()
     }
 
     pub fn bytes(&mut self, name: &str, budget: &mut Budget) -> Result<Vec<u8>> {
@@ -112,11 +116,11 @@ impl<'a> Package<'a> {
     }
 }
 
-/// A package of one model, which `write_model` writes, and its textures by their names.
+/// A package of one model and its textures, by their names. `write_model` writes it, and returns any files of settings.
 pub fn pack(
     textures: &[(String, &[u8])],
     may_be_large: bool,
-    write_model: impl FnOnce(&mut dyn Write) -> Result<()>,
+    write_model: impl FnOnce(&mut dyn Write) -> Result<Vec<(String, Vec<u8>)>>,
 ) -> Result<Vec<u8>> {
     let relations = |targets: &mut dyn Iterator<Item = (&str, &str)>| {
         let line = |(number, (target, kind))| {
@@ -138,6 +142,9 @@ pub fn pack(
         ),
         ("png", "image/png"),
         ("jpg", "image/jpeg"),
+        ("config", "application/octet-stream"),
+        ("json", "application/json"),
+        ("xml", "application/xml"),
     ];
     let kinds = kinds
         .map(|(extension, kind)| {
@@ -168,11 +175,16 @@ pub fn pack(
         zip.write_all(bytes)?;
     }
     zip.start_file(&ROOT[1..], options.large_file(may_be_large))?;
-    write_model(&mut zip)?;
+    for (name, bytes) in write_model(&mut zip)? {
+        zip.start_file(name.trim_start_matches('/'), options)?;
+        zip.write_all(&bytes)?;
+    }
     Ok(zip.finish()?.into_inner())
 }
 
 #[cfg(fuzzing)]
 pub fn package_of(model: &[u8]) -> Result<Vec<u8>> {
-    pack(&[], false, |file| Ok(file.write_all(model)?))
+    pack(&[], false, |file| {
+        Ok(file.write_all(model).map(|()| Vec::new())?)
+    })
 }

@@ -1,9 +1,10 @@
 //! One part's XML, as the resources and the build that it lists.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use glam::DAffine3;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::package::key;
 use super::xml::{Element, Elements, missing, parse};
@@ -11,12 +12,14 @@ use super::{CORE, MATERIALS, PRODUCTION};
 use crate::formats::warnings::Warnings;
 use crate::model::error::{Failure, Result, quoted};
 use crate::model::first_bad_index;
+use crate::model::paint::Mark;
+use crate::model::project::Settings;
 use crate::model::unit::Unit;
 
 #[derive(Default)]
 pub struct Part {
     pub unit: Option<Unit>,
-    pub copyright: Option<String>,
+    pub metadata: Settings,
     pub objects: FxHashMap<u32, Object>,
     pub properties: FxHashMap<u32, Properties>,
     /// The name of each texture's part.
@@ -27,10 +30,14 @@ pub struct Part {
 #[derive(Default)]
 pub struct Object {
     pub name: String,
+    /// Its type, unless that is `model`.
+    pub kind: Option<&'static str>,
     pub vertices: Vec<[f64; 3]>,
     pub triangles: Vec<[u32; 3]>,
     /// For each triangle; or empty, if none has any.
     pub paints: Vec<Option<Paint>>,
+    /// What a slicer has painted.
+    pub marks: Vec<Mark>,
     pub components: Vec<Component>,
 }
 
@@ -43,6 +50,7 @@ pub struct Component {
     pub part: Option<String>,
     pub object: u32,
     pub transform: DAffine3,
+    pub is_printable: bool,
 }
 
 pub enum Properties {
@@ -62,6 +70,20 @@ const LEFT_OUT: [(&str, &str); 5] = [
     ("trianglesets", "sets of triangles"),
 ];
 
+const KINDS: [&str; 4] = ["support", "solidsupport", "surface", "other"];
+
+/// The attributes that slicers paint a triangle with.
+const PAINTS: [&str; 8] = [
+    "slic3rpe:mmu_segmentation",
+    "slic3rpe:custom_supports",
+    "slic3rpe:custom_seam",
+    "slic3rpe:fuzzy_skin",
+    "paint_color",
+    "paint_supports",
+    "paint_seam",
+    "paint_fuzzy_skin",
+];
+
 struct Parser<'a> {
     part: Part,
     /// The resource that is being listed, with its id.
@@ -69,6 +91,8 @@ struct Parser<'a> {
     properties: u32,
     /// What the object's triangles have unless they say otherwise.
     usual: Option<(u32, u32)>,
+    /// Most painted triangles have one of a few codes.
+    codes: FxHashSet<Arc<str>>,
     warnings: &'a mut Warnings,
 }
 
@@ -78,6 +102,7 @@ pub fn part(text: &str, warnings: &mut Warnings) -> Result<Part> {
         object: None,
         properties: 0,
         usual: None,
+        codes: FxHashSet::default(),
         warnings,
     };
     let mut elements = Elements::new(text);
@@ -87,14 +112,12 @@ pub fn part(text: &str, warnings: &mut Warnings) -> Result<Part> {
             if let Some((_, what)) = LEFT_OUT.iter().find(|known| known.0 == name.as_ref()) {
                 parser.warnings.add(format!("{what} are left out"));
                 elements.skip(&element, text)?;
-            } else if name.as_ref() == "metadata"
-                && element.text("name")?.as_deref() == Some("Copyright")
-            {
-                let written = elements.skip(&element, text)?;
-                parser.part.copyright = quick_xml::escape::unescape(written)
-                    .ok()
-                    .map(Into::into)
-                    .filter(|_| !written.is_empty());
+            } else if name.as_ref() == "metadata" && parser.object.is_none() {
+                let value = quick_xml::escape::unescape(elements.skip(&element, text)?).ok();
+                parser
+                    .part
+                    .metadata
+                    .extend(element.text("name")?.zip(value.map(Into::into)));
             } else {
                 parser.take(name.as_ref(), &element)?;
             }
@@ -149,12 +172,16 @@ impl Parser<'_> {
             }
             ("object", ..) => {
                 self.close_object()?;
-                let [name, properties, index] = element.values(["name", "pid", "pindex"])?;
+                let [name, kind, properties, index] =
+                    element.values(["name", "type", "pid", "pindex"])?;
                 self.usual = parse(properties, "pid")?.zip(parse(index, "pindex")?.or(Some(0)));
                 self.object = Some((
                     id()?,
                     Object {
                         name: name.unwrap_or_default().into(),
+                        kind: KINDS
+                            .into_iter()
+                            .find(|&known| kind.as_deref() == Some(known)),
                         ..Object::default()
                     },
                 ));
@@ -199,9 +226,7 @@ impl Parser<'_> {
             let (name, value) = attribute?;
             match NAMES.iter().position(|&known| known == name) {
                 Some(place) => numbers[place] = parse(Some(value), name)?,
-                None => self
-                    .warnings
-                    .add("what a slicer has painted on the faces is left out"),
+                None => self.mark(name, &value),
             }
         }
         let ([Some(a), Some(b), Some(c), properties, first, second, third], Some((_, object))) =
@@ -224,6 +249,35 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Notes an attribute that 3MF itself does not have, for the triangle that is about to be added.
+    fn mark(&mut self, name: &str, code: &str) {
+        let kind = PAINTS.into_iter().find(|&known| known == name);
+        let is_code = code.bytes().all(|digit| digit.is_ascii_hexdigit());
+        match (kind.filter(|_| is_code), &mut self.object) {
+            _ if code.is_empty() => {}
+            (Some(kind), Some((_, object))) => {
+                let triangle = object.triangles.len() as u32;
+                let mut own = object
+                    .marks
+                    .iter()
+                    .rev()
+                    .take_while(|mark| mark.triangle == triangle);
+                if own.all(|mark| mark.kind != kind) {
+                    let code = self.codes.get(code).cloned().unwrap_or_else(|| code.into());
+                    self.codes.insert(Arc::clone(&code));
+                    object.marks.push(Mark {
+                        triangle,
+                        kind,
+                        code,
+                    });
+                }
+            }
+            _ => self
+                .warnings
+                .add(format!("the triangles' {} is left out", quoted(name))),
+        }
+    }
+
     fn close_object(&mut self) -> Result<()> {
         let Some((id, object)) = self.object.take() else {
             return Ok(());
@@ -241,7 +295,7 @@ impl Parser<'_> {
 }
 
 fn component(element: &Element) -> Result<Component> {
-    let [path, transform] = element.values(["path", "transform"])?;
+    let [path, transform, printable] = element.values(["path", "transform", "printable"])?;
     let matrix = |text: Cow<'_, str>| {
         let numbers = text
             .split_whitespace()
@@ -262,5 +316,6 @@ fn component(element: &Element) -> Result<Component> {
         part: path.map(|path| key(&path)),
         object: element.numbers::<u32, 1>(["objectid"])?[0],
         transform: transform.map_or(Ok(DAffine3::IDENTITY), matrix)?,
+        is_printable: !matches!(printable.as_deref(), Some("0" | "false")),
     })
 }

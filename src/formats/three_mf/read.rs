@@ -1,12 +1,15 @@
 //! Copies each object of a 3MF build into one model, with its components and their transforms.
 
 use std::collections::btree_map::{BTreeMap, Entry};
+use std::ops::Range;
 
 use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
+use super::SLICERS;
 use super::package::Package;
 use super::parse::{self, Component, Object, Paint, Part, Properties};
+use super::settings::{self, ListedObject, ListedPart, Listing, value};
 use crate::formats::input::Input;
 use crate::formats::limits;
 use crate::geometry::Primitive;
@@ -15,6 +18,8 @@ use crate::model::column::{Column, Role};
 use crate::model::coordinates::Coordinates;
 use crate::model::error::{Failure, Result, quoted};
 use crate::model::material::Material;
+use crate::model::paint::Mark;
+use crate::model::project::{Item, PrintedPart, Project, Settings, Slicer};
 use crate::model::scalar::Scalar;
 use crate::model::unit::Unit;
 use crate::model::weld::Splitter;
@@ -36,7 +41,7 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let root = package.root(&mut input.budget)?;
     let parts = load_parts(&mut package, &root, input)?;
     let main = &parts[&root];
-    input.warnings.add_if(package.has_settings(), "the slicer's settings are left out: a modifier or a negative part is now a body like any other");
+    let (project, listing) = settings::read(&mut package, input)?;
     input.warnings.add_if(
         main.build.is_empty() && !main.objects.is_empty(),
         "its build lists no object, so the model is empty",
@@ -56,23 +61,73 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
         input,
         model: Model {
             unit: main.unit,
-            copyright: main.copyright.clone(),
+            copyright: value(&main.metadata, "Copyright")
+                .filter(|text| !text.is_empty())
+                .map(Into::into),
             ..Model::default()
         },
         world: Vec::new(),
         looks: Vec::new(),
         materials: FxHashMap::default(),
+        project: Project {
+            metadata: metadata(&main.metadata, project.slicer),
+            ..project
+        },
     };
+    let mut copies = FxHashMap::<u32, usize>::default();
     for (instance, item) in main.build.iter().enumerate() {
-        let name = name_of(&root, item);
+        let (name, copies) = (name_of(&root, item), copies.entry(item.object).or_default());
+        let (own, listed) = (object(&parts, name)?, listed(&listing, &parts, &root, name));
+        let settings = listed
+            .map(|listed| listed.settings.clone())
+            .unwrap_or_default();
         let grouping = Grouping {
-            name: object(&parts, name)?.name.clone(),
+            name: value(&settings, "name").unwrap_or(&own.name).into(),
             instance,
             ..Grouping::default()
         };
-        builder.add(name, item.transform, &grouping, 0)?;
+        builder.spend_on(&settings)?;
+        builder.project.items.push(Item {
+            is_printable: item.is_printable,
+            plate: listing.plates.get(&(item.object, *copies)).copied(),
+            settings,
+        });
+        *copies += 1;
+        let listed = listed.map_or(&[][..], |listed| &listed.parts);
+        builder.add(name, item.transform, (&grouping, listed), 0)?;
     }
     Ok(builder.finish())
+}
+
+/// What a slicer has listed of an item's object. PrusaSlicer's further instances are objects that only hold the first.
+fn listed<'a>(
+    listing: &'a Listing,
+    parts: &Parts,
+    root: &str,
+    name: Name<'_>,
+) -> Option<&'a ListedObject> {
+    let held = match &object(parts, name).ok()?.components[..] {
+        [only] => Some(name_of(name.0, only)),
+        _ => None,
+    };
+    let mut names = [name].into_iter().chain(held).filter(|name| name.0 == root);
+    names.find_map(|name| listing.objects.get(&name.1))
+}
+
+/// All that a slicer has written, but for the names of its pictures. Any other file's is left out.
+fn metadata(all: &Settings, slicer: Option<Slicer>) -> Settings {
+    let is_slicers = |name: &str| {
+        name.split_once(':')
+            .map(|(prefix, _)| SLICERS.iter().any(|known| known.0 == prefix))
+    };
+    let is_project = slicer.is_some() || all.iter().any(|(name, _)| is_slicers(name) == Some(true));
+    let is_kept = |name: &str| {
+        is_slicers(name) != Some(false) && name != "Copyright" && !name.starts_with("Thumbnail")
+    };
+    all.iter()
+        .filter(|(name, _)| is_project && is_kept(name))
+        .cloned()
+        .collect()
 }
 
 /// The root, and every part that it leads to.
@@ -125,6 +180,11 @@ fn size_of_copy<'a>(
     let corners = own.vertices.len() as f64 + 3.0 * own.paints.len() as f64;
     let grouping = 2.0 * (size_of::<Grouping>() + own.name.len()) as f64;
     let mut size = 48.0 * corners + 12.0 * own.triangles.len() as f64 + grouping;
+    size += own
+        .marks
+        .iter()
+        .map(|mark| size_of::<Mark>() + mark.code.len())
+        .sum::<usize>() as f64;
     for component in &own.components {
         size += size_of_copy(parts, name_of(name.0, component), depth + 1, sizes)?;
     }
@@ -140,6 +200,7 @@ struct Builder<'a, 'b> {
     package: Package<'a>,
     input: &'a mut Input<'b>,
     model: Model,
+    project: Project,
     world: Vec<[f64; 3]>,
     looks: Vec<Look>,
     /// The material of each part's properties, and of each entry of those.
@@ -147,11 +208,12 @@ struct Builder<'a, 'b> {
 }
 
 impl<'a> Builder<'a, '_> {
+    /// `listed` has the parts that a slicer has listed within this object.
     fn add(
         &mut self,
         name: Name<'a>,
         world_from_object: DAffine3,
-        grouping: &Grouping,
+        (grouping, listed): (&Grouping, &[ListedPart]),
         depth: usize,
     ) -> Result<()> {
         let own = object(self.parts, name)?;
@@ -159,29 +221,106 @@ impl<'a> Builder<'a, '_> {
             // Each component is a body of its own, whether or not it has a name.
             let group = match (depth, &*own.name) {
                 (0, _) => String::new(),
+                _ if !listed.is_empty() => String::new(),
                 (_, "") => format!("part {}", self.model.groupings.len() + 1),
                 (_, name) => name.into(),
             };
-            let added = self.add_mesh(
-                name.0,
-                own,
-                world_from_object,
-                Grouping {
-                    group,
-                    ..grouping.clone()
-                },
-            );
+            let grouping = Grouping {
+                group,
+                ..grouping.clone()
+            };
+            let added = self
+                .ranges(own, &grouping, listed)
+                .and_then(|ranges| self.add_mesh(name.0, own, world_from_object, &ranges));
             added.map_err(|failure| failure.within(format_args!("object {}", name.1)))?;
         }
-        for component in &own.components {
+        for (place, component) in own.components.iter().enumerate() {
+            let listed = match self.project.slicer {
+                Some(Slicer::Bambu) if depth == 0 => {
+                    // Two parts may share a mesh, so its place is asked first.
+                    let mut parts = listed.get(place).into_iter().chain(listed);
+                    let own = parts.find(|part| part.place.start == component.object as usize);
+                    own.map_or(&[][..], std::slice::from_ref)
+                }
+                _ => listed,
+            };
             self.add(
                 name_of(name.0, component),
                 world_from_object * component.transform,
-                grouping,
+                (grouping, listed),
                 depth + 1,
             )?;
         }
         Ok(())
+    }
+
+    /// A mesh's triangles in order, part by part, each with its grouping.
+    fn ranges(
+        &mut self,
+        object: &Object,
+        grouping: &Grouping,
+        listed: &[ListedPart],
+    ) -> Result<Vec<(Range<usize>, Grouping)>> {
+        let (all, mut parts) = (0..object.triangles.len(), Vec::new());
+        if self.project.slicer == Some(Slicer::Prusa) {
+            parts.extend(
+                listed
+                    .iter()
+                    .map(|listed| (listed.place.clone(), Some(&listed.part))),
+            );
+            parts.sort_by_key(|part| part.0.start);
+        } else {
+            parts.push((all.clone(), listed.first().map(|listed| &listed.part)));
+        }
+        let (mut ranges, mut done) = (Vec::new(), 0);
+        for (rows, part) in parts.into_iter().chain([(all.end..all.end, None)]) {
+            if rows.start < done || rows.start > rows.end || rows.end > all.end {
+                return Err(Failure::new(format!(
+                    "the slicer lists a part that overlaps another, or is not among the {} triangles",
+                    all.end
+                )));
+            }
+            for (rows, part) in [(done..rows.start, None), (rows, part)] {
+                done = rows.end;
+                if !rows.is_empty() {
+                    ranges.push((rows, self.add_part(object, grouping, part)?));
+                }
+            }
+        }
+        Ok(ranges)
+    }
+
+    fn add_part(
+        &mut self,
+        object: &Object,
+        grouping: &Grouping,
+        part: Option<&PrintedPart>,
+    ) -> Result<Grouping> {
+        let mut grouping = grouping.clone();
+        if part.is_some() || object.kind.is_some() {
+            let part = PrintedPart {
+                kind: object.kind,
+                ..part.cloned().unwrap_or_default()
+            };
+            self.spend_on(&part.settings)?;
+            if let Some(name) = value(&part.settings, "name").filter(|&name| name != grouping.name)
+            {
+                grouping.group = name.into();
+            }
+            grouping.part = Some(self.project.parts.len());
+            self.project.parts.push(part);
+        }
+        Ok(grouping)
+    }
+
+    /// Each copy of an object is written with its settings.
+    fn spend_on(&mut self, settings: &Settings) -> Result<()> {
+        let bytes = settings
+            .iter()
+            .map(|(key, value)| size_of::<[String; 2]>() + key.len() + value.len());
+        self.input
+            .budget
+            .spend(bytes.sum::<usize>() as f64, "with its settings copied out")
     }
 
     fn add_mesh(
@@ -189,16 +328,23 @@ impl<'a> Builder<'a, '_> {
         part: &'a str,
         object: &Object,
         world_from_object: DAffine3,
-        grouping: Grouping,
+        ranges: &[(Range<usize>, Grouping)],
     ) -> Result<()> {
         let [own_unit, unit] = [self.parts[part].unit, self.model.unit]
             .map(|unit| unit.unwrap_or(Unit::MILLIMETRE).millimetres);
         let transform = world_from_object * DAffine3::from_scale(DVec3::splat(own_unit / unit));
-        let order = if transform.matrix3.determinant() < 0.0 {
-            [0, 2, 1]
-        } else {
-            [0, 1, 2]
-        };
+        let is_mirrored = transform.matrix3.determinant() < 0.0;
+        let order = if is_mirrored { [0, 2, 1] } else { [0, 1, 2] };
+        for mark in &object.marks {
+            let triangle = self.model.triangles().len() as u32 + mark.triangle;
+            match is_mirrored {
+                true => self.model.paint.add_mirrored(mark, triangle),
+                false => self.model.paint.marks.push(Mark {
+                    triangle,
+                    ..mark.clone()
+                }),
+            }
+        }
         let (first, mut splitter, mut groupings) = (
             self.world.len() as u32,
             Splitter::new(object.vertices.len()),
@@ -208,11 +354,15 @@ impl<'a> Builder<'a, '_> {
             &mut self.model.of_mut(Primitive::Triangles).indices,
             3 * object.triangles.len(),
         )?;
-        for (number, triangle) in object.triangles.iter().enumerate() {
+        let rows = ranges
+            .iter()
+            .flat_map(|(rows, grouping)| rows.clone().map(move |row| (row, grouping)));
+        for (number, grouping) in rows {
+            let triangle = object.triangles[number];
             let (material, looks) =
                 self.paint(part, object.paints.get(number).copied().flatten())?;
             let new = self.model.groupings.len();
-            let number = *groupings.entry(material).or_insert(new);
+            let number = *groupings.entry((material, grouping.part)).or_insert(new);
             if number == new {
                 self.input
                     .budget
@@ -341,6 +491,7 @@ impl<'a> Builder<'a, '_> {
         self.model.of_mut(Primitive::Triangles).declared = true;
         Model {
             coordinates: Coordinates::from_untyped(self.world),
+            project: Some(self.project.into()),
             ..self.model
         }
     }

@@ -6,16 +6,20 @@ use glam::DVec3;
 
 use super::package::{self, PROLOGUE};
 use super::palette::{BASES, COLOURS, Palette, levels};
-use super::{CORE, MATERIALS};
+use super::settings::{self, ListedPart, WrittenItem, value};
+use super::xml::escaped;
+use super::{CORE, MATERIALS, SLICERS};
 use crate::formats::output::Output;
 use crate::formats::warnings::Warnings;
 use crate::geometry::{Primitive, position_key};
 use crate::model::colour;
 use crate::model::column::Role;
 use crate::model::error::Result;
+use crate::model::project::{Project, Slicer};
 use crate::model::unit::Unit;
 use crate::model::weld::{group, weld};
-use crate::model::{GroupedRange, Model};
+use crate::model::{GroupedRange, Grouping, Model};
+use crate::slices::starts;
 use crate::solid::edge_balance;
 
 pub fn write(model: &Model, output: &mut Output) -> Result<()> {
@@ -27,51 +31,97 @@ pub fn write(model: &Model, output: &mut Output) -> Result<()> {
         )
     }));
     // A triangle's line, with its share of the vertices and the colours, is under 400 bytes.
-    let may_be_large = model.triangles().len() > u32::MAX as usize / 400;
+    let painted: usize = model
+        .paint
+        .marks
+        .iter()
+        .map(|mark| mark.kind.len() + mark.code.len())
+        .sum();
+    let may_be_large = model.triangles().len() + painted / 200 > u32::MAX as usize / 400;
+    let doubts = [
+        (
+            model.paint.approximate,
+            "pieces of triangles with several colours of paint, which get the nearest",
+        ),
+        (
+            model.paint.lost,
+            "triangles that lose their paint, because they changed and its code is not known",
+        ),
+    ];
+    for (count, what) in doubts.into_iter().filter(|doubt| doubt.0 > 0) {
+        output.warnings.add(format!("{what}: {count}"));
+    }
+    let plain = Project::default();
+    let project = model.project.as_deref().unwrap_or(&plain);
     let package = package::pack(&textures, may_be_large, |file| {
         let mut writer = Writer {
             model,
+            project,
             file: BufWriter::with_capacity(1 << 16, file),
             next_id: COLOURS + 2 * palette.textures.len() + 1,
             palette: &palette,
             warnings: &mut output.warnings,
         };
-        writer.model()?;
-        Ok(writer.file.flush()?)
+        let items = writer.model()?;
+        writer.file.flush()?;
+        Ok(settings::write(project, &items))
     })?;
     output.write(package)
 }
 
-/// Text that stays text in XML, which has no place for most control characters.
-fn escaped(text: &str) -> String {
-    let text = text.replace(
-        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
-        " ",
-    );
-    quick_xml::escape::escape(text).into()
-}
-
 struct Writer<'a> {
     model: &'a Model,
+    project: &'a Project,
     file: BufWriter<&'a mut dyn Write>,
     palette: &'a Palette,
     next_id: usize,
     warnings: &'a mut Warnings,
 }
 
-impl Writer<'_> {
-    fn model(&mut self) -> Result<()> {
-        let model = self.model;
+/// The triangles of one part that can be written.
+struct Mesh<'a> {
+    grouping: &'a Grouping,
+    vertices: Vec<u32>,
+    /// Each one's corners among those vertices, its row in the model, and its material.
+    triangles: Vec<([u32; 3], usize, Option<usize>)>,
+}
+
+impl<'a> Writer<'a> {
+    fn model(&mut self) -> Result<Vec<WrittenItem<'a>>> {
+        let (model, metadata) = (self.model, &self.project.metadata);
         let usual = model.format.map_or(Unit::MILLIMETRE, Unit::usual_in);
         let unit = model.unit.unwrap_or(usual).name;
-        writeln!(
+        write!(
             self.file,
-            r#"{PROLOGUE}<model unit="{unit}" xmlns="{CORE}" xmlns:m="{MATERIALS}">"#
+            r#"{PROLOGUE}<model unit="{unit}" xmlns="{CORE}" xmlns:m="{MATERIALS}""#
         )?;
-        writeln!(
-            self.file,
-            r#"<metadata name="Application">outcode</metadata>"#
-        )?;
+        for (prefix, namespace) in SLICERS {
+            let kinds = model.paint.marks.iter().map(|mark| mark.kind);
+            if metadata
+                .iter()
+                .map(|(name, _)| &**name)
+                .chain(kinds)
+                .any(|name| name.starts_with(prefix))
+            {
+                write!(self.file, r#" xmlns:{prefix}="{namespace}""#)?;
+            }
+        }
+        writeln!(self.file, ">")?;
+        // A slicer reads its settings only from a file that it is named in.
+        if value(metadata, "Application").is_none() {
+            writeln!(
+                self.file,
+                r#"<metadata name="Application">outcode</metadata>"#
+            )?;
+        }
+        for (name, value) in metadata {
+            writeln!(
+                self.file,
+                r#"<metadata name="{}">{}</metadata>"#,
+                escaped(name),
+                escaped(value)
+            )?;
+        }
         if let Some(copyright) = &model.copyright {
             writeln!(
                 self.file,
@@ -91,10 +141,17 @@ impl Writer<'_> {
             items.extend(self.object(object)?);
         }
         writeln!(self.file, "</resources>\n<build>")?;
-        items
-            .iter()
-            .try_for_each(|id| writeln!(self.file, r#"<item objectid="{id}"/>"#))?;
-        Ok(writeln!(self.file, "</build>\n</model>")?)
+        for WrittenItem { id, item, .. } in &items {
+            let is_printable = item.is_none_or(|item| item.is_printable);
+            let flag = if is_printable {
+                ""
+            } else {
+                r#" printable="0""#
+            };
+            writeln!(self.file, r#"<item objectid="{id}"{flag}/>"#)?;
+        }
+        writeln!(self.file, "</build>\n</model>")?;
+        Ok(items)
     }
 
     fn properties(&mut self) -> Result<()> {
@@ -154,33 +211,70 @@ impl Writer<'_> {
         Ok(())
     }
 
-    /// Returns its id, unless it has no triangle that can be written.
-    fn object(&mut self, ranges: Vec<GroupedRange>) -> Result<Option<usize>> {
-        let name = &ranges[0].grouping.name;
-        let groups = group(ranges.into_iter(), |range| &range.grouping.group);
-        if let [ranges] = &groups[..]
-            && ranges[0].grouping.group.is_empty()
-        {
-            return self.mesh(name, ranges);
-        }
-        let mut parts = Vec::new();
-        for ranges in &groups {
-            parts.extend(self.mesh(&ranges[0].grouping.group, ranges)?);
-        }
-        if parts.is_empty() {
-            return Ok(None);
-        }
-        let id = self.open_object(name, None)?;
-        writeln!(self.file, "<components>")?;
-        parts
+    /// None if it has no triangle that can be written.
+    fn object(&mut self, ranges: Vec<GroupedRange<'a>>) -> Result<Option<WrittenItem<'a>>> {
+        let Grouping { name, instance, .. } = ranges[0].grouping;
+        let mut groups = group(ranges.into_iter(), |range| {
+            (&range.grouping.group, range.grouping.part)
+        });
+        // A slicer lets each part change those before it.
+        groups.sort_by_key(|ranges| ranges[0].grouping.part);
+        let meshes = Vec::from_iter(groups.iter().filter_map(|ranges| self.gather(ranges)));
+        let mut places = Vec::new();
+        let id = match (&meshes[..], self.project.slicer) {
+            ([], _) => return Ok(None),
+            ([only], None) if only.grouping.group.is_empty() => self.mesh(name, &meshes)?,
+            (_, Some(Slicer::Prusa)) => {
+                let starts = starts(meshes.iter().map(|mesh| mesh.triangles.len()));
+                places.extend(starts.array_windows().map(|&[start, end]| start..end));
+                self.mesh(name, &meshes)?
+            }
+            _ => {
+                for mesh in meshes.chunks(1) {
+                    let id = self.mesh(&mesh[0].grouping.group, mesh)?;
+                    places.push(id..id + 1);
+                }
+                let id = self.open_object(name, None, None)?;
+                writeln!(self.file, "<components>")?;
+                for place in &places {
+                    writeln!(self.file, r#"<component objectid="{}"/>"#, place.start)?;
+                }
+                writeln!(self.file, "</components></object>")?;
+                id
+            }
+        };
+        let listed = |(mesh, place): (&Mesh, _)| ListedPart {
+            place,
+            part: self
+                .model
+                .printed_part(mesh.grouping)
+                .cloned()
+                .unwrap_or_default(),
+        };
+        let listed = meshes
             .iter()
-            .try_for_each(|part| writeln!(self.file, r#"<component objectid="{part}"/>"#))?;
-        writeln!(self.file, "</components></object>")?;
-        Ok(Some(id))
+            .zip(places)
+            .filter(|_| self.project.slicer.is_some())
+            .map(listed);
+        Ok(Some(WrittenItem {
+            id,
+            item: self.project.items.get(*instance),
+            parts: listed.collect(),
+        }))
     }
 
-    fn open_object(&mut self, name: &str, paint: Option<(usize, [u32; 3])>) -> Result<usize> {
-        write!(self.file, r#"<object id="{}" type="model""#, self.next_id)?;
+    fn open_object(
+        &mut self,
+        name: &str,
+        kind: Option<&str>,
+        paint: Option<(usize, [u32; 3])>,
+    ) -> Result<usize> {
+        write!(
+            self.file,
+            r#"<object id="{}" type="{}""#,
+            self.next_id,
+            kind.unwrap_or("model")
+        )?;
         if !name.is_empty() {
             write!(self.file, r#" name="{}""#, escaped(name))?;
         }
@@ -192,8 +286,9 @@ impl Writer<'_> {
         Ok(self.next_id - 1)
     }
 
-    fn mesh(&mut self, name: &str, ranges: &[GroupedRange]) -> Result<Option<usize>> {
-        let (model, palette) = (self.model, self.palette);
+    /// None if no triangle can be written.
+    fn gather(&mut self, ranges: &[GroupedRange<'a>]) -> Option<Mesh<'a>> {
+        let model = self.model;
         let is_finite = |row: usize| {
             model.triangles()[row]
                 .iter()
@@ -218,20 +313,33 @@ impl Writer<'_> {
             .iter()
             .zip(&rows)
             .filter(|([a, b, c], _)| a != b && b != c && c != a);
-        let painted = triangles.map(|(corners, &(row, material))| {
-            (
-                corners,
-                palette.paint(material, row, model.triangles()[row]),
-            )
+        let triangles =
+            Vec::from_iter(triangles.map(|(&corners, &(row, material))| (corners, row, material)));
+        (!triangles.is_empty()).then_some(Mesh {
+            grouping: ranges[0].grouping,
+            vertices,
+            triangles,
+        })
+    }
+
+    /// Writes one object of some meshes, and returns its id.
+    fn mesh(&mut self, name: &str, meshes: &[Mesh]) -> Result<usize> {
+        let (model, palette) = (self.model, self.palette);
+        let firsts = starts(meshes.iter().map(|mesh| mesh.vertices.len()));
+        let painted = meshes.iter().zip(&firsts).flat_map(|(mesh, &first)| {
+            mesh.triangles.iter().map(move |&(corners, row, material)| {
+                let paint = palette.paint(material, row, model.triangles()[row]);
+                (corners.map(|corner| first + corner as usize), row, paint)
+            })
         });
-        if painted.clone().next().is_none() {
-            return Ok(None);
-        }
-        let id = self.open_object(name, painted.clone().find_map(|(_, paint)| paint))?;
+        let kind = model
+            .printed_part(meshes[0].grouping)
+            .and_then(|part| part.kind);
+        let id = self.open_object(name, kind, painted.clone().find_map(|(.., paint)| paint))?;
 
         writeln!(self.file, "<mesh><vertices>")?;
         let mut line = Vec::new();
-        for &vertex in &vertices {
+        for &vertex in meshes.iter().flat_map(|mesh| &mesh.vertices) {
             line.clear();
             model.coordinates.print(vertex as usize, &mut line);
             let numbers = line.split(|&byte| byte == b' ').skip(1);
@@ -245,7 +353,7 @@ impl Writer<'_> {
             self.file.write_all(b"\"/>\n")?;
         }
         writeln!(self.file, "</vertices><triangles>")?;
-        for ([a, b, c], paint) in painted {
+        for ([a, b, c], row, paint) in painted {
             write!(self.file, r#"<triangle v1="{a}" v2="{b}" v3="{c}""#)?;
             match paint {
                 Some((list, [first, second, third])) if first == second && first == third => {
@@ -257,10 +365,13 @@ impl Writer<'_> {
                 )?,
                 None => {}
             }
+            for mark in model.paint.on(row as u32) {
+                write!(self.file, r#" {}="{}""#, mark.kind, mark.code)?;
+            }
             writeln!(self.file, "/>")?;
         }
         writeln!(self.file, "</triangles></mesh></object>")?;
-        Ok(Some(id))
+        Ok(id)
     }
 }
 

@@ -150,3 +150,12 @@ pub fn parse<T: FromStr>(value: Option<Cow<'_, str>>, name: &str) -> Result<Opti
     };
     value.map(parse).transpose()
 }
+
+/// Text that stays text in XML, which has no place for most control characters.
+pub fn escaped(text: &str) -> String {
+    let text = text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    );
+    quick_xml::escape::escape(text).into()
+}

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::geometry::{Extent, MeshData, Reaches, tolerance};
 use crate::slices::starts;
+use crate::solid::openness::Openness;
 use crate::solid::vertices::NONE;
 
 /// This many take 12 GiB as points; or where addresses have 32 bits, 768 MiB.
@@ -30,6 +31,7 @@ pub struct Stack<'a> {
     most_rounding: f64,
     /// For each vertex, or [`NONE`] if it is not finite.
     pub levels: Vec<u32>,
+    pub(super) openness: Openness,
 }
 
 /// For a run of the mesh's triangles: those that cross each band, one band after another.
@@ -79,6 +81,7 @@ impl<'a> Stack<'a> {
             reaches,
             most_rounding,
             levels,
+            openness: Openness::default(),
         }
     }
 

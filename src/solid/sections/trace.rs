@@ -1,5 +1,6 @@
 //! Cuts one band's triangles into segments, and joins each plane's into outlines.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use glam::DVec3;
@@ -7,9 +8,9 @@ use glam::DVec3;
 use super::stack::{BAND, Crossings, Stack};
 use crate::geometry::Float;
 use crate::solid::chain::walks;
-use crate::solid::gaps::bridge;
+use crate::solid::gaps::{Bridges, Surface, bridge};
 use crate::solid::outline::Outline;
-use crate::solid::rim::join_loose_ends;
+use crate::solid::seams::join_loose_ends;
 use crate::solid::vertices::{NONE, Vertices};
 
 /// A crossed edge: its vertex below, and its vertex above.
@@ -61,7 +62,7 @@ impl Stack<'_> {
         }
         let trace = |layer| {
             let (edges, vertices) = self.number_ends(layer, memory);
-            outlines(edges, &vertices, gap_limit)
+            self.outlines(&memory.segments[layer % BAND], edges, &vertices, gap_limit)
         };
         layers.map(trace).collect()
     }
@@ -147,6 +148,50 @@ impl Stack<'_> {
         )
     }
 
+    /// `ends` has the two vertices of each segment.
+    fn outlines<T: Float>(
+        &self,
+        segments: &[Segment],
+        mut ends: Vec<[u32; 2]>,
+        vertices: &Vertices,
+        gap_limit: f64,
+    ) -> Vec<Outline<T>> {
+        if let Some(joined) = join_loose_ends(&ends, &[], vertices) {
+            let all = ends.as_flattened_mut().iter_mut();
+            all.for_each(|end| *end = joined[*end as usize]);
+        }
+        let walks = walks(&ends, vertices.len());
+        let triangles = LazyCell::new(|| {
+            let mut triangles = vec![[0; 3]; vertices.len()];
+            for (&Segment { from, to, .. }, ends) in segments.iter().zip(&ends) {
+                let third = to[usize::from(from.contains(&to[0]))];
+                ends.iter()
+                    .for_each(|&end| triangles[end as usize] = [from[0], from[1], third]);
+            }
+            triangles
+        });
+        let surface = Surface {
+            mesh: self.mesh,
+            openness: &self.openness,
+            triangle_at: &|vertex| triangles[vertex as usize],
+        };
+        let bridged = bridge(&walks.paths, vertices, surface, gap_limit);
+
+        let whole = walks
+            .loops
+            .iter()
+            .map(|walk| outline(walk, Some(&[]), vertices));
+        let mended = bridged
+            .loops
+            .iter()
+            .map(|walk| outline(&walk.vertices, Some(&walk.gaps), vertices));
+        let open = bridged
+            .open
+            .iter()
+            .map(|walk| outline(walk, None, vertices));
+        whole.chain(mended).chain(open).flatten().collect()
+    }
+
     #[inline(always)]
     fn corner(&self, vertex: u32) -> Corner {
         let position = self.mesh.position(vertex);
@@ -192,43 +237,23 @@ fn number(table: &mut [u32], edges: &mut Vec<Edge>, edge: Edge) -> u32 {
     table[place]
 }
 
-fn outlines<T: Float>(
-    mut segments: Vec<[u32; 2]>,
+/// A closed walk has a list of its gaps. One with too few corners is no outline.
+fn outline<T: Float>(
+    walk: &[u32],
+    gaps: Option<&[[u32; 2]]>,
     vertices: &Vertices,
-    gap_limit: f64,
-) -> Vec<Outline<T>> {
-    if let Some(joined) = join_loose_ends(&segments, &[], vertices) {
-        segments
-            .as_flattened_mut()
-            .iter_mut()
-            .for_each(|end| *end = joined[*end as usize]);
+) -> Option<Outline<T>> {
+    let point = |&vertex: &u32| vertices.at(vertex).to_array().map(T::nearest);
+    let (mut points, closed) = (Vec::from_iter(walk.iter().map(point)), gaps.is_some());
+    // All the edges that rise from a vertex on the plane are cut at that vertex.
+    points.dedup();
+    if closed && points.first() == points.last() {
+        points.pop();
     }
-    let walks = walks(&segments, vertices.len());
-    let bridged = bridge(&walks.paths, vertices, gap_limit);
-
-    let outline = |(walk, closed): (&Vec<u32>, bool)| {
-        let mut points = Vec::from_iter(
-            walk.iter()
-                .map(|&vertex| vertices.at(vertex).to_array().map(T::nearest)),
-        );
-        // All the edges that rise from a vertex on the plane are cut at that vertex.
-        points.dedup();
-        if closed && points.first() == points.last() {
-            points.pop();
-        }
-        (points.len() > 1 + usize::from(closed)).then_some(Outline {
-            plane: 0,
-            points,
-            closed,
-        })
-    };
-    let closed = walks
-        .loops
-        .iter()
-        .chain(&bridged.loops)
-        .map(|walk| (walk, true));
-    closed
-        .chain(bridged.open.iter().map(|walk| (walk, false)))
-        .filter_map(outline)
-        .collect()
+    (points.len() > 1 + usize::from(closed)).then(|| Outline {
+        plane: 0,
+        points,
+        closed,
+        bridges: Bridges::of(gaps.unwrap_or_default(), vertices),
+    })
 }

@@ -2,7 +2,7 @@
 //!
 //! Caps that were made at each cut would be cut again by the next, and their slivers would multiply.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -16,11 +16,12 @@ use crate::geometry::{
     BoundsTree, ClippedData, Extent, Gauge, Keep, MeshData, Reaches, Survey, Volume, position_key,
     tolerance,
 };
-use crate::solid::bodies::{Bodies, edge_balance};
+use crate::solid::bodies::edge_balance;
 use crate::solid::caps::Caps;
 use crate::solid::chain::{Chain, walks};
-use crate::solid::fill::Filler;
+use crate::solid::fill::{Filler, Findings};
 use crate::solid::room::Room;
+use crate::solid::seams::join_loose_ends;
 use crate::solid::unique_edges::split_shared;
 use crate::solid::vertices::{NONE, Vertices};
 
@@ -33,7 +34,7 @@ pub struct Lids {
     reaches: Reaches,
     /// Whether the mesh is not closed by its indices, so that rims are joined by position.
     has_seams: bool,
-    bodies: OnceLock<Bodies>,
+    findings: Findings,
 }
 
 impl Lids {
@@ -56,7 +57,7 @@ impl Lids {
             reaches: reaches(mesh, grid, &extent),
             extent,
             has_seams,
-            bodies: OnceLock::new(),
+            findings: Findings::default(),
         })
     }
 
@@ -131,6 +132,16 @@ impl Lids {
             .edges()
             .into_iter()
             .flat_map(|edge| std::iter::repeat_n([edge.from, edge.to], edge.count as usize));
+        let mut rim = Vec::from_iter(rim);
+        if let Some(joined) = join_loose_ends(&rim, &[], &vertices) {
+            let ends = rim
+                .as_flattened_mut()
+                .iter_mut()
+                .chain(across.as_flattened_mut());
+            let numbers = ends.chain(on_rim.iter_mut().map(|(_, number)| number));
+            numbers.for_each(|number| *number = joined[*number as usize]);
+            across.iter_mut().for_each(|edge| edge.sort_unstable());
+        }
 
         let mesh = MeshData {
             tree: self.tree.clone(),
@@ -142,9 +153,9 @@ impl Lids {
             engines,
             reaches: &self.reaches,
             room,
-            bodies: &self.bodies,
+            findings: &self.findings,
         };
-        let mut filling = filler.fill(&vertices, &walks(&Vec::from_iter(rim), vertices.len()))?;
+        let mut filling = filler.fill(&vertices, &walks(&rim, vertices.len()))?;
         split_shared(&mut filling, across);
         Ok(Caps::new(&filling, room, Keep::Inside, &own, on_rim))
     }

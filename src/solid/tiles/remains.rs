@@ -83,11 +83,10 @@ impl Remains {
             );
         }
         (caps.planes, caps.sources) = faces.iter().map(|face| (face.plane, face.source)).unzip();
-        for cut in [&self.solid.caps, &tile.caps] {
-            caps.unclosed += cut.unclosed;
-            caps.bridged += cut.bridged;
-            caps.widest_gap = caps.widest_gap.max(cut.widest_gap);
-        }
+        caps.unclosed = self.solid.caps.unclosed + tile.caps.unclosed;
+        caps.bridges = [self.solid.caps.bridges, tile.caps.bridges]
+            .into_iter()
+            .sum();
 
         let mut surface = surface.after(Some(earlier));
         surface.recount(self.total, earlier.counts.dropped);

@@ -143,17 +143,9 @@ impl Summary {
             );
         }
         if let Some(caps) = self.caps {
-            let gaps = match caps.bridged {
-                0 => String::new(),
-                count => format!(
-                    "; gaps bridged: {}, the widest {:.3e}",
-                    grouped(count as u64),
-                    caps.widest_gap
-                ),
-            };
             line(
                 "caps",
-                format!("{} triangles{gaps}", grouped(caps.triangles as u64)),
+                format!("{} triangles", grouped(caps.triangles as u64)),
             );
         }
         if self.verified {

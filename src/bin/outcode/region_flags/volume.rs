@@ -7,7 +7,7 @@ use outcode::glam::{DMat4, DQuat, DVec3, EulerRot};
 use outcode::{Depth, Frustum, Plane, Volume};
 
 use crate::console::WrongUsage;
-use crate::flags::{numbers, positive};
+use crate::flags::{direction, numbers, positive};
 
 #[derive(Args)]
 #[command(next_help_heading = "Volume (what all of these keep, in the input's coordinates)")]
@@ -15,6 +15,15 @@ pub struct VolumeFlags {
     /// Keep a·x + b·y + c·z + d ≥ 0; repeatable
     #[arg(long, value_name = "a,b,c,d", allow_hyphen_values = true, value_parser = plane)]
     plane: Vec<Plane>,
+    /// A plane through this point; repeatable, with a --normal for each
+    #[arg(long, value_name = "x,y,z", allow_hyphen_values = true, requires = "normal", value_parser = numbers::<3>)]
+    through: Vec<[f64; 3]>,
+    /// Keep the side of that plane that this direction points to
+    #[arg(long, value_name = "a,b,c", allow_hyphen_values = true, requires = "through", value_parser = direction)]
+    normal: Vec<DVec3>,
+    /// A plane through three points. Keep the side from which they run anticlockwise; repeatable
+    #[arg(long, value_name = "x0,y0,z0,…,z2", allow_hyphen_values = true, value_parser = plane_through)]
+    points: Vec<Plane>,
 
     /// A box: its low corner, then its high one
     #[arg(
@@ -89,7 +98,20 @@ impl VolumeFlags {
     pub fn volume(&self) -> Result<Volume> {
         let parts = [self.cuboid(), self.matrix(), self.camera()];
         let build = || {
-            let planes = Volume::new(self.plane.iter().copied())?;
+            let counts = [self.through.len(), self.normal.len()];
+            ensure!(
+                counts[0] == counts[1],
+                "each --through needs one --normal, and there are {} and {}",
+                counts[0],
+                counts[1]
+            );
+            let through = self
+                .through
+                .iter()
+                .zip(&self.normal)
+                .map(|(&point, &normal)| Plane::through(point, normal));
+            let through = through.collect::<Result<Vec<_>, _>>()?;
+            let planes = Volume::new([&self.plane[..], &through, &self.points].concat())?;
             parts
                 .into_iter()
                 .flatten()
@@ -167,4 +189,17 @@ impl VolumeFlags {
 fn plane(text: &str) -> Result<Plane, String> {
     let [a, b, c, d] = numbers(text)?;
     Plane::new(a, b, c, d).map_err(|error| error.to_string())
+}
+
+fn plane_through(text: &str) -> Result<Plane, String> {
+    let numbers = numbers::<9>(text)?;
+    let [a, b, c] = [0, 3, 6].map(|first| DVec3::from_slice(&numbers[first..]));
+    let normal = (b - a).cross(c - a);
+    // Points that were typed in a row miss it by the rounding of their coordinates.
+    let reach = a.abs().max(b.abs()).max(c.abs()).max_element();
+    if normal.length() <= 4.0 * f64::EPSILON * reach * (a.distance(b) + a.distance(c)) {
+        return Err("the three points are on one line".into());
+    }
+    // Scaled so, a level plane is at the very height of its points.
+    Plane::through(a, normal / normal.abs().max_element()).map_err(|error| error.to_string())
 }
