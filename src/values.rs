@@ -3,6 +3,8 @@
 //! The value rides along as each position's fourth coordinate, `w`, and the cut is by the plane `w ≥ 0`.
 //! So it is the same pipeline as any other cut, on every engine, and as watertight.
 
+use std::panic::AssertUnwindSafe;
+
 use rayon::prelude::*;
 
 use crate::clipper::Clipper;
@@ -70,7 +72,9 @@ impl Engines {
         value: impl Fn(u32) -> f64 + Sync,
         parts: &[Part],
     ) -> Result<Vec<Draft>> {
-        let value = |vertex| bounded(value(vertex));
+        // A mesh may be kept across a panic. This one is not, so it does not matter what `value` holds.
+        let value = AssertUnwindSafe(&value);
+        let value = |vertex| bounded((*value)(vertex));
         let lift = |vertex: u32| {
             // Doubles are cut on the host, so the engines need only the sign, which cannot round to zero.
             let w = match value(vertex) {

@@ -1,5 +1,7 @@
 //! The positions of a mesh that is cut in double precision.
 
+use std::panic::RefUnwindSafe;
+
 use glam::{DVec3, DVec4, Vec3};
 
 /// A mesh's positions in the caller's coordinates. Its singles are these, less `origin`, rounded.
@@ -10,7 +12,7 @@ pub(crate) struct Doubles<'a> {
     /// The box around the finite singles, if that is known already.
     pub corners: Option<[Vec3; 2]>,
     /// For a cut by values: each vertex's `w`, of which the singles have only the sign.
-    pub values: Option<&'a (dyn Fn(u32) -> f64 + Sync)>,
+    pub values: Option<&'a (dyn Fn(u32) -> f64 + Sync + RefUnwindSafe)>,
 }
 
 impl<'a> Doubles<'a> {

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::fill::Filling;
+use super::filling::Filling;
 use super::gaps::Bridges;
 use super::room::Room;
 use super::uvs;

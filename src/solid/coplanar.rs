@@ -25,11 +25,6 @@ fn areas_inwards(gauge: &Gauge<'_>, triangle: u32) -> impl Iterator<Item = (usiz
     })
 }
 
-/// Whether one triangle lies in a plane, and looks into the volume.
-pub(super) fn looks_inwards(gauge: &Gauge<'_>, triangle: u32) -> bool {
-    areas_inwards(gauge, triangle).any(|(_, area)| area > 0.0)
-}
-
 /// In order, the triangles of the patches that look into the volume. `touching` is sorted, and has all that
 /// have an edge in a plane.
 pub(super) fn looking_inwards(gauge: &Gauge<'_>, touching: &[u32]) -> Vec<u32> {

@@ -25,6 +25,8 @@ pub(super) struct Cut<'a> {
     inside: Draft,
     outside: Draft,
     rim: Draft,
+    /// In order, the triangles in a plane that have gone to the outside, and their pieces.
+    faces: Vec<u32>,
     moved: Vec<Moved>,
 }
 
@@ -60,6 +62,7 @@ impl<'a> Cut<'a> {
             engines,
             gauge,
             touching,
+            faces,
             moved,
         })
     }
@@ -86,6 +89,7 @@ impl<'a> Cut<'a> {
             engines,
             reaches,
             room,
+            is_inside: &|triangle| self.faces.binary_search(&triangle).is_err(),
             findings: &Findings::default(),
         };
 

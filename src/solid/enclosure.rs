@@ -8,7 +8,6 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::chain::around;
-use super::coplanar::looks_inwards;
 use super::flat::{Flat, winding_step};
 use super::polytope::FIRST_BOX_WALL;
 use super::ray::hits;
@@ -40,10 +39,12 @@ pub(super) enum Enclosure {
 }
 
 impl Enclosure {
+    /// `is_inside` tells the side that a triangle in a wall has gone to.
     pub fn find(
         engines: &Engines,
         reaches: &Reaches,
         room: &Room<'_>,
+        is_inside: impl Fn(u32) -> bool,
         loops: &[Vec<u32>],
         vertices: &Vertices,
     ) -> Result<Self> {
@@ -81,7 +82,7 @@ impl Enclosure {
                 let distance = hit
                     .weights
                     .dot(mesh.vertices(hit.triangle as usize).map(distance).into());
-                if distance < 0.0 || distance == 0.0 && looks_inwards(&gauge, hit.triangle) {
+                if distance < 0.0 || distance == 0.0 && !is_inside(hit.triangle) {
                     beyond.push((-distance, hit.triangle, hit.facing));
                 }
             }

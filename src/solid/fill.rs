@@ -1,9 +1,8 @@
-//! From a rim to the triangles that close it.
+//! From a rim to the faces that close it.
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use glam::DVec3;
 use rayon::prelude::*;
 
 use super::bodies::{Bodies, Sets};
@@ -11,49 +10,18 @@ use super::chain::{Chain, Walks, around};
 use super::creases::{Closed, Creases};
 use super::enclosure::Enclosure;
 use super::faces::{Faces, faces};
+use super::filling::{Face, Filled, Filling, cancel, fill_each};
 use super::flat::Flat;
 use super::gaps::{Bridges, Surface, bridge};
 use super::openness::Openness;
 use super::room::Room;
 use super::vertices::{NONE, Vertices};
-use super::{sweep, tangle};
 use crate::engines::{DEFAULT_GAP_LIMIT, Engines};
 use crate::error::Result;
 use crate::geometry::Reaches;
 
 /// The share of a closed body's area that rounding may pass off as holes.
 const NO_HOLES: f64 = 1e-9;
-
-/// The caps of a cut, wound for the inside, before they are joined to either side's surface.
-#[derive(Clone, Default)]
-pub(super) struct Filling {
-    /// The rim's, and then those that the caps add.
-    pub vertices: Vertices,
-    /// In order of plane.
-    pub triangles: Vec<CapTriangle>,
-    /// The vertices that are in more than one outline, or in a tangled one. Only an edge between two
-    /// of these can have been made twice.
-    pub crowded: Vec<bool>,
-    pub unclosed: usize,
-    pub bridges: Bridges,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct CapTriangle {
-    pub corners: [u32; 3],
-    pub plane: u8,
-    /// An input triangle of the body that it closes.
-    pub source: u32,
-}
-
-/// An outer outline with its holes, or all of a wall's outlines if they are tangled.
-struct Face {
-    wall: usize,
-    outlines: Vec<Vec<u32>>,
-    is_tangled: bool,
-    /// A triangle of the body, for a face that has no rim.
-    enclosing: u32,
-}
 
 /// Some of the rim's loops, and the triangles of the same bodies that the enclosure's probe met.
 #[derive(Default)]
@@ -67,6 +35,8 @@ pub(super) struct Filler<'a> {
     /// Those of the whole mesh, which the room's gauge is for.
     pub reaches: &'a Reaches,
     pub room: &'a Room<'a>,
+    /// The side that a triangle in a wall has gone to.
+    pub is_inside: &'a (dyn Fn(u32) -> bool + Sync),
     pub findings: &'a Findings,
 }
 
@@ -103,18 +73,21 @@ impl Filler<'_> {
         } else {
             &[&walks.loops[..], &bridged].concat()
         };
-        let faces = if self.room.walls == 0 {
+        let vertices = &mut filling.vertices;
+        let (filled, uncapped) = if self.room.walls == 0 {
             // No wall is near the mesh, so any rim comes from rounding and has no area.
-            Vec::from_iter((!loops.is_empty()).then(|| Face {
+            let face = (!loops.is_empty()).then(|| Face {
                 wall: 0,
                 outlines: loops.clone(),
                 is_tangled: true,
                 enclosing: NONE,
-            }))
+            });
+            (fill_each(Vec::from_iter(face), self.room, vertices), 0)
         } else {
-            self.faces(loops, &mut filling)?
+            self.faces(loops, filling.unclosed > 0, vertices)?
         };
-        self.triangulate(&faces, &mut filling);
+        filling.unclosed += uncapped;
+        filling.add(filled, self.room);
         Ok(filling)
     }
 
@@ -166,14 +139,21 @@ impl Filler<'_> {
         chain.walks().loops
     }
 
-    /// Tries all loops together. If bodies overlap so that this is unclear, it takes each body alone.
-    fn faces(&self, loops: &[Vec<u32>], filling: &mut Filling) -> Result<Vec<Face>> {
+    /// The faces, and how many outlines got none. It tries all loops together. If bodies overlap so that this is unclear,
+    /// or any is inside out or open, it takes each body alone.
+    fn faces(
+        &self,
+        loops: &[Vec<u32>],
+        is_open: bool,
+        vertices: &mut Vertices,
+    ) -> Result<(Vec<Filled>, usize)> {
         let enclosure = Enclosure::find(
             self.engines,
             self.reaches,
             self.room,
+            self.is_inside,
             loops,
-            &filling.vertices,
+            vertices,
         )?;
         let all = Group {
             loops: loops.iter().collect(),
@@ -182,31 +162,43 @@ impl Filler<'_> {
                 _ => Vec::new(),
             },
         };
-        let (is_open, vertices) = (filling.unclosed > 0, &mut filling.vertices);
-        let mut sorted = vec![self.faces_of(&all, &enclosure, is_open, vertices)];
-        if sorted[0].is_unbounded
-            || sorted[0].is_negative
-            || sorted[0].is_unclear && loops.len() + all.beyond.len() > 1
-        {
-            let bodies = self.by_body(&all, vertices)?;
-            let of_body = |body: Group<'_>| {
-                let own = self.faces_of(&body, &enclosure, is_open, vertices);
-                let holes = match (own.is_unbounded, own.is_negative) {
-                    (true, _) => NO_HOLES,
-                    (_, true) => self.engines.gap_limit.max(DEFAULT_GAP_LIMIT),
-                    _ => return own,
-                };
-                match self.is_nearly_closed(&body, vertices, holes) {
-                    true => own,
-                    false => self.faces_of_surface(&body, vertices),
-                }
-            };
-            sorted = bodies.into_iter().map(of_body).collect();
+        let (together, is_alone) = (
+            self.faces_of(&all, &enclosure, is_open, vertices),
+            loops.len() + all.beyond.len() <= 1,
+        );
+        if !together.is_unbounded && !together.is_negative && (is_alone || !together.is_unclear) {
+            let filled = fill_each(together.faces, self.room, vertices);
+            if is_alone || !filled.iter().any(Filled::runs_backwards) {
+                return Ok((cancel(filled, self.room, vertices), together.uncapped));
+            }
         }
-        filling.unclosed += sorted.iter().map(|own| own.uncapped).sum::<usize>();
-        let mut faces = Vec::from_iter(sorted.into_iter().flat_map(|own| own.faces));
-        faces.sort_by_key(|face| face.wall);
-        Ok(faces)
+
+        let bodies = self.by_body(&all, vertices)?;
+        let of_body = |body: Group<'_>| {
+            let own = self.faces_of(&body, &enclosure, is_open, vertices);
+            let holes = match (own.is_unbounded, own.is_negative) {
+                (true, _) => NO_HOLES,
+                (_, true) => self.engines.gap_limit.max(DEFAULT_GAP_LIMIT),
+                _ => return own,
+            };
+            match self.is_nearly_closed(&body, vertices, holes) {
+                true => own,
+                false => self.faces_of_surface(&body, vertices),
+            }
+        };
+        let sorted = Vec::from_iter(bodies.into_iter().map(of_body));
+        let uncapped = sorted.iter().map(|own| own.uncapped).sum();
+        let fill = |own: Sorted| {
+            cancel(
+                fill_each(own.faces, self.room, vertices),
+                self.room,
+                vertices,
+            )
+        };
+        Ok((
+            sorted.into_par_iter().flat_map_iter(fill).collect(),
+            uncapped,
+        ))
     }
 
     /// An open surface has its solid behind it, as far as the volume goes. If that is without end, it gets no cap.
@@ -365,84 +357,4 @@ impl Filler<'_> {
             }
         }
     }
-
-    fn triangulate(&self, faces: &[Face], filling: &mut Filling) {
-        let vertices = &mut filling.vertices;
-        let fill = |face: &Face| {
-            let flat = Flat::new(&vertices.positions, self.room.outwards(face.wall));
-            let outlines = Vec::from_iter(face.outlines.iter().map(Vec::as_slice));
-            let roundings = outlines.iter().map(|outline| vertices.rounding_of(outline));
-            let swept = (!face.is_tangled)
-                .then(|| sweep::fill(flat, &outlines, roundings.fold(0.0, f64::max)));
-            swept.flatten().ok_or_else(|| {
-                tangle::fill(flat, vertices.precision, Chain::of_loops(&face.outlines))
-            })
-        };
-        let filled: Vec<Result<_, (_, Vec<DVec3>)>> = faces.par_iter().map(fill).collect();
-
-        let (known, sources) = (vertices.len() as u32, sources(faces, vertices));
-        let mut visits = vec![0u8; vertices.len()];
-        for ((face, filled), source) in faces.iter().zip(filled).zip(sources) {
-            for &vertex in face.outlines.iter().flatten() {
-                let visits = &mut visits[vertex as usize];
-                *visits = visits.saturating_add(if filled.is_ok() { 1 } else { 2 });
-            }
-            // Each tangle numbers its crossings from `known` on.
-            let shift = vertices.len() as u32 - known;
-            let triangles = filled.unwrap_or_else(|(triangles, crossings)| {
-                crossings
-                    .into_iter()
-                    .for_each(|position| _ = vertices.add_on_cap(position));
-                triangles
-            });
-            filling
-                .triangles
-                .extend(triangles.into_iter().map(|corners| CapTriangle {
-                    corners: corners.map(|corner| {
-                        if corner < known {
-                            corner
-                        } else {
-                            corner + shift
-                        }
-                    }),
-                    plane: self.room.plane_of(face.wall) as u8,
-                    source,
-                }));
-        }
-        visits.resize(vertices.len(), 2);
-        filling.crowded = visits.into_iter().map(|visits| visits > 1).collect();
-        filling.triangles.sort_by_key(|triangle| triangle.plane);
-    }
-}
-
-/// A source for each face. One that has no rim of its own takes a neighbour's, through their corners.
-fn sources(faces: &[Face], vertices: &Vertices) -> Vec<u32> {
-    let (mut at_vertex, mut sources) = (vertices.sources.clone(), vec![NONE; faces.len()]);
-    let mut is_spreading = true;
-    while std::mem::take(&mut is_spreading) {
-        for (face, source) in faces
-            .iter()
-            .zip(&mut sources)
-            .filter(|(_, source)| **source == NONE)
-        {
-            let mut known = face
-                .outlines
-                .iter()
-                .flatten()
-                .map(|&vertex| at_vertex[vertex as usize]);
-            if let Some(found) = known.find(|&source| source != NONE) {
-                (*source, is_spreading) = (found, true);
-                face.outlines[0]
-                    .iter()
-                    .for_each(|&vertex| at_vertex[vertex as usize] = found);
-            }
-        }
-    }
-    let or_enclosing = |(face, source): (&Face, u32)| {
-        [source, face.enclosing]
-            .into_iter()
-            .find(|&source| source != NONE)
-            .unwrap_or(0)
-    };
-    faces.iter().zip(sources).map(or_enclosing).collect()
 }

@@ -11,7 +11,7 @@
 //! | bridge small gaps, but not in an open surface | `gaps`, `openness` |
 //! | close each wall's outlines along the volume's creases | `polytope`, `room`, `creases`, `enclosure` |
 //! | sort each wall's outlines into faces with holes | `faces`, and `bodies` where that is unclear |
-//! | fill each face with triangles | `sweep` and `flips`, or `tangle` if its outline touches or crosses itself |
+//! | fill each face with triangles | `filling`: `sweep` and `flips`, or `tangle` if its outline touches or crosses itself |
 //! | split any edge that is on more than two faces | `unique_edges` |
 //! | join the caps to the surface | `caps` |
 //!
@@ -27,6 +27,7 @@ mod cutting;
 mod enclosure;
 mod faces;
 mod fill;
+mod filling;
 mod flat;
 mod flips;
 mod gaps;

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use glam::DVec3;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle as Handle};
 use spade::{
     ConstrainedDelaunayTriangulation, HasPosition, HierarchyHintGenerator, Intersection,
@@ -36,13 +36,16 @@ impl HasPosition for Node {
     }
 }
 
-/// The triangles, wound as the outline is, and the vertices that it adds where edges cross. Those are
-/// numbered after `flat`'s.
-pub(super) fn fill(
-    flat: Flat<'_>,
-    precision: Precision,
-    outline: Chain,
-) -> (Vec<[u32; 3]>, Vec<DVec3>) {
+pub(super) struct Tangle {
+    /// Wound as the outline is.
+    pub triangles: Vec<[u32; 3]>,
+    /// The vertices that it adds where edges cross. They are numbered after the known ones.
+    pub crossings: Vec<DVec3>,
+    /// Whether the outline runs clockwise around some of it.
+    pub runs_backwards: bool,
+}
+
+pub(super) fn fill(flat: Flat<'_>, precision: Precision, outline: Chain) -> Tangle {
     let edges = outline.edges();
     let mut sheet = Sheet {
         axes: flat.axes,
@@ -56,7 +59,7 @@ pub(super) fn fill(
     let constrained = sheet
         .load(&edges)
         .and_then(|constraints| sheet.constrain(constraints));
-    let mut triangles = match constrained {
+    let inner = match constrained {
         Some(()) => {
             let steps = sheet.steps();
             sheet.fill(&steps)
@@ -70,14 +73,19 @@ pub(super) fn fill(
             Vec::new()
         }
     };
-    for (corners, count) in sheet.slivers {
-        triangles.extend(copies(corners, count));
+    Tangle {
+        runs_backwards: inner.iter().any(|&(_, count)| count < 0),
+        triangles: inner
+            .into_iter()
+            .chain(sheet.slivers)
+            .flat_map(copies)
+            .collect(),
+        crossings: sheet.crossings,
     }
-    (triangles, sheet.crossings)
 }
 
 /// A triangle `count` times, and turned over if that is negative.
-fn copies([a, b, c]: [u32; 3], count: i32) -> impl Iterator<Item = [u32; 3]> {
+fn copies(([a, b, c], count): ([u32; 3], i32)) -> impl Iterator<Item = [u32; 3]> {
     let triangle = if count > 0 { [a, b, c] } else { [a, c, b] };
     std::iter::repeat_n(triangle, count.unsigned_abs() as usize)
 }
@@ -142,6 +150,19 @@ impl Sheet<'_> {
         self.mesh.vertex(node).data().vertex
     }
 
+    fn ends(&self, edge: FixedDirectedEdgeHandle) -> [Handle; 2] {
+        self.mesh
+            .directed_edge(edge)
+            .vertices()
+            .map(|node| node.fix())
+    }
+
+    /// How far a node is from a line, times that line's length.
+    fn offset(&self, node: Handle, [from, to]: [Handle; 2]) -> f64 {
+        let point = |node: Handle| <[f64; 2]>::from(self.mesh.vertex(node).position()).into();
+        orient(point(from), point(to), point(node)).abs()
+    }
+
     /// Notes that `count` copies of an edge now go by way of a third vertex.
     fn bend(&mut self, [from, to]: [u32; 2], through: u32, count: i32) {
         let mut corners = [from, to, through];
@@ -161,6 +182,8 @@ impl Sheet<'_> {
     }
 
     fn constrain(&mut self, mut to_do: Vec<Constraint>) -> Option<()> {
+        // Two edges that run together but for rounding could be bent through each other's ends for ever.
+        let mut met = FxHashSet::default();
         let mut crossings_left = CROSSINGS_PER_EDGE * to_do.len();
         while let Some((from, to, count)) = to_do.pop() {
             if from == to || count == 0 {
@@ -168,13 +191,11 @@ impl Sheet<'_> {
             }
             match self.obstacle(from, to) {
                 Some(Obstacle::Node(node)) => to_do.extend(self.halves((from, to, count), node)),
-                Some(Obstacle::Constraint(edge)) if crossings_left > 0 => {
+                Some(Obstacle::Constraint(edge))
+                    if crossings_left > 0 && met.insert((from, to, self.ends(edge))) =>
+                {
                     crossings_left -= 1;
-                    let [start, end] = self
-                        .mesh
-                        .directed_edge(edge)
-                        .vertices()
-                        .map(|node| node.fix());
+                    let [start, end] = self.ends(edge);
                     self.mesh.remove_constraint_edge(edge.as_undirected());
                     let other = self.count(start, end, 0);
                     self.count(start, end, -other);
@@ -224,10 +245,7 @@ impl Sheet<'_> {
     /// A node where two segments cross: one of their own ends, if that is there but for rounding.
     fn meeting(&mut self, first: [Handle; 2], second: [Handle; 2]) -> Option<Handle> {
         let at = |node: Handle| self.position(self.vertex(node));
-        let side = |node: Handle| {
-            let point = |node: Handle| <[f64; 2]>::from(self.mesh.vertex(node).position()).into();
-            orient(point(second[0]), point(second[1]), point(node)).abs()
-        };
+        let side = |node| self.offset(node, second);
         let t = side(first[0]) / (side(first[0]) + side(first[1])).max(f64::MIN_POSITIVE);
         let point = at(first[0]).lerp(at(first[1]), t);
 
@@ -264,11 +282,7 @@ impl Sheet<'_> {
             {
                 steps[edge.index()] += count;
                 steps[edge.rev().index()] -= count;
-                let [start, end] = self
-                    .mesh
-                    .directed_edge(edge)
-                    .vertices()
-                    .map(|node| node.fix());
+                let [start, end] = self.ends(edge);
                 self.halves((start, to, count), end);
             }
         }
@@ -290,7 +304,9 @@ impl Sheet<'_> {
             LineIntersectionIterator::new_from_handles(&self.mesh, from, to).map(|met| match met {
                 Intersection::VertexIntersection(node) => node.fix(),
                 Intersection::EdgeIntersection(edge) | Intersection::EdgeOverlap(edge) => {
-                    edge.from().fix()
+                    let [start, end] = self.ends(edge.fix());
+                    let is_nearer = self.offset(end, [from, to]) < self.offset(start, [from, to]);
+                    if is_nearer { end } else { start }
                 }
             });
         let nodes: Vec<Handle> = [from].into_iter().chain(passed).chain([to]).collect();
@@ -300,8 +316,8 @@ impl Sheet<'_> {
             .collect()
     }
 
-    /// Spreads the winding number inwards from the hull, and takes each triangle that many times.
-    fn fill(&self, steps: &[i32]) -> Vec<[u32; 3]> {
+    /// Spreads the winding number inwards from the hull, and returns each triangle with its own.
+    fn fill(&self, steps: &[i32]) -> Vec<([u32; 3], i32)> {
         let mut visited = vec![false; self.mesh.num_all_faces()];
         let mut to_do: Vec<_> = self
             .mesh
@@ -317,10 +333,7 @@ impl Sheet<'_> {
                 continue;
             }
             let winding = behind + steps[edge.index()];
-            triangles.extend(copies(
-                face.vertices().map(|node| node.data().vertex),
-                winding,
-            ));
+            triangles.push((face.vertices().map(|node| node.data().vertex), winding));
             to_do.extend([edge.next(), edge.prev()].map(|edge| (edge.rev(), winding)));
         }
         triangles

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::fill::{CapTriangle, Filling};
+use super::filling::{CapTriangle, Filling};
 use super::vertices::NONE;
 
 /// `surface` has the edges of one side's triangles that join two vertices of the rim, the lower first.

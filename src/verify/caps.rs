@@ -15,7 +15,7 @@ use super::shells::{corners, is_any_inside_out, shells, winding};
 use crate::geometry::{Extent, Gauge, Keep, MeshData, position_key};
 use crate::reference::sutherland_hodgman;
 
-/// A cap may face backwards where the input itself is inside out. Finding that out reads the whole
+/// A cap may face backwards where the input itself is inside out, or folded flat. Finding that out reads the whole
 /// mesh, so only this many such triangles are looked into, and they speak for the rest.
 const EXCUSES_TRIED: usize = 8;
 
@@ -45,11 +45,20 @@ pub(super) fn faults(
     }
     backwards.sort_by(|a, b| a.0.total_cmp(&b.0));
     let shells = LazyCell::new(|| shells(mesh));
-    let is_inside_out = |(_, _, [a, b, c]): &(f64, u32, [DVec3; 3])| {
-        let point = (a + b + c) / 3.0;
-        winding(mesh, point) < -0.25 || is_any_inside_out(mesh, &shells, point)
+    let is_excused = |&(_, _, [a, b, c]): &(f64, u32, [DVec3; 3])| {
+        // Uneven weights keep it off the mesh's edges.
+        let (point, normal) = (
+            0.31 * a + 0.36 * b + 0.33 * c,
+            (b - a).cross(c - a).normalize_or_zero(),
+        );
+        let is_inside_out =
+            |point| winding(mesh, point) < -0.25 || is_any_inside_out(mesh, &shells, point);
+        [0.0, error, -error]
+            .into_iter()
+            .any(|off| is_inside_out(point + off * normal))
+            || is_folded_at(mesh, point, normal, error)
     };
-    if !backwards.iter().take(EXCUSES_TRIED).all(is_inside_out) {
+    if !backwards.iter().take(EXCUSES_TRIED).all(is_excused) {
         faults.extend(
             backwards
                 .iter()
@@ -77,6 +86,19 @@ pub(super) fn faults(
         }
     }
     faults
+}
+
+/// Whether the mesh has faces at a point that look both ways along `normal`, with nothing between them.
+fn is_folded_at(mesh: &MeshData<'_>, point: DVec3, normal: DVec3, error: f64) -> bool {
+    [1.0, -1.0].into_iter().all(|way| {
+        (0..mesh.len()).into_par_iter().any(|triangle| {
+            let [a, b, c] = corners(mesh, triangle).map(|corner| corner - point);
+            let is_beside = |(from, to): (DVec3, DVec3)| {
+                normal.dot(from).abs() <= error && way * normal.dot(from.cross(to)) > 0.0
+            };
+            [(a, b), (b, c), (c, a)].into_iter().all(is_beside)
+        })
+    })
 }
 
 /// A cap triangle's area out of the solid, with what rounding may have taken off it added back.

@@ -8,7 +8,8 @@ use crate::geometry::MeshData;
 
 pub(super) struct Shell {
     triangles: Vec<usize>,
-    faces_inwards: bool,
+    /// In some unit. It is negative if the shell faces inwards.
+    volume: f64,
     low: DVec3,
     high: DVec3,
 }
@@ -54,7 +55,7 @@ pub(super) fn shells(mesh: &MeshData<'_>) -> Vec<Shell> {
         let origin = corners(mesh, first)[0];
         let volume = |[a, b, c]: [DVec3; 3]| (a - origin).dot((b - a).cross(c - a));
         shells.extend((!triangles.is_empty()).then(|| Shell {
-            faces_inwards: all().map(volume).sum::<f64>() < 0.0,
+            volume: all().map(volume).sum(),
             low: all().flatten().fold(origin, DVec3::min),
             high: all().flatten().fold(origin, DVec3::max),
             triangles: triangles.clone(),
@@ -74,7 +75,7 @@ pub(super) fn is_any_inside_out(mesh: &MeshData<'_>, shells: &[Shell], point: DV
         let own = winding(shell);
         let holds = |other: &&Shell| {
             let is_around = other.low.cmple(shell.low).all() && shell.high.cmple(other.high).all();
-            shell.faces_inwards && !other.faces_inwards && is_around
+            shell.volume < 0.0 && other.volume + shell.volume > 0.0 && is_around
         };
         let sums = shells
             .iter()

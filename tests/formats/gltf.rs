@@ -314,8 +314,5 @@ fn a_centre_moves_the_scene_and_is_written_back() {
             Some([low, low + DVec3::new(0.5, 2.0, 0.0)])
         );
     }
-    assert_contains(
-        &folder.text("out.gltf"),
-        &["CESIUM_RTC", "5123456.125"],
-    );
+    assert_contains(&folder.text("out.gltf"), &["CESIUM_RTC", "5123456.125"]);
 }

@@ -286,3 +286,10 @@ fn lists_that_outgrow_the_device_do_not_spoil_the_output() {
         (false, 4900)
     );
 }
+
+#[test]
+fn a_mesh_may_be_kept_across_a_panic() {
+    let torus = outcode::samples::torus(4, 4);
+    let mesh = torus.mesh();
+    assert_eq!(std::panic::catch_unwind(|| mesh.len()).ok(), Some(32));
+}

@@ -153,8 +153,15 @@ fn a_folded_sliver_goes_with_its_flat_face() {
                 let (cell, solid) = tile.unwrap();
                 manifold(&solid, "");
                 // A wall may cut off the fold itself.
-                let is_fold = solid.surface().positions().iter().all(|position| position[1] <= 0.0 && position[2] == 0.0);
-                assert!(volume_of(&solid) > 1e-9 || is_fold && y < 0.0 && cell[2] == 0, "{y}, {wall}: {cell:?} is a sheet");
+                let is_fold = solid
+                    .surface()
+                    .positions()
+                    .iter()
+                    .all(|position| position[1] <= 0.0 && position[2] == 0.0);
+                assert!(
+                    volume_of(&solid) > 1e-9 || is_fold && y < 0.0 && cell[2] == 0,
+                    "{y}, {wall}: {cell:?} is a sheet"
+                );
             }
         }
     }

@@ -144,7 +144,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             written.open,
             "tiles that may lack a cap, because the mesh is not closed",
         ),
-        (written.sheets, "tiles left out, because they have no thickness to print"),
+        (
+            written.sheets,
+            "tiles left out, because they have no thickness to print",
+        ),
         (
             without_position,
             "primitives dropped for a position that is not finite",
@@ -261,7 +264,11 @@ impl Arguments {
 /// As a fold in a flat face is, if a wall cuts it off.
 fn is_flat(tile: &Model) -> bool {
     let positions = tile.positions();
-    let is_level = |axis: usize| positions.iter().all(|position| position[axis] == positions[0][axis]);
+    let is_level = |axis: usize| {
+        positions
+            .iter()
+            .all(|position| position[axis] == positions[0][axis])
+    };
     !positions.is_empty() && (0..3).any(is_level)
 }
 

@@ -153,6 +153,7 @@ impl Lids {
             engines,
             reaches: &self.reaches,
             room,
+            is_inside: &|triangle| surface.sources.binary_search(&triangle).is_ok(),
             findings: &self.findings,
         };
         let mut filling = filler.fill(&vertices, &walks(&rim, vertices.len()))?;

@@ -64,7 +64,8 @@ def clip(  # type: ignore[misc]
         keep: The side to keep. What lies on a plane is inside.
         cap: Whether to close the cut. A closed manifold that faces outwards then stays one.
         engine: Where it runs. Each gives the same bytes, and "auto" is the CPU for one clip.
-        gap_limit: A cap bridges holes whose gaps add up to this share of its outline. The default is 0.25.
+        gap_limit: A cap bridges holes, with a warning, up to this share of its outline and of its body.
+            The default is 0.25.
 
     Raises:
         ValueError: For a wrong shape or option.
