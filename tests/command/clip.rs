@@ -326,3 +326,20 @@ fn a_plane_may_be_given_by_points() {
         folder.refuse(&format!("clip sample:torus -o a.obj {planes}"), 2, cause);
     }
 }
+
+#[test]
+fn a_tile_of_no_thickness_is_left_out_of_a_print() {
+    // A tetrahedron, and beside it two triangles back to back.
+    let body = "v 1 1 1\nv 3 1 1\nv 1 3 1\nv 1 1 3\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n";
+    let sheet = "v 6 1 1\nv 8 1 1\nv 6 3 1\nf 5 6 7\nf 7 6 5\n";
+    let folder = Folder::new();
+    std::fs::write(folder.path("a.obj"), [body, sheet].concat()).unwrap();
+    let tile = |format| {
+        let grid = "--size 5,5,5 --origin 0,0,0 --cap";
+        let (_, warnings) = folder.run(&format!("tile a.obj -o {{x}}.{format} {grid}"));
+        let written = [0, 1].map(|x| folder.path(&format!("{x}.{format}")).exists());
+        (written, warnings.contains("no thickness"))
+    };
+    assert_eq!(tile("stl"), ([true, false], true));
+    assert_eq!(tile("ply"), ([true, true], false));
+}
