@@ -152,14 +152,14 @@ fn a_folded_sliver_goes_with_its_flat_face() {
             for tile in Clipper::cpu().solid_tiles(&body.mesh(), &grid) {
                 let (cell, solid) = tile.unwrap();
                 manifold(&solid, "");
-                // A wall may cut off the fold itself.
+                // Only a wall that runs along the fold may cut it off its face.
                 let is_fold = solid
                     .surface()
                     .positions()
                     .iter()
                     .all(|position| position[1] <= 0.0 && position[2] == 0.0);
                 assert!(
-                    volume_of(&solid) > 1e-9 || is_fold && y < 0.0 && cell[2] == 0,
+                    volume_of(&solid) > 1e-9 || is_fold && f64::from(y) < wall,
                     "{y}, {wall}: {cell:?} is a sheet"
                 );
             }
