@@ -4,6 +4,8 @@
 //! a half turn, its other diagonal makes better ones. Flipping until there is no such edge would give the Delaunay
 //! triangulation. This starts at the thin triangles and spreads from each flip, so a face with none is not touched.
 
+use std::collections::VecDeque;
+
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
@@ -13,9 +15,13 @@ use super::vertices::NONE;
 /// A triangle is thin if its height is less than this share of its longest side. Any with an angle under 1° is.
 const THIN: f64 = 1.0 / 57.0;
 
-/// Flips for each triangle, at most. A long, smooth outline could otherwise take quadratic time. Sections of scans
-/// and of CAD parts come within 2% of Delaunay's count of thin triangles with this many.
-const FLIPS: usize = 16;
+/// A round is one flip for each triangle. A long outline could take quadratic time without a limit on them. Sections
+/// of scans and of CAD parts come within 2% of Delaunay's count of thin triangles with this many.
+const ROUNDS: usize = 16;
+
+/// Triangles across a fine, smooth outline are thin however they are laid. So a face of more triangles than this
+/// gets another round only if the last one mended some.
+const FEW_TRIANGLES: usize = 512;
 
 /// `triangles` run anticlockwise and do not overlap. `point` places a corner, and `is_border` tells the
 /// edges of the outline.
@@ -24,31 +30,49 @@ pub(super) fn improve(
     point: impl Fn(u32) -> DVec2,
     is_border: impl Fn(u32, u32) -> bool,
 ) {
-    let is_thin_one = |&triangle: &u32| is_thin(triangles[triangle as usize].map(&point));
-    let thin = Vec::from_iter((0..triangles.len() as u32).filter(is_thin_one));
-    if thin.is_empty() {
+    let is_thin = |&[a, b, c]: &[u32; 3]| is_thin([point(a), point(b), point(c)]);
+    let numbers = 0..triangles.len() as u32;
+    let mut to_do = VecDeque::from_iter(numbers.filter(|&at| is_thin(&triangles[at as usize])));
+    if to_do.is_empty() {
         return;
     }
-    // Edge `3t + k` leaves corner `k` of triangle `t`.
-    let corners = triangles.as_flattened_mut();
-    let (mut twins, mut flips_left) = (twins(corners, is_border), FLIPS * corners.len() / 3);
-    let mut to_do = std::collections::VecDeque::from_iter(thin);
-    while let Some(triangle) = to_do.pop_front().filter(|_| flips_left > 0) {
-        let edges = 3 * triangle as usize..3 * triangle as usize + 3;
+    let (mut twins, mut thin) = (twins(triangles.as_flattened(), is_border), to_do.len());
+    for _ in 0..ROUNDS {
+        round(triangles.as_flattened_mut(), &mut twins, &mut to_do, &point);
+        if triangles.len() > FEW_TRIANGLES {
+            let left = triangles.iter().filter(|corners| is_thin(corners)).count();
+            if left + triangles.len() / 100 >= std::mem::replace(&mut thin, left) {
+                break;
+            }
+        }
+    }
+}
+
+/// Edge `3t + k` leaves corner `k` of triangle `t`. Each flip puts its two triangles back on the list.
+fn round(
+    corners: &mut [u32],
+    twins: &mut [u32],
+    to_do: &mut VecDeque<u32>,
+    point: impl Fn(u32) -> DVec2,
+) {
+    let mut flips_left = corners.len() / 3;
+    while flips_left > 0
+        && let Some(triangle) = to_do.pop_front()
+    {
+        let at = |edge: usize| point(corners[edge]);
         let should_flip = |&edge: &usize| {
             let twin = twins[edge] as usize;
             twins[edge] != NONE
-                && is_better_flipped(
-                    [edge, previous(twin), twin, previous(edge)].map(|at| point(corners[at])),
-                )
+                && is_better_flipped([at(edge), at(previous(twin)), at(twin), at(previous(edge))])
         };
-        let Some(edge) = edges.into_iter().find(should_flip) else {
-            continue;
-        };
-        let twin = twins[edge] as usize;
-        flip(corners, &mut twins, [edge, twin]);
-        flips_left -= 1;
-        to_do.extend([edge, twin].map(|edge| (edge / 3) as u32));
+        let first = 3 * triangle as usize;
+        if let Some(edge) = (first..first + 3).find(should_flip) {
+            let twin = twins[edge] as usize;
+            flip(corners, twins, [edge, twin]);
+            flips_left -= 1;
+            to_do.push_back(triangle);
+            to_do.push_back((twin / 3) as u32);
+        }
     }
 }
 
