@@ -107,9 +107,8 @@ fn a_cap_of_its_bodys_material_has_its_density_of_texels() {
         let (cut, mut areas) = (model.cut(&Clipper::cpu(), &job).unwrap().0, HashMap::new());
         let [u, v] = ["s", "t"].map(|name| cut.vertex_property(name).unwrap());
         for (triangle, corners) in cut.triangles().iter().zip(corners(&cut)) {
-            let [a, b, c] = triangle.map(|vertex| {
-                glam::DVec2::new(u[vertex as usize].into(), v[vertex as usize].into())
-            });
+            let [a, b, c] =
+                triangle.map(|vertex| glam::DVec2::new(u[vertex as usize], v[vertex as usize]));
             if corners.iter().all(|corner| corner.z == 1.0) {
                 *areas.entry(corners[0].x > 45.0).or_insert(0.0) +=
                     (b - a).perp_dot(c - a).abs() / 2.0;
