@@ -1,6 +1,7 @@
 //! 3MF: XML in a zip file. The core specification, with colours and textures from the materials
 //! extension, and the production extension's objects in several parts. Slicers' projects too.
 
+mod looks;
 mod package;
 mod palette;
 mod parse;

@@ -7,28 +7,23 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::SLICERS;
+use super::looks::{self, Look, Painter};
 use super::package::Package;
-use super::parse::{self, Component, Object, Paint, Part, Properties};
+use super::parse::{self, Component, Object, Part};
 use super::settings::{self, ListedObject, ListedPart, Listing, value};
 use crate::formats::input::Input;
 use crate::formats::limits;
 use crate::geometry::Primitive;
-use crate::model::colour;
-use crate::model::column::{Column, Role};
 use crate::model::coordinates::Coordinates;
 use crate::model::error::{Failure, Result, quoted};
-use crate::model::material::Material;
 use crate::model::paint::Mark;
 use crate::model::project::{Item, PrintedPart, Project, Settings, Slicer};
-use crate::model::scalar::Scalar;
 use crate::model::unit::Unit;
 use crate::model::weld::Splitter;
 use crate::model::{Grouping, Model};
 
 /// Components within components, at most. It is also how an object that holds itself is found.
 const DEEPEST: usize = 64;
-
-const WHITE: [u8; 4] = [255; 4];
 
 /// By their keys.
 type Parts = BTreeMap<String, Part>;
@@ -57,7 +52,7 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
 
     let mut builder = Builder {
         parts: &parts,
-        package,
+        painter: Painter::new(package),
         input,
         model: Model {
             unit: main.unit,
@@ -68,7 +63,6 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
         },
         world: Vec::new(),
         looks: Vec::new(),
-        materials: FxHashMap::default(),
         project: Project {
             metadata: metadata(&main.metadata, project.slicer),
             ..project
@@ -192,19 +186,14 @@ fn size_of_copy<'a>(
     Ok(size)
 }
 
-/// A corner's colour, and the bits of its texture coordinates.
-type Look = (Option<[u8; 4]>, Option<[u32; 2]>);
-
 struct Builder<'a, 'b> {
     parts: &'a Parts,
-    package: Package<'a>,
+    painter: Painter<'a>,
     input: &'a mut Input<'b>,
     model: Model,
     project: Project,
     world: Vec<[f64; 3]>,
     looks: Vec<Look>,
-    /// The material of each part's properties, and of each entry of those.
-    materials: FxHashMap<(Name<'a>, u32), usize>,
 }
 
 impl<'a> Builder<'a, '_> {
@@ -325,13 +314,14 @@ impl<'a> Builder<'a, '_> {
 
     fn add_mesh(
         &mut self,
-        part: &'a str,
+        key: &'a str,
         object: &Object,
         world_from_object: DAffine3,
         ranges: &[(Range<usize>, Grouping)],
     ) -> Result<()> {
-        let [own_unit, unit] = [self.parts[part].unit, self.model.unit]
-            .map(|unit| unit.unwrap_or(Unit::MILLIMETRE).millimetres);
+        let part = &self.parts[key];
+        let [own_unit, unit] =
+            [part.unit, self.model.unit].map(|unit| unit.unwrap_or(Unit::MILLIMETRE).millimetres);
         let transform = world_from_object * DAffine3::from_scale(DVec3::splat(own_unit / unit));
         let is_mirrored = transform.matrix3.determinant() < 0.0;
         let order = if is_mirrored { [0, 2, 1] } else { [0, 1, 2] };
@@ -359,8 +349,10 @@ impl<'a> Builder<'a, '_> {
             .flat_map(|(rows, grouping)| rows.clone().map(move |row| (row, grouping)));
         for (number, grouping) in rows {
             let triangle = object.triangles[number];
+            let paint = object.paints.get(number).copied().flatten();
             let (material, looks) =
-                self.paint(part, object.paints.get(number).copied().flatten())?;
+                self.painter
+                    .paint((key, part), paint, &mut self.model, self.input)?;
             let new = self.model.groupings.len();
             let number = *groupings.entry((material, grouping.part)).or_insert(new);
             if number == new {
@@ -399,108 +391,13 @@ impl<'a> Builder<'a, '_> {
         Ok(())
     }
 
-    /// A triangle's material, and its corners' looks.
-    fn paint(&mut self, part: &'a str, paint: Option<Paint>) -> Result<(Option<usize>, [Look; 3])> {
-        let mut looks = [Look::default(); 3];
-        // Properties that were left out have had their warning.
-        let Some((id, entries, properties)) = paint
-            .and_then(|(id, entries)| Some((id, entries, self.parts[part].properties.get(&id)?)))
-        else {
-            return Ok((None, looks));
-        };
-        let missing =
-            |entry: u32| move || Failure::new(format!("resource {id} has no entry {entry}"));
-        for (look, entry) in looks.iter_mut().zip(entries) {
-            match properties {
-                Properties::Colours(list) => {
-                    look.0 = Some(*list.get(entry as usize).ok_or_else(missing(entry))?)
-                }
-                Properties::Uvs(_, list) => {
-                    look.1 = Some(
-                        list.get(entry as usize)
-                            .ok_or_else(missing(entry))?
-                            .map(f32::to_bits),
-                    )
-                }
-                Properties::Materials(_) => {}
-            }
-        }
-        let key = match properties {
-            Properties::Colours(_) => return Ok((None, looks)),
-            Properties::Uvs(texture, _) => ((part, *texture), u32::MAX),
-            Properties::Materials(_) => ((part, id), entries[0]),
-        };
-        if !self.materials.contains_key(&key) {
-            let material = match properties {
-                Properties::Materials(list) => base_material(
-                    list.get(entries[0] as usize)
-                        .ok_or_else(missing(entries[0]))?,
-                ),
-                _ => self.textured(key.0),
-            };
-            self.materials
-                .insert(key, self.model.library.materials.len());
-            self.model.library_mut().materials.push(material);
-        }
-        Ok((Some(self.materials[&key]), looks))
-    }
-
-    fn textured(&mut self, (part, id): Name<'_>) -> Material {
-        let library = self.model.library_mut();
-        let path = self.parts[part]
-            .textures
-            .get(&id)
-            .ok_or_else(|| Failure::new("there is no such resource"));
-        let image = path.and_then(|path| {
-            library.add_image(path, &self.package.bytes(path, &mut self.input.budget)?)
-        });
-        let image = image.map_err(|failure| {
-            self.input
-                .warnings
-                .add(format!("texture {id} is left out: {failure}"))
-        });
-        Material {
-            colour_texture: image.ok().map(|image| library.plain_texture(image)),
-            ..Material::named(format!("texture_{id}"))
-        }
-    }
-
     fn finish(mut self) -> Model {
-        if self.looks.iter().any(|look| look.0.is_some()) {
-            let colours = self.looks.iter().map(|look| look.0.unwrap_or(WHITE));
-            let width = if colours.clone().all(|colour| colour[3] == u8::MAX) {
-                3
-            } else {
-                4
-            };
-            let bytes = colours
-                .flat_map(|colour| colour.into_iter().take(width))
-                .collect();
-            self.model.columns.push(Column {
-                bytes,
-                ..Column::new(Role::Colour(0), Scalar::U8, width)
-            });
-        }
-        if self.looks.iter().any(|look| look.1.is_some()) {
-            let uvs = self
-                .looks
-                .iter()
-                .map(|look| look.1.unwrap_or_default().map(f32::from_bits));
-            self.model.columns.push(Column::of_floats(Role::Uv(0), uvs));
-        }
+        self.model.columns.extend(looks::columns(&self.looks));
         self.model.of_mut(Primitive::Triangles).declared = true;
         Model {
             coordinates: Coordinates::from_untyped(self.world),
             project: Some(self.project.into()),
             ..self.model
         }
-    }
-}
-
-/// A material's factors are linear, as in glTF.
-fn base_material((name, colour): &(String, [u8; 4])) -> Material {
-    Material {
-        colour: colour::to_linear_rgba(colour.map(|level| f64::from(level) / 255.0)),
-        ..Material::named(name)
     }
 }
