@@ -20,7 +20,7 @@ const THIN: f64 = 1.0 / 57.0;
 const ROUNDS: usize = 16;
 
 /// Triangles across a fine, smooth outline are thin however they are laid. So a face of more triangles than this
-/// gets another round only if the last one mended some.
+/// gets another round only if the last one mended more than one in a hundred of them.
 const FEW_TRIANGLES: usize = 512;
 
 /// `triangles` run anticlockwise and do not overlap. `point` places a corner, and `is_border` tells the
@@ -30,9 +30,9 @@ pub(super) fn improve(
     point: impl Fn(u32) -> DVec2,
     is_border: impl Fn(u32, u32) -> bool,
 ) {
-    let is_thin = |&[a, b, c]: &[u32; 3]| is_thin([point(a), point(b), point(c)]);
+    let is_thin_one = |&[a, b, c]: &[u32; 3]| is_thin([point(a), point(b), point(c)]);
     let numbers = 0..triangles.len() as u32;
-    let mut to_do = VecDeque::from_iter(numbers.filter(|&at| is_thin(&triangles[at as usize])));
+    let mut to_do = VecDeque::from_iter(numbers.filter(|&at| is_thin_one(&triangles[at as usize])));
     if to_do.is_empty() {
         return;
     }
@@ -40,10 +40,14 @@ pub(super) fn improve(
     for _ in 0..ROUNDS {
         round(triangles.as_flattened_mut(), &mut twins, &mut to_do, &point);
         if triangles.len() > FEW_TRIANGLES {
-            let left = triangles.iter().filter(|corners| is_thin(corners)).count();
-            if left + triangles.len() / 100 >= std::mem::replace(&mut thin, left) {
+            let left = triangles
+                .iter()
+                .filter(|corners| is_thin_one(corners))
+                .count();
+            if thin.saturating_sub(left) <= triangles.len() / 100 {
                 break;
             }
+            thin = left;
         }
     }
 }
