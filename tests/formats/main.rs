@@ -4,6 +4,8 @@
 
 mod broken;
 mod caps;
+#[path = "../common/cuboid.rs"]
+mod cuboid;
 #[cfg(feature = "drawings")]
 mod drawing_texts;
 #[cfg(feature = "drawings")]

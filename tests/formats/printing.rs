@@ -6,24 +6,14 @@ use fastrand::Rng;
 use outcode::formats::ReadOptions;
 use outcode::{CapMaterial, Clipper, Grid, Job, Plane};
 
+use super::cuboid::triangles_of_a_box;
 use super::manifold::is_manifold;
 use super::*;
 
 /// The corners and the triangles of a box.
 pub fn cuboid(low: [f32; 3], high: [f32; 3]) -> ([[f32; 3]; 8], Vec<[u32; 3]>) {
     let corner = |k: usize| [0, 1, 2].map(|axis| [low, high][k >> axis & 1][axis]);
-    let faces = [
-        [0, 2, 3, 1],
-        [4, 5, 7, 6],
-        [0, 1, 5, 4],
-        [2, 6, 7, 3],
-        [0, 4, 6, 2],
-        [1, 3, 7, 5],
-    ];
-    let triangles = faces
-        .iter()
-        .flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]);
-    (std::array::from_fn(corner), triangles.collect())
+    (std::array::from_fn(corner), triangles_of_a_box())
 }
 
 pub fn volume(model: &Model) -> f64 {

@@ -1,5 +1,7 @@
 //! What the tests share.
 
+#[path = "../../common/cuboid.rs"]
+mod cuboid;
 mod device;
 mod engines;
 mod judges;

@@ -8,6 +8,8 @@ use outcode::glam::{IVec3, Vec3};
 use outcode::samples::Sample;
 use outcode::{Plane, Volume};
 
+use super::cuboid::triangles_of_a_box;
+
 /// A property test's seeds. `OUTCODE_TEST_SEEDS` asks for another number than the usual.
 pub fn seeds(usual: u64) -> Range<u64> {
     0..std::env::var("OUTCODE_TEST_SEEDS").map_or(usual, |count| count.parse().unwrap())
@@ -105,20 +107,9 @@ pub fn block(low: impl Into<Vec3>, high: impl Into<Vec3>) -> Sample {
     let (low, high) = (low.into(), high.into());
     let corner =
         |k: i32| (low + (high - low) * IVec3::new(k % 2, k / 2 % 2, k / 4).as_vec3()).into();
-    let faces = [
-        [0, 2, 3, 1],
-        [4, 5, 7, 6],
-        [0, 1, 5, 4],
-        [2, 6, 7, 3],
-        [0, 4, 6, 2],
-        [1, 3, 7, 5],
-    ];
     Sample {
         positions: (0..8).map(corner).collect(),
-        triangles: faces
-            .iter()
-            .flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]])
-            .collect(),
+        triangles: triangles_of_a_box(),
     }
 }
 
