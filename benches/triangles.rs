@@ -5,6 +5,7 @@ mod support {
     pub mod crowd;
     pub mod device;
     pub mod export;
+    pub mod footprints;
     pub mod lattice;
     pub mod oracle;
     pub mod parry;
@@ -24,6 +25,7 @@ use outcode::{
 };
 use support::crowd::ResidentCrowd;
 use support::device::{Baseline, Resident};
+use support::footprints::{OUTLINES, Stamp};
 use support::oracle::size;
 use support::scenes::{SCENES, STACKS, Scene, measure};
 use support::{export, oracle, parry};
@@ -335,5 +337,22 @@ fn stacks(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, scenes, stacks);
+fn footprints(criterion: &mut Criterion) {
+    for outline in OUTLINES {
+        let stamp = LazyCell::new(|| Stamp::new(outline));
+        let mut group = criterion.benchmark_group(outline.0);
+        configure(&mut group);
+        let makers: [fn() -> Clipper; 2] = [|| Clipper::gpu(&GPU), Clipper::cpu];
+        for (case, make) in ["gpu-footprint", "cpu-footprint"].into_iter().zip(makers) {
+            let clipper = LazyCell::new(make);
+            group.bench_function(case, |bencher| {
+                let (stamp, clipper) = (&*stamp, &*clipper);
+                bencher.iter(|| stamp.cut(clipper));
+            });
+        }
+        group.finish();
+    }
+}
+
+criterion_group!(benches, scenes, stacks, footprints);
 criterion_main!(benches);

@@ -13,7 +13,7 @@ use self::pool::Pool;
 use crate::assembly::{NewNumbers, Renumbering, assemble};
 use crate::error::Result;
 use crate::geometry::{
-    ClippedData, ClippedPolygonData, Draft, Gauge, Keep, MeshData, Part, PolygonData, Volume,
+    Cells, ClippedData, ClippedPolygonData, Draft, Gauge, Keep, MeshData, Part, PolygonData, Volume,
 };
 use crate::gpu::{DeviceClipper, Waiting};
 use crate::{cpu, reference};
@@ -242,6 +242,35 @@ impl Engines {
             (self.scratches).lend(|scratch| cpu::drafts_of_sifted(gauge, parts, sifted, scratch))
         };
         gauges.par_iter().zip(sifted).map(finish).collect()
+    }
+
+    /// Two sides of one cut as one mesh, and which of its primitives are the outside's. That side may be empty.
+    pub fn assemble_both(
+        &self,
+        mesh: &MeshData<'_>,
+        inside: Draft,
+        outside: &Draft,
+    ) -> Result<(ClippedData, NewNumbers, Vec<bool>)> {
+        // A primitive's inside pieces come before its outside ones.
+        let (mut both, mut to_come) = (ClippedData::default(), vec![0u32; mesh.len()]);
+        inside.sources().for_each(|source| to_come[source] += 1);
+        let numbers = self.assemble(mesh, &inside.union(outside), &mut both)?;
+        let is_outside = |&source: &u32| {
+            let to_come = &mut to_come[source as usize];
+            std::mem::replace(to_come, to_come.saturating_sub(1)) == 0
+        };
+        let is_outside = both.sources.iter().map(is_outside).collect();
+        Ok((both, numbers, is_outside))
+    }
+
+    /// For each cluster, the primitives that are surely inside a footprint, and those that are surely outside.
+    pub fn sift(&self, mesh: &MeshData<'_>, cells: &Cells<'_>) -> Result<Vec<[u32; 2]>> {
+        match self.chosen_device() {
+            Some(device) => block_on(device.sift(mesh, cells)),
+            None => Ok(self
+                .scratches
+                .lend(|scratch| cpu::sift(mesh, cells, scratch))),
+        }
     }
 
     pub fn assemble(

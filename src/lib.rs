@@ -18,7 +18,7 @@
 //!
 //! | to | start at |
 //! | --- | --- |
-//! | cut, cap or dice by planes, values and grids | [`Job`], [`Region`] |
+//! | cut, cap or dice by planes, polygons, values and grids | [`Job`], [`Region`], [`Footprint`] |
 //! | do that to a file, with its attributes and materials | `Model::cut`, behind the feature `formats` |
 //! | make one cut of one [`Mesh`], by a shorthand | [`Clipper::clip`], [`Clipper::clip_solid`] |
 //! | clip inside your own frame, with no readback | [`gpu`] |
@@ -27,7 +27,7 @@
 //! | select triangles, or order them by depth | [`Clipper::pick`], [`Bsp`] |
 //! | check a result, ours or yours | [`verify`], [`reference`](mod@reference) |
 //! | check that a GPU gives the right bytes | [`check`] |
-//! | clip 2D polygons and polylines | `planar`, behind the feature of that name |
+//! | clip 2D polygons and polylines | [`planar`] |
 //! | read and write mesh files and 2D drawings | `formats`, behind `formats` and `drawings` |
 //!
 //! On every engine, what is on a plane is inside, triangles that share an edge cut it at the same
@@ -46,6 +46,7 @@ mod clipper;
 mod cpu;
 mod engines;
 mod error;
+mod footprint;
 #[cfg(feature = "formats")]
 pub mod formats;
 mod geometry;
@@ -55,7 +56,6 @@ mod lock;
 mod memory;
 #[cfg(feature = "formats")]
 mod model;
-#[cfg(feature = "planar")]
 pub mod planar;
 pub mod reference;
 pub mod samples;
@@ -67,6 +67,7 @@ mod visibility;
 
 pub use clipper::{Clipper, Engine};
 pub use error::Error;
+pub use footprint::Footprint;
 pub use geometry::{
     Arrays, Blend, Clipped, ClippedPolygons, Counts, Depth, Frustum, Indices, Keep, Mesh, Outcode,
     Overlap, Plane, Polygons, Positions, Primitive, Shifted, Volume,

@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import clippers
+from booleans import Boolean, ManifoldBoolean
 from clippers import Peer, Vtk
 from others import time_files, time_geos
 from ours import cases_for
@@ -74,6 +75,16 @@ def time_peers(scene: Scene, ours: dict[str, float], all_peers: bool) -> dict[st
         for name, count in layer_counters(scene).items():
             check(f"{scene.name}/{name}", count(None), scene.sizes.sum())
             times[name] = median_time(count, runs=3)
+    elif "cpu-footprint" in ours:
+        booleans: dict[str, Boolean] = {"manifold": ManifoldBoolean(scene)}
+        if all_peers:
+            from on_request import booleans_for
+
+            booleans |= booleans_for(scene)
+        for name, boolean in booleans.items():
+            area = boolean.area(boolean.intersect(boolean.input()))
+            check(f"{scene.name}/{name}", area, scene.sizes[0])
+            times[name] = median_time(boolean.intersect, boolean.input)
     return times
 
 
@@ -97,7 +108,7 @@ def main() -> None:
         elif name == "stars":
             times[name]["geos"] = time_geos(results / "scenes" / "stars.f64")
 
-    peers = ["vtk", "trimesh", "shapely", *["trueform", "meshlib"] * arguments.all_peers]
+    peers = ["vtk", "trimesh", "shapely", "manifold3d", *["trueform", "meshlib"] * arguments.all_peers]
     print(", ".join(f"{name} {version(name)}" for name in peers))
     report(times, results)
 

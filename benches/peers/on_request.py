@@ -7,6 +7,7 @@ import numpy as np
 import trueform
 from meshlib import mrmeshnumpy, mrmeshpy
 
+from booleans import Boolean, prism
 from clippers import Peer, origin_and_normal
 from scene import Floats, Scene, measure
 
@@ -50,6 +51,45 @@ class MeshLib:
 
     def size(self, result: Any) -> float:
         return float(result.area())
+
+
+def both_solids(scene: Scene) -> list[tuple[Any, Any]]:
+    """The faces and the positions of the mesh, and of the prism."""
+    cutter = prism(scene).to_mesh()
+    solids = [(scene.cells, scene.positions), (cutter.tri_verts, cutter.vert_properties)]
+    return [(np.array(faces, np.int32), np.array(points, np.float32)) for faces, points in solids]
+
+
+class TrueformBoolean:
+    def __init__(self, scene: Scene):
+        self.solids = both_solids(scene)
+
+    def input(self) -> Any:
+        return [trueform.Mesh(*solid) for solid in self.solids]
+
+    def intersect(self, solids: Any) -> Any:
+        return trueform.boolean_intersection(*solids)[0]
+
+    def area(self, result: Any) -> float:
+        return measure(result[1].astype(np.float64), result[0])
+
+
+class MeshLibBoolean:
+    def __init__(self, scene: Scene):
+        self.solids = [mrmeshnumpy.meshFromFacesVerts(*solid) for solid in both_solids(scene)]
+
+    def input(self) -> Any:
+        return [mrmeshpy.copyMesh(solid) for solid in self.solids]
+
+    def intersect(self, solids: Any) -> Any:
+        return mrmeshpy.boolean(*solids, mrmeshpy.BooleanOperation.Intersection)
+
+    def area(self, result: Any) -> float:
+        return float(result.mesh.area())
+
+
+def booleans_for(scene: Scene) -> dict[str, Boolean]:
+    return {"trueform": TrueformBoolean(scene), "meshlib": MeshLibBoolean(scene)}
 
 
 def peers_for(scene: Scene) -> dict[str, Peer]:

@@ -13,6 +13,7 @@ PEERS = {
     "trimesh": "trimesh",
     "trueform": "trueform",
     "meshlib": "MeshLib",
+    "manifold": "Manifold",
     "parry3d": "parry3d",
     "clipper2": "Clipper2",
     "geos": "GEOS",
@@ -23,6 +24,7 @@ PEERS = {
 JOBS = [
     ("cpu-fresh", "", ["vtk", "trimesh", "trueform", "meshlib", "parry3d"]),
     ("cpu-cap", ", with caps", ["vtk-cap"]),
+    ("cpu-footprint", ", with caps", ["manifold", "trueform", "meshlib"]),
     ("sections", "", ["trueform", "meshlib"]),
     ("outcode", ", file to file", ["trimesh"]),
     ("one-thread", ", on one thread", ["clipper2", "geos"]),

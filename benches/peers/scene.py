@@ -23,6 +23,8 @@ class Scene:
     sizes: Floats
     # Zero unless the scene is cut with caps too.
     cap_area: float
+    # The corners of its footprint, if it has one.
+    outline: Floats
 
 
 def load(folder: Path) -> Scene:
@@ -35,6 +37,7 @@ def load(folder: Path) -> Scene:
         volumes=np.fromfile(folder / "planes.f64", np.float64).reshape(len(sizes), -1, 4),
         sizes=sizes,
         cap_area=sum(np.fromfile(path, np.float64)[0] for path in folder.glob("caps.f64")),
+        outline=np.reshape([np.fromfile(path) for path in folder.glob("outline.f64")], (-1, 2)),
     )
 
 

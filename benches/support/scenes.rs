@@ -92,7 +92,7 @@ fn cuboid() -> Volume {
     Volume::from_box([-1.0, -1.0, 0.0], [1.0, 1.0, 1.0]).unwrap()
 }
 
-fn torus(volumes: Vec<Volume>) -> Scene {
+pub fn torus(volumes: Vec<Volume>) -> Scene {
     Scene::new(samples::torus(1000, 1000), volumes)
 }
 

@@ -21,7 +21,7 @@ use crate::lock::lock;
 /// The memory that one clip leaves for the next.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    codes: Vec<u32>,
+    pub(super) codes: Vec<u32>,
     /// Empty, with room in them.
     stretches: Mutex<Vec<Stretch>>,
 }

@@ -3,8 +3,8 @@
 use super::pool::Pool;
 use crate::cpu;
 use crate::error::Result;
-use crate::geometry::{ClippedPolygonData, Draft, MeshData, Part, PolygonData, Volume};
-use crate::gpu::{Batch, DeviceClipper, PolygonBatch, Shareable, Waiting};
+use crate::geometry::{Cells, ClippedPolygonData, Draft, MeshData, Part, PolygonData, Volume};
+use crate::gpu::{Batch, DeviceClipper, PolygonBatch, Shareable, Sieve, Waiting};
 
 const IN_A_BROWSER: &str = "Clipper::clip_async, or the cpu engine";
 
@@ -14,6 +14,7 @@ pub(super) struct Gpu {
     clipper: Shareable<DeviceClipper>,
     batches: Shareable<Pool<Batch>>,
     polygon_batches: Shareable<Pool<PolygonBatch>>,
+    sieves: Shareable<Pool<Sieve>>,
 }
 
 impl Gpu {
@@ -22,6 +23,7 @@ impl Gpu {
             clipper: Shareable::new(clipper),
             batches: Shareable::new(Pool::default()),
             polygon_batches: Shareable::new(Pool::default()),
+            sieves: Shareable::new(Pool::default()),
         }
     }
 
@@ -40,6 +42,13 @@ impl Gpu {
         let mut batch = self.batches.take_or(|| Batch::new(&self.clipper));
         let drafts = batch.drafts(mesh, passes, waiting).await;
         drafts.inspect(|_| self.batches.put_back(batch))
+    }
+
+    pub async fn sift(&self, mesh: &MeshData<'_>, cells: &Cells<'_>) -> Result<Vec<[u32; 2]>> {
+        Waiting::Block.check("the cpu engine")?;
+        let mut sieve = self.sieves.take_or(|| Sieve::new(&self.clipper));
+        let fates = sieve.sift(mesh, cells).await;
+        fates.inspect(|_| self.sieves.put_back(sieve))
     }
 
     pub async fn clip_polygons(

@@ -57,6 +57,34 @@ impl ClippedData {
         Blend { vertices, weights }
     }
 
+    /// Returns each vertex's new index, or `u32::MAX`.
+    pub fn drop_unused_vertices(&mut self) -> Vec<u32> {
+        let mut numbers = vec![u32::MAX; self.positions.len() / 3];
+        self.indices
+            .iter()
+            .for_each(|&vertex| numbers[vertex as usize] = 0);
+        for (number, new) in numbers
+            .iter_mut()
+            .filter(|number| **number != u32::MAX)
+            .zip(0..)
+        {
+            *number = new;
+        }
+        self.indices
+            .iter_mut()
+            .for_each(|vertex| *vertex = numbers[*vertex as usize]);
+        let mut vertices = numbers.iter().map(|&number| number != u32::MAX);
+        let mut coordinates = vertices.clone().flat_map(|is_used| [is_used; 3]);
+        self.positions.retain(|_| coordinates.next() == Some(true));
+        if let Some(doubles) = &mut self.doubles {
+            let mut vertices = vertices.clone();
+            doubles.world.retain(|_| vertices.next() == Some(true));
+        }
+        self.kept.retain(|_| vertices.next() == Some(true));
+        self.blends.retain(|_| vertices.next() == Some(true));
+        numbers
+    }
+
     /// Gives it the counts of one clip of the whole mesh, which has `total` primitives.
     pub fn recount(&mut self, total: usize, dropped: u64) {
         let (mut counts, mut previous) = ([0; 2], None);

@@ -1,6 +1,6 @@
 //! Small facts about points, which several modules need.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 /// A hash key that is equal for equal positions, whether they are `f32` or `f64`.
 pub(crate) fn position_key<T: Into<f64>, const N: usize>(position: [T; N]) -> [u64; N] {
@@ -29,4 +29,11 @@ pub(crate) fn bounded(value: f64) -> f64 {
         true => f64::from(INFINITE_VALUE).copysign(value),
         false => value.clamp(f32::MIN.into(), f32::MAX.into()),
     }
+}
+
+/// Twice the area of a triangle, positive if it runs anticlockwise. Its sign is exact.
+#[inline]
+pub(crate) fn orient(a: DVec2, b: DVec2, c: DVec2) -> f64 {
+    let point = |DVec2 { x, y }| robust::Coord { x, y };
+    robust::orient2d(point(a), point(b), point(c))
 }

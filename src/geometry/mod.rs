@@ -3,6 +3,7 @@
 mod arrays;
 mod blend;
 mod bounds;
+mod cells;
 mod clipped;
 pub(crate) mod columns;
 mod descent;
@@ -26,6 +27,7 @@ mod shifted;
 pub(crate) mod strict;
 mod survey;
 mod tree;
+mod view;
 mod volume;
 
 pub use arrays::Arrays;
@@ -43,6 +45,7 @@ pub use shifted::Shifted;
 pub use volume::Volume;
 
 pub(crate) use bounds::{Bounds, Verdict};
+pub(crate) use cells::{Cells, Edges};
 pub(crate) use clipped::ClippedData;
 pub(crate) use doubles::{Doubles, OwnedDoubles, shift};
 pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, row_of, set_bits};
@@ -50,7 +53,9 @@ pub(crate) use extent::Extent;
 pub(crate) use float::{Float, Precision, Vector};
 pub(crate) use gauge::Gauge;
 pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members};
-pub(crate) use measure::{INFINITE_VALUE, bounded, direction, distance_to_segment, position_key};
+pub(crate) use measure::{
+    INFINITE_VALUE, bounded, direction, distance_to_segment, orient, position_key,
+};
 pub(crate) use mesh::MeshData;
 pub(crate) use morton::LEAST_TO_SORT;
 pub(crate) use polygons::{ClippedPolygonData, PolygonData, PolygonFate};
@@ -63,3 +68,4 @@ pub(crate) use shifted::COARSE;
 pub(crate) use shifted::unshift;
 pub(crate) use survey::Survey;
 pub(crate) use tree::{BoundsTree, Touched, Wanted};
+pub(crate) use view::View;

@@ -41,6 +41,7 @@ mod clipper;
 mod context;
 mod demand;
 mod download;
+mod footprint;
 mod geometry;
 mod inspect;
 mod interpolate;
@@ -86,6 +87,7 @@ pub use section::DeviceSection;
 pub use vertex_layout::VertexLayout;
 
 pub(crate) use batch::Batch;
+pub(crate) use footprint::Sieve;
 pub(crate) use polygons::PolygonBatch;
 pub(crate) use trial::{Resident, Step};
 pub(crate) use trial_picture::PICTURE_SIDE;

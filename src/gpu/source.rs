@@ -26,6 +26,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "emit",
     "finish",
     "fit",
+    "footprint",
     "interpolate",
     "outcodes",
     "place",

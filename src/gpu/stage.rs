@@ -256,6 +256,13 @@ pub(super) mod stages {
     )
     .reading(vertices);
 
+    pub const LOCATE: Stage = Stage::new("footprint", &[Positions, Volumes, Outcodes])
+        .at("locate")
+        .reading(bare_mesh);
+    pub const SIFT: Stage = Stage::new("footprint", &[Indices, Outcodes, Lists])
+        .at("sift")
+        .reading(bare_mesh);
+
     pub const PROBE: Stage = Stage::new("probe", &[Attributes]);
 
     const FIT: Stage =
@@ -300,7 +307,9 @@ pub(super) mod stages {
     pub const SPREAD_CHILDREN: Stage = CULL.at("spread_children");
 
     #[cfg(test)]
-    pub const ALL: [Stage; 32] = [
+    pub const ALL: [Stage; 34] = [
+        LOCATE,
+        SIFT,
         EMIT_TIDY_CLUSTERS,
         CUT_ONCE,
         JUDGE,

@@ -23,6 +23,8 @@ pub struct Part {
     pub(crate) levels: Vec<Level>,
     /// For each kind, how many of the primitives that were dropped have a finite position.
     pub(super) without_value: [u64; 3],
+    /// For a job's first part, if its footprints have all missed the source.
+    pub(super) missed: Option<String>,
 }
 
 impl Part {
@@ -69,7 +71,13 @@ impl Part {
         self.caps().map(|caps| caps.bridges).unwrap_or_default()
     }
 
-    /// A line for each thing that it lacks or has made up: primitives that were dropped, caps, and bridges.
+    /// If nothing is in any of a job's footprints, its first part has a line with their bounds and the source's. The
+    /// usual cause is two reference systems.
+    pub fn miss(&self) -> Option<&str> {
+        self.missed.as_deref()
+    }
+
+    /// A line for each thing that it lacks or has made up: primitives that were dropped, caps, and bridges. Its [miss](Self::miss) comes last.
     pub fn warnings(&self) -> Vec<String> {
         let dropped = self.surfaces.iter().flat_map(|surface| {
             let kind = surface.primitive() as usize;
@@ -94,6 +102,7 @@ impl Part {
         all.filter(|&(_, count)| count > 0)
             .map(|(what, count)| format!("{what}: {count}"))
             .chain(self.bridges().warning())
+            .chain(self.missed.clone())
             .collect()
     }
 
@@ -109,12 +118,24 @@ impl Part {
         self.into_solids().map(arrays).collect()
     }
 
+    /// Whether it shows that its region has nothing in it.
+    pub(super) fn is_all_outside(&self) -> bool {
+        self.surfaces.iter().map(Clipped::counts).all(|counts| {
+            let inside = match self.keep {
+                Keep::Inside => counts.accepted,
+                Keep::Outside => counts.rejected,
+            };
+            inside + counts.cut == 0
+        }) && self.caps().is_none_or(|caps| caps.triangles().is_empty())
+    }
+
     /// The same part with nothing in it.
     pub(super) fn emptied(&self) -> Self {
         Self {
             surfaces: Vec::new(),
             caps: None,
             levels: self.levels.clone(),
+            missed: self.missed.clone(),
             ..*self
         }
     }

@@ -1,6 +1,7 @@
 //! What a job asks for.
 
 use super::region::Region;
+use crate::footprint::Footprint;
 use crate::geometry::Keep;
 use crate::solid::Grid;
 
@@ -53,10 +54,16 @@ impl Job {
         Self::each([region])
     }
 
-    /// Has a part for each of `regions`, at a cost that follows what they touch.
+    /// Has a part for each of `regions`, at a cost that follows what they touch. Where footprints share a border, their
+    /// parts meet bit for bit, even if one has a corner on the other's edge.
     pub fn each(regions: impl IntoIterator<Item: Into<Region>>) -> Self {
+        let mut regions = Vec::<Region>::from_iter(regions.into_iter().map(Into::into));
+        if regions.len() > 1 {
+            let footprints = regions.iter_mut().flat_map(|region| &mut region.footprints);
+            Footprint::fit_together(footprints.collect());
+        }
         Self {
-            regions: regions.into_iter().map(Into::into).collect(),
+            regions,
             keep: Keep::Inside,
             has_rest: false,
             grid: None,
@@ -92,7 +99,7 @@ impl Job {
     }
 
     /// Closes each cut through the triangles with flat faces, as [`clip_solid`](crate::Clipper::clip_solid) describes.
-    /// A region's planes are numbered first, and then a cell's walls as in [`Volume::from_box`](crate::Volume::from_box).
+    /// A region's planes are numbered first, then its footprints, and then a cell's walls as in [`Volume::from_box`](crate::Volume::from_box).
     pub fn capped(self) -> Self {
         self.capped_with(CapMaterial::Own)
     }

@@ -13,10 +13,11 @@ use super::sides;
 use super::source::Source;
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
+use crate::footprint;
 use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Primitive, Volume};
 use crate::gpu::Waiting;
 use crate::solid::{Grid, Remains, Solid, Whole};
-use crate::verify::{Candidate, Verification, verify};
+use crate::verify::{Candidate, Verification, verify, verify_footprint};
 
 type Parts<'a> = Box<dyn Iterator<Item = Result<Part>> + Send + 'a>;
 
@@ -74,8 +75,11 @@ impl Clipper {
 
         let totals = Vec::from_iter(source.meshes.iter().map(MeshData::len));
         let (parts, sides) = (self.cut(source, job, &volumes)?, job.sides().len());
+        let numbered =
+            |(volume, region): (&Volume, &Region)| volume.planes().len() + region.footprints.len();
+        let planes = Vec::from_iter(volumes.iter().zip(&job.regions).map(numbered));
         Ok(Box::new(parts.into_iter().flat_map(move |part| {
-            let (planes, like) = (volumes[part.number / sides].planes().len(), part.emptied());
+            let (planes, like) = (planes[part.number / sides], part.emptied());
             let remains = part
                 .into_solids()
                 .zip(&totals)
@@ -114,6 +118,14 @@ impl Clipper {
                 part.add(solid, caps_of(job, mesh));
             }
         }
+        if job
+            .regions
+            .iter()
+            .any(|region| !region.footprints.is_empty())
+            && parts.iter().all(Part::is_all_outside)
+        {
+            parts[0].missed = Region::why_empty(&job.regions, source.bounds());
+        }
         Ok(parts)
     }
 
@@ -133,14 +145,15 @@ impl Clipper {
             Vec::from_iter(surfaces.into_iter().map(solid))
         };
         let cut = |mesh: &MeshData<'_>, volume, region: &Region| match is_capped {
-            true => self.solids(mesh, volume, sides),
-            false => sides::cut(&self.0, (source, mesh), (volume, &region.fields), sides).map(open),
+            true if region.footprints.is_empty() => self.solids(mesh, volume, sides),
+            true => footprint::solids(&self.0, mesh, (volume, &region.footprints), sides),
+            false => sides::cut(&self.0, (source, mesh), (volume, region), sides).map(open),
         };
-        let is_flat = job.regions.iter().all(|region| region.fields.is_empty());
+        let is_convex = |region: &Region| region.fields.is_empty() && region.footprints.is_empty();
         match (volumes, sides) {
             ([volume], _) => cut(mesh, volume, &job.regions[0]),
             // A GPU takes all of these at once.
-            (_, &[side]) if is_flat && !is_capped => {
+            (_, &[side]) if !is_capped && job.regions.iter().all(is_convex) => {
                 block_on(self.0.clip_each(mesh, volumes, side.into(), Waiting::Block)).map(open)
             }
             _ => {
@@ -204,14 +217,16 @@ impl Job {
     /// Checks one of its parts against the f64 reference, as [`verify`] does, and gives a verdict on each surface.
     ///
     /// # Errors
-    /// [`Error::Unsupported`] for a job with a field or a grid, [`Error::BadLayout`] if the part is not of this job
+    /// [`Error::Unsupported`] for a job with a field or a grid, or a region with several footprints; [`Error::BadLayout`] if the part is not of this job
     /// and this source, or as [`verify`].
     pub fn verify(&self, source: &Source<'_>, part: &Part) -> Result<Vec<Verification>> {
         let sides = self.sides();
         let region = self.regions.get(part.number / sides.len());
-        if self.grid.is_some() || region.is_some_and(|region| !region.fields.is_empty()) {
+        if self.grid.is_some()
+            || region.is_some_and(|region| !region.fields.is_empty() || region.footprints.len() > 1)
+        {
             return Err(Error::Unsupported(
-                "only a cut by planes can be verified".into(),
+                "only a cut by planes and at most one footprint can be verified".into(),
             ));
         }
         let Some(region) = region.filter(|_| part.surfaces.len() == source.meshes.len()) else {
@@ -230,7 +245,10 @@ impl Job {
                     .with_caps(caps.positions(), caps.triangles(), caps.sources())
                     .with_doubles_of_caps(caps.doubles.as_ref());
             }
-            verify(&Mesh(mesh.clone()), &volume, keep, &candidate)
+            match region.footprints.first() {
+                Some(footprint) => verify_footprint(mesh, (&volume, footprint), keep, &candidate),
+                None => verify(&Mesh(mesh.clone()), &volume, keep, &candidate),
+            }
         };
         source
             .meshes

@@ -1,4 +1,4 @@
-//! Cuts one mesh by a volume and by fields, one after another.
+//! Cuts one mesh by a volume, by footprints and by fields, one after another.
 //!
 //! The inside alone shrinks from cut to cut. For the outside, each cut goes through both sides of the ones before
 //! it: if it left their outside alone, that would meet the new pieces in T-junctions.
@@ -6,9 +6,11 @@
 use pollster::block_on;
 
 use super::field::{Field, Values};
+use super::region::Region;
 use super::source::Source;
 use crate::engines::Engines;
 use crate::error::Result;
+use crate::footprint::Footprint;
 use crate::geometry::{ClippedData, Draft, Gauge, Keep, MeshData, Part, Volume};
 use crate::gpu::Waiting;
 
@@ -28,14 +30,15 @@ struct Cutting<'a> {
 #[derive(Clone, Copy)]
 enum Cut<'a> {
     Planes(&'a Volume),
+    Footprint(&'a Footprint),
     Field(&'a Field),
 }
 
-/// Each of `sides` of what `volume` and all the `fields` keep.
+/// Each of `sides` of a region, whose planes are those of `volume`.
 pub(super) fn cut(
     engines: &Engines,
     (source, whole): (&Source<'_>, &MeshData<'_>),
-    (volume, fields): (&Volume, &[Field]),
+    (volume, region): (&Volume, &Region),
     sides: &[Keep],
 ) -> Result<Vec<ClippedData>> {
     let mut cutting = Cutting {
@@ -47,11 +50,15 @@ pub(super) fn cut(
         dropped: 0,
     };
     let mut cut = Cut::Planes(volume);
-    for (number, field) in fields.iter().enumerate() {
+    let footprints = region.footprints.iter().map(Cut::Footprint);
+    for (number, next) in footprints
+        .chain(region.fields.iter().map(Cut::Field))
+        .enumerate()
+    {
         if number > 0 || !volume.planes().is_empty() {
             cutting.advance(cut, sides.contains(&Keep::Outside))?;
         }
-        cut = Cut::Field(field);
+        cut = next;
     }
     cutting.finish(cut, sides)
 }
@@ -72,6 +79,12 @@ impl Cutting<'_> {
                 &parts,
                 Waiting::Block,
             ))?,
+            Cut::Footprint(footprint) => {
+                let sides = footprint.drafts(self.engines, &mesh, &parts)?;
+                let both = [sides.inside, sides.outside].into_iter().zip(wanted);
+                both.filter_map(|(draft, is_wanted)| is_wanted.then_some(draft))
+                    .collect()
+            }
             Cut::Field(field) => {
                 let values = field.values(self.source, self.left.as_ref())?;
                 let mut drafts = self.engines.drafts_by_values(&mesh, &values, &parts)?;
@@ -105,18 +118,12 @@ impl Cutting<'_> {
     fn advance(&mut self, cut: Cut<'_>, wants_outside: bool) -> Result<()> {
         let [inside, outside] = self.drafts(cut, [true, wants_outside])?;
         let left = if wants_outside {
-            // A primitive's inside pieces come before its outside ones.
-            let mut inside_pieces = vec![0u8; self.mesh().len()];
-            inside
-                .sources()
-                .for_each(|source| inside_pieces[source] += 1);
-            let both = self.assemble(&inside.union(&outside))?;
-            let is_outside = |&source: &u32| {
-                let to_come = &mut inside_pieces[source as usize];
-                std::mem::replace(to_come, to_come.saturating_sub(1)) == 0
-                    || self.was_outside(source)
-            };
-            self.is_outside = both.sources.iter().map(is_outside).collect();
+            let (both, _, mut is_outside) =
+                self.engines.assemble_both(&self.mesh(), inside, &outside)?;
+            for (is_outside, &source) in is_outside.iter_mut().zip(&both.sources) {
+                *is_outside |= self.was_outside(source);
+            }
+            self.is_outside = is_outside;
             both
         } else {
             self.assemble(&inside)?

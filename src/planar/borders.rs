@@ -26,6 +26,8 @@ struct Border {
     corners: Vec<Coord>,
     /// Hull 1 is around all of it, and the halves of hull `k` are `2k` and `2k + 1`.
     hulls: Vec<Hull>,
+    /// The number of its first edge, counting through all the rings.
+    first_edge: usize,
 }
 
 /// What a run of corners is within: a box, and a strip along its longest edge. The boxes of long, slanted
@@ -94,8 +96,12 @@ enum Run<'a> {
 
 impl Borders {
     pub fn new(polygons: &MultiPolygon) -> Self {
-        let rings =
-            Vec::from_iter(Ring::all(&polygons.0).map(|ring| Border::new(ring.to_closed())));
+        let mut edges = 0;
+        let border = |ring: Ring<'_>| {
+            edges += ring.len();
+            Border::new(ring.to_closed(), edges - ring.len())
+        };
+        let rings = Vec::from_iter(Ring::all(&polygons.0).map(border));
         let boxed = |(number, ring): (usize, &Border)| {
             let Extent { low, high } = ring.hulls[1].extent;
             GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), number)
@@ -117,8 +123,13 @@ impl Borders {
     }
 
     /// Visits at least the edges that meet a box.
-    pub fn for_each_edge(&self, extent: &Extent, visit: impl FnMut([Coord; 2])) {
-        self.for_each_edge_where(extent, |_| true, visit);
+    pub fn for_each_edge(&self, extent: &Extent, mut visit: impl FnMut([Coord; 2])) {
+        self.for_each_edge_where(extent, |_| true, |_, edge| visit(edge));
+    }
+
+    /// The same by their numbers, which are in the order of [`Ring::all`] and [`Ring::edges`].
+    pub fn for_each_number(&self, extent: &Extent, mut visit: impl FnMut(usize)) {
+        self.for_each_edge_where(extent, |_| true, |number, _| visit(number));
     }
 
     /// Visits the edges whose boxes meet `extent` and pass `is_near`.
@@ -126,16 +137,19 @@ impl Borders {
         &self,
         extent: &Extent,
         is_near: impl Fn(&Hull) -> bool,
-        mut visit: impl FnMut([Coord; 2]),
+        mut visit: impl FnMut(usize, [Coord; 2]),
     ) {
         let is_near = |hull: &Hull| hull.may_meet_box(extent) && is_near(hull);
         for ring in self.rings_near(extent) {
             ring.walk(1, &ring.corners, &is_near, &mut |run| {
                 if let Run::Near(corners) = run {
-                    let edges = corners
-                        .array_windows()
-                        .filter(|&&[from, to]| Extent::of_pair(from, to).meets(extent));
-                    edges.copied().for_each(&mut visit);
+                    let first = ring.corners.element_offset(&corners[0]).unwrap_or(0);
+                    for (number, &edge) in (ring.first_edge + first..).zip(corners.array_windows())
+                    {
+                        if Extent::of_pair(edge[0], edge[1]).meets(extent) {
+                            visit(number, edge);
+                        }
+                    }
                 }
             });
         }
@@ -147,7 +161,7 @@ impl Borders {
         self.for_each_edge_where(
             &Extent::of_pair(from, to),
             |hull| hull.may_meet_segment(segment),
-            |edge| edges.push(edge),
+            |_, edge| edges.push(edge),
         );
         edges
     }
@@ -158,7 +172,7 @@ impl Borders {
         self.for_each_edge_where(
             extent,
             |_| !found.get(),
-            |edge| found.set(found.get() || line_meets(edge, extent)),
+            |_, edge| found.set(found.get() || line_meets(edge, extent)),
         );
         found.get()
     }
@@ -194,11 +208,15 @@ impl Borders {
 }
 
 impl Border {
-    fn new(corners: Vec<Coord>) -> Self {
+    fn new(corners: Vec<Coord>, first_edge: usize) -> Self {
         let mut hulls =
             vec![Hull::around(&corners[..1]); 2 * corners.len().div_ceil(LEAF).next_power_of_two()];
         fit(1, &corners, &mut hulls);
-        Self { corners, hulls }
+        Self {
+            corners,
+            hulls,
+            first_edge,
+        }
     }
 
     fn walk<'a>(

@@ -21,9 +21,11 @@ mod convex;
 #[cfg(feature = "drawings")]
 mod groups;
 mod locator;
+mod neighbours;
 mod options;
 mod overlay;
 mod pieces;
+mod plan;
 pub(crate) mod polyline;
 mod predicates;
 mod region;
@@ -41,5 +43,7 @@ pub use overlay::fill;
 pub use viewport::Viewport;
 pub use window::Window;
 
+pub(crate) use neighbours::share_corners;
+pub(crate) use plan::{Edge, Place, Plan, mended};
 #[cfg(feature = "drawings")]
 pub(crate) use {groups::fill_in_groups, pieces::double_area, rings::rings_of};

@@ -56,16 +56,9 @@ pub(super) fn clip(
 }
 
 /// Valid polygons that cover what any of some polygons does, each by the even-odd rule.
-pub(super) fn mend(rings: &[Ring<'_>], extent: &Extent) -> MultiPolygon {
+pub(super) fn mend(rings: &[Ring<'_>], extent: &Extent, corners: Corners) -> MultiPolygon {
     let (outlines, rule) = filling(rings, Options::new(), extent);
-    run(
-        &outlines,
-        &[],
-        extent,
-        OverlayRule::Subject,
-        rule,
-        Corners::Turning,
-    )
+    run(&outlines, &[], extent, OverlayRule::Subject, rule, corners)
 }
 
 /// Outlines, and a rule by which they fill the union of what each polygon fills by the rule in `options`.
@@ -96,7 +89,7 @@ fn filling(rings: &[Ring<'_>], options: Options, extent: &Extent) -> (Vec<Vec<Co
 
 /// Which of the input's corners come through.
 #[derive(Clone, Copy, PartialEq)]
-enum Corners {
+pub(super) enum Corners {
     All,
     /// Not those on a straight line.
     Turning,

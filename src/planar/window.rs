@@ -3,7 +3,7 @@
 use geo_types::{Coord, MultiPolygon, Rect};
 
 use super::convex::Convex;
-use super::overlay;
+use super::overlay::{self, Corners};
 use super::pieces::Pieces;
 use super::predicates::Extent;
 use super::region::Region;
@@ -40,9 +40,7 @@ impl Window {
     pub fn new(polygons: impl Into<MultiPolygon>) -> Result<Self> {
         let given = polygons.into();
         let extent = extent_of(&given.0)?;
-        let rings = Vec::from_iter(Ring::all(&given.0));
-        let simple = are_simple(&rings).then(|| tidy(&rings)).flatten();
-        let polygons = simple.unwrap_or_else(|| overlay::mend(&rings, &extent));
+        let polygons = valid(&given, &extent, Corners::Turning);
 
         let rings = Vec::from_iter(Ring::all(&polygons.0));
         let convex = match &rings[..] {
@@ -109,6 +107,13 @@ impl Window {
             Shape::Any(region) => region.contains(point),
         }
     }
+}
+
+/// Valid polygons that cover what any of these does, by the even-odd rule. `extent` is around them.
+pub(super) fn valid(given: &MultiPolygon, extent: &Extent, corners: Corners) -> MultiPolygon {
+    let rings = Vec::from_iter(Ring::all(&given.0));
+    let simple = are_simple(&rings).then(|| tidy(&rings)).flatten();
+    simple.unwrap_or_else(|| overlay::mend(&rings, extent, corners))
 }
 
 /// The box around every ring, with each coordinate checked.

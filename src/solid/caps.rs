@@ -5,12 +5,12 @@ use rustc_hash::FxHashMap;
 
 use super::filling::Filling;
 use super::gaps::Bridges;
-use super::room::Room;
 use super::uvs;
 use super::vertices::NONE;
-use crate::geometry::{Keep, MeshData, OwnedDoubles, position_key, shift};
+use super::walls::Walls;
+use crate::geometry::{Keep, MeshData, OwnedDoubles, View, position_key, shift};
 
-/// Flat faces, on the volume's walls, that close a cut solid.
+/// Flat faces, on the region's walls, that close a cut solid.
 ///
 /// Each cap has its own vertices, for its normal's sake. Those on the rim have the same position,
 /// bit for bit, as the surface's there.
@@ -98,7 +98,8 @@ impl Caps {
         &self.triangles
     }
 
-    /// For each triangle, the number of the volume's plane that made it.
+    /// For each triangle, the number of the plane that made it. All the walls of a footprint have
+    /// one number, after those of the planes.
     pub fn planes(&self) -> &[u8] {
         &self.planes
     }
@@ -212,7 +213,7 @@ impl Caps {
     /// `on_rim` has each vertex of `surface` that is on the rim, with its number there.
     pub(super) fn new(
         filling: &Filling,
-        room: &Room<'_>,
+        walls: &dyn Walls,
         keep: Keep,
         surface: &MeshData<'_>,
         on_rim: Vec<(u32, u32)>,
@@ -225,8 +226,8 @@ impl Caps {
         let mut joined = caps.joint.anchor(filling, surface, on_rim);
 
         let mut copies = vec![NONE; filling.vertices.len()];
-        for cap in filling.triangles.chunk_by(|a, b| a.plane == b.plane) {
-            let outwards = room.outwards(cap[0].plane.into());
+        for cap in filling.triangles.chunk_by(|a, b| a.wall == b.wall) {
+            let outwards = walls.outwards(cap[0].wall as usize);
             let (normal, turn) = match keep {
                 Keep::Inside => (outwards, [0, 1, 2]),
                 Keep::Outside => (-outwards, [0, 2, 1]),
@@ -240,7 +241,7 @@ impl Caps {
         caps.planes = filling
             .triangles
             .iter()
-            .map(|triangle| triangle.plane)
+            .map(|triangle| walls.plane(triangle.wall as usize))
             .collect();
         caps.sources = filling
             .triangles
@@ -250,7 +251,7 @@ impl Caps {
         caps
     }
 
-    /// Adds the triangles of one plane, whose corners are numbers of `positions`. For each of those, `copies` has its
+    /// Adds the triangles of one wall, whose corners are numbers of `positions`. For each of those, `copies` has its
     /// latest vertex here and `joined` its index in the joined mesh, or [`NONE`] so far.
     pub(super) fn add_wall(
         &mut self,
@@ -278,7 +279,7 @@ impl Caps {
             uvs::starts(&doubles.world, first, &self.triangles[first_triangle..])
         };
         let (axes, starts) = (
-            uvs::axes(normal),
+            View::along(normal).across,
             self.doubles.as_ref().map(starts).unwrap_or_default(),
         );
         for (number, vertex) in (first as usize..self.positions.len()).enumerate() {

@@ -13,6 +13,7 @@ use super::chain::{Chain, around};
 use super::polytope::{Crease, FIRST_BOX_WALL, Polytope, WALLS};
 use super::room::Room;
 use super::vertices::Vertices;
+use super::walls::Outlines;
 use crate::geometry::position_key;
 
 /// A rim vertex on a crease, and how the crease's depth changes there, going forwards.
@@ -75,12 +76,17 @@ pub(super) struct Closed {
     pub is_negative: bool,
 }
 
-impl Closed {
-    /// Whether any outline is on the enclosing box, which no closed body reaches.
-    pub fn is_unbounded(&self) -> bool {
-        self.walls[FIRST_BOX_WALL..]
-            .iter()
-            .any(|outlines| !outlines.is_empty())
+impl From<Closed> for Outlines {
+    fn from(closed: Closed) -> Self {
+        let walls = closed.walls.into_iter().enumerate();
+        let walls = Vec::from_iter(walls.filter(|(_, outlines)| !outlines.is_empty()));
+        Self {
+            // No closed body reaches the enclosing box.
+            is_unbounded: walls.last().is_some_and(|last| last.0 >= FIRST_BOX_WALL),
+            is_unclear: closed.is_unclear,
+            is_negative: closed.is_negative,
+            walls,
+        }
     }
 }
 

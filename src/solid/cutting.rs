@@ -239,7 +239,7 @@ impl Clipper {
     pub fn section(&self, mesh: &Mesh<'_>, volume: &Volume) -> Result<Vec<Outline>> {
         let (survey, reaches) = Survey::new(&mesh.0, volume, &Extent::of(&mesh.0))?;
         let cut = block_on(Cut::new(&self.0, survey, &[Part::Rim], Waiting::Block))?;
-        Ok(outlines(&cut.rim(&reaches), cut.gauge()))
+        Ok(outlines(&cut.rim(&reaches), &cut.gauge))
     }
 
     /// Each of `sides`, closed.

@@ -13,6 +13,7 @@ use super::polytope::FIRST_BOX_WALL;
 use super::ray::hits;
 use super::room::Room;
 use super::vertices::{Vertices, rounding};
+use super::walls::Walls;
 use crate::engines::Engines;
 use crate::error::Result;
 use crate::geometry::{Reaches, distance_to_segment, set_bits};

@@ -7,17 +7,17 @@ use super::bodies::Sets;
 use super::chain::Chain;
 use super::flat::Flat;
 use super::gaps::Bridges;
-use super::room::Room;
 use super::sweep;
 use super::tangle::{self, Tangle};
 use super::vertices::{NONE, Vertices};
+use super::walls::Walls;
 
 /// The caps of a cut, wound for the inside, before they are joined to either side's surface.
 #[derive(Clone, Default)]
 pub(super) struct Filling {
     /// The rim's, and then those that the caps add.
     pub vertices: Vertices,
-    /// In order of plane.
+    /// In order of wall.
     pub triangles: Vec<CapTriangle>,
     /// The vertices that are in more than one outline, or in a tangled one. Only an edge between two
     /// of these can have been made twice.
@@ -29,7 +29,7 @@ pub(super) struct Filling {
 #[derive(Clone, Copy)]
 pub(super) struct CapTriangle {
     pub corners: [u32; 3],
-    pub plane: u8,
+    pub wall: u32,
     /// An input triangle of the body that it closes.
     pub source: u32,
 }
@@ -57,27 +57,30 @@ impl Filled {
     }
 }
 
-pub(super) fn fill_each(faces: Vec<Face>, room: &Room<'_>, vertices: &Vertices) -> Vec<Filled> {
+pub(super) fn fill_each(faces: Vec<Face>, walls: &dyn Walls, vertices: &Vertices) -> Vec<Filled> {
     faces
         .into_par_iter()
-        .map(|face| face.fill(room, vertices))
+        .map(|face| face.fill(walls, vertices))
         .collect()
 }
 
 /// Where an outline runs backwards within another of its body, the two cancel. So this fills such faces of one body again, as one.
-pub(super) fn cancel(mut all: Vec<Filled>, room: &Room<'_>, vertices: &Vertices) -> Vec<Filled> {
+pub(super) fn cancel(mut all: Vec<Filled>, walls: &dyn Walls, vertices: &Vertices) -> Vec<Filled> {
     if !all.iter().any(Filled::runs_backwards) {
         return all;
     }
+    all.sort_by_key(|own| own.face.wall);
     let boxes = Vec::from_iter(
         all.iter()
-            .map(|own| (own.face.wall, own.face.bounds(room, vertices))),
+            .map(|own| (own.face.wall, own.face.bounds(walls, vertices))),
     );
     let mut sets = Sets::new(all.len());
     for face in (0..all.len()).filter(|&face| all[face].runs_backwards()) {
         let (wall, [low, high]) = boxes[face];
-        for (other, &(other_wall, [other_low, other_high])) in (0..).zip(&boxes) {
-            if other_wall == wall && other_low.cmplt(high).all() && low.cmplt(other_high).all() {
+        let first = boxes.partition_point(|other| other.0 < wall);
+        let on_wall = boxes[first..].iter().take_while(|other| other.0 == wall);
+        for (other, &(_, [other_low, other_high])) in (first as u32..).zip(on_wall) {
+            if other_low.cmplt(high).all() && low.cmplt(other_high).all() {
                 sets.unite(face as u32, other);
             }
         }
@@ -98,7 +101,7 @@ pub(super) fn cancel(mut all: Vec<Filled>, room: &Room<'_>, vertices: &Vertices)
             is_tangled: true,
             ..own.face
         }
-        .fill(room, vertices),
+        .fill(walls, vertices),
         false => own,
     };
     all.into_iter()
@@ -109,8 +112,8 @@ pub(super) fn cancel(mut all: Vec<Filled>, room: &Room<'_>, vertices: &Vertices)
 }
 
 impl Face {
-    fn fill(self, room: &Room<'_>, vertices: &Vertices) -> Filled {
-        let flat = Flat::new(&vertices.positions, room.outwards(self.wall));
+    fn fill(self, walls: &dyn Walls, vertices: &Vertices) -> Filled {
+        let flat = Flat::new(&vertices.positions, walls.outwards(self.wall));
         let outlines = Vec::from_iter(self.outlines.iter().map(Vec::as_slice));
         let roundings = outlines.iter().map(|outline| vertices.rounding_of(outline));
         let swept =
@@ -122,8 +125,8 @@ impl Face {
         }
     }
 
-    fn bounds(&self, room: &Room<'_>, vertices: &Vertices) -> [DVec2; 2] {
-        let flat = Flat::new(&vertices.positions, room.outwards(self.wall));
+    fn bounds(&self, walls: &dyn Walls, vertices: &Vertices) -> [DVec2; 2] {
+        let flat = Flat::new(&vertices.positions, walls.outwards(self.wall));
         let points = self
             .outlines
             .iter()
@@ -136,7 +139,7 @@ impl Face {
 }
 
 impl Filling {
-    pub fn add(&mut self, mut all: Vec<Filled>, room: &Room<'_>) {
+    pub fn add(&mut self, mut all: Vec<Filled>, walls: &dyn Walls) {
         all.sort_by_key(|own| own.face.wall);
         let (faces, filled): (Vec<_>, Vec<_>) =
             all.into_iter().map(|own| (own.face, own.triangles)).unzip();
@@ -159,13 +162,13 @@ impl Filling {
             self.triangles
                 .extend(triangles.into_iter().map(|corners| CapTriangle {
                     corners: corners.map(|corner| corner + if corner < known { 0 } else { shift }),
-                    plane: room.plane_of(face.wall) as u8,
+                    wall: walls.listed_with(face.wall) as u32,
                     source,
                 }));
         }
         visits.resize(vertices.len(), 2);
         self.crowded = visits.into_iter().map(|visits| visits > 1).collect();
-        self.triangles.sort_by_key(|triangle| triangle.plane);
+        self.triangles.sort_by_key(|triangle| triangle.wall);
     }
 }
 

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::chain::around;
+use crate::geometry::orient;
 
 /// Positions as they are seen from outside a wall. Dropping a coordinate rounds nothing.
 #[derive(Clone, Copy)]
@@ -31,12 +32,6 @@ impl<'a> Flat<'a> {
     pub fn sides(&self, outline: &[u32]) -> impl Iterator<Item = [DVec2; 2]> {
         around(outline).map(|(from, to)| [self.at(from), self.at(to)])
     }
-}
-
-/// Twice the area of a triangle, positive if it runs anticlockwise. Its sign is exact.
-pub(super) fn orient(a: DVec2, b: DVec2, c: DVec2) -> f64 {
-    let point = |DVec2 { x, y }| robust::Coord { x, y };
-    robust::orient2d(point(a), point(b), point(c))
 }
 
 /// What one side of an outline adds to the number of times that the outline winds around `point`.

@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 use glam::DVec2;
 use rustc_hash::FxHashMap;
 
-use super::flat::orient;
 use super::vertices::NONE;
+use crate::geometry::orient;
 
 /// A triangle is thin if its height is less than this share of its longest side. Any with an angle under 1° is.
 const THIN: f64 = 1.0 / 57.0;

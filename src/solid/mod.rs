@@ -9,13 +9,15 @@
 //! | find the faces that lie in a plane, and move each to its solid's side | `coplanar` |
 //! | chain the engine's rim into loops | `rim`, `seams`, `chain` |
 //! | bridge small gaps, but not in an open surface | `gaps`, `openness` |
-//! | close each wall's outlines along the volume's creases | `polytope`, `room`, `creases`, `enclosure` |
-//! | sort each wall's outlines into faces with holes | `faces`, and `bodies` where that is unclear |
+//! | close each wall's outlines along the volume's creases | `polytope`, `room`, `creases`, `enclosure`, `fill` |
+//! | or along a footprint's | `prism`, `strips` |
+//! | sort each wall's outlines into faces with holes | `faces`, and `groups` and `bodies` where that is unclear |
 //! | fill each face with triangles | `filling`: `sweep` and `flips`, or `tangle` if its outline touches or crosses itself |
 //! | split any edge that is on more than two faces | `unique_edges` |
-//! | join the caps to the surface | `caps` |
+//! | join the caps to the surface | `sides`, `caps` |
 //!
-//! `tiles` repeats that cut, `sections` finds many outlines in one pass, and `inspection` measures a solid.
+//! `stages` makes several such cuts in turn, and `tiles` repeats one. `sections` finds many outlines in one pass,
+//! and `inspection` measures a solid.
 
 mod bodies;
 mod caps;
@@ -31,21 +33,28 @@ mod filling;
 mod flat;
 mod flips;
 mod gaps;
+mod groups;
 mod inspection;
 mod openness;
 mod outline;
 mod polytope;
+mod prism;
 mod ray;
 mod rim;
 mod room;
 mod seams;
 mod sections;
+mod sheet;
+mod sides;
+mod stages;
+mod strips;
 mod sweep;
 mod tangle;
 mod tiles;
 mod unique_edges;
 mod uvs;
 mod vertices;
+mod walls;
 
 pub use caps::Caps;
 pub use cutting::Solid;
@@ -54,7 +63,11 @@ pub use inspection::Inspection;
 pub use outline::Outline;
 pub use tiles::Grid;
 
+pub(crate) use prism::Prism;
 pub(crate) use sections::sections;
+pub(crate) use sheet::Sheet;
+pub(crate) use sides::Sides;
+pub(crate) use stages::Stages;
 pub(crate) use tiles::{Remains, Whole};
 #[cfg(feature = "formats")]
 pub(crate) use {bodies::edge_balance, caps::Seams};

@@ -2,10 +2,10 @@
 
 use glam::DVec3;
 
-use super::flat::{Flat, orient, winding_step};
+use super::flat::{Flat, winding_step};
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{Gauge, MeshData, Part, Plane, Volume};
+use crate::geometry::{Gauge, MeshData, Part, Plane, Volume, orient};
 
 pub(super) struct Hit {
     pub triangle: u32,

@@ -10,7 +10,7 @@ use super::coplanar::Moved;
 use super::seams::join_loose_ends;
 use super::vertices::{NONE, Vertices};
 use crate::assembly::{NewNumbers, weld};
-use crate::geometry::{ClippedData, Draft, MeshData, Reaches};
+use crate::geometry::{ClippedData, Draft, MeshData, Reaches, Stretch};
 use crate::slices::starts;
 
 /// The loops run as the inside's caps do: anticlockwise about the solid, seen from outside the volume.
@@ -36,8 +36,15 @@ pub(super) struct RimNumbers {
 }
 
 impl Rim {
-    /// From the engine's rim, and the triangles that have since been moved to the outside.
-    pub fn new(mesh: &MeshData<'_>, reaches: &Reaches, draft: &Draft, moved: &[Moved]) -> Self {
+    /// From the engine's rim, and the triangles that have since been moved to the outside. `is_at_seam` tells the
+    /// edges, by their stretch and their place in it, that lie where the mesh is joined by position alone.
+    pub fn new(
+        mesh: &MeshData<'_>,
+        reaches: &Reaches,
+        draft: &Draft,
+        moved: &[Moved],
+        is_at_seam: impl Fn(&Stretch, usize) -> bool,
+    ) -> Self {
         let (mut numbers, mut vertices) = (
             RimNumbers::new(mesh, draft),
             Vertices::new(mesh.precision()),
@@ -63,8 +70,12 @@ impl Rim {
                 .iter()
                 .flat_map(|new| &new.blend.vertices[..2]);
             ends.for_each(|&end| mesh.points.prefetch(end));
-            for (&[from, to, _], &source) in stretch.pieces.iter().zip(&stretch.sources) {
-                edges.push([number(index, source, to), number(index, source, from)]);
+            for (place, &[from, to, _]) in stretch.pieces.iter().enumerate() {
+                let edge = [to, from].map(|end| number(index, stretch.sources[place], end));
+                edges.push(edge);
+                if is_at_seam(stretch, place) {
+                    at_seams.extend(edge);
+                }
             }
         }
         for moved in moved {

@@ -4,6 +4,7 @@ use glam::{DVec3, DVec4};
 
 use super::polytope::{Crease, Polytope, nearest_plane, unit_planes};
 use super::vertices::Vertices;
+use super::walls::Walls;
 use crate::geometry::{Extent, Gauge};
 
 /// How far the enclosing box is from the mesh, as a share of its size. A wall beyond that meets no solid.
@@ -21,6 +22,17 @@ pub(super) struct Room<'a> {
     pub polytope: Polytope,
     /// A bit for each plane that has a wall here.
     pub walls: u32,
+}
+
+impl Walls for Room<'_> {
+    fn outwards(&self, wall: usize) -> DVec3 {
+        self.polytope.outwards(wall)
+    }
+
+    /// Only rounding puts an outline on the enclosing box, and that goes with the first plane's.
+    fn listed_with(&self, wall: usize) -> usize {
+        if wall < self.planes.len() { wall } else { 0 }
+    }
 }
 
 impl<'a> Room<'a> {
@@ -47,16 +59,6 @@ impl<'a> Room<'a> {
             planes,
             polytope,
         }
-    }
-
-    /// The plane that made a wall. Only rounding puts an outline on the enclosing box, and that goes
-    /// with the first plane's.
-    pub fn plane_of(&self, wall: usize) -> usize {
-        if wall < self.planes.len() { wall } else { 0 }
-    }
-
-    pub fn outwards(&self, wall: usize) -> DVec3 {
-        self.polytope.outwards(wall)
     }
 
     /// The wall that an edge lies closest to.

@@ -10,8 +10,9 @@
 
 use glam::DVec2;
 
-use super::flat::{Flat, orient};
+use super::flat::Flat;
 use super::flips;
+use crate::geometry::orient;
 
 type Triangles = Vec<[u32; 3]>;
 

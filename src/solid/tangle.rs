@@ -16,8 +16,8 @@ use spade::{
 };
 
 use super::chain::{Chain, Edge};
-use super::flat::{Flat, orient};
-use crate::geometry::{Precision, distance_to_segment};
+use super::flat::Flat;
+use crate::geometry::{Precision, distance_to_segment, orient};
 
 /// Crossings to resolve for each edge of the outline, at most. Further ones are bridged by slivers
 /// that may overlap, which bounds the time that a tangle takes.

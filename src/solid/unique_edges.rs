@@ -43,7 +43,7 @@ pub(super) fn split_shared(filling: &mut Filling, mut surface: Vec<[u32; 2]>) {
     filling
         .triangles
         .retain(|triangle| triangle.corners[0] != NONE);
-    filling.triangles.sort_by_key(|triangle| triangle.plane);
+    filling.triangles.sort_by_key(|triangle| triangle.wall);
 }
 
 /// The cap triangles that have each directed edge between two crowded vertices.
@@ -85,7 +85,7 @@ impl Uses {
             .flat_map(|&first| backwards.iter().map(move |&second| [first, second]));
         pairs.min_by_key(|pair| {
             let [first, second] = pair.map(|triangle| filling.triangles[triangle]);
-            (first.plane != second.plane, first.source != second.source)
+            (first.wall != second.wall, first.source != second.source)
         })
     }
 }

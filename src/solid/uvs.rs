@@ -8,17 +8,6 @@ use super::bodies::Sets;
 /// They are then good to a 2,000th of a unit, and on an axis-aligned wall a texture that repeats in whole units still lines up.
 const PERIOD: f64 = 4096.0;
 
-/// `v` runs up the z axis on a wall that stands, and up the y axis on one that lies.
-pub(super) fn axes(normal: DVec3) -> [DVec3; 2] {
-    let up = if normal.abs().max_position() == 2 {
-        DVec3::Y
-    } else {
-        DVec3::Z
-    };
-    let u = up.cross(normal).normalize_or_zero();
-    [u, normal.cross(u)]
-}
-
 /// Where the UVs start for each of `positions` from `first` on, which are those of `triangles`. One start serves
 /// each connected cap.
 pub(super) fn starts(positions: &[[f64; 3]], first: u32, triangles: &[[u32; 3]]) -> Vec<DVec3> {

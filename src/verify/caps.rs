@@ -12,7 +12,7 @@ use super::candidate::{CapData, Output};
 use super::expected::tolerance;
 use super::findings::{Difference, Fault};
 use super::shells::{corners, is_any_inside_out, shells, winding};
-use crate::geometry::{Extent, Gauge, Keep, MeshData, position_key};
+use crate::geometry::{Extent, Gauge, Keep, MeshData, Precision, position_key};
 use crate::reference::sutherland_hodgman;
 
 /// A cap may face backwards where the input itself is inside out, or folded flat. Finding that out reads the whole
@@ -22,22 +22,82 @@ const EXCUSES_TRIED: usize = 8;
 /// A winding number this far from a whole number was taken on the surface itself.
 const ON_SURFACE: f64 = 0.1;
 
+/// The region whose walls the caps should be on.
+pub(super) trait Bounded {
+    /// How far rounding may have moved a vertex.
+    fn error(&self) -> f64;
+
+    /// The unit normal, into the region, of each wall that a triangle lies in.
+    fn walls_with(&self, corners: [DVec3; 3]) -> Vec<DVec3>;
+
+    /// A point that is well within it, and near the mesh.
+    fn inner_point(&self) -> Option<DVec3>;
+}
+
+pub(super) struct Convex {
+    /// With unit normals.
+    pub planes: Vec<DVec4>,
+    pub extent: Extent,
+    pub error: f64,
+}
+
+impl Convex {
+    pub fn new(gauge: &Gauge<'_>, extent: Extent) -> Self {
+        Self::of(gauge.planes(), extent, gauge.mesh.precision())
+    }
+
+    pub fn of(planes: impl Iterator<Item = DVec4>, extent: Extent, precision: Precision) -> Self {
+        let unit = |plane: DVec4| plane / plane.truncate().length().max(f64::MIN_POSITIVE);
+        Self {
+            planes: planes.map(unit).collect(),
+            error: 2.0 * tolerance(precision) * extent.reach().max_element(),
+            extent,
+        }
+    }
+
+    /// Whether a point is within it, or within rounding of that.
+    pub fn holds(&self, point: DVec3) -> bool {
+        (self.planes.iter()).all(|plane| plane.dot(point.extend(1.0)) >= -self.error)
+    }
+}
+
+impl Bounded for Convex {
+    fn error(&self) -> f64 {
+        self.error
+    }
+
+    fn walls_with(&self, corners: [DVec3; 3]) -> Vec<DVec3> {
+        let is_on = |plane: &&DVec4| {
+            let is_on =
+                |&corner: &DVec3| self.holds(corner) && plane.dot(corner.extend(1.0)) <= self.error;
+            corners.iter().all(is_on)
+        };
+        self.planes
+            .iter()
+            .filter(is_on)
+            .map(|plane| plane.truncate())
+            .collect()
+    }
+
+    fn inner_point(&self) -> Option<DVec3> {
+        inner_point(&self.planes, &self.extent, self.error)
+    }
+}
+
 pub(super) fn faults(
-    gauge: &Gauge<'_>,
-    extent: &Extent,
+    mesh: &MeshData<'_>,
+    region: &dyn Bounded,
     keep: Keep,
     output: &Output<'_>,
     caps: &CapData<'_>,
 ) -> Vec<Difference> {
-    let unit = |plane: DVec4| plane / plane.truncate().length().max(f64::MIN_POSITIVE);
-    let (mesh, planes) = (gauge.mesh, Vec::from_iter(gauge.planes().map(unit)));
-    let error = 2.0 * tolerance(mesh.precision()) * extent.reach().max_element();
+    let error = region.error();
     let named = |source, fault| Difference { source, fault };
 
     let (mut faults, mut backwards) = (Vec::new(), Vec::new());
     for (triangle, &source) in caps.sources.iter().enumerate() {
         let corners = corners(&caps.mesh, triangle);
-        match facing_area(corners, &planes, keep, error) {
+        match facing_area(corners, region, keep) {
             Some(area) if area < 0.0 => backwards.push((area, source, corners)),
             Some(_) => {}
             None => faults.push(named(source, Fault::Cap)),
@@ -78,7 +138,7 @@ pub(super) fn faults(
             let found = winding(&output.mesh, point) + winding(&caps.mesh, point);
             (whole - whole.round()).abs() < ON_SURFACE && (found - wanted).abs() > 0.5
         };
-        if faults.is_empty() && inner_point(&planes, extent, error).is_some_and(is_wrong_at) {
+        if faults.is_empty() && region.inner_point().is_some_and(is_wrong_at) {
             faults.push(named(
                 caps.sources.first().copied().unwrap_or(0),
                 Fault::Cap,
@@ -103,26 +163,12 @@ fn is_folded_at(mesh: &MeshData<'_>, point: DVec3, normal: DVec3, error: f64) ->
 
 /// A cap triangle's area out of the solid, with what rounding may have taken off it added back.
 /// None if it is on no wall.
-fn facing_area(
-    corners @ [a, b, c]: [DVec3; 3],
-    planes: &[DVec4],
-    keep: Keep,
-    error: f64,
-) -> Option<f64> {
-    let distances = |plane: &DVec4| corners.map(|corner| plane.dot(corner.extend(1.0)));
-    planes
-        .iter()
-        .flat_map(distances)
-        .all(|distance| distance >= -error)
-        .then_some(())?;
-    let walls = planes
-        .iter()
-        .filter(|plane| distances(plane).iter().all(|&distance| distance <= error));
+fn facing_area(corners @ [a, b, c]: [DVec3; 3], region: &dyn Bounded, keep: Keep) -> Option<f64> {
     let outwards = if keep == Keep::Inside { -1.0 } else { 1.0 };
-    let area = walls
-        .map(|plane| outwards * plane.truncate().dot((b - a).cross(c - a)) / 2.0)
+    let area = (region.walls_with(corners).into_iter())
+        .map(|inwards| outwards * inwards.dot((b - a).cross(c - a)) / 2.0)
         .reduce(f64::max)?;
-    Some(area + error * (a.distance(b) + b.distance(c) + c.distance(a)) / 2.0)
+    Some(area + region.error() * (a.distance(b) + b.distance(c) + c.distance(a)) / 2.0)
 }
 
 /// The sources of the edges that, joined by position, are walked more often one way than the other.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 /// From the bottom up, the layers above the engines. Each may name those before it, and none after.
-const LAYERS: [&str; 4] = ["solid", "job", "model", "formats"];
+const LAYERS: [&str; 6] = ["planar", "solid", "footprint", "job", "model", "formats"];
 
 fn check(path: &Path, banned: &[&str]) -> usize {
     if let Ok(entries) = path.read_dir() {

@@ -16,7 +16,6 @@ mod manifolds;
 mod open_surfaces;
 mod pictures;
 mod placement;
-#[cfg(feature = "planar")]
 mod planar;
 mod polygon_batches;
 mod prepared;

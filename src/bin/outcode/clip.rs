@@ -59,7 +59,8 @@ Examples:
   outcode clip sample:terrain -o seen.glb --eye 0,-2,1 --target 0,0,0 --up 0,0,1 --fov 40";
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let job = arguments.region.job(&arguments.caps)?;
+    let region = arguments.region.region(&arguments.source.input)?;
+    let job = arguments.region.job([region], &arguments.caps)?;
     let job = if arguments.rest.is_some() {
         job.with_rest()
     } else {
@@ -183,10 +184,13 @@ impl Arguments {
         let by_value = self.region.has_fields();
         let absolute = |path: &PathBuf| std::path::absolute(path).ok();
         let is_inside = self.region.keep == KeepFlag::Inside && self.rest.is_none();
-        let is_plain = self.caps.material().is_none() && !by_value && is_inside;
+        let is_plain = self.caps.material().is_none()
+            && !by_value
+            && is_inside
+            && self.region.footprint.footprint.is_none();
         Err(WrongUsage(String::from(
             if self.engine == EngineFlag::Reference && !is_plain {
-                "--engine reference keeps the inside only, and makes no caps and no cuts by a value"
+                "--engine reference keeps the inside only, and makes no caps and no cuts by a value or a footprint"
             } else if by_value && self.verify {
                 "--verify cannot check a cut by --where, --sphere or --cylinder"
             } else if self

@@ -1,6 +1,6 @@
 //! `outcode clip2d`.
 
-use std::io::{stdin, stdout};
+use std::io::stdout;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -158,12 +158,7 @@ impl Arguments {
             .map(DrawingFormat::from)
             .into_iter()
             .fold(options, DrawingOptions::format);
-        let (drawing, warnings) = match is_standard(path) {
-            true => Drawing::read_from(stdin().lock(), options),
-            false => Drawing::read(path, options),
-        }?;
-        warnings.iter().for_each(console::warn);
-        Ok(drawing)
+        streams::read_drawing(path, options)
     }
 
     fn window(&self, subject: &Drawing) -> Result<Window> {

@@ -24,6 +24,20 @@ impl From<KeepFlag> for Keep {
     }
 }
 
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Axis {
+    X,
+    Y,
+    #[default]
+    Z,
+}
+
+impl From<Axis> for DVec3 {
+    fn from(axis: Axis) -> Self {
+        Self::AXES[axis as usize]
+    }
+}
+
 /// Whether to close a cut, and how.
 #[derive(Args)]
 pub struct CapFlags {

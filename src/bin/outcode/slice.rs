@@ -11,7 +11,7 @@ use serde_json::json;
 
 use crate::console::{self, WrongUsage};
 use crate::figures;
-use crate::flags::{EngineFlag, direction, not_negative, numbers, positive};
+use crate::flags::{Axis, EngineFlag, direction, not_negative, numbers, positive};
 use crate::models::Source;
 use crate::streams::{self, is_standard};
 use crate::words::grouped;
@@ -62,13 +62,6 @@ Examples:
   outcode slice sample:terrain -o contours.geojson --axis z --at 0,0.1,0.2";
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Axis {
-    X,
-    Y,
-    Z,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 enum LayerFlag {
     Geojson,
     Svg,
@@ -102,7 +95,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (model, mut warnings) = arguments.source.open()?;
     let normal = arguments
         .normal
-        .unwrap_or(DVec3::AXES[arguments.axis.unwrap_or(Axis::Z) as usize]);
+        .unwrap_or(arguments.axis.unwrap_or_default().into());
     let range = model.heights_along(normal);
     let range = range.with_context(|| {
         format!(

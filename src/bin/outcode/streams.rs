@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::Result;
+use outcode::formats::{Drawing, DrawingOptions};
 
 use crate::console::{self, WrongUsage};
 
@@ -28,4 +29,14 @@ pub fn report(summary: impl Display, wrote_to_standard: bool) -> Result<()> {
         return Ok(());
     }
     console::print(summary)
+}
+
+/// Reads a 2D file or standard input, and passes its warnings on.
+pub fn read_drawing(path: &Path, options: DrawingOptions) -> Result<Drawing> {
+    let (drawing, warnings) = match is_standard(path) {
+        true => Drawing::read_from(std::io::stdin().lock(), options),
+        false => Drawing::read(path, options),
+    }?;
+    warnings.iter().for_each(console::warn);
+    Ok(drawing)
 }

@@ -1,23 +1,27 @@
 //! `outcode tile`.
 
+mod parcels;
 mod pattern;
+mod written;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args};
-use outcode::formats::{Format, Transaction};
+use outcode::formats::Format;
 use outcode::glam::DVec3;
-use outcode::{Bridges, Clipper, Grid, Job, Model, Region};
-use serde_json::{Value, json};
+use outcode::{Clipper, Grid, Job, Model, Region};
+use serde_json::json;
 
+use self::parcels::Parcel;
 use self::pattern::Pattern;
+use self::written::Written;
 use crate::console::{self, WrongUsage};
 use crate::figures;
 use crate::flags::{CapFlags, EngineFlag, KeepFlag, engine_name, numbers, output_format};
 use crate::models::Source;
-use crate::region_flags::RegionFlags;
+use crate::region_flags::{DRAWN_OUT, RegionFlags};
 use crate::streams::is_standard;
 use crate::words::grouped;
 
@@ -26,7 +30,8 @@ use crate::words::grouped;
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// The files to write, with {x}, {y} and {z} for a cell's numbers. Folders are made
+    /// The files to write, with {x}, {y} and {z} for a cell's numbers; or with --footprints, {n} for a
+    /// feature's number and {NAME} for its property of that name. Folders are made
     #[arg(short, long, value_name = "PATTERN")]
     output: String,
     /// Divide the bounding box of what is kept into this many cells; at most 1,048,576 in all
@@ -35,8 +40,11 @@ pub struct Arguments {
     /// Use cells of this size
     #[arg(long, group = "grid", value_name = "sx,sy,sz", allow_hyphen_values = true, value_parser = numbers::<3>)]
     size: Option<[f64; 3]>,
+    /// Write a part for each feature of a .wkt, .geojson or .svg file: what is over or under its polygons
+    #[arg(long, groups = ["grid", DRAWN_OUT], value_name = "FILE")]
+    footprints: Option<PathBuf>,
     /// The low corner of cell 0,0,0 [default: that of what is kept]
-    #[arg(long, conflicts_with = "count", value_name = "x,y,z", allow_hyphen_values = true, value_parser = numbers::<3>)]
+    #[arg(long, conflicts_with_all = ["count", "footprints"], value_name = "x,y,z", allow_hyphen_values = true, value_parser = numbers::<3>)]
     origin: Option<[f64; 3]>,
     #[command(flatten)]
     caps: CapFlags,
@@ -58,20 +66,6 @@ Examples:
   outcode tile sample:torus -o 'parts/{x}_{y}.stl' --count 2,2,1 --cap
   outcode tile sample:terrain -o 'tiles/{x}/{y}.glb' --size 1,1,100 --origin 0,0,-50 --json";
 
-/// What has been written so far.
-#[derive(Default)]
-struct Written {
-    /// As their names give them.
-    cells: BTreeSet<[i64; 3]>,
-    /// Only for `--json`.
-    files: Vec<Value>,
-    /// Without their files' names, since each comes up in many.
-    warnings: BTreeSet<String>,
-    open: u64,
-    sheets: u64,
-    bridges: Bridges,
-}
-
 pub fn run(arguments: &Arguments) -> Result<()> {
     ensure!(
         !is_standard(arguments.output.as_ref()),
@@ -85,36 +79,80 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         arguments.engine != EngineFlag::Reference,
         WrongUsage("--engine reference keeps the inside only, so it makes no tiles".into())
     );
-    let job = arguments.region.job(&arguments.caps)?;
+    let (input, flags) = (&arguments.source.input, &arguments.region);
+    let region = flags.region(input)?;
+    let parcels = arguments.footprints.as_deref();
+    let parcels =
+        parcels.map(|path| parcels::read(path, flags.footprint.along(), &arguments.output));
+    let parcels = parcels.transpose()?;
+    let job = match &parcels {
+        Some((parcels, _)) => {
+            let within = |parcel: &Parcel| region.clone().and(parcel.footprint.clone());
+            flags.job(parcels.iter().map(within), &arguments.caps)
+        }
+        None => flags.job([region.clone()], &arguments.caps),
+    }?;
     let (model, mut warnings) = arguments.source.open()?;
     warnings.iter().for_each(console::warn);
     let clipper = arguments
         .caps
         .applied_to(Clipper::new(arguments.engine.into())?);
-    let (grid, pattern) = (
-        arguments.grid(&model, &clipper, &job)?,
-        Pattern(&arguments.output),
-    );
-    pattern.check(&grid)?;
 
-    let (source, mut written, mut files) = (model.source(), Written::default(), Transaction::new());
-    let mut dropped = source.not_finite(None);
-    files.protect(&arguments.source.input);
+    let mut written = Written::new(&model, input, (&arguments.output, format));
+    let shape = match &parcels {
+        Some((parcels, without_area)) => {
+            share_out(&model, &clipper, &job, parcels, &mut written)?;
+            written.warn_of(
+                "features left out, because they have no area",
+                *without_area as u64,
+            );
+            ("features", grouped((parcels.len() + without_area) as u64))
+        }
+        None => {
+            let is_whole = region == Region::default() && flags.keep == KeepFlag::Inside;
+            let grid = arguments.grid(&model, &clipper, (!is_whole).then_some(&job))?;
+            dice(&model, &clipper, (job, &grid), input, &mut written)?;
+            let counts = grid
+                .cells()
+                .map(|cells| (cells.end - cells.start).to_string());
+            ("cells", counts.join(" × "))
+        }
+    };
+    let (files, more) = written.finish(flags.has_fields())?;
+    more.iter().for_each(console::warn);
+    warnings.extend(more);
+    if arguments.json {
+        return console::print(
+            json!({ "engine": engine_name(&clipper), "tiles": files, "warnings": warnings }),
+        );
+    }
+    let wrote = format!(
+        "{}: {} of them",
+        arguments.output,
+        grouped(files.len() as u64)
+    );
+    console::print(console::table([
+        ("engine", engine_name(&clipper).into()),
+        shape,
+        ("wrote", wrote),
+    ]))
+}
+
+fn dice(
+    model: &Model,
+    clipper: &Clipper,
+    (job, grid): (Job, &Grid),
+    input: &Path,
+    written: &mut Written<'_>,
+) -> Result<()> {
+    let (pattern, mut cells) = (Pattern(written.pattern), BTreeSet::new());
+    pattern.check(grid)?;
     console::with_progress("tiling", |progress| {
-        for part in clipper.run(&source, &job.tiled(grid.clone())) {
+        for part in clipper.run(&model.source(), &job.tiled(grid.clone())) {
             let part = part?;
             let cell = part.cell();
-            written.open += u64::from(part.unclosed() > 0);
-            written.bridges = [written.bridges, part.bridges()].into_iter().sum();
-            dropped = dropped.max(part.dropped());
-            let is_solid = part.caps().is_some() && part.unclosed() == 0;
-            let tile = model.apply(part)?;
-            let is_for_print = matches!(format, Format::Stl | Format::StlText | Format::ThreeMf);
-            if is_solid && is_for_print && is_flat(&tile) {
-                written.sheets += 1;
-            } else if !tile.positions().is_empty() {
-                // A cell that had a slicer's modifiers alone is empty now.
-                arguments.write(&tile, cell, format, &mut files, &mut written)?;
+            if written.add(part, &pattern.name(cell), ("cell", json!(cell)))? {
+                cells.insert(pattern.named_part(cell));
             }
             let axes = grid.cells().into_iter().zip(cell).rev();
             progress(axes.fold(1.0, |share, (cells, cell)| {
@@ -123,85 +161,59 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
         anyhow::Ok(())
     })?;
-    files.commit()?;
 
     let mut stale = pattern.files();
-    stale.retain(|(cell, name)| !written.cells.contains(cell) && *name != arguments.source.input);
+    stale.retain(|(cell, name)| !cells.contains(cell) && name != input);
     written.warnings.extend(stale.iter().min().map(|(_, name)| {
         format!(
             "files that match {} are left from an earlier run, and are no part of this grid: {}, such as {}",
-            arguments.output,
+            pattern.0,
             stale.len(),
             name.display()
         )
     }));
-    let without_position = match dropped > 0 && arguments.region.has_fields() {
-        true => model.source().not_finite(None).min(dropped),
-        false => dropped,
-    };
-    let counted = [
-        (
-            written.open,
-            "tiles that may lack a cap, because the mesh is not closed",
-        ),
-        (
-            written.sheets,
-            "tiles left out, because they have no thickness to print",
-        ),
-        (
-            without_position,
-            "primitives dropped for a position that is not finite",
-        ),
-        (
-            dropped - without_position,
-            "primitives dropped for a value that is not a number",
-        ),
-    ];
-    let counted = counted
-        .into_iter()
-        .filter(|&(count, _)| count > 0)
-        .map(|(count, what)| format!("{what}: {count}"));
-    warnings.extend(
-        written
-            .warnings
-            .into_iter()
-            .chain(counted)
-            .chain(written.bridges.warning())
-            .inspect(|warning| console::warn(warning)),
+    Ok(())
+}
+
+fn share_out(
+    model: &Model,
+    clipper: &Clipper,
+    job: &Job,
+    parcels: &[Parcel],
+    written: &mut Written<'_>,
+) -> Result<()> {
+    let (mut empty, mut stale) = (0, 0);
+    console::with_progress("tiling", |progress| {
+        for (part, parcel) in clipper.run(&model.source(), job).zip(parcels) {
+            let part = part?;
+            let done = part.number() + 1;
+            written.warnings.extend(part.miss().map(String::from));
+            if !written.add(part, &parcel.file, ("feature", json!(parcel.number)))? {
+                empty += 1;
+                stale += u64::from(Path::new(&parcel.file).exists());
+            }
+            progress(done as f64 / parcels.len() as f64);
+        }
+        anyhow::Ok(())
+    })?;
+    written.warn_of("features left out, because nothing is in them", empty);
+    written.warn_of(
+        "files of such features that are left from an earlier run",
+        stale,
     );
-    if arguments.json {
-        return console::print(
-            json!({ "engine": engine_name(&clipper), "tiles": written.files, "warnings": warnings }),
-        );
-    }
-    console::print(console::table([
-        ("engine", engine_name(&clipper).into()),
-        (
-            "cells",
-            grid.cells()
-                .map(|cells| (cells.end - cells.start).to_string())
-                .join(" × "),
-        ),
-        (
-            "wrote",
-            format!(
-                "{}: {} of them",
-                arguments.output,
-                grouped(written.cells.len() as u64)
-            ),
-        ),
-    ]))
+    Ok(())
 }
 
 impl Arguments {
-    /// Over what `job` keeps of the model.
-    fn grid(&self, model: &Model, clipper: &Clipper, job: &Job) -> Result<Grid> {
-        let bounds = match self.region.region()? == Region::default()
-            && self.region.keep == KeepFlag::Inside
-        {
-            true => model.bounds(),
-            false => {
-                let (kept, _) = model.cut(clipper, job)?;
+    /// Over what `job` keeps of the model, or over all of it.
+    fn grid(&self, model: &Model, clipper: &Clipper, job: Option<&Job>) -> Result<Grid> {
+        let bounds = match job {
+            None => model.bounds(),
+            Some(job) => {
+                let (kept, warnings) = model.cut(clipper, job)?;
+                if kept.bounds().is_none() {
+                    warnings.iter().for_each(console::warn);
+                }
                 let whole = || figures::describe_bounds(model.bounds());
                 Some(kept.bounds().with_context(|| {
                     format!(
@@ -228,48 +240,6 @@ impl Arguments {
         };
         Ok(grid.map_err(WrongUsage::of)?)
     }
-
-    fn write(
-        &self,
-        model: &Model,
-        cell: [i64; 3],
-        format: Format,
-        files: &mut Transaction,
-        written: &mut Written,
-    ) -> Result<()> {
-        let pattern = Pattern(&self.output);
-        let name = pattern.name(cell);
-        files.make_folder(Path::new(&name).parent().unwrap_or(Path::new("")))?;
-        let warnings = files.add(model, &name, format, |_| {})?;
-        written.warnings.extend(
-            warnings
-                .iter()
-                .map(|warning| warning.replacen(&name, &self.output, 1)),
-        );
-        written.cells.insert(pattern.named_part(cell));
-        if self.json {
-            written.files.push(json!({
-                "file": name,
-                "cell": cell,
-                "bounds": figures::bounds_to_json(model.bounds()),
-                "triangles": model.triangles().len(),
-                "lines": model.lines().len(),
-                "points": model.points().len(),
-            }));
-        }
-        Ok(())
-    }
-}
-
-/// As a fold in a flat face is, if a wall cuts it off.
-fn is_flat(tile: &Model) -> bool {
-    let positions = tile.positions();
-    let is_level = |axis: usize| {
-        positions
-            .iter()
-            .all(|position| position[axis] == positions[0][axis])
-    };
-    !positions.is_empty() && (0..3).any(is_level)
 }
 
 fn counts(text: &str) -> Result<[u32; 3], String> {

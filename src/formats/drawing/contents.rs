@@ -159,16 +159,7 @@ impl Drawing {
     ///
     /// If it has none, or as [`Window::new`].
     pub fn to_window_for(&self, subject: &Self) -> Result<Window, Error> {
-        let mut areas = Vec::from_iter(
-            self.geometries
-                .iter()
-                .flat_map(leaves)
-                .flat_map(|leaf| polygons(leaf).into_owned()),
-        );
-        if areas.is_empty() {
-            let cause = "a window needs a polygon or a filled shape, and this has none";
-            return Err(self.error(Failure::unsupported(cause)));
-        }
+        let mut areas = self.all_areas("a window")?;
         let scale = |drawing: &Self| {
             drawing
                 .page
@@ -187,12 +178,22 @@ impl Drawing {
         Window::new(MultiPolygon(areas)).map_err(|error| self.error(error.into()))
     }
 
+    /// Its polygons and filled shapes, for something that needs at least one.
+    pub(super) fn all_areas(&self, purpose: &str) -> Result<Vec<Polygon>, Error> {
+        let all = Vec::from_iter(self.geometries.iter().flat_map(areas));
+        if all.is_empty() {
+            let cause = format!("{purpose} needs a polygon or a filled shape, and this has none");
+            return Err(self.error(Failure::unsupported(cause)));
+        }
+        Ok(all)
+    }
+
     pub(super) fn add(&mut self, geometry: Geometry, feature: Feature) {
         self.geometries.push(geometry);
         self.features.push(feature);
     }
 
-    fn error(&self, failure: Failure) -> Error {
+    pub(super) fn error(&self, failure: Failure) -> Error {
         match &self.path {
             Some(path) => Error::new(path, failure),
             None => Error::invalid_input(failure),
@@ -200,7 +201,14 @@ impl Drawing {
     }
 }
 
-fn moved(polygon: &Polygon, by: Affine) -> Polygon {
+pub(super) fn areas(geometry: &Geometry) -> Vec<Polygon> {
+    let leaves = leaves(geometry).into_iter();
+    leaves
+        .flat_map(|leaf| polygons(leaf).into_owned())
+        .collect()
+}
+
+pub(super) fn moved(polygon: &Polygon, by: Affine) -> Polygon {
     let ring = |ring: &LineString| {
         let points = ring
             .coords()

@@ -4,6 +4,7 @@ mod contents;
 mod crossings;
 mod feature;
 mod file;
+mod footprints;
 mod geojson;
 mod geometry;
 mod options;

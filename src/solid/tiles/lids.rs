@@ -19,7 +19,8 @@ use crate::geometry::{
 use crate::solid::bodies::edge_balance;
 use crate::solid::caps::Caps;
 use crate::solid::chain::{Chain, walks};
-use crate::solid::fill::{Filler, Findings};
+use crate::solid::fill::Filler;
+use crate::solid::groups::Findings;
 use crate::solid::room::Room;
 use crate::solid::seams::join_loose_ends;
 use crate::solid::unique_edges::split_shared;

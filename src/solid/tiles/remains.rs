@@ -57,7 +57,7 @@ impl Remains {
         let on_surface = (0..own.points.len as u32).map(|vertex| own.position(vertex));
         let all = Vec::from_iter(on_surface.chain(tile.caps.added_doubles().map(DVec3::from)));
         let faces = self.take_faces(&mut surface, &tile.caps);
-        let mut joined = drop_unused_vertices(&mut surface);
+        let mut joined = surface.drop_unused_vertices();
         joined.resize(all.len(), NONE);
 
         let mut caps = Caps::for_surface(&surface.mesh());
@@ -70,7 +70,7 @@ impl Remains {
             }
         }
         let mut copies = vec![NONE; joined.len()];
-        for wall in faces.chunk_by(|a, b| a.plane == b.plane) {
+        for wall in faces.chunk_by(|a, b| (a.plane, a.normal) == (b.plane, b.normal)) {
             let (normal, triangles) = (
                 Vec3::from(wall[0].normal),
                 wall.iter().map(|face| face.corners),
@@ -134,36 +134,4 @@ impl Remains {
             });
         pieces.chain(walls).collect()
     }
-}
-
-/// Returns each vertex's new index, or [`NONE`].
-fn drop_unused_vertices(surface: &mut ClippedData) -> Vec<u32> {
-    let mut numbers = vec![NONE; surface.positions.len() / 3];
-    surface
-        .indices
-        .iter()
-        .for_each(|&vertex| numbers[vertex as usize] = 0);
-    for (number, new) in numbers
-        .iter_mut()
-        .filter(|number| **number != NONE)
-        .zip(0..)
-    {
-        *number = new;
-    }
-    surface
-        .indices
-        .iter_mut()
-        .for_each(|vertex| *vertex = numbers[*vertex as usize]);
-    let mut vertices = numbers.iter().map(|&number| number != NONE);
-    let mut coordinates = vertices.clone().flat_map(|is_used| [is_used; 3]);
-    surface
-        .positions
-        .retain(|_| coordinates.next() == Some(true));
-    if let Some(doubles) = &mut surface.doubles {
-        let mut vertices = vertices.clone();
-        doubles.world.retain(|_| vertices.next() == Some(true));
-    }
-    surface.kept.retain(|_| vertices.next() == Some(true));
-    surface.blends.retain(|_| vertices.next() == Some(true));
-    numbers
 }
