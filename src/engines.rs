@@ -264,9 +264,14 @@ impl Engines {
     }
 
     /// For each cluster, the primitives that are surely inside a footprint, and those that are surely outside.
-    pub fn sift(&self, mesh: &MeshData<'_>, cells: &Cells<'_>) -> Result<Vec<[u32; 2]>> {
+    pub async fn sift(
+        &self,
+        mesh: &MeshData<'_>,
+        cells: &Cells<'_>,
+        waiting: Waiting,
+    ) -> Result<Vec<[u32; 2]>> {
         match self.chosen_device() {
-            Some(device) => block_on(device.sift(mesh, cells)),
+            Some(device) => device.sift(mesh, cells, waiting).await,
             None => Ok(self
                 .scratches
                 .lend(|scratch| cpu::sift(mesh, cells, scratch))),

@@ -95,7 +95,7 @@ def draw_layers(folder: Path) -> Image.Image:
 
 
 def main(folder: Path) -> None:
-    for command in re.findall(r"^outcode .*", (DOCS / "tutorial.md").read_text(), re.MULTILINE):
+    for command in re.findall(r"(?m)^(?:outcode|echo) .*", (DOCS / "tutorial.md").read_text()):
         subprocess.run(command, shell=True, cwd=folder, check=True)
     opened, capped, notched = (
         pyvista.read(folder / name) for name in ["open.stl", "capped.stl", "notched.ply"]
@@ -103,6 +103,7 @@ def main(folder: Path) -> None:
     save("info.png", draw_info(folder))
     save("caps.png", Picture().solid(opened).image(), Picture().solid(capped).image())
     save("cut-away.png", Picture().solid(notched).image())
+    save("dovetail.png", draw_dovetail(folder))
     save("tiles.png", draw_tiles(folder))
     save("layers.png", draw_layers(folder))
 

@@ -4,15 +4,21 @@
 
 use std::pin::Pin;
 
+use geo_types::Polygon;
 use glam::DVec3;
 
 use super::frames;
 use super::hash::Hash;
 use super::inputs::{Random, graze};
 use super::subject::Subject;
+use crate::engines::Engines;
 use crate::error::Result;
+use crate::footprint::Footprint;
 use crate::geometry::strict::{Strict, product, quotient, sum};
-use crate::geometry::{Clipped, ClippedPolygons, Frustum, Mesh, Part, Plane, Polygons, Volume};
+use crate::geometry::{
+    Cells, Clipped, ClippedPolygons, Frustum, Mesh, Part, Plane, Polygons, Precision, Volume,
+    members,
+};
 use crate::samples::Sample;
 use crate::visibility::Pick;
 
@@ -46,7 +52,7 @@ macro_rules! case {
     };
 }
 
-pub(crate) const CASES: [Case; 17] = [
+pub(crate) const CASES: [Case; 18] = [
     case!("arithmetic", 0xdd3b_a5a8_2d2a_145a, arithmetic),
     case!("one plane", 0xa060_36b8_63a9_2328, one_plane),
     case!("six planes", 0x7313_bb07_eaf3_d8df, planes::<6>),
@@ -59,6 +65,7 @@ pub(crate) const CASES: [Case; 17] = [
     case!("picks", 0x4218_8375_e47d_f6d1, picks),
     case!("polygons", 0xd4c7_ca27_29e2_ca2b, polygons),
     case!("caps", 0x6f1a_d13c_ccd4_163b, caps),
+    case!("a footprint", 0x0, footprint),
     case!("in a renderer", 0x31d5_979c_9ffa_76de, frames::appended),
     case!("a scattered mesh", 0x4750_a566_1f9f_29cd, frames::scattered),
     case!("a scene", 0x22d2_5353_5008_a17f, frames::scene),
@@ -221,6 +228,43 @@ async fn caps(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Re
     for (positions, triangles) in [inside.to_triangles(), outside.to_triangles()] {
         hash.add(&positions);
         hash.add(&triangles);
+    }
+    Ok(())
+}
+
+/// The kernels only estimate, so adapters may differ in what they leave to the host. They must leave little, and
+/// be right about the rest.
+async fn footprint(subject: &Subject<'_>, random: &mut Random, hash: &mut Hash) -> Result<()> {
+    let scribble = (0..12).map(|_| <[f64; 2]>::from(1.5 * random.point().truncate()));
+    let footprint = Footprint::new(Polygon::new(scribble.collect(), Vec::new()), DVec3::Z)?;
+    let (ring, plan) = (random.ring_of(200), footprint.plan(Precision::Single)?);
+    for Mesh(mesh) in [ring.mesh(), Mesh::points(&ring.positions)?] {
+        let cells = Cells::new(plan, &footprint.view(), &mesh);
+        let fates = subject
+            .clipper
+            .0
+            .sift(&mesh, &cells, subject.waiting)
+            .await?;
+        let sides = footprint.drafts(&Engines::cpu(), &mesh, &[Part::Inside, Part::Outside])?;
+        let mut settled = 0;
+        for (side, draft) in [&sides.inside, &sides.outside].into_iter().enumerate() {
+            let right = draft
+                .runs()
+                .map(|run| fates[run.cluster as usize][side] & run.mask);
+            let all = (0..)
+                .zip(&fates)
+                .map(|(cluster, fates)| fates[side] & members(mesh.len(), cluster));
+            let [right, all]: [u32; 2] = [
+                right.map(u32::count_ones).sum(),
+                all.map(u32::count_ones).sum(),
+            ];
+            hash.add(&[all - right]);
+            settled += all as usize;
+            let mut result = Clipped::<3>::default();
+            subject.clipper.0.assemble(&mesh, draft, &mut result.0)?;
+            hash.add_clipped(&result);
+        }
+        hash.add(&[u32::from(2 * settled > mesh.len())]);
     }
     Ok(())
 }

@@ -44,10 +44,15 @@ impl Gpu {
         drafts.inspect(|_| self.batches.put_back(batch))
     }
 
-    pub async fn sift(&self, mesh: &MeshData<'_>, cells: &Cells<'_>) -> Result<Vec<[u32; 2]>> {
-        Waiting::Block.check("the cpu engine")?;
+    pub async fn sift(
+        &self,
+        mesh: &MeshData<'_>,
+        cells: &Cells<'_>,
+        waiting: Waiting,
+    ) -> Result<Vec<[u32; 2]>> {
+        waiting.check("the cpu engine")?;
         let mut sieve = self.sieves.take_or(|| Sieve::new(&self.clipper));
-        let fates = sieve.sift(mesh, cells).await;
+        let fates = sieve.sift(mesh, cells, waiting).await;
         fates.inspect(|_| self.sieves.put_back(sieve))
     }
 

@@ -1,5 +1,6 @@
 //! Runs a footprint over a mesh: an engine settles what is clear of the outline, and the host cuts the rest.
 
+use pollster::block_on;
 use rayon::prelude::*;
 
 use super::Footprint;
@@ -10,6 +11,7 @@ use crate::geometry::{
     CLUSTER, Cells, Edges, Extent, Gathered, Gauge, IndexData, Keep, MeshData, Part, Plane,
     PositionData, STRETCH, Volume, members, set_bits,
 };
+use crate::gpu::Waiting;
 use crate::planar::Plan;
 use crate::solid::Sides;
 
@@ -81,7 +83,8 @@ impl Footprint {
         if mesh.len() == 0 {
             return Ok(Vec::new());
         }
-        let fates = engines.sift(mesh, &Cells::new(plan, &self.view(), mesh))?;
+        let fates =
+            block_on(engines.sift(mesh, &Cells::new(plan, &self.view(), mesh), Waiting::Block))?;
         let sifted = |(cluster, [inside, outside]): (u32, [u32; 2])| {
             let all = members(mesh.len(), cluster as usize);
             Sifted {

@@ -45,7 +45,12 @@ impl Sieve {
     }
 
     /// For each cluster, the primitives that are surely inside, and those that are surely outside.
-    pub async fn sift(&mut self, mesh: &MeshData<'_>, cells: &Cells<'_>) -> Result<Vec<[u32; 2]>> {
+    pub async fn sift(
+        &mut self,
+        mesh: &MeshData<'_>,
+        cells: &Cells<'_>,
+        waiting: Waiting,
+    ) -> Result<Vec<[u32; 2]>> {
         let context = &*self.clipper.context;
         let words = words(cells, mesh.primitive).into_iter();
         let footprint = send(context, &mut self.footprint, words.map(u32::to_ne_bytes))?;
@@ -73,7 +78,7 @@ impl Sieve {
                 recording.run(&Default::default(), encoder)
             })?;
             let spans = [(fates, 0..size)];
-            let fetched = (context.fetch(&mut self.staging, &spans, Waiting::Block)).await?;
+            let fetched = (context.fetch(&mut self.staging, &spans, waiting)).await?;
             all.extend(fetched.reader().take::<[u32; 2]>(clusters));
         }
         let is_sound = |&[inside, outside]: &[u32; 2]| inside & outside == 0;

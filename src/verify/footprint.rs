@@ -51,7 +51,7 @@ impl<'a> Judge<'a> {
             .iter()
             .map(|&piece| corners(&self.output.mesh, piece as usize));
         if self.mesh.is_finite(source) != Ok(true) {
-            return pieces.map(|_| Err(Fault::Excess)).collect();
+            return (pieces.len() == 0).then_some(()).ok_or(Fault::Excess);
         }
         let reach = whole
             .iter()

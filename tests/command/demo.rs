@@ -104,6 +104,42 @@ fn a_mesh_of_any_scale_is_framed_verified_and_exported() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_footprints_export_is_what_its_command_writes() {
+    let folder = Folder::new();
+    folder.run("clip sample:torus -o ring.obj --plane 0,0,1,9");
+    // A sample stands on z, and an OBJ file on y.
+    for input in ["sample:torus", "ring.obj"] {
+        let (_, said) = folder.run(&format!(
+            "demo {input} --screenshot shot.png --frames 3 --keys uce"
+        ));
+        let (_, command) = said.split_once("the same cut: ").unwrap();
+        let command = command.replacen("outcode", env!("CARGO_BIN_EXE_outcode"), 1);
+        let exported = std::fs::read(folder.path("clipped.glb")).unwrap();
+        std::fs::remove_file(folder.path("clipped.glb")).unwrap();
+        let mut shell = Command::new("sh");
+        expect(
+            0,
+            shell
+                .args(["-c", &command])
+                .current_dir(folder.path(""))
+                .output()
+                .unwrap(),
+        );
+        assert!(
+            exported == std::fs::read(folder.path("clipped.glb")).unwrap(),
+            "{command}"
+        );
+    }
+    let picture = screenshot(&folder, "sample:torus --keys uy");
+    let (blue, orange) = picture.blue_and_orange();
+    assert!(
+        blue > 10_000 && orange > 200 && picture.has_notice([0, 158, 115]),
+        "{blue} and {orange}"
+    );
+}
+
+#[test]
 fn the_scene_page_shows_its_instances_cut() {
     let picture = screenshot(&Folder::new(), "--keys i");
     let (blue, orange) = picture.blue_and_orange();

@@ -6,6 +6,7 @@ mod clip2d;
 mod demo;
 #[path = "../common/folder.rs"]
 mod folder;
+mod footprints;
 mod jobs;
 #[path = "../common/manifold.rs"]
 mod manifold;

@@ -5,6 +5,8 @@ mod against_reference;
 mod device;
 mod doubles;
 mod faults;
+mod footprints;
+mod footprints_on_grids;
 mod imperfect_solids;
 mod imports;
 mod jobs;

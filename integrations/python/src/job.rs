@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::errors::{Error, Result};
 use crate::runtime::Runtime;
-use crate::volume::{Planes, volume_of};
+use crate::volume::{Bounds, region_of};
 
 /// A cut, with its options, that has yet to be given something to cut.
 #[pyclass(frozen, module = "outcode._native")]
@@ -22,11 +22,11 @@ pub struct Job {
 #[derive(FromPyObject)]
 enum Given<'py> {
     Volume {
-        planes: Planes,
+        volume: Bounds,
         keep: Option<String>,
     },
     Volumes {
-        volumes: Vec<Planes>,
+        volumes: Vec<Bounds>,
         keep: String,
     },
     Values {
@@ -71,11 +71,10 @@ impl Job {
                 None => job.with_rest(),
             }))
         };
-        let region = |planes| volume_of(planes).map(Region::from);
         let cutter = match cutter {
-            Given::Volume { planes, keep } => by(vec![region(planes)?], keep)?,
+            Given::Volume { volume, keep } => by(vec![region_of(volume)?], keep)?,
             Given::Volumes { volumes, keep } => by(
-                volumes.into_iter().map(region).collect::<Result<_>>()?,
+                volumes.into_iter().map(region_of).collect::<Result<_>>()?,
                 Some(keep),
             )?,
             Given::Values { values, keep } => {
@@ -143,6 +142,7 @@ impl Job {
             warnings.push("there are no faces, so nothing is capped".into());
         }
         warnings.extend(parts.iter().map(Part::bridges).sum::<Bridges>().warning());
+        warnings.extend(parts.first().and_then(Part::miss).map(String::from));
         let key = |part: &Part| {
             if is_tiled {
                 part.cell()

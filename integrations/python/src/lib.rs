@@ -26,7 +26,7 @@ mod _native {
         job::Job,
         model::Model,
         planar::Window,
-        volume::{box_planes, check_planes, frustum_planes},
+        volume::{Footprint, box_planes, check_planes, frustum_planes},
     };
 
     #[pymodule_export]

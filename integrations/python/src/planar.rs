@@ -26,9 +26,21 @@ pub struct Window {
 }
 
 #[derive(FromPyObject)]
-enum Border<'py> {
+pub enum Border<'py> {
     Wkb(PyBackedBytes),
     Ring(PyReadonlyArray2<'py, f64>),
+}
+
+impl Border<'_> {
+    pub fn polygons(self) -> Result<MultiPolygon> {
+        match self {
+            Self::Ring(ring) => Ok(polygon(&ring)?.into()),
+            Self::Wkb(bytes) => match from_wkb(&bytes)? {
+                Geometry::Polygon(one) => Ok(one.into()),
+                other => MultiPolygon::try_from(other).map_err(Error::bad_value),
+            },
+        }
+    }
 }
 
 #[pymethods]
@@ -44,13 +56,7 @@ impl Window {
                 return Err(Error::bad_value(cause));
             }
         };
-        let polygons = match border {
-            Border::Ring(ring) => polygon(&ring)?.into(),
-            Border::Wkb(bytes) => match from_wkb(&bytes)? {
-                Geometry::Polygon(one) => one.into(),
-                other => MultiPolygon::try_from(other).map_err(Error::bad_value)?,
-            },
-        };
+        let polygons = border.polygons()?;
         let window = runtime::run(py, |_| {
             planar::Window::new(polygons)
                 .map_err(|cause| Error::bad_value(format!("window: {cause}")))

@@ -1,14 +1,37 @@
-//! A volume crosses the border as a list of its planes' coefficients.
+//! A volume crosses the border as a list of its planes' coefficients, and its footprints.
 
 use outcode::glam::DMat4;
-use outcode::{Depth, Frustum, Plane, Volume};
+use outcode::{Depth, Frustum, Plane, Region, Volume};
 use pyo3::prelude::*;
 
 use crate::errors::Result;
+use crate::planar::Border;
+use crate::runtime;
 
 pub type Planes = Vec<[f64; 4]>;
 
-pub fn volume_of(planes: Planes) -> Result<Volume> {
+/// A volume's planes and footprints.
+pub type Bounds = (Planes, Vec<Footprint>);
+
+#[pyclass(frozen, from_py_object, module = "outcode._native")]
+#[derive(Clone)]
+pub struct Footprint(outcode::Footprint);
+
+#[pymethods]
+impl Footprint {
+    #[new]
+    fn new(py: Python<'_>, border: Border<'_>, along: [f64; 3]) -> Result<Self> {
+        let polygons = border.polygons()?;
+        runtime::run(py, |_| Ok(Self(outcode::Footprint::new(polygons, along)?)))
+    }
+}
+
+pub fn region_of((planes, footprints): Bounds) -> Result<Region> {
+    let footprints = footprints.into_iter().map(|footprint| footprint.0);
+    Ok(footprints.fold(volume_of(planes)?.into(), Region::and))
+}
+
+fn volume_of(planes: Planes) -> Result<Volume> {
     let planes = planes
         .into_iter()
         .map(|[a, b, c, d]| Ok(Plane::new(a, b, c, d)?));

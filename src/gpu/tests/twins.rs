@@ -5,14 +5,14 @@ use std::mem::offset_of;
 use naga::TypeInner;
 
 use super::validated;
-use crate::geometry::{Bounds, NewVertex, Part, RoundedVolume};
+use crate::geometry::{Bounds, Cells, NewVertex, Part, RoundedVolume};
 use crate::gpu::layout::{
     CLUSTER, Counters, Draw, Job, MeshRange, NONE, Params, QUAD, SHARE, Tally, WORKGROUP,
 };
 use crate::gpu::stage::{Grid, Stage, stages};
 use crate::gpu::variant::Variant;
 use crate::gpu::vertex_layout::{Mix, ON_SCREEN};
-use crate::gpu::{layout, polygons};
+use crate::gpu::{footprint, layout, polygons};
 
 /// A WGSL struct's size, and each member's name and offset.
 fn wgsl_layout(stage: &Stage, name: &str) -> (usize, Vec<(String, usize)>) {
@@ -207,8 +207,13 @@ fn every_struct_has_its_twins_layout() {
 
 #[test]
 fn every_constant_has_its_twins_value() {
-    let modules = [&stages::CLASSIFY, &stages::POLYGONS, &stages::INTERPOLATE]
-        .map(|stage| validated(stage, Variant::PLAIN).0);
+    let modules = [
+        &stages::CLASSIFY,
+        &stages::POLYGONS,
+        &stages::INTERPOLATE,
+        &stages::LOCATE,
+    ]
+    .map(|stage| validated(stage, Variant::PLAIN).0);
     for (name, value) in [
         ("WORKGROUP", WORKGROUP),
         ("QUAD", QUAD),
@@ -218,6 +223,9 @@ fn every_constant_has_its_twins_value() {
         ("NOT_FINITE", polygons::NOT_FINITE),
         ("TOO_MANY_CORNERS", polygons::TOO_MANY_CORNERS),
         ("REJECTED", polygons::REJECTED),
+        ("CELL_BITS", Cells::BITS),
+        ("UNKNOWN_CELL", Cells::UNKNOWN),
+        ("MOST_EDGES", footprint::MOST_EDGES),
         ("SHARE", SHARE),
         ("PART_MEETING", Part::Meeting as u32),
         ("NOTHING_LEFT", polygons::NOTHING_LEFT),

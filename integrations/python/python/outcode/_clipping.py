@@ -17,7 +17,7 @@ from ._jobs import ByVolume, ByVolumes, by_grid, by_values, run
 from ._problems import warn
 from ._results import Cut, Outline
 from ._subjects import ABSENT, take
-from ._volume import Volume, planes_of
+from ._volume import Volume, bounds_of
 
 Mesh = TypeVar("Mesh")
 
@@ -74,7 +74,7 @@ def clip(  # type: ignore[misc]
     """
     subject, (volume,) = take(vertices, faces, volume=volume)
     (result,) = run(
-        subject, ByVolume(planes_of(volume), str(keep)), engine, cap, gap_limit
+        subject, ByVolume(bounds_of(volume), str(keep)), engine, cap, gap_limit
     ).values()
     return result
 
@@ -111,7 +111,7 @@ def split(  # type: ignore[misc]
     """Both sides at once, as for `clip`: the inside, then the outside. They meet bit for bit."""
     subject, (volume,) = take(vertices, faces, volume=volume)
     inside, outside = run(
-        subject, ByVolume(planes_of(volume), None), engine, cap, gap_limit
+        subject, ByVolume(bounds_of(volume), None), engine, cap, gap_limit
     ).values()
     return inside, outside
 
@@ -150,7 +150,7 @@ def clip_many(  # type: ignore[misc]
 ) -> list[Any]:
     """As `clip` for each volume, at a cost that follows what they touch."""
     subject, (volumes,) = take(vertices, faces, volumes=volumes)
-    cutter = ByVolumes([planes_of(volume) for volume in volumes], str(keep))
+    cutter = ByVolumes([bounds_of(volume) for volume in volumes], str(keep))
     return list(run(subject, cutter, engine, cap, gap_limit).values())
 
 

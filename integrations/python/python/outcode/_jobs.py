@@ -9,15 +9,16 @@ from . import _native
 from ._arguments import finite_level, gap_share, numbers, signed_values, vector
 from ._problems import warn
 from ._subjects import ModelSubject, Subject
+from ._volume import Bounds
 
 
 class ByVolume(NamedTuple):
-    planes: list[list[float]]
+    volume: Bounds
     keep: str | None
 
 
 class ByVolumes(NamedTuple):
-    volumes: list[list[list[float]]]
+    volumes: list[Bounds]
     keep: str
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "Footprint",
     "Job",
     "Model",
     "Window",
@@ -31,6 +32,10 @@ _Outlines: TypeAlias = tuple[list[list[tuple[_Doubles, bool]]], list[str]]
 _Part: TypeAlias = tuple[int, _Vertices, _Indices, _Indices, _Indices, _Indices, NDArray[np.uint8]]
 
 VERSION: str
+
+@final
+class Footprint:
+    def __new__(cls, border: bytes | _Doubles, along: Sequence[float]) -> Footprint: ...
 
 @final
 class Job:

@@ -45,19 +45,19 @@ def clip2d(
     return clip_shapes(shapely, native, given.astype(object).ravel()).reshape(given.shape)[()]
 
 
-def border(window: Any) -> bytes | NDArray[np.float64]:
+def border(window: Any, name: str = "window") -> bytes | NDArray[np.float64]:
     shapely = sys.modules.get("shapely")
     if shapely is not None and isinstance(window, shapely.Geometry):
         if window.geom_type not in ("Polygon", "MultiPolygon"):
             raise TypeError(
-                f"a window must be a Polygon or a MultiPolygon, not a {window.geom_type}"
+                f"a {name} must be a Polygon or a MultiPolygon, not a {window.geom_type}"
             )
         return bytes(shapely.to_wkb(window, output_dimension=2))
     if np.ndim(window) != 1:
-        return doubles("window", window, None, 2)
-    left, bottom, right, top = doubles("window", window, 4)
+        return doubles(name, window, None, 2)
+    left, bottom, right, top = doubles(name, window, 4)
     if not (left < right and bottom < top):
-        raise ValueError(f"a window must be (xmin, ymin, xmax, ymax), with some area: not {window}")
+        raise ValueError(f"a {name} must be (xmin, ymin, xmax, ymax), with some area: not {window}")
     return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
 
 

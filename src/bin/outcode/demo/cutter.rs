@@ -6,6 +6,7 @@ use outcode::glam::{Mat4, Quat, Vec3, vec3};
 use outcode::{Frustum, Plane, Volume};
 
 use crate::demo::camera::{Viewpoint, look_at};
+use crate::demo::polygon::Polygon;
 use crate::demo::shapes::Shapes;
 use crate::demo::{palette, widgets};
 
@@ -27,6 +28,7 @@ pub enum Shape {
     Frustum,
     Box,
     Plane,
+    Footprint,
 }
 
 #[derive(Clone, PartialEq)]
@@ -49,6 +51,8 @@ pub struct Cutter {
 
     plane_point: Vec3,
     plane_normal: Vec3,
+
+    pub polygon: Polygon,
 }
 
 impl Default for Cutter {
@@ -69,6 +73,7 @@ impl Default for Cutter {
             box_turn: 0.0,
             plane_point: Vec3::ZERO,
             plane_normal: vec3(-0.25, 0.9, -0.36).normalize(),
+            polygon: Polygon::default(),
         }
     }
 }
@@ -85,6 +90,7 @@ impl Cutter {
             Shape::Frustum => vec3(-0.3 * slow, 0.6 * slow, 0.2 * quick),
             Shape::Box => vec3(-0.45 * slow, 0.25 * quick, 0.0),
             Shape::Plane => 0.6 * slow * self.plane_normal,
+            Shape::Footprint => Vec3::ZERO,
         }
     }
 
@@ -93,6 +99,7 @@ impl Cutter {
             Shape::Frustum => &["left", "right", "bottom", "top", "near", "far"],
             Shape::Box => &["low x", "high x", "low y", "high y", "low z", "high z"],
             Shape::Plane => &["plane"],
+            Shape::Footprint => &[],
         }
     }
 
@@ -125,7 +132,7 @@ impl Cutter {
     fn clip_from_world(&self) -> Mat4 {
         let (reach, rotation, start) = match self.shape {
             Shape::Frustum => return self.projection(self.near, self.far) * self.view(),
-            Shape::Box => (
+            Shape::Box | Shape::Footprint => (
                 self.box_reach * vec3(1.0, 1.0, 2.0),
                 Quat::from_rotation_z(self.box_turn.to_radians()),
                 self.box_centre - self.box_reach.z * Vec3::Z,
@@ -157,6 +164,9 @@ impl Cutter {
 
     /// Adds its edges, and its translucent walls.
     pub fn outline(&self, edges: &mut Shapes, walls: &mut Shapes) {
+        if self.shape == Shape::Footprint {
+            return self.polygon.outline(edges, walls);
+        }
         let world_from_clip = self.clip_from_world().inverse();
         let corner = |k: usize| {
             let [x, y, z] = [0, 1, 2].map(|axis| (k >> axis & 1) as f32);
@@ -186,7 +196,7 @@ impl Cutter {
         match self.shape {
             Shape::Frustum => (0..4).for_each(|k| edges.rod(self.eye, corner(k), faint)),
             Shape::Plane => edges.rod(self.plane_point + self.sway(), self.plane_tip(), faint),
-            Shape::Box => {}
+            Shape::Box | Shape::Footprint => {}
         }
     }
 
@@ -202,6 +212,7 @@ impl Cutter {
             Some(viewpoint.unproject(to, point).clamp_length_max(8.0))
         };
         match self.shape {
+            Shape::Footprint => self.polygon.handles(ui, viewpoint),
             Shape::Frustum => {
                 self.eye = drag("eye", self.eye).unwrap_or(self.eye);
                 self.aim = drag("aim", self.aim + sway).map_or(self.aim, |to| to - sway);
@@ -235,11 +246,16 @@ impl Cutter {
             (Shape::Frustum, "Frustum", Key::F),
             (Shape::Box, "Box", Key::B),
             (Shape::Plane, "Plane", Key::P),
+            (Shape::Footprint, "Footprint", Key::U),
         ];
-        ui.horizontal(|ui| {
-            widgets::choice(ui, &mut self.shape, &shapes);
-            widgets::toggle(ui, &mut self.paused, "Pause", Key::Space);
-        });
+        widgets::choice(ui, &mut self.shape, &shapes);
+        if self.shape == Shape::Footprint {
+            ui.weak(
+                "Drag a white corner, or right-click it to remove it. Click a blue dot to add one.",
+            );
+            return;
+        }
+        widgets::toggle(ui, &mut self.paused, "Pause", Key::Space);
         match self.shape {
             Shape::Frustum => {
                 widgets::toggle(ui, &mut self.orthographic, "Orthographic", Key::R);
@@ -270,7 +286,7 @@ impl Cutter {
                         .text("turn"),
                 )
             }
-            Shape::Plane => {}
+            Shape::Plane | Shape::Footprint => {}
         }
         egui::Grid::new("planes")
             .min_col_width(78.0)

@@ -9,6 +9,7 @@ mod picture;
 mod scene;
 mod selection;
 mod side;
+mod stamped;
 mod style;
 
 use std::path::{Path, PathBuf};

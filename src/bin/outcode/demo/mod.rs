@@ -12,6 +12,7 @@ mod host;
 mod mesh_page;
 mod order_page;
 mod palette;
+mod polygon;
 mod shapes;
 mod watch;
 mod widgets;

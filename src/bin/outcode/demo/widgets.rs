@@ -92,9 +92,23 @@ pub fn handle(
     colour: Color32,
     label: &str,
 ) -> Option<egui::Pos2> {
+    let response = dot(ui, id, at, (colour, egui::Sense::drag()), label);
+    response
+        .interact_pointer_pos()
+        .filter(|_| response.dragged())
+}
+
+/// A dot that answers the pointer.
+pub fn dot(
+    ui: &Ui,
+    id: impl egui::AsIdSalt,
+    at: egui::Pos2,
+    (colour, sense): (Color32, egui::Sense),
+    label: &str,
+) -> egui::Response {
     let area = egui::Rect::from_center_size(at, egui::Vec2::splat(22.0));
     let response = ui
-        .interact(area, ui.scope_id().with(id), egui::Sense::drag())
+        .interact(area, ui.scope_id().with(id), sense)
         .on_hover_cursor(egui::CursorIcon::Grab);
     let radius = if response.hovered() || response.dragged() {
         7.5
@@ -112,6 +126,4 @@ pub fn handle(
         );
     }
     response
-        .interact_pointer_pos()
-        .filter(|_| response.dragged())
 }

@@ -10,6 +10,7 @@ use outcode::{Job, Keep, Primitive, Volume};
 
 use super::MeshPage;
 use super::scene::Scene;
+use super::stamped::Stamped;
 
 impl MeshPage {
     fn latest_cut(&self) -> Result<(Volume, Keep)> {
@@ -20,6 +21,16 @@ impl MeshPage {
 
     /// Reads back the very buffers that the frame on show was drawn from, and posts the verdict.
     pub(super) fn verify(&mut self, context: egui::Context) -> Result<()> {
+        if let Some(Stamped { job, parts, .. }) = &self.scene.stamped {
+            let all = job.verify(&self.scene.model.source(), &parts[0])?;
+            let found = all
+                .iter()
+                .min_by_key(|found| found.passed())
+                .context("nothing was cut")?;
+            ensure!(found.passed(), "{found}");
+            self.notice.post(Ok(format!("Verified: {found}.")));
+            return Ok(());
+        }
         let ((volume, keep), model) = (self.latest_cut()?, Rc::clone(&self.scene.model));
         let output = self.scene.sides[0].take_output()?;
         let verdict = async move {
@@ -39,28 +50,45 @@ impl MeshPage {
 
     /// Saves the cut on show, and offers the command that gives the same bytes.
     pub(super) fn export(&self) -> Result<String> {
-        let ((volume, keep), model) = (self.latest_cut()?, &self.scene.model);
-        let path = Path::new(&self.export_path);
+        let (model, path) = (&self.scene.model, Path::new(&self.export_path));
         let format = Format::from_path(path)?;
-        let in_file = model.volume_in_file(&volume)?;
-        let job = Job::new(&in_file).keep(keep);
-        let (cut, warnings) =
-            model.cut(&self.native, &if self.capped { job.capped() } else { job })?;
-
+        let (cut, warnings, command) = if let Some(stamped) = &self.scene.stamped {
+            let (part, (input, flags)) = (&stamped.parts[0], stamped.input_and_flags());
+            let command = format!(
+                "echo '{input}' | {}",
+                self.command(&flags, stamped.stamp.keep)
+            );
+            (model.apply(part.clone())?, part.warnings(), Some(command))
+        } else {
+            let (volume, keep) = self.latest_cut()?;
+            let in_file = model.volume_in_file(&volume)?;
+            let job = Job::new(&in_file).keep(keep);
+            let (cut, warnings) =
+                model.cut(&self.native, &if self.capped { job.capped() } else { job })?;
+            let flag = |[a, b, c, d]: [f64; 4]| format!(" --plane {a:?},{b:?},{c:?},{d:?}");
+            let flags = String::from_iter(
+                in_file
+                    .planes()
+                    .iter()
+                    .map(|plane| flag(plane.coefficients())),
+            );
+            (
+                cut,
+                warnings,
+                (!flags.is_empty()).then(|| self.command(&flags, keep)),
+            )
+        };
         let lines = [self.host.save(&cut, path, format)?, warnings].concat();
-        if !in_file.planes().is_empty() {
-            self.host.offer(&self.command(&in_file, keep));
+        if let Some(command) = command {
+            self.host.offer(&command);
         }
         Ok(lines.join("\n"))
     }
 
-    fn command(&self, volume: &Volume, keep: Keep) -> String {
+    /// `region` has the flags that say what to cut by.
+    fn command(&self, region: &str, keep: Keep) -> String {
         let [input, output] = [&self.input, Path::new(&self.export_path)].map(quoted);
-        let mut command = format!("outcode clip {input} -o {output}");
-        for plane in volume.planes() {
-            let [a, b, c, d] = plane.coefficients();
-            command += &format!(" --plane {a:?},{b:?},{c:?},{d:?}");
-        }
+        let mut command = format!("outcode clip {input} -o {output}{region}");
         if keep == Keep::Outside {
             command += " --keep outside";
         }

@@ -54,7 +54,7 @@ impl Caps {
             Method::Stencil(stencil) => stencil.record(frame, mesh, cut)?,
             Method::Host(solid, shapes) if has_moved => {
                 native.clip_solid_into(&model.mesh(Primitive::Triangles), &cut.0, cut.1, solid)?;
-                *shapes = triangles(solid, world_from_object, planes);
+                *shapes = triangles(solid.caps(), world_from_object, |plane| planes[plane].0);
             }
             Method::Host(..) => {}
         }
@@ -147,8 +147,13 @@ impl Stencil {
     }
 }
 
-fn triangles(solid: &Solid, world_from_object: DMat4, planes: &[(usize, Plane)]) -> Shapes {
-    let (caps, mut shapes) = (solid.caps(), Shapes::default());
+/// `colour` gives each plane's place in the palette.
+pub fn triangles(
+    caps: &outcode::Caps,
+    world_from_object: DMat4,
+    colour: impl Fn(usize) -> usize,
+) -> Shapes {
+    let mut shapes = Shapes::default();
     let read = |vectors: &[[f32; 3]], vertex: u32| Vec3::from(vectors[vertex as usize]).as_dvec3();
     for (triangle, &plane) in caps.triangles().iter().zip(caps.planes()) {
         let corners = triangle.map(|vertex| {
@@ -159,7 +164,7 @@ fn triangles(solid: &Solid, world_from_object: DMat4, planes: &[(usize, Plane)])
         let normal = world_from_object
             .transform_vector3(read(caps.normals(), triangle[0]))
             .normalize_or_zero();
-        let colour = palette::PLANES[planes[usize::from(plane)].0];
+        let colour = palette::PLANES[colour(plane.into())];
         shapes.triangle(corners, normal.as_vec3(), palette::floats(colour, 1.0));
     }
     shapes

@@ -3,6 +3,7 @@
 use egui::{Key, RichText, Ui};
 
 use super::MeshPage;
+use super::stamped::surface;
 use super::style::{self, Look};
 use crate::demo::palette::{self, swatch};
 use crate::demo::widgets::{choice, heading, pressed, toggle};
@@ -74,7 +75,13 @@ impl MeshPage {
     }
 
     fn figures(&self, ui: &mut Ui) {
-        let Some(report) = &self.scene.sides[0].report else {
+        let stamped = self.scene.stamped.as_ref().map(|own| &own.parts[0]);
+        let report = self.scene.sides[0]
+            .report
+            .as_ref()
+            .filter(|_| stamped.is_none());
+        let counts = stamped.and_then(surface).map(|surface| surface.counts());
+        let Some(counts) = counts.or(report.map(|report| report.counts())) else {
             return;
         };
         let figure = |ui: &mut Ui, text: String| {
@@ -82,7 +89,6 @@ impl MeshPage {
                 ui.monospace(text)
             });
         };
-        let counts = report.counts();
         let rows = [
             (style::ACCEPTED, "accepted", counts.accepted),
             (style::CUT, "cut", counts.cut),
@@ -105,9 +111,18 @@ impl MeshPage {
                 figure(ui, grouped(count));
             });
         }
-        if self.look == Look::Outcodes || self.capped {
+        if stamped.is_none() && (self.look == Look::Outcodes || self.capped) {
             self.plane_legend(ui);
         }
+        let unclosed = stamped.map_or(self.scene.caps.unclosed(), |part| part.unclosed());
+        if self.capped && unclosed > 0 {
+            let text = format!("The mesh is open. Outlines with no cap: {unclosed}");
+            ui.colored_label(palette::ORANGE, text);
+        }
+        let Some(report) = report else {
+            ui.weak("The CPU cuts by a footprint, when it changes.");
+            return;
+        };
 
         heading(ui, "On the GPU");
         ui.label(RichText::new(describe_adapter(&self.gpu.device().adapter_info())).size(11.5));
@@ -141,12 +156,5 @@ impl MeshPage {
                     }
                 }
             });
-        let unclosed = self.scene.caps.unclosed();
-        if self.capped && unclosed > 0 {
-            ui.colored_label(
-                palette::ORANGE,
-                format!("The mesh is open. Outlines with no cap: {unclosed}"),
-            );
-        }
     }
 }

@@ -5,6 +5,7 @@ use egui::{Key, Rect, Sense, Ui, vec2};
 use outcode::{Keep, Plane, Volume};
 
 use super::MeshPage;
+use super::stamped::{Stamp, Stamped};
 use super::style::{Look, Style};
 use crate::demo::camera::Viewpoint;
 use crate::demo::canvas::{Depth, Frame};
@@ -16,19 +17,15 @@ const INSET: f32 = 0.27;
 
 impl MeshPage {
     pub(super) fn views(&mut self, ui: &mut Ui, frame: &mut Frame<'_>) -> Result<()> {
-        if !self.cutter.paused {
-            // After a rest or a stall, it carries on from where it was.
-            self.cutter
-                .advance(ui.input(|input| input.stable_dt).min(0.1));
-            ui.request_repaint();
-        }
-        let planes = self.cutter.planes()?;
-        self.clip(frame, &planes)?;
-        if self.scene.sides.iter().any(|side| side.watch.is_waiting())
-            || self.capped && self.scene.caps.is_waiting()
-        {
-            ui.request_repaint();
-        }
+        let planes = match self.cutter.shape {
+            Shape::Footprint => {
+                // A polygon with no area is reported, and its handles are still there to mend it.
+                self.stamp(frame)
+                    .unwrap_or_else(|error| self.notice.post(Err(error)));
+                Vec::new()
+            }
+            _ => self.sweep(ui, frame)?,
+        };
         let style = Style::new(&self.scene, self.look, &planes);
 
         let whole = ui.max_rect();
@@ -86,6 +83,43 @@ impl MeshPage {
         Ok(())
     }
 
+    /// Moves the volume on, and clips by it. Returns its planes.
+    fn sweep(&mut self, ui: &Ui, frame: &mut Frame<'_>) -> Result<Vec<(usize, Plane)>> {
+        if !self.cutter.paused {
+            // After a rest or a stall, it carries on from where it was.
+            self.cutter
+                .advance(ui.input(|input| input.stable_dt).min(0.1));
+            ui.request_repaint();
+        }
+        let planes = self.cutter.planes()?;
+        self.scene.stamped = None;
+        self.clip(frame, &planes)?;
+        if self.scene.sides.iter().any(|side| side.watch.is_waiting())
+            || self.capped && self.scene.caps.is_waiting()
+        {
+            ui.request_repaint();
+        }
+        Ok(planes)
+    }
+
+    /// Cuts by the footprint, if anything has changed.
+    fn stamp(&mut self, frame: &Frame<'_>) -> Result<()> {
+        let stamp = Stamp {
+            polygon: self.cutter.polygon.clone(),
+            keep: if self.cut_away {
+                Keep::Outside
+            } else {
+                Keep::Inside
+            },
+            capped: self.capped,
+        };
+        if (self.scene.stamped.as_ref()).is_none_or(|own| own.stamp != stamp) {
+            let stamped = Stamped::new(stamp, &self.scene, &self.native, frame.gpu.device())?;
+            self.scene.stamped = Some(stamped);
+        }
+        Ok(())
+    }
+
     /// Records both sides' clips, and the caps.
     fn clip(&mut self, frame: &mut Frame<'_>, planes: &[(usize, Plane)]) -> Result<()> {
         let world_from_object = self.scene.world_from_object;
@@ -127,9 +161,8 @@ impl MeshPage {
             self.cutter.outline(&mut edges, &mut walls);
         }
         let (painter, scene, style) = (frame.painter, &self.scene, bytemuck::bytes_of(style));
-        let [kept, removed] = &scene.sides;
-        let caps = self
-            .capped
+        let [kept, removed] = [0, 1];
+        let caps = (self.capped && scene.stamped.is_none())
             .then(|| {
                 scene
                     .caps
@@ -145,6 +178,9 @@ impl MeshPage {
             if let Some(draw_caps) = caps {
                 draw_caps(pass);
                 pass.set_bind_group(0, view, &[]);
+            }
+            if let Some(stamped) = &scene.stamped {
+                painter.draw_shapes(pass, &stamped.caps, Depth::Write);
             }
             painter.draw_shapes(pass, &edges, Depth::Write);
             if self.ghost && self.look != Look::Outcodes && !from_within {

@@ -12,14 +12,18 @@ use outcode::{Clipper, Keep, Mesh, Plane, Primitive, Volume};
 use super::caps::Caps;
 use super::paints::Paints;
 use super::side::{Side, Vertex};
+use super::stamped::Stamped;
 use crate::demo::canvas::{Frame, Painter};
 
 pub struct Scene {
     pub model: Rc<Model>,
     /// Fits the model into the unit ball, with z up.
     pub world_from_object: DMat4,
+    pub vertices: Vec<Vertex>,
     /// The kept side, then the other.
     pub sides: [Side; 2],
+    /// What is shown in place of those, while a footprint does the clipping.
+    pub stamped: Option<Stamped>,
     /// A bit for each triangle.
     pub selection: wgpu::Buffer,
     pub paints: Paints,
@@ -66,6 +70,8 @@ impl Scene {
                 &vec![0; 4 * triangles.div_ceil(32) as usize],
                 Usage::STORAGE | Usage::COPY_DST,
             )?,
+            stamped: None,
+            vertices,
             world_from_object,
             model,
         })
@@ -95,37 +101,39 @@ impl Scene {
         )
     }
 
-    /// Draws a side straight from the clipper's buffers.
+    /// Draws a side. For planes, that is straight from the clipper's buffers.
     pub fn draw(
         &self,
-        side: &Side,
+        side: usize,
         painter: &Painter,
         style: &[u8],
         pass: &mut wgpu::RenderPass<'_>,
     ) {
-        if let (Some((vertices, _)), Some(sources)) = (&side.resident, side.output.sources()) {
-            let storage = [
-                vertices,
-                side.output.indices(),
-                sources,
-                &self.selection,
-                &self.triangle_paints,
-            ];
+        let mut bind = |mesh: [&wgpu::Buffer; 3]| {
+            let storage = mesh
+                .into_iter()
+                .chain([&self.selection, &self.triangle_paints]);
             let image = [
                 wgpu::BindingResource::TextureView(&self.paints.layers),
                 wgpu::BindingResource::Sampler(&self.paints.sampler),
             ];
-            let resources = storage
-                .map(wgpu::Buffer::as_entire_binding)
-                .into_iter()
-                .chain(image);
+            let resources = storage.map(wgpu::Buffer::as_entire_binding).chain(image);
             pass.set_bind_group(
                 1,
                 &painter.group(&painter.mesh_layout, style, resources),
                 &[],
             );
+        };
+        let Side {
+            resident, output, ..
+        } = &self.sides[side];
+        if let Some((buffers, count)) = self.stamped.as_ref().map(|own| &own.sides[side]) {
+            bind(buffers.each_ref());
+            pass.draw(0..*count, 0..1);
+        } else if let (Some((vertices, _)), Some(sources)) = (resident, output.sources()) {
+            bind([vertices, output.indices(), sources]);
             // The first four words of an indexed draw's arguments serve a plain draw too.
-            pass.draw_indirect(side.output.draws(), 0);
+            pass.draw_indirect(output.draws(), 0);
         }
     }
 }
