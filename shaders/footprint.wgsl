@@ -8,7 +8,6 @@
 #import shared/mesh
 #import shared/params
 #import shared/range
-#import shared/strict
 
 struct Footprint {
     // Each, times a position, gives a coordinate in cells.
@@ -59,7 +58,8 @@ fn estimate_outcode(bits: vec4<u32>) -> u32 {
     let spot = vec2(dot(rows[0], point), dot(rows[1], point));
     let error = vec2(dot(abs(rows[0]), abs(point)), dot(abs(rows[1]), abs(point))) * CELL_ERROR;
     let size = vec2<f32>(footprint.size);
-    let is_beyond = abs(spot - size / 2.0) > error + size / 2.0;
+    let middle = 0.5 * size;
+    let is_beyond = abs(spot - middle) > error + middle;
     if !all((error < vec2(MOST_CELL_ERROR)) | is_beyond) {
         return UNKNOWN_CELL;
     }

@@ -32,9 +32,10 @@ class Picture:
         aim = np.array([0, 0, height])
         self.camera = [aim + distance * np.array([0.4, -0.7, rise]), aim, (0, 0, 1)]
 
-    def solid(self, mesh: Any, shift: Any = (0, 0, 0)) -> "Picture":
+    def solid(self, mesh: Any, shift: Any = (0, 0, 0), are_caps_upright: bool = False) -> "Picture":
         moved = mesh.translate(shift)
         is_cap = np.abs(mesh.face_normals).max(axis=1) > FLAT
+        is_cap |= are_caps_upright & (np.abs(mesh.face_normals[:, 2]) < 1e-3)
         skin = self.plotter.add_mesh(
             moved.remove_cells(is_cap), color=SKY, smooth_shading=True, ambient=0.15, specular=0.2
         )
@@ -68,6 +69,13 @@ def draw_info(folder: Path) -> Image.Image:
     torus = pyvista.read(folder / "whole.ply")
     picture = Picture(distance=7.4, height=0.2).solid(torus).lines(torus.outline(), GREY)
     picture.plotter.add_axes(color=GREY, line_width=5, viewport=(0, 0, 0.25, 0.3))
+    return picture.image()
+
+
+def draw_dovetail(folder: Path) -> Image.Image:
+    picture = Picture(distance=6.2, height=0.7, rise=0.75)
+    for name, lift in [("sockets.stl", 0), ("tails.stl", 0.9)]:
+        picture.solid(pyvista.read(folder / name), (0, 0, lift), are_caps_upright=True)
     return picture.image()
 
 

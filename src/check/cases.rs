@@ -65,7 +65,7 @@ pub(crate) const CASES: [Case; 18] = [
     case!("picks", 0x4218_8375_e47d_f6d1, picks),
     case!("polygons", 0xd4c7_ca27_29e2_ca2b, polygons),
     case!("caps", 0x6f1a_d13c_ccd4_163b, caps),
-    case!("a footprint", 0x0, footprint),
+    case!("a footprint", 0xba49_bd25_b480_f02d, footprint),
     case!("in a renderer", 0x31d5_979c_9ffa_76de, frames::appended),
     case!("a scattered mesh", 0x4750_a566_1f9f_29cd, frames::scattered),
     case!("a scene", 0x22d2_5353_5008_a17f, frames::scene),

@@ -5,9 +5,9 @@
 
 use std::cmp::Ordering;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3, DVec4};
 
-use crate::geometry::orient;
+use crate::geometry::{Keep, orient};
 use crate::planar::{Edge, Place, Plan};
 
 /// A primitive's neighbours mostly come next, so the search for edges takes in this many times its size around it.
@@ -48,9 +48,9 @@ pub(super) struct Contacts<'a> {
     pub points: [DVec2; 3],
     /// In order of number.
     pub near: Vec<Near>,
-    /// The box of the last search, and what it found.
+    /// The box of the last search, and the edges that meet it.
     searched: [DVec2; 2],
-    found: Vec<u32>,
+    found: Vec<(u32, Edge)>,
 }
 
 impl<'a> Contacts<'a> {
@@ -64,39 +64,85 @@ impl<'a> Contacts<'a> {
         }
     }
 
-    /// Turns to another primitive.
-    pub fn look_at(&mut self, points @ [a, b, c]: [DVec2; 3]) {
+    /// Turns to another primitive. If one edge alone shows which side has all of it, that is returned.
+    #[inline]
+    pub fn look_at(&mut self, points @ [a, b, c]: [DVec2; 3]) -> Option<Keep> {
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
         let (reach, [start, end]) = (AROUND * (high - low).max_element(), self.searched);
         let is_too_wide = self.found.len() > 8 && (end - start).max_element() > 8.0 * reach;
         if is_too_wide || !(start.cmple(low) & high.cmple(end)).all() {
-            self.searched = [low - reach, high + reach];
-            self.found.clear();
-            (self.plan).for_each_near(self.searched, |edge| self.found.push(edge));
-            self.found.sort_unstable();
+            self.search([low - reach, high + reach]);
         }
         self.points = points;
         self.near.clear();
-        for &number in &self.found {
-            let edge = self.plan.edges[number as usize];
+        let is_alone = self.found.len() == 1;
+        for &(number, edge) in &self.found {
             let [from, to] = edge.ends;
-            if !(from.min(to).cmple(high) & low.cmple(from.max(to))).all() {
+            if !is_alone && !(from.min(to).cmple(high) & low.cmple(from.max(to))).all() {
                 continue;
             }
             // A neighbouring footprint has this edge backwards, and must get the same bits.
-            let lefts = match from.to_array() < to.to_array() {
-                true => points.map(|point| orient(from, to, point)),
-                false => points.map(|point| -orient(to, from, point)),
+            let is_forwards = (from.x < to.x) | (from.x == to.x) & (from.y < to.y);
+            let (from, to, way) = if is_forwards {
+                (from, to, 1.0)
+            } else {
+                (to, from, -1.0)
             };
-            let [a, b, c] = lefts;
-            if a.min(b).min(c) <= 0.0 && a.max(b).max(c) >= 0.0 {
+            let lefts = way
+                * DVec3::new(
+                    orient(from, to, a),
+                    orient(from, to, b),
+                    orient(from, to, c),
+                );
+            if lefts.min_element() <= 0.0 && lefts.max_element() >= 0.0 {
+                let lefts = lefts.to_array();
                 self.near.push(Near {
                     number,
                     edge,
                     lefts,
                 });
+            } else if is_alone {
+                return Some(side(lefts.x > 0.0));
             }
         }
+        None
+    }
+
+    /// An edge that meets the box alone goes right across it: at an end there would be another.
+    fn search(&mut self, around @ [low, high]: [DVec2; 2]) {
+        let corners = [low, low.with_x(high.x), high, high.with_x(low.x)];
+        self.searched = around;
+        self.found.clear();
+        self.plan.for_each_near(around, |number| {
+            let edge = self.plan.edges[number as usize];
+            let lefts =
+                DVec4::from(corners.map(|corner| orient(edge.ends[0], edge.ends[1], corner)));
+            if lefts.min_element() <= 0.0 && lefts.max_element() >= 0.0 {
+                self.found.push((number, edge));
+            }
+        });
+        self.found.sort_unstable_by_key(|found| found.0);
+    }
+
+    /// If all that the outline does is to cut one vertex of the triangle off from the others, that vertex.
+    #[inline]
+    pub fn lone_vertex(&self) -> Option<usize> {
+        let [Near { edge, lefts, .. }] = &self.near[..] else {
+            return None;
+        };
+        let is_lone = |&vertex: &usize| {
+            are_opposite(lefts[vertex], lefts[(vertex + 1) % 3])
+                && are_opposite(lefts[vertex], lefts[(vertex + 2) % 3])
+        };
+        let reaches = |&vertex: &usize| {
+            let (from, to) = (self.points[vertex], self.points[(vertex + 1) % 3]);
+            self.found.len() == 1
+                || are_opposite(
+                    orient(from, to, edge.ends[0]),
+                    orient(from, to, edge.ends[1]),
+                )
+        };
+        (0..3).find(is_lone).filter(reaches)
     }
 
     /// Where a vertex is on the outline, if it is.
@@ -178,15 +224,36 @@ impl<'a> Contacts<'a> {
                 course,
             });
         }
-        if stops.len() > 1 {
-            stops.sort_by(|a, b| self.order(from, a, b));
-            stops.dedup_by_key(|stop| stop.place);
+        // Their shares put them in order but for rounding. An insertion sort mends that, and unlike the standard
+        // sorts cannot panic where coordinates are too tiny for the tests to be exact.
+        stops.sort_by(|a, b| {
+            self.share([from, to], a)
+                .total_cmp(&self.share([from, to], b))
+        });
+        for mut at in 1..stops.len() {
+            while at > 0 && self.is_before(from, &stops[at], &stops[at - 1]) {
+                stops.swap(at - 1, at);
+                at -= 1;
+            }
         }
+        stops.dedup_by_key(|stop| stop.place);
     }
 
-    /// Which of two stops comes first on the way from a vertex. Their edges do not cross, so one of them
+    /// How far a stop is on the way from one vertex to another, from 0 to 1.
+    #[inline]
+    pub fn share(&self, [from, to]: [usize; 2], stop: &Stop) -> f64 {
+        let Near { edge, lefts, .. } = &self.near[stop.near];
+        if let Place::Edge(_) = stop.place {
+            return lefts[from] / (lefts[from] - lefts[to]);
+        }
+        let span = self.points[to] - self.points[from];
+        let axis = span.abs().max_position();
+        (edge.ends[0] - self.points[from])[axis] / span[axis]
+    }
+
+    /// Whether one stop comes before another on the way from a vertex. Their edges do not cross, so one of them
     /// has the other wholly to one side.
-    fn order(&self, from: usize, a: &Stop, b: &Stop) -> Ordering {
+    fn is_before(&self, from: usize, a: &Stop, b: &Stop) -> bool {
         let ends = |stop: &Stop| match stop.place {
             Place::Edge(_) => self.near[stop.near].edge.ends,
             Place::Corner(corner) => [self.plan.corner(corner); 2],
@@ -201,11 +268,16 @@ impl<'a> Contacts<'a> {
             let by_edges = comes_first(a, b).or_else(|| comes_first(b, a).map(|is| !is));
             by_edges.unwrap_or_else(|| is_between(self.points[from], ends(a)[0], ends(b)[0]))
         };
-        match a.place == b.place {
-            true => Ordering::Equal,
-            false if is_first() => Ordering::Less,
-            false => Ordering::Greater,
-        }
+        a.place != b.place && is_first()
+    }
+}
+
+#[inline]
+pub(super) fn side(is_inside: bool) -> Keep {
+    if is_inside {
+        Keep::Inside
+    } else {
+        Keep::Outside
     }
 }
 

@@ -3,9 +3,9 @@
 mod leaning;
 mod upright;
 
-use glam::{DVec2, DVec3};
+use glam::{BVec2, DVec2, DVec3};
 
-use super::contacts::{Contacts, Course, Stop};
+use super::contacts::{Contacts, Course, Stop, side};
 use crate::geometry::{
     Blend, Keep, MeshData, NewVertex, Part, Primitive, Stretch, View, orient, shift,
 };
@@ -37,6 +37,8 @@ pub(super) struct Cutter<'a> {
     wanted: [bool; 3],
     contacts: Contacts<'a>,
     pub pieces: Pieces,
+    /// The latest primitive that was clear of the outline, and its side.
+    clear: Option<([u32; 3], Keep)>,
     /// The primitive in hand.
     source: u32,
     vertices: [u32; 3],
@@ -55,6 +57,7 @@ impl<'a> Cutter<'a> {
             wanted: [Part::Inside, Part::Outside, Part::Rim].map(|part| parts.contains(&part)),
             contacts: Contacts::new(plan),
             pieces: Pieces::default(),
+            clear: None,
             source: 0,
             vertices: [0; 3],
             nodes: Vec::new(),
@@ -66,30 +69,80 @@ impl<'a> Cutter<'a> {
 
     /// Adds the pieces of a primitive whose vertices are finite, or returns the side that has it whole.
     pub fn cut(&mut self, source: u32, vertices: [u32; 3]) -> Option<Keep> {
-        let positions = vertices.map(|vertex| self.mesh.position(vertex));
-        let points @ [a, b, c] = positions.map(|position| self.view.flat(position));
-        if self.mesh.primitive == Primitive::Points {
+        let (mesh, view) = (self.mesh, &self.view);
+        let positions = [
+            mesh.position(vertices[0]),
+            mesh.position(vertices[1]),
+            mesh.position(vertices[2]),
+        ];
+        let points @ [a, b, c] = [
+            view.flat(positions[0]),
+            view.flat(positions[1]),
+            view.flat(positions[2]),
+        ];
+        if mesh.primitive == Primitive::Points {
             return Some(side(self.contacts.plan.contains(a)));
         }
-        self.contacts.look_at(points);
+        let known = self.contacts.look_at(points);
         if self.contacts.near.is_empty() {
-            return Some(side(self.contacts.plan.contains(a)));
+            let beside = self
+                .clear
+                .filter(|(last, _)| vertices.iter().any(|own| last.contains(own)));
+            let known = known.or(beside.map(|(_, side)| side));
+            let side = known.unwrap_or_else(|| side(self.contacts.plan.contains(a)));
+            self.clear = Some((vertices, side));
+            return Some(side);
         }
 
         (self.source, self.vertices) = (source, vertices);
         self.positions.clear();
-        self.positions.extend(positions);
+        self.positions.extend_from_slice(&positions);
         self.nodes.clear();
-        self.nodes.extend([0, 1, 2].map(|vertex| Node {
-            corner: vertices[vertex],
-            place: self.contacts.place_of(vertex),
-            sides: [0b101, 0b011, 0b110][vertex],
-        }));
+        for (corner, sides) in vertices.into_iter().zip([0b101, 0b011, 0b110]) {
+            self.nodes.push(Node {
+                corner,
+                place: None,
+                sides,
+            });
+        }
+        if let Some(lone) = self
+            .contacts
+            .lone_vertex()
+            .filter(|_| mesh.primitive == Primitive::Triangles)
+        {
+            self.cut_off(lone);
+            return None;
+        }
+        for (vertex, node) in self.nodes.iter_mut().enumerate() {
+            node.place = self.contacts.place_of(vertex);
+        }
         match orient(a, b, c) {
             _ if self.mesh.primitive == Primitive::Lines => self.cut_line(),
             0.0 => self.cut_upright(),
             area => self.cut_leaning(area > 0.0),
         }
+    }
+
+    /// Nearly always, one edge of the outline goes right across a triangle, as a plane would.
+    fn cut_off(&mut self, lone: usize) {
+        let (near, [next, last]) = (&self.contacts.near[0], [(lone + 1) % 3, (lone + 2) % 3]);
+        let is_inside = near.lefts[lone] > 0.0;
+        let stop = Stop {
+            place: Place::Edge(near.number),
+            near: 0,
+            course: Course::Inside,
+        };
+        let (first, second) = (
+            self.add_stop([lone, next], stop),
+            self.add_stop([last, lone], stop),
+        );
+        self.add_fan(side(is_inside), &[lone as u32, first, second]);
+        self.add_fan(side(!is_inside), &[first, next as u32, last as u32, second]);
+        self.add_rim(if is_inside {
+            [first, second]
+        } else {
+            [second, first]
+        });
     }
 
     fn cut_line(&mut self) -> Option<Keep> {
@@ -98,7 +151,7 @@ impl<'a> Cutter<'a> {
         for stop in 0..self.stops.len() {
             let next = side(self.stops[stop].course != Course::Outside);
             if next != kept {
-                let to = self.add_stop([0, 1], stop);
+                let to = self.add_stop([0, 1], self.stops[stop]);
                 self.add_piece(std::mem::replace(&mut kept, next).into(), [from, to, to]);
                 from = to;
             }
@@ -121,36 +174,22 @@ impl<'a> Cutter<'a> {
     }
 
     /// Adds the node for one of the stops between two vertices. It depends on their positions, and not on their order.
-    fn add_stop(&mut self, [first, second]: [usize; 2], stop: usize) -> u32 {
-        let Stop { place, near, .. } = self.stops[stop];
+    fn add_stop(&mut self, [first, second]: [usize; 2], stop: Stop) -> u32 {
         let key = |vertex: usize| (self.positions[vertex].to_array(), self.vertices[vertex]);
         let [from, to] = if key(first) < key(second) {
             [first, second]
         } else {
             [second, first]
         };
-        let near = &self.contacts.near[near];
-        let [start, end] = near.edge.ends;
-        let (share, known) = match place {
-            Place::Edge(_) => {
-                let share = near.lefts[from] / (near.lefts[from] - near.lefts[to]);
-                (
-                    share,
-                    [0, 1].map(|axis| (start[axis] == end[axis]).then_some(start[axis])),
-                )
-            }
-            Place::Corner(_) => {
-                let [a, b] = [from, to].map(|vertex| self.contacts.points[vertex]);
-                let axis = (b - a).abs().max_position();
-                (
-                    (start - a)[axis] / (b - a)[axis],
-                    start.to_array().map(Some),
-                )
-            }
+        let (place, share) = (stop.place, self.contacts.share([from, to], &stop));
+        let [start, end] = self.contacts.near[stop.near].edge.ends;
+        let is_known = match place {
+            Place::Edge(_) => start.cmpeq(end),
+            Place::Corner(_) => BVec2::TRUE,
         };
         let (a, b) = (self.positions[from], self.positions[to]);
         let node = self.add_node(
-            self.snapped(a + share * (b - a), known),
+            self.snapped(a + share * (b - a), start, is_known),
             Blend::on_edge(self.vertices[from], self.vertices[to], share),
             Some(place),
         );
@@ -164,7 +203,7 @@ impl<'a> Cutter<'a> {
         let [a, b, c] = self.contacts.points.map(|point| point - spot);
         let areas = DVec3::new(cross(b, c), cross(c, a), cross(a, b)).abs();
         let (position, blend) = self.within(areas);
-        let position = self.snapped(position, spot.to_array().map(Some));
+        let position = self.snapped(position, spot, BVec2::TRUE);
         self.add_node(position, blend, Some(Place::Corner(corner)))
     }
 
@@ -180,12 +219,12 @@ impl<'a> Cutter<'a> {
         (a + weights.y * (b - a) + weights.z * (c - a), blend)
     }
 
-    /// With those of its coordinates in the footprint's plane that are `known`, if they are coordinates of its own.
-    fn snapped(&self, mut position: DVec3, known: [Option<f64>; 2]) -> DVec3 {
-        for (across, known) in self.view.across.iter().zip(known) {
-            if let Some(known) = known.filter(|_| self.view.is_aligned()) {
+    /// With the coordinates that it is known to share with `spot`, in the footprint's plane, if they are coordinates of its own.
+    fn snapped(&self, mut position: DVec3, spot: DVec2, is_known: BVec2) -> DVec3 {
+        for (number, across) in self.view.across.iter().enumerate() {
+            if is_known.test(number) && self.view.is_aligned() {
                 let axis = across.abs().max_position();
-                position[axis] = known * across[axis];
+                position[axis] = spot[number] * across[axis];
             }
         }
         position
@@ -214,9 +253,11 @@ impl<'a> Cutter<'a> {
         self.nodes.len() as u32 - 1
     }
 
-    fn add_piece(&mut self, part: Part, nodes: [u32; 3]) {
+    #[inline]
+    fn add_piece(&mut self, part: Part, [a, b, c]: [u32; 3]) {
         if self.wanted[part as usize] {
-            let corners = nodes.map(|node| self.nodes[node as usize].corner);
+            let corner = |node: u32| self.nodes[node as usize].corner;
+            let corners = [corner(a), corner(b), corner(c)];
             self.pieces.stretches[part as usize].add_piece(self.source, corners);
         }
     }
@@ -237,14 +278,6 @@ impl<'a> Cutter<'a> {
         if self.wanted[Part::Rim as usize] {
             self.pieces.touching.push(self.source);
         }
-    }
-}
-
-fn side(is_inside: bool) -> Keep {
-    if is_inside {
-        Keep::Inside
-    } else {
-        Keep::Outside
     }
 }
 

@@ -128,7 +128,7 @@ impl Footprint {
             IndexData::Soup(floats.len() / 3),
         );
         let mut copy = MeshData::new(mesh.primitive, points, soup);
-        // The cells take only the origin from these.
+        // The cells take only the origin and the box from these.
         copy.doubles = mesh.doubles;
 
         let mut sifted = Vec::<Sifted>::new();
@@ -174,11 +174,12 @@ fn cut_stretch(
         ];
         for member in set_bits(unsure) {
             let primitive = cluster as usize * CLUSTER + member;
-            if !mesh.is_finite(primitive)? {
+            let vertices = mesh.checked_vertices(primitive)?;
+            if !vertices.iter().all(|&at| mesh.points.at(at).is_finite()) {
                 dropped += 1;
                 continue;
             }
-            match cutter.cut(primitive as u32, mesh.vertices(primitive)) {
+            match cutter.cut(primitive as u32, vertices) {
                 Some(side) => whole[usize::from(side == Keep::Outside)] |= 1 << member,
                 None => cut += 1,
             }

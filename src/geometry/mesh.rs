@@ -248,6 +248,7 @@ impl<'a> MeshData<'a> {
     }
 
     /// As [`vertices`](Self::vertices), for a primitive that nothing has checked yet.
+    #[inline]
     pub fn checked_vertices(&self, primitive: usize) -> Result<[u32; 3]> {
         let vertices = self.vertices(primitive);
         let vertex_count = self.points.len;

@@ -138,6 +138,10 @@ impl Strips<'_> {
                 loops.push(run.within.clone());
                 continue;
             };
+            if from == to {
+                loops.push([&[from], &run.within[..]].concat());
+                continue;
+            }
             let middle = if run.within.is_empty() { from } else { number };
             chain.add(from, middle, 1);
             chain.add(middle, to, 1);

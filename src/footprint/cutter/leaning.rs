@@ -5,8 +5,8 @@
 
 use glam::DVec3;
 
-use super::{Cutter, side};
-use crate::footprint::contacts::{Course, are_opposite};
+use super::Cutter;
+use crate::footprint::contacts::{Course, are_opposite, side};
 use crate::geometry::{Keep, orient};
 use crate::planar::Place;
 use crate::solid::Sheet;
@@ -71,7 +71,8 @@ impl Cutter<'_> {
 
             self.contacts.stops([from, to], &mut self.stops);
             for number in 0..self.stops.len() {
-                let (stop, node) = (self.stops[number], self.add_stop([from, to], number));
+                let stop = self.stops[number];
+                let node = self.add_stop([from, to], stop);
                 room.border.push((node, Some(stop.course)));
                 let leaves = (stop.course == Course::Inside) == is_anticlockwise;
                 match stop.place {
@@ -156,16 +157,6 @@ impl Cutter<'_> {
                 [to, from]
             }
         };
-        // Nearly always, one chord goes right across, and leaves a triangle or a convex quadrilateral.
-        if let ([chord], 0..=3) = (&room.chords[..], edges.len())
-            && room.border.len() == 3 + chord.iter().filter(|&&node| node > 2).count()
-        {
-            let [hub, _] = turned(chord);
-            for &[from, to] in edges.iter().filter(|edge| !edge.contains(&hub)) {
-                self.add_piece(side.into(), [hub, from, to]);
-            }
-            return;
-        }
         edges.extend(room.chords.iter().map(turned));
         if edges.is_empty() {
             return;

@@ -5,8 +5,8 @@
 
 use glam::DVec2;
 
-use super::{Cutter, side};
-use crate::footprint::contacts::Course;
+use super::Cutter;
+use crate::footprint::contacts::{Course, side};
 use crate::geometry::{Keep, Part, orient};
 
 impl Cutter<'_> {
@@ -81,7 +81,12 @@ impl Cutter<'_> {
     fn nodes_between(&mut self, ends: [usize; 2]) -> Vec<(u32, Course)> {
         self.contacts.stops(ends, &mut self.stops);
         let count = self.stops.len();
-        let node = |stop| (self.add_stop(ends, stop), self.stops[stop].course);
+        let node = |stop: usize| {
+            (
+                self.add_stop(ends, self.stops[stop]),
+                self.stops[stop].course,
+            )
+        };
         (0..count).map(node).collect()
     }
 }
