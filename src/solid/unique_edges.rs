@@ -4,8 +4,7 @@
 //! a groove whose bottom just touches the plane. Four faces would then share that edge. Such an edge of
 //! the cap gets a vertex in its middle, which tells the two apart.
 
-use std::collections::BTreeSet;
-
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::filling::{CapTriangle, Filling};
@@ -21,16 +20,33 @@ pub(super) fn split_shared(filling: &mut Filling, mut surface: Vec<[u32; 2]>) {
                 .for_each(|&vertex| filling.crowded[vertex as usize] = true);
         }
     }
+    let on_surface = |edge: [u32; 2]| {
+        surface.partition_point(|&other| other <= edge)
+            - surface.partition_point(|&other| other < edge)
+    };
+
+    // On a footprint's walls nearly every vertex is crowded, so a sort finds the few edges that matter.
+    let all = (0..filling.triangles.len()).flat_map(|triangle| Uses::edges(filling, triangle));
+    let mut all = Vec::from_iter(all.map(|[a, b]| [a.min(b), a.max(b)]));
+    all.par_sort_unstable();
+    let overused = all
+        .chunk_by(|a, b| a == b)
+        .filter(|copies| copies.len() > 1 && copies.len() + on_surface(copies[0]) > 2);
+    let suspects = Vec::from_iter(overused.map(|copies| copies[0]));
+    if suspects.is_empty() {
+        return;
+    }
+    filling.crowded.fill(false);
+    for &vertex in suspects.as_flattened() {
+        filling.crowded[vertex as usize] = true;
+    }
     let mut uses = Uses::default();
     for triangle in 0..filling.triangles.len() {
         uses.note(filling, triangle);
     }
 
-    let suspects = BTreeSet::from_iter(uses.0.keys().map(|&[a, b]| [a.min(b), a.max(b)]));
     for [a, b] in suspects {
-        let on_surface = surface.partition_point(|&edge| edge <= [a, b])
-            - surface.partition_point(|&edge| edge < [a, b]);
-        while on_surface + uses.count([a, b]) + uses.count([b, a]) > 2
+        while on_surface([a, b]) + uses.count([a, b]) + uses.count([b, a]) > 2
             && let Some(pair) = uses.pair(filling, [a, b])
         {
             pair.iter()
