@@ -4,7 +4,7 @@ use glam::{DVec2, DVec4};
 
 use super::Footprint;
 use crate::engines::Engines;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::{Extent, Keep, MeshData, Part, Volume};
 use crate::solid::{Prism, Solid, Stages};
 
@@ -21,13 +21,29 @@ pub(crate) fn solids(
         let sides = footprint.drafts(engines, mesh, &parts)?;
         return (footprint.prism(mesh, volume, 0)?).close(engines, mesh, sides, keeps);
     }
-    let mut stages = Stages::new(engines, mesh, keeps);
-    for (footprint, plane) in footprints.iter().zip(planes..) {
-        let prism = footprint.prism(mesh, volume, plane as u8)?;
-        stages.cut_by_prism(&prism, |mesh, parts| footprint.drafts(engines, mesh, parts))?;
-    }
-    if planes > 0 {
-        stages.cut_by_planes(volume)?;
+    let in_turn = |planes_first: bool| {
+        let mut stages = Stages::new(engines, mesh, keeps);
+        let floors = if planes_first {
+            &Volume::new([])?
+        } else {
+            volume
+        };
+        if planes_first {
+            stages.cut_by_planes(volume)?;
+        }
+        for (footprint, plane) in footprints.iter().zip(planes..) {
+            let prism = footprint.prism(mesh, floors, plane as u8)?;
+            stages.cut_by_prism(&prism, |mesh, parts| footprint.drafts(engines, mesh, parts))?;
+        }
+        if planes > 0 && !planes_first {
+            stages.cut_by_planes(volume)?;
+        }
+        Ok::<_, Error>(stages)
+    };
+    // An open surface is closed by whichever comes first, if that lies wholly on it.
+    let mut stages = in_turn(false)?;
+    if planes > 0 && stages.unclosed() > 0 {
+        stages = std::cmp::min_by_key(stages, in_turn(true)?, Stages::unclosed);
     }
     Ok(keeps.iter().map(|&keep| stages.side(keep)).collect())
 }

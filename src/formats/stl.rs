@@ -266,10 +266,10 @@ fn written_facets<T: PartialEq>(
     model: &Model,
     position: impl Fn(u32) -> T + Sync,
 ) -> impl Fn([u32; 3]) -> bool + Sync {
-    let is_capped = model
-        .groupings
-        .iter()
-        .any(|grouping| grouping.cap.is_some());
+    // A cut that needed no cap may still have divided the surface.
+    let faces = &model.of(Primitive::Triangles).columns;
+    let is_capped = faces.iter().any(|column| column.role == Role::CapPlane)
+        || model.groupings.iter().any(|group| group.cap.is_some());
     move |triangle| {
         let [a, b, c] = triangle.map(&position);
         !is_capped || a != b && b != c && c != a

@@ -53,12 +53,18 @@ impl Region {
             .filter(|other| other.view() == view)
             .map(Footprint::bounds);
         let own = all.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+        let model = view.flat_box(bounds?);
+        // Otherwise it may be a plane or a field that leaves nothing.
+        let is_alone = |region: &Self| {
+            region.planes.is_empty() && region.fields.is_empty() && region.footprints.len() == 1
+        };
+        let is_apart = (own[1].cmplt(model[0]) | model[1].cmplt(own[0])).any();
         let span =
             |[low, high]: [DVec2; 2]| format!("{},{} to {},{}", low.x, low.y, high.x, high.y);
-        Some(format!(
+        (is_apart || regions.iter().all(is_alone)).then(|| format!(
             "nothing is in the footprint, which spans {}. Seen the same way, the model spans {}. Are both in one reference system?",
             span(own),
-            span(view.flat_box(bounds?)),
+            span(model),
         ))
     }
 

@@ -28,12 +28,12 @@ impl Walls for Facing {
 }
 
 impl Sheet<'_> {
-    /// The triangles whose border is `edges`, and the points that they add after the sheet's. They join two points
-    /// that are `on_one_side` of the sheet by no other edge, since its neighbour there may join them too.
+    /// The triangles whose border is `edges`, and the points that they add after the sheet's. An edge within them
+    /// that `is_taken`, with its lower end first, gets a point in its middle.
     pub fn fill(
         &self,
         edges: &[[u32; 2]],
-        on_one_side: impl Fn([u32; 2]) -> bool,
+        is_taken: impl Fn([u32; 2]) -> bool,
     ) -> (Vec<[u32; 3]>, Vec<DVec3>) {
         let (wall, mut vertices) = (&Facing(self.normal), Vertices::new(self.precision));
         for &position in self.positions {
@@ -66,7 +66,7 @@ impl Sheet<'_> {
             let [a, b, c] = triangle.corners;
             [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)])
         });
-        let shared = all.filter(|&edge| (edge[1] as usize) < known && on_one_side(edge));
+        let shared = all.filter(|&edge| (edge[1] as usize) < known && is_taken(edge));
         let shared = Vec::from_iter(shared);
         split_shared(&mut filling, shared);
         let triangles = filling.triangles.iter().map(|triangle| triangle.corners);

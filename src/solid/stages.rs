@@ -1,4 +1,4 @@
-//! Cuts a solid by footprints and then by planes, one after another, and closes both sides.
+//! Cuts a solid by footprints and by planes, one after another, and closes both sides.
 //!
 //! Each cut goes through all that the earlier ones left: the inside's surface, its caps, and the outside's surface. These
 //! stay one mesh until the end, so they meet with no T-junction. The outside's caps are the inside's, turned over.
@@ -116,6 +116,11 @@ impl<'a> Stages<'a> {
         Ok(())
     }
 
+    /// How many outlines have got no cap so far.
+    pub fn unclosed(&self) -> usize {
+        self.left.as_ref().map_or(0, |left| left.unclosed)
+    }
+
     /// All that is left, and the inside of that alone.
     fn meshes(&self) -> [MeshData<'_>; 2] {
         let Some(Left { all, roles, .. }) = &self.left else {
@@ -187,7 +192,7 @@ impl<'a> Stages<'a> {
         Ok(Left {
             roles: order.iter().map(|&triangle| roles[triangle]).collect(),
             all: select(all, &order).after(earlier.map(|left| &left.all)),
-            unclosed: filling.unclosed + earlier.map_or(0, |left| left.unclosed),
+            unclosed: filling.unclosed + self.unclosed(),
             bridges: bridges.chain([filling.bridges]).sum(),
         })
     }

@@ -204,14 +204,16 @@ impl Bounded for Judge<'_> {
         walls
     }
 
-    /// Just within the middle of a cap.
+    /// A little way in from the middle of a cap that is not a sliver.
     fn inner_point(&self) -> Option<DVec3> {
         let (caps, error) = (&self.output.caps.as_ref()?.mesh, self.error());
         (0..caps.len()).find_map(|triangle| {
             let corners = corners(caps, triangle);
-            let point = middle(&corners) + 16.0 * error * *self.walls_with(corners).first()?;
-            let is_clear = self.outline.near(&[point], 2.0 * error).next().is_none()
-                && !clip(&[point], &self.grown(-2.0 * error)).is_empty();
+            let step = Some(self.measure(&corners) / perimeter(&corners) / 8.0);
+            let step = step.filter(|&step| step > 1e3 * error)?;
+            let point = middle(&corners) + step * *self.walls_with(corners).first()?;
+            let is_clear = self.outline.near(&[point], step / 2.0).next().is_none()
+                && !clip(&[point], &self.grown(-step / 2.0)).is_empty();
             (is_clear && self.contains(point, error)).then_some(point)
         })
     }

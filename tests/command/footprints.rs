@@ -114,3 +114,18 @@ fn each_feature_gets_a_file_with_a_safe_name() {
     );
     folder.refuse(&tile("{owner}.stl"), 1, "feature 0 has no property `owner`");
 }
+
+#[test]
+fn features_share_out_what_is_left_when_a_region_is_cut_away() {
+    let folder = Folder::new();
+    folder.put(
+        "halves.wkt",
+        "POLYGON((0 -2,2 -2,2 2,0 2,0 -2))\nPOLYGON((0 -2,-2 -2,-2 2,0 2,0 -2))",
+    );
+    let tile = "tile sample:torus -o {n}.ply --footprints halves.wkt --keep outside --cap";
+    folder.refuse(tile, 2, "needs a region to cut away");
+    folder.run(&format!("{tile} --plane 0,0,1,-0.5"));
+    folder.run("clip sample:torus -o right.ply --box 0,-2,0,2,2,0.5");
+    assert_eq!(bounds(&folder, "0.ply"), bounds(&folder, "right.ply"));
+    assert!(folder.run("info 1.ply").0.contains("manifold   yes"));
+}

@@ -3,11 +3,11 @@
 use std::f64::consts::{PI, TAU};
 
 use fastrand::Rng;
-use outcode::glam::{DVec2, DVec3};
+use outcode::glam::{DQuat, DVec2, DVec3};
 use outcode::planar::geo_types::{Polygon, Rect, polygon};
 use outcode::{
     Clipper, Error, Field, Footprint, Grid, Job, Keep, Mesh, Part, Primitive, Region, Source,
-    samples,
+    Volume, samples,
 };
 
 use crate::support::*;
@@ -78,6 +78,35 @@ fn a_solid_stays_manifold_in_any_direction_at_any_scale() {
             "{case}"
         );
         assert_eq!(sides, site.run(&gpu, Primitive::Triangles, &job), "{case}");
+    }
+}
+
+/// Each corner is then within rounding of an edge of the mesh, so that rounding folds pieces over.
+#[test]
+fn a_cut_by_a_solids_own_section_stays_manifold() {
+    for seed in seeds(60) {
+        let (random, cpu) = (&mut Rng::with_seed(seed), Clipper::cpu());
+        let turn = DQuat::from_scaled_axis(point(random, 3.0).map(f64::from).into());
+        let cube = Site {
+            is_single: seed % 2 == 0,
+            ..Site::new(&block([-0.7; 3], [0.7; 3]), |position| turn * position)
+        };
+        let layers = cube.with_source(Primitive::Triangles, |source| {
+            source
+                .sections(&cpu, DVec3::Z, &[random.f64() - 0.5])
+                .unwrap()
+        });
+        let corners = layers[0][0].points.iter().map(|point| [point[0], point[1]]);
+        let section = Region::from(upright(Polygon::new(corners.collect(), Vec::new())));
+        let job = Job::new(section.and(random_volume(random, 1, 0.2)))
+            .with_rest()
+            .capped();
+        cube.assert_verified(&cpu, &job, &format!("seed {seed}"));
+        let sides = cube.run(&cpu, Primitive::Triangles, &job);
+        assert!(
+            sides.iter().all(|side| is_manifold(side.triangles())),
+            "seed {seed}"
+        );
     }
 }
 
@@ -161,6 +190,11 @@ fn a_terrain_becomes_a_block_only_if_it_has_a_floor() {
         &Job::new(plot.clone().and(plane(0.0, 0.0, 1.0, 7.0))).capped(),
     );
     assert!(is_manifold(block.triangles()) && (block.volume() - 0.125 * 8.0).abs() < 1e-12);
+    // This one runs off the terrain, but not within the box.
+    let road = Region::from(rect((-9.0, 0.0), (9.0, 0.25)))
+        .and(Volume::from_box([-0.5, -0.5, -1.0], [0.5, 0.5, 9.0]).unwrap());
+    let block = terrain.cut(&Clipper::cpu(), &Job::new(road).capped());
+    assert!(is_manifold(block.triangles()) && (block.volume() - 0.5).abs() < 1e-12);
     let open = terrain.with_source(Primitive::Triangles, |source| {
         only(source, &Job::new(plot).capped())
     });
@@ -280,6 +314,9 @@ fn bad_input_is_named_and_a_miss_gives_both_bounds() {
         warnings[0].contains("500,52 to 501,53") && warnings[0].contains("0,0 to 4,4"),
         "{warnings:?}"
     );
+
+    let above = Region::from(rect((1.0, 1.0), (2.0, 2.0))).and(plane(0.0, 0.0, 1.0, -9.0));
+    assert_eq!(only(&cube.mesh().into(), &Job::new(above)).miss(), None);
 
     let job = Job::new(rect((1.0, 1.0), (2.0, 2.0)));
     cube.positions[0] = [f32::NAN; 3];

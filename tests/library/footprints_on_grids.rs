@@ -255,10 +255,11 @@ fn check_solid(sample: &Sample, is_indexed: bool, seed: u64, random: &mut Rng) {
     site.assert_verified(&cpu, &job.clone().with_rest(), &case);
     for (side, keep) in sides.iter().zip([Keep::Inside, Keep::Outside]) {
         let alone = site.cut(&Clipper::gpu(gpu()), &job.clone().keep(keep));
-        assert!(
-            alone.positions == side.positions && alone.indices == side.indices,
-            "{case}"
-        );
+        // After a second cut, its vertices may be numbered differently.
+        let corners = |piece: &Piece| {
+            Vec::from_iter(piece.indices.iter().map(|&at| piece.positions[at as usize]))
+        };
+        assert!(corners(&alone) == corners(side), "{case}: {keep:?}");
         let key = |vertex: u32| side.positions[vertex as usize].map(f64::to_bits);
         assert!(
             open_edges(side.triangles().iter().map(|corners| corners.map(key))).is_empty(),

@@ -60,7 +60,7 @@ Examples:
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let region = arguments.region.region(&arguments.source.input)?;
-    let job = arguments.region.job([region], &arguments.caps)?;
+    let job = arguments.region.job(region, &arguments.caps)?;
     let job = if arguments.rest.is_some() {
         job.with_rest()
     } else {

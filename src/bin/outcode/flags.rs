@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::{Args, ValueEnum};
 use outcode::formats::Format;
 use outcode::glam::DVec3;
-use outcode::{CapMaterial, Clipper, Engine, Keep};
+use outcode::{CapMaterial, Clipper, Engine, Job, Keep};
 
 use crate::console::WrongUsage;
 
@@ -69,6 +69,10 @@ impl CapFlags {
     }
 
     /// None if there are to be no caps.
+    pub fn added_to(&self, job: Job) -> Job {
+        self.material().into_iter().fold(job, Job::capped_with)
+    }
+
     pub fn material(&self) -> Option<CapMaterial> {
         self.cap.then_some(match self.cap_material {
             Some(MaterialFlag::Body) => CapMaterial::Body,

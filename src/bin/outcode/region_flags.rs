@@ -61,14 +61,14 @@ impl RegionFlags {
         Ok(self.fields.fields().into_iter().fold(flat, Region::and))
     }
 
-    /// The job that keeps the chosen side of each region.
-    pub fn job(&self, regions: impl IntoIterator<Item = Region>, caps: &CapFlags) -> Result<Job> {
-        let job = Job::each(regions).keep(self.keep.into());
+    /// The job that keeps the chosen side of a region.
+    pub fn job(&self, region: Region, caps: &CapFlags) -> Result<Job> {
+        let job = Job::new(region).keep(self.keep.into());
         let cause = "--cap cannot close a cut by --where, --sphere or --cylinder, because such a cut is not flat";
         ensure!(
             !self.has_fields() || caps.material().is_none(),
             WrongUsage::of(cause)
         );
-        Ok(caps.material().into_iter().fold(job, Job::capped_with))
+        Ok(caps.added_to(job))
     }
 }

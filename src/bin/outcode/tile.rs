@@ -80,27 +80,40 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         WrongUsage("--engine reference keeps the inside only, so it makes no tiles".into())
     );
     let (input, flags) = (&arguments.source.input, &arguments.region);
-    let region = flags.region(input)?;
+    let mut region = flags.region(input)?;
+    ensure!(
+        arguments.footprints.is_none()
+            || flags.keep == KeepFlag::Inside
+            || region != Region::default(),
+        WrongUsage::of(
+            "--keep outside needs a region to cut away. For what is outside all the features, use `clip --footprint`"
+        )
+    );
     let parcels = arguments.footprints.as_deref();
     let parcels =
         parcels.map(|path| parcels::read(path, flags.footprint.along(), &arguments.output));
     let parcels = parcels.transpose()?;
-    let job = match &parcels {
-        Some((parcels, _)) => {
-            let within = |parcel: &Parcel| region.clone().and(parcel.footprint.clone());
-            flags.job(parcels.iter().map(within), &arguments.caps)
-        }
-        None => flags.job([region.clone()], &arguments.caps),
-    }?;
-    let (model, mut warnings) = arguments.source.open()?;
+    let job = flags.job(region.clone(), &arguments.caps)?;
+    let (mut model, mut warnings) = arguments.source.open()?;
     warnings.iter().for_each(console::warn);
     let clipper = arguments
         .caps
         .applied_to(Clipper::new(arguments.engine.into())?);
 
+    // A feature can join a region that is kept, but not one that is cut away. So that is done first.
+    if parcels.is_some() && flags.keep == KeepFlag::Outside {
+        let (kept, more) = model.cut(&clipper, &job)?;
+        more.iter().for_each(console::warn);
+        warnings.extend(more);
+        (model, region) = (kept, Region::default());
+    }
     let mut written = Written::new(&model, input, (&arguments.output, format));
     let shape = match &parcels {
         Some((parcels, without_area)) => {
+            let within = |parcel: &Parcel| region.clone().and(parcel.footprint.clone());
+            let job = arguments
+                .caps
+                .added_to(Job::each(parcels.iter().map(within)));
             share_out(&model, &clipper, &job, parcels, &mut written)?;
             written.warn_of(
                 "features left out, because they have no area",

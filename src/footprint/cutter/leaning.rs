@@ -36,9 +36,17 @@ impl Cutter<'_> {
 
         let is_whole = self.nodes.len() == 3;
         let whole = is_whole.then(|| side(room.edges[Keep::Outside as usize].is_empty()));
-        for side in [Keep::Inside, Keep::Outside] {
-            if !is_whole && self.wanted[side as usize] {
-                self.fill(&mut room, side);
+        if !is_whole {
+            let inside = self.fill(&mut room, Keep::Inside, &[]);
+            if self.wanted[Keep::Outside as usize] {
+                // Where rounding has folded a piece over, both sides could join the same two nodes.
+                let edges = inside
+                    .iter()
+                    .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+                let mut taken =
+                    Vec::from_iter(edges.map(|[from, to]| [from.min(to), from.max(to)]));
+                taken.sort_unstable();
+                self.fill(&mut room, Keep::Outside, &taken);
             }
         }
         self.room = room;
@@ -148,7 +156,8 @@ impl Cutter<'_> {
         }
     }
 
-    fn fill(&mut self, room: &mut Room, side: Keep) {
+    /// Adds one side's pieces, and returns them. Within those there is no edge that is `taken`.
+    fn fill(&mut self, room: &mut Room, side: Keep, taken: &[[u32; 2]]) -> Vec<[u32; 3]> {
         let edges = &mut room.edges[side as usize];
         let turned = |&[from, to]: &[u32; 2]| {
             if side == Keep::Inside {
@@ -159,7 +168,7 @@ impl Cutter<'_> {
         };
         edges.extend(room.chords.iter().map(turned));
         if edges.is_empty() {
-            return;
+            return Vec::new();
         }
 
         let [a, b, c] = [0, 1, 2].map(|vertex| self.positions[vertex]);
@@ -170,12 +179,17 @@ impl Cutter<'_> {
             normal,
         };
         let sides = |node: u32| self.nodes[node as usize].sides;
-        let (triangles, added) = sheet.fill(edges, |[from, to]| sides(from) & sides(to) != 0);
+        // The triangle's neighbour may join two nodes of the side that they share.
+        let is_taken = |edge @ [from, to]: [u32; 2]| {
+            sides(from) & sides(to) != 0 || taken.binary_search(&edge).is_ok()
+        };
+        let (triangles, added) = sheet.fill(edges, is_taken);
         for position in added {
             let [a, b, c] = [a, b, c].map(|vertex| vertex - position);
             let areas = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.dot(normal).max(0.0));
             self.add_node(position, self.within(DVec3::from(areas)).1, None);
         }
-        (triangles.into_iter()).for_each(|nodes| self.add_piece(side.into(), nodes));
+        (triangles.iter()).for_each(|&nodes| self.add_piece(side.into(), nodes));
+        triangles
     }
 }

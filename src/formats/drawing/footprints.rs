@@ -4,9 +4,9 @@ use geo_types::{MultiPolygon, Polygon};
 use glam::DVec3;
 use kurbo::Affine;
 use rayon::prelude::*;
-use serde_json::Value;
 
 use super::contents::{Drawing, areas, moved};
+use super::feature::Members;
 use crate::footprint::Footprint;
 use crate::model::error::{Error, Failure};
 
@@ -52,21 +52,15 @@ impl Drawing {
     /// one, and so do an SVG shape's `id` and its presentation attributes.
     pub fn property(&self, feature: usize, name: &str) -> Option<String> {
         let feature = self.features.get(feature)?;
-        let member =
-            |name: &str| serde_json::from_str::<Value>(feature.members.get(name)?.get()).ok();
-        let own = member("properties").and_then(|mut all| all.get_mut(name).map(Value::take));
-        match own.or_else(|| member("id").filter(|_| name == "id")) {
-            Some(Value::String(text)) => Some(text),
-            Some(value) => (!value.is_null()).then(|| value.to_string()),
-            None => Some(
-                feature
-                    .attributes
-                    .iter()
-                    .find(|own| own.0 == name)?
-                    .1
-                    .clone(),
-            ),
-        }
+        let all = feature.members.get("properties");
+        let all = all.and_then(|all| serde_json::from_str::<Members>(all.get()).ok());
+        let own = all.as_ref().and_then(|all| all.get(name));
+        let Some(text) = own.or(feature.members.get(name).filter(|_| name == "id")) else {
+            let attribute = feature.attributes.iter().find(|own| own.0 == name);
+            return attribute.map(|own| own.1.clone());
+        };
+        // A number stays as it was written, however long it is.
+        serde_json::from_str(text.get()).unwrap_or_else(|_| Some(text.get().into()))
     }
 
     fn footprint(&self, mut areas: Vec<Polygon>, along: DVec3) -> Result<Footprint, crate::Error> {

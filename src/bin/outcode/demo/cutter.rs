@@ -165,7 +165,7 @@ impl Cutter {
     /// Adds its edges, and its translucent walls.
     pub fn outline(&self, edges: &mut Shapes, walls: &mut Shapes) {
         if self.shape == Shape::Footprint {
-            return self.polygon.outline(edges, walls);
+            return self.polygon.outline(edges);
         }
         let world_from_clip = self.clip_from_world().inverse();
         let corner = |k: usize| {

@@ -7,7 +7,7 @@ use crate::demo::camera::Viewpoint;
 use crate::demo::shapes::Shapes;
 use crate::demo::{palette, widgets};
 
-/// How far above and below the middle its walls are shown. The handles are on top.
+/// How far above and below the middle its creases are shown. The handles are on top.
 const HEIGHT: f32 = 0.55;
 
 /// Its corners, in the world's x and y.
@@ -37,14 +37,16 @@ impl Polygon {
         self.0.iter().zip(following).map(|(&from, &to)| [from, to])
     }
 
-    /// Adds its edges, and its translucent walls.
-    pub fn outline(&self, edges: &mut Shapes, walls: &mut Shapes) {
+    /// Adds its edges. Translucent walls would flicker over the caps.
+    pub fn outline(&self, edges: &mut Shapes) {
         for [from, to] in self.sides() {
             let [a, b] = [from, to].map(|corner| corner.extend(HEIGHT));
-            let [c, d] = [to, from].map(|corner| corner.extend(-HEIGHT));
-            walls.quad([a, b, c, d], palette::floats(palette::SKY, 0.025));
             edges.rod(a, b, palette::floats(palette::GREY, 1.0));
-            edges.rod(a, d, palette::floats(palette::GHOST, 1.0));
+            edges.rod(
+                a,
+                from.extend(-HEIGHT),
+                palette::floats(palette::GHOST, 1.0),
+            );
         }
     }
 
