@@ -88,6 +88,8 @@ mod manual {
     struct Library;
     #[doc = include_str!("../docs/solids.md")]
     struct Solids;
+    #[doc = include_str!("../docs/footprints.md")]
+    struct Footprints;
     #[doc = include_str!("../docs/jobs.md")]
     struct Jobs;
     #[doc = include_str!("../docs/renderer.md")]

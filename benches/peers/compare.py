@@ -108,7 +108,13 @@ def main() -> None:
         elif name == "stars":
             times[name]["geos"] = time_geos(results / "scenes" / "stars.f64")
 
-    peers = ["vtk", "trimesh", "shapely", "manifold3d", *["trueform", "meshlib"] * arguments.all_peers]
+    peers = [
+        "vtk",
+        "trimesh",
+        "shapely",
+        "manifold3d",
+        *["trueform", "meshlib"] * arguments.all_peers,
+    ]
     print(", ".join(f"{name} {version(name)}" for name in peers))
     report(times, results)
 

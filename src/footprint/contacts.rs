@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use glam::{DVec2, DVec3, DVec4};
 
-use crate::geometry::{Keep, orient};
+use crate::geometry::{Keep, orient, orient_closely};
 use crate::planar::{Edge, Place, Plan};
 
 /// A primitive's neighbours mostly come next, so the search for edges takes in this many times its size around it.
@@ -90,9 +90,9 @@ impl<'a> Contacts<'a> {
             };
             let lefts = way
                 * DVec3::new(
-                    orient(from, to, a),
-                    orient(from, to, b),
-                    orient(from, to, c),
+                    orient_closely(from, to, a),
+                    orient_closely(from, to, b),
+                    orient_closely(from, to, c),
                 );
             if lefts.min_element() <= 0.0 && lefts.max_element() >= 0.0 {
                 let lefts = lefts.to_array();

@@ -7,7 +7,7 @@ use glam::{BVec2, DVec2, DVec3};
 
 use super::contacts::{Contacts, Course, Stop, side};
 use crate::geometry::{
-    Blend, Keep, MeshData, NewVertex, Part, Primitive, Stretch, View, orient, shift,
+    Blend, Keep, MeshData, NewVertex, Part, Primitive, Stretch, View, orient, orient_closely, shift,
 };
 use crate::planar::{Place, Plan};
 
@@ -200,9 +200,9 @@ impl<'a> Cutter<'a> {
     /// Adds the node for a corner of the outline that is within the triangle.
     fn add_corner(&mut self, corner: u32) -> u32 {
         let spot = self.contacts.plan.corner(corner);
-        let [a, b, c] = self.contacts.points.map(|point| point - spot);
-        let areas = DVec3::new(cross(b, c), cross(c, a), cross(a, b)).abs();
-        let (position, blend) = self.within(areas);
+        let [a, b, c] = self.contacts.points;
+        let areas = [(b, c), (c, a), (a, b)].map(|(from, to)| orient_closely(from, to, spot).abs());
+        let (position, blend) = self.within(areas.into());
         let position = self.snapped(position, spot, BVec2::TRUE);
         self.add_node(position, blend, Some(Place::Corner(corner)))
     }
@@ -279,10 +279,4 @@ impl<'a> Cutter<'a> {
             self.pieces.touching.push(self.source);
         }
     }
-}
-
-/// Right to its last bits even where the two products nearly cancel, by Kahan's method.
-fn cross(a: DVec2, b: DVec2) -> f64 {
-    let product = a.y * b.x;
-    a.x.mul_add(b.y, -product) + a.y.mul_add(-b.x, product)
 }

@@ -37,3 +37,51 @@ pub(crate) fn orient(a: DVec2, b: DVec2, c: DVec2) -> f64 {
     let point = |DVec2 { x, y }| robust::Coord { x, y };
     robust::orient2d(point(a), point(b), point(c))
 }
+
+/// The same with at least nine digits right, even for three points that are in line but for rounding.
+#[inline]
+pub(crate) fn orient_closely(a: DVec2, b: DVec2, c: DVec2) -> f64 {
+    let (left, right) = ((a.x - c.x) * (b.y - c.y), (a.y - c.y) * (b.x - c.x));
+    match (left - right).abs() > 1e-6 * (left.abs() + right.abs()) {
+        true => left - right,
+        false => orient_of_sliver(a, b, c),
+    }
+}
+
+/// It carries what each difference and each product loses to rounding.
+fn orient_of_sliver(a: DVec2, b: DVec2, c: DVec2) -> f64 {
+    let sign = orient(a, b, c);
+    let from_c = |point: DVec2| {
+        let high = point - c;
+        let taken = point - high;
+        (high, (point - (high + taken)) + (taken - c))
+    };
+    let ((a, a_low), (b, b_low)) = (from_c(a), from_c(b));
+    let right = a.y * b.x;
+    let area = a.x.mul_add(b.y, -right) + a.y.mul_add(-b.x, right);
+    let area = area + (a.perp_dot(b_low) + a_low.perp_dot(b));
+    if area * sign.signum() > 0.0 && sign != 0.0 {
+        area
+    } else {
+        sign
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The differences of these whole numbers need more bits than a double has.
+    #[test]
+    fn a_slivers_area_has_nine_digits_right() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..1000 {
+            let mut point = |size: f64| (size * DVec2::new(random.f64(), random.f64())).round();
+            let (a, b) = (point(1e9), point(1e18));
+            let c = a.lerp(b, random.f64()).round();
+            let [p, q] = [a, b].map(|end| [0, 1].map(|axis| end[axis] as i128 - c[axis] as i128));
+            let right = (p[0] * q[1] - p[1] * q[0]) as f64;
+            assert!((orient_closely(a, b, c) - right).abs() <= 1e-9 * right.abs());
+        }
+    }
+}

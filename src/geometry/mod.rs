@@ -54,7 +54,7 @@ pub(crate) use float::{Float, Precision, Vector};
 pub(crate) use gauge::Gauge;
 pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members};
 pub(crate) use measure::{
-    INFINITE_VALUE, bounded, direction, distance_to_segment, orient, position_key,
+    INFINITE_VALUE, bounded, direction, distance_to_segment, orient, orient_closely, position_key,
 };
 pub(crate) use mesh::MeshData;
 pub(crate) use morton::LEAST_TO_SORT;

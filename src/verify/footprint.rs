@@ -211,7 +211,12 @@ impl Bounded for Judge<'_> {
             let corners = corners(caps, triangle);
             let step = Some(self.measure(&corners) / perimeter(&corners) / 8.0);
             let step = step.filter(|&step| step > 1e3 * error)?;
-            let point = middle(&corners) + step * *self.walls_with(corners).first()?;
+            // Uneven weights keep it out of the planes of the mesh's faces.
+            let [a, b, c] = corners;
+            let point = a
+                + 0.3137 * (b - a)
+                + 0.3571 * (c - a)
+                + step * *self.walls_with(corners).first()?;
             let is_clear = self.outline.near(&[point], step / 2.0).next().is_none()
                 && !clip(&[point], &self.grown(-step / 2.0)).is_empty();
             (is_clear && self.contains(point, error)).then_some(point)

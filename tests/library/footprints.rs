@@ -86,7 +86,13 @@ fn a_solid_stays_manifold_in_any_direction_at_any_scale() {
 fn a_cut_by_a_solids_own_section_stays_manifold() {
     for seed in seeds(60) {
         let (random, cpu) = (&mut Rng::with_seed(seed), Clipper::cpu());
-        let turn = DQuat::from_scaled_axis(point(random, 3.0).map(f64::from).into());
+        // A third of them stay all but upright, so that their faces are within rounding of the walls.
+        let askew = DVec3::from(point(random, 3.0).map(f64::from));
+        let turn = DQuat::from_scaled_axis(if seed % 3 == 0 {
+            askew * DVec3::new(1e-15, 1e-15, 1.0)
+        } else {
+            askew
+        });
         let cube = Site {
             is_single: seed % 2 == 0,
             ..Site::new(&block([-0.7; 3], [0.7; 3]), |position| turn * position)
