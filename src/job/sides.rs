@@ -1,4 +1,4 @@
-//! Cuts one mesh by a volume, by footprints and by fields, one after another.
+//! Cuts one mesh by footprints, by a volume and by fields, one after another.
 //!
 //! The inside alone shrinks from cut to cut. For the outside, each cut goes through both sides of the ones before
 //! it: if it left their outside alone, that would meet the new pieces in T-junctions.
@@ -49,18 +49,15 @@ pub(super) fn cut(
         is_outside: Vec::new(),
         dropped: 0,
     };
-    let mut cut = Cut::Planes(volume);
-    let footprints = region.footprints.iter().map(Cut::Footprint);
-    for (number, next) in footprints
-        .chain(region.fields.iter().map(Cut::Field))
-        .enumerate()
-    {
-        if number > 0 || !volume.planes().is_empty() {
-            cutting.advance(cut, sides.contains(&Keep::Outside))?;
-        }
-        cut = next;
+    // Footprints come first, since the boxes of a prepared mesh serve only the first cut.
+    let planes = Some(Cut::Planes(volume)).filter(|_| !volume.planes().is_empty());
+    let cuts = region.footprints.iter().map(Cut::Footprint).chain(planes);
+    let mut cuts = Vec::from_iter(cuts.chain(region.fields.iter().map(Cut::Field)));
+    let last = cuts.pop().unwrap_or(Cut::Planes(volume));
+    for cut in cuts {
+        cutting.advance(cut, sides.contains(&Keep::Outside))?;
     }
-    cutting.finish(cut, sides)
+    cutting.finish(last, sides)
 }
 
 impl Cutting<'_> {
