@@ -162,12 +162,16 @@ fn cut_stretch(
     clusters: &[Sifted],
 ) -> Result<(Pieces, u64, u64)> {
     let (mut cut, mut dropped) = (0, 0);
-    for &Sifted {
-        cluster,
-        inside,
-        unsure,
-    } in clusters
+    for (
+        at,
+        &Sifted {
+            cluster,
+            inside,
+            unsure,
+        },
+    ) in clusters.iter().enumerate()
     {
+        prefetch(mesh, &clusters[at..]);
         let mut whole = [
             inside,
             members(mesh.len(), cluster as usize) & !(inside | unsure),
@@ -189,4 +193,22 @@ fn cut_stretch(
         }
     }
     Ok((cutter.pieces, cut, dropped))
+}
+
+/// What is left to cut is scattered, and has left the cache. This asks for a later cluster's indices, and for the
+/// positions of one that is half as far ahead.
+#[inline]
+fn prefetch(mesh: &MeshData<'_>, clusters: &[Sifted]) {
+    let unsure = |ahead: usize| {
+        let Sifted {
+            cluster, unsure, ..
+        } = *clusters.get(ahead).unwrap_or(&clusters[0]);
+        set_bits(unsure).map(move |member| cluster as usize * CLUSTER + member)
+    };
+    unsure(8).for_each(|primitive| mesh.indices.prefetch_index(primitive * mesh.corners()));
+    for primitive in unsure(4) {
+        mesh.vertices(primitive)
+            .into_iter()
+            .for_each(|vertex| mesh.points.prefetch(vertex));
+    }
 }

@@ -69,8 +69,13 @@ impl<'a> Cut<'a> {
     }
 
     pub fn rim(&self, reaches: &Reaches) -> Rim {
-        let (mesh, draft) = (self.gauge.mesh, &self.sides.rim);
-        Rim::new(mesh, reaches, draft, &self.moved, |_, _| false)
+        self.rim_of(&self.sides, reaches)
+    }
+
+    fn rim_of(&self, sides: &Sides, reaches: &Reaches) -> Rim {
+        Rim::new(self.gauge.mesh, reaches, &sides.rim, &self.moved, |_, _| {
+            false
+        })
     }
 
     pub fn fill(&self, rim: &Rim, room: &Room<'_>, reaches: &Reaches) -> Result<Filling> {
@@ -90,15 +95,14 @@ impl<'a> Cut<'a> {
         reaches: &Reaches,
         targets: &mut [Target<'_>],
     ) -> Result<()> {
-        let (rim, sides) = (self.rim(reaches), std::mem::take(&mut self.sides));
+        let sides = std::mem::take(&mut self.sides);
         let room = &Room::new(&self.gauge, extent);
-        let fill = || self.fill(&rim, room, reaches);
-        sides.close(
-            (self.engines, self.gauge.mesh),
-            &rim.numbers,
-            (room, fill),
-            targets,
-        )
+        let fill = |sides: &Sides| {
+            let rim = self.rim_of(sides, reaches);
+            let filling = self.fill(&rim, room, reaches)?;
+            Ok((rim.numbers, filling))
+        };
+        sides.close((self.engines, self.gauge.mesh), (room, fill), targets)
     }
 
     /// One side's surface alone.

@@ -47,7 +47,7 @@ impl Prism<'_> {
         &self,
         engines: &Engines,
         mesh: &MeshData<'_>,
-        mut sides: Sides,
+        sides: Sides,
         keeps: &[Keep],
     ) -> Result<Vec<Solid>> {
         let mut solids = vec![Solid::default(); keeps.len()];
@@ -55,15 +55,18 @@ impl Prism<'_> {
         let mut targets = Vec::from_iter(
             targets.map(|(keep, solid)| (*keep, &mut solid.surface.0, &mut solid.caps)),
         );
-        let (rim, places) = self.rim(mesh, &mut sides);
-        let fill = || self.fill(engines, mesh, &rim, places);
-        sides.close((engines, mesh), &rim.numbers, (self, fill), &mut targets)?;
+        let fill = |sides: &Sides| {
+            let (rim, places) = self.rim(mesh, sides);
+            let filling = self.fill(engines, mesh, &rim, places)?;
+            Ok((rim.numbers, filling))
+        };
+        sides.close((engines, mesh), (self, fill), &mut targets)?;
         Ok(solids)
     }
 
-    /// Takes the rim, and says where each of its vertices is on the outline.
-    pub(super) fn rim(&self, mesh: &MeshData<'_>, sides: &mut Sides) -> (Rim, Vec<Place>) {
-        let (draft, count) = (std::mem::take(&mut sides.rim), mesh.points.len);
+    /// The rim, and where each of its vertices is on the outline.
+    pub(super) fn rim(&self, mesh: &MeshData<'_>, sides: &Sides) -> (Rim, Vec<Place>) {
+        let (draft, count) = (&sides.rim, mesh.points.len);
         let edges_of = |triangle: u32| {
             let [a, b, c] = mesh.vertices(triangle as usize);
             [[a, b], [b, c], [c, a]]
@@ -80,7 +83,7 @@ impl Prism<'_> {
             };
             !known.is_empty() && edges_of(stretch.sources[piece]).iter().any(is_seam)
         };
-        let rim = Rim::new(mesh, &Reaches::default(), &draft, &[], is_at_seam);
+        let rim = Rim::new(mesh, &Reaches::default(), draft, &[], is_at_seam);
 
         let mut places = vec![Place::Corner(0); rim.vertices.len()];
         for (index, stretch) in draft.stretches.iter().enumerate() {

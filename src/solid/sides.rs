@@ -1,5 +1,7 @@
 //! The drafts of one cut through a solid, and how they become each side's surface and caps.
 
+use rayon::prelude::*;
+
 use super::caps::Caps;
 use super::filling::Filling;
 use super::rim::RimNumbers;
@@ -24,32 +26,39 @@ pub(crate) struct Sides {
 }
 
 impl Sides {
-    /// `fill` gives the faces that close the rim, whose vertices have these `numbers`.
+    /// `fill` chains the rim, and gives the numbers of its vertices and the faces that close it.
     pub(super) fn close(
         mut self,
         (engines, mesh): (&Engines, &MeshData<'_>),
-        numbers: &RimNumbers,
-        (walls, fill): (&dyn Walls, impl FnOnce() -> Result<Filling> + Send),
+        (walls, fill): (
+            &dyn Walls,
+            impl FnOnce(&Self) -> Result<(RimNumbers, Filling)> + Send,
+        ),
         targets: &mut [Target<'_>],
     ) -> Result<()> {
-        self.drop_collapsed(numbers);
-        // Chaining outlines is work for one thread, so the others get on with the surface.
-        let assemble = |(keep, surface, _): &mut Target<'_>| {
-            let new_numbers = engines.assemble(mesh, self.draft(*keep), surface)?;
-            Ok((
-                numbers.in_surface(surface, &new_numbers),
-                self.edges_across_rim(mesh, numbers, *keep),
-            ))
+        let mut assemble = |sides: &Self| {
+            let each = targets.iter_mut();
+            let each =
+                each.map(|(keep, surface, _)| engines.assemble(mesh, sides.draft(*keep), surface));
+            each.collect::<Result<Vec<_>>>()
         };
-        let (filling, assembled) = rayon::join(fill, || {
-            targets.iter_mut().map(assemble).collect::<Result<Vec<_>>>()
-        });
-        let (assembled, filling) = (assembled?, filling?);
+        // Chaining outlines is work for one thread, so the others get on with the surface.
+        let (filled, assembled) = rayon::join(|| fill(&self), || assemble(&self));
+        let (mut assembled, (numbers, filling)) = (assembled?, filled?);
+        if self.drop_collapsed(&numbers) {
+            assembled = assemble(&self)?;
+        }
         let fillings = std::iter::repeat_n(filling, targets.len());
-        for (((keep, surface, caps), (on_rim, edges)), mut filling) in
+        for (((keep, surface, caps), new_numbers), mut filling) in
             targets.iter_mut().zip(assembled).zip(fillings)
         {
-            unique_edges::split_shared(&mut filling, edges);
+            let split = || {
+                unique_edges::split_shared(
+                    &mut filling,
+                    self.edges_across_rim(mesh, &numbers, *keep),
+                )
+            };
+            let ((), on_rim) = rayon::join(split, || numbers.in_surface(surface, &new_numbers));
             **caps = Caps::new(&filling, walls, *keep, &surface.mesh(), on_rim);
         }
         engines.recycle(vec![self.inside, self.outside]);
@@ -64,8 +73,9 @@ impl Sides {
     }
 
     /// Removes the pieces that have one vertex of the rim at two corners, which joining loose ends by
-    /// position can cause. They have no area, and their two sides meet without them.
-    pub(super) fn drop_collapsed(&mut self, numbers: &RimNumbers) {
+    /// position can cause. They have no area, and their two sides meet without them. Returns whether there were any.
+    pub(super) fn drop_collapsed(&mut self, numbers: &RimNumbers) -> bool {
+        let mut has_dropped = false;
         let stretches = [&mut self.inside, &mut self.outside]
             .map(|draft| draft.stretches.iter_mut().enumerate());
         for (index, stretch) in stretches
@@ -79,13 +89,16 @@ impl Sides {
                     .iter()
                     .all(|&(from, to)| from != to || from == NONE)
             };
+            let before = stretch.pieces.len();
             let pieces = stretch
                 .sources
                 .iter()
                 .copied()
                 .zip(stretch.pieces.iter().copied());
             (stretch.sources, stretch.pieces) = pieces.filter(is_sound).unzip();
+            has_dropped |= stretch.pieces.len() < before;
         }
+        has_dropped
     }
 
     /// The edges of one side's triangles that join two vertices of the rim, the lower first.
@@ -95,17 +108,24 @@ impl Sides {
         numbers: &RimNumbers,
         keep: Keep,
     ) -> Vec<[u32; 2]> {
-        let (draft, mut edges) = (self.draft(keep), Vec::new());
-        let whole = draft.whole_among(&self.touching).into_iter();
-        let whole = whole.map(|triangle| (0, mesh.vertices(triangle as usize)));
-        let stretches = draft.stretches.iter().enumerate();
-        let pieces = stretches
-            .flat_map(|(index, stretch)| stretch.pieces.iter().map(move |&piece| (index, piece)));
-        for (stretch, corners) in whole.chain(pieces) {
-            let [a, b, c] = corners.map(|corner| numbers.get(stretch, corner));
+        let across = |stretch: usize, [a, b, c]: [u32; 3]| {
+            let number = |corner| numbers.get(stretch, corner);
+            let (a, b, c) = (number(a), number(b), number(c));
             let sorted = [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)]);
-            edges.extend(sorted.into_iter().filter(|&[_, higher]| higher != NONE));
-        }
+            sorted.into_iter().filter(|&[_, higher]| higher != NONE)
+        };
+        let draft = self.draft(keep);
+        let stretches = draft.stretches.par_iter().enumerate();
+        let mut edges: Vec<_> = stretches
+            .flat_map_iter(|(index, stretch)| {
+                stretch
+                    .pieces
+                    .iter()
+                    .flat_map(move |&piece| across(index, piece))
+            })
+            .collect();
+        let whole = draft.whole_among(&self.touching).into_iter();
+        edges.extend(whole.flat_map(|triangle| across(0, mesh.vertices(triangle as usize))));
         edges
     }
 }

@@ -92,7 +92,7 @@ impl<'a> Stages<'a> {
         let [mesh, solid] = self.meshes();
         let mut sides = drafts(&mesh, self.parts)?;
         sides.rim.take(|source| source as usize >= solid.len());
-        let (rim, places) = prism.rim(&mesh, &mut sides);
+        let (rim, places) = prism.rim(&mesh, &sides);
         let filling = prism.fill(self.engines, &solid, &rim, places)?;
         self.left = Some(self.advance(&mesh, sides, &rim.numbers, filling, first_wall)?);
         Ok(())

@@ -13,7 +13,7 @@ use super::vertices::NONE;
 /// `surface` has the edges of one side's triangles that join two vertices of the rim, the lower first.
 pub(super) fn split_shared(filling: &mut Filling, mut surface: Vec<[u32; 2]>) {
     // An edge of the rim itself is on one of the surface's triangles. One that is on two is taken.
-    surface.sort_unstable();
+    surface.par_sort_unstable();
     for [edge, next] in surface.array_windows() {
         if edge == next {
             edge.iter()
