@@ -3,6 +3,7 @@
 use earcut::Earcut;
 use glam::DVec3;
 
+use crate::geometry::undirected_edges;
 use crate::model::coordinates::Coordinates;
 
 /// Scratch space for triangulating one face after another.
@@ -12,7 +13,7 @@ pub(super) struct Triangulator {
     earcut: Earcut<f64>,
     ears: Vec<u32>,
     /// The edges of the ears, as sorted pairs of corners.
-    chords: Vec<(u32, u32)>,
+    chords: Vec<[u32; 2]>,
     pending: Vec<(u32, u32)>,
 }
 
@@ -51,9 +52,8 @@ impl Triangulator {
             .map(|p| [p[(axis + 1) % 3], p[(axis + 2) % 3]]);
         self.earcut.earcut(flat, &[], &mut self.ears);
         self.chords.clear();
-        for &[a, b, c] in self.ears.as_chunks().0 {
-            self.chords
-                .extend([(a, b), (b, c), (c, a)].map(|(p, q)| (p.min(q), p.max(q))));
+        for &ear in self.ears.as_chunks().0 {
+            self.chords.extend(undirected_edges(ear));
         }
         self.chords.sort_unstable();
         true
@@ -68,9 +68,9 @@ impl Triangulator {
                 continue;
             }
             let shorter =
-                &self.chords[..self.chords.partition_point(|&chord| chord < (first, last))];
-            let longest = shorter.last().filter(|chord| chord.0 == first);
-            let apex = longest.map_or(first + 1, |chord| chord.1);
+                &self.chords[..self.chords.partition_point(|&chord| chord < [first, last])];
+            let longest = shorter.last().filter(|chord| chord[0] == first);
+            let apex = longest.map_or(first + 1, |chord| chord[1]);
             indices.extend([first, apex, last].map(|corner| face[corner as usize]));
             self.pending.extend([(apex, last), (first, apex)]);
         }

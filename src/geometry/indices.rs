@@ -157,3 +157,9 @@ impl std::fmt::Debug for IndexData<'_> {
         }
     }
 }
+
+/// A triangle's three edges, each with its lower vertex first, so that its neighbours give the same pairs.
+#[inline]
+pub(crate) fn undirected_edges([a, b, c]: [u32; 3]) -> [[u32; 2]; 3] {
+    [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)])
+}

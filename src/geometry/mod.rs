@@ -52,7 +52,7 @@ pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Stretch, row_o
 pub(crate) use extent::Extent;
 pub(crate) use float::{Float, Precision, Vector};
 pub(crate) use gauge::Gauge;
-pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members};
+pub(crate) use indices::{AHEAD, CLUSTER, IndexData, look_up_cluster, members, undirected_edges};
 pub(crate) use measure::{
     INFINITE_VALUE, bounded, direction, distance_to_segment, orient, orient_closely, position_key,
 };

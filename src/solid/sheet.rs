@@ -9,7 +9,7 @@ use super::flat::Flat;
 use super::unique_edges::split_shared;
 use super::vertices::{NONE, Vertices};
 use super::walls::Walls;
-use crate::geometry::Precision;
+use crate::geometry::{Precision, undirected_edges};
 
 /// Points in one plane, which looks along `normal`.
 pub(crate) struct Sheet<'a> {
@@ -62,10 +62,8 @@ impl Sheet<'_> {
         filling.add(filled, wall);
 
         let known = self.positions.len();
-        let all = filling.triangles.iter().flat_map(|triangle| {
-            let [a, b, c] = triangle.corners;
-            [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)])
-        });
+        let all =
+            (filling.triangles.iter()).flat_map(|triangle| undirected_edges(triangle.corners));
         let shared = all.filter(|&edge| (edge[1] as usize) < known && is_taken(edge));
         let shared = Vec::from_iter(shared);
         split_shared(&mut filling, shared);

@@ -10,7 +10,7 @@ use super::vertices::NONE;
 use super::walls::Walls;
 use crate::engines::Engines;
 use crate::error::Result;
-use crate::geometry::{ClippedData, Draft, Keep, MeshData};
+use crate::geometry::{ClippedData, Draft, Keep, MeshData, undirected_edges};
 
 /// A side to keep, and where its surface and its caps go.
 pub(super) type Target<'a> = (Keep, &'a mut ClippedData, &'a mut Caps);
@@ -110,9 +110,8 @@ impl Sides {
     ) -> Vec<[u32; 2]> {
         let across = |stretch: usize, [a, b, c]: [u32; 3]| {
             let number = |corner| numbers.get(stretch, corner);
-            let (a, b, c) = (number(a), number(b), number(c));
-            let sorted = [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)]);
-            sorted.into_iter().filter(|&[_, higher]| higher != NONE)
+            let edges = undirected_edges([number(a), number(b), number(c)]);
+            edges.into_iter().filter(|&[_, higher]| higher != NONE)
         };
         let draft = self.draft(keep);
         let stretches = draft.stretches.par_iter().enumerate();

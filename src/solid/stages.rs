@@ -22,6 +22,7 @@ use crate::engines::Engines;
 use crate::error::Result;
 use crate::geometry::{
     Blend, Clipped, ClippedData, Extent, IndexData, Keep, MeshData, Part, Survey, Volume, shift,
+    undirected_edges,
 };
 use crate::gpu::Waiting;
 
@@ -208,10 +209,8 @@ impl<'a> Stages<'a> {
 
         let (mut filling, numbers) = left.caps();
         let edges = own.iter().flat_map(|&triangle| {
-            let [a, b, c] = mesh
-                .vertices(triangle)
-                .map(|vertex| numbers[vertex as usize]);
-            [(a, b), (b, c), (c, a)].map(|(from, to)| [from.min(to), from.max(to)])
+            let corners = mesh.vertices(triangle);
+            undirected_edges(corners.map(|vertex| numbers[vertex as usize]))
         });
         split_shared(&mut filling, edges.filter(|edge| edge[1] != NONE).collect());
 

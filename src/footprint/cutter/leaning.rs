@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::Cutter;
 use crate::footprint::contacts::{Course, are_opposite, side};
-use crate::geometry::{Keep, orient};
+use crate::geometry::{Keep, orient, undirected_edges};
 use crate::planar::Place;
 use crate::solid::Sheet;
 
@@ -40,11 +40,7 @@ impl Cutter<'_> {
             let inside = self.fill(&mut room, Keep::Inside, &[]);
             if self.wanted[Keep::Outside as usize] {
                 // Where rounding has folded a piece over, both sides could join the same two nodes.
-                let edges = inside
-                    .iter()
-                    .flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-                let mut taken =
-                    Vec::from_iter(edges.map(|[from, to]| [from.min(to), from.max(to)]));
+                let mut taken = Vec::from_iter(inside.into_iter().flat_map(undirected_edges));
                 taken.sort_unstable();
                 self.fill(&mut room, Keep::Outside, &taken);
             }
