@@ -4,7 +4,7 @@ use glam::{DVec2, DVec4};
 
 use super::Footprint;
 use crate::engines::Engines;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::{Extent, Keep, MeshData, Part, Volume};
 use crate::solid::{Prism, Solid, Stages};
 
@@ -21,29 +21,24 @@ pub(crate) fn solids(
         let sides = footprint.drafts(engines, mesh, &parts)?;
         return (footprint.prism(mesh, volume, 0)?).close(engines, mesh, sides, keeps);
     }
-    let in_turn = |planes_first: bool| {
-        let mut stages = Stages::new(engines, mesh, keeps);
-        let floors = if planes_first {
-            &Volume::new([])?
-        } else {
-            volume
-        };
-        if planes_first {
-            stages.cut_by_planes(volume)?;
-        }
+    let cut_by_footprints = |stages: &mut Stages<'_>, floors: &Volume| -> Result<()> {
         for (footprint, plane) in footprints.iter().zip(planes..) {
             let prism = footprint.prism(mesh, floors, plane as u8)?;
             stages.cut_by_prism(&prism, |mesh, parts| footprint.drafts(engines, mesh, parts))?;
         }
-        if planes > 0 && !planes_first {
-            stages.cut_by_planes(volume)?;
-        }
-        Ok::<_, Error>(stages)
+        Ok(())
     };
-    // An open surface is closed by whichever comes first, if that lies wholly on it.
-    let mut stages = in_turn(false)?;
+    let mut stages = Stages::new(engines, mesh, keeps);
+    cut_by_footprints(&mut stages, volume)?;
+    if planes > 0 {
+        stages.cut_by_planes(volume)?;
+    }
+    // An open surface is closed by whichever comes first, if that lies wholly on it. So try the other order.
     if planes > 0 && stages.unclosed() > 0 {
-        stages = std::cmp::min_by_key(stages, in_turn(true)?, Stages::unclosed);
+        let mut planes_first = Stages::new(engines, mesh, keeps);
+        planes_first.cut_by_planes(volume)?;
+        cut_by_footprints(&mut planes_first, &Volume::new([])?)?;
+        stages = std::cmp::min_by_key(stages, planes_first, Stages::unclosed);
     }
     Ok(keeps.iter().map(|&keep| stages.side(keep)).collect())
 }
