@@ -68,11 +68,12 @@ impl CapFlags {
         }
     }
 
-    /// None if there are to be no caps.
+    /// The job, with caps if they were asked for.
     pub fn added_to(&self, job: Job) -> Job {
         self.material().into_iter().fold(job, Job::capped_with)
     }
 
+    /// None if there are to be no caps.
     pub fn material(&self) -> Option<CapMaterial> {
         self.cap.then_some(match self.cap_material {
             Some(MaterialFlag::Body) => CapMaterial::Body,
