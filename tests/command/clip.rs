@@ -343,3 +343,18 @@ fn a_tile_of_no_thickness_is_left_out_of_a_print() {
     assert_eq!(tile("stl"), ([true, false], true));
     assert_eq!(tile("ply"), ([true, true], false));
 }
+
+#[test]
+fn a_capped_stl_has_no_collapsed_facet_even_if_no_cap_was_needed() {
+    let folder = Folder::new();
+    // A tetrahedron whose last corner is two vertices, with a facet of no area on each side of their edge.
+    let vertices = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv 0 0 1\n";
+    let faces = "f 1 3 2\nf 1 2 4\nf 2 3 5\nf 3 1 4\nf 2 5 4\nf 3 4 5\n";
+    folder.put("part.obj", [vertices, faces].concat());
+    for (flag, facets) in [("", 6), ("--cap", 4)] {
+        folder.run(&format!(
+            "clip part.obj -o out.stl --text --plane 0,0,1,9 {flag}"
+        ));
+        assert_eq!(folder.read("out.stl").matches("endfacet").count(), facets);
+    }
+}
