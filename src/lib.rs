@@ -75,7 +75,7 @@ pub use geometry::{
 pub use job::{CapMaterial, Field, Job, Part, Region, Source};
 #[cfg(feature = "formats")]
 pub use model::Model;
-pub use solid::{Bridges, Caps, Grid, Inspection, Outline, Solid};
+pub use solid::{Bridges, Caps, Grid, Inspection, Outline, Solid, Tiling};
 pub use visibility::{Bsp, BspOptions, Order, Pick, Viewer};
 pub use {glam, wgpu};
 

@@ -27,7 +27,21 @@ impl Model {
             Format::ThreeMf => Cow::Borrowed(self),
             _ => self.without_project(warnings),
         };
-        let is_stl = matches!(format, Format::Stl | Format::StlText);
+        if let Some(scan) = self.scan.as_ref().filter(|_| !format.is_las()) {
+            let mut losses = Losses {
+                format: "a format other than LAS",
+                model: self,
+                warnings,
+            };
+            losses.of_named("these records", scan.losses());
+            if self.column(&Role::Record).is_some() {
+                model
+                    .to_mut()
+                    .columns
+                    .retain(|column| column.role != Role::Record);
+            }
+        }
+        let is_stl = format.is_stl();
         if self.has_linear_colours() != format.is_gltf()
             && !is_stl
             && self.columns.iter().any(Column::is_colour)
@@ -54,12 +68,7 @@ impl Model {
         if is_mapped && !format.is_gltf() && !is_stl {
             model.to_mut().bake_mappings();
         }
-        if is_alone
-            && matches!(
-                format,
-                Format::Obj | Format::Ply | Format::PlyBigEndian | Format::PlyText
-            )
-        {
+        if is_alone && (format == Format::Obj || format.is_ply()) {
             let needs_file = |material: usize| {
                 format == Format::Obj || self.library.materials[material].colour_texture.is_some()
             };

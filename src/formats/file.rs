@@ -1,15 +1,16 @@
 //! Reading and writing a model, in whichever format.
 
-use std::io::{Read, Write};
+use std::fs::File;
+use std::io::{Cursor, Read, Write};
 use std::path::Path;
 
+use super::chunks::Seekable;
 use super::gltf::Container;
 use super::input::{self, Input};
 use super::options::ReadOptions;
 use super::output::Output;
-use super::ply::Encoding;
 use super::transaction::Transaction;
-use super::{gltf, limits, obj, ply, stl, three_mf};
+use super::{gltf, las, limits, obj, ply, stl, three_mf};
 use crate::model::Format;
 use crate::model::Model;
 use crate::model::error::{Error, Failure, Result};
@@ -59,9 +60,12 @@ impl Model {
         let path = path.as_ref();
         let format = options.format.map_or_else(|| Format::from_path(path), Ok)?;
         let mut input = Input::new(path.parent(), options, &mut progress);
-        let model = input
-            .load(path)
-            .and_then(|bytes| parse(&bytes, format, &mut input));
+        let model = File::open(path)
+            .map_err(Failure::from)
+            .and_then(|mut file| match file.metadata()? {
+                about if about.is_file() => read_whole(&mut file, about.len(), format, &mut input),
+                _ => parse(&input.load(file, 0)?, format, &mut input),
+            });
         Ok((
             model.map_err(|failure| Error::new(path, failure))?,
             input.warnings.about(path),
@@ -100,7 +104,9 @@ impl Model {
         let model = input::load_from(stream, 0, &mut |_| {}).and_then(|bytes| {
             parse(
                 &bytes,
-                options.format.unwrap_or_else(|| Format::guess(&bytes)),
+                options
+                    .format
+                    .unwrap_or_else(|| Format::guess(&bytes, bytes.len() as u64)),
                 &mut input,
             )
         });
@@ -227,32 +233,58 @@ pub(super) fn write_stream(
     written.map_err(|error| Error::new(Path::new(OUTPUT), error))
 }
 
+/// Reads an open file of `size` bytes. Where it can, it does not hold those beside the model.
+pub(super) fn read_whole(
+    file: &mut dyn Seekable,
+    size: u64,
+    format: Format,
+    input: &mut Input,
+) -> Result<Model> {
+    limits::check_file_size(size)?;
+    if format.is_las() && size > 0 {
+        input.budget.note_file(size);
+        return finished(las::read(file, size, input)?, format, input);
+    } else if let Some(model) = format
+        .is_ply()
+        .then(|| ply::read_plain(file, size, input))
+        .flatten()
+    {
+        return finished(model, format, input);
+    }
+    file.rewind()?;
+    parse(&input.load(file, size)?, format, input)
+}
+
 pub(super) fn parse(bytes: &[u8], format: Format, input: &mut Input) -> Result<Model> {
     if bytes.is_empty() {
         return Err(Failure::new("the file is empty"));
     }
-    input.budget.note_file(bytes.len());
-    let mut model = match format {
+    input.budget.note_file(bytes.len() as u64);
+    let model = match format {
+        Format::Las | Format::Laz => las::read(&mut Cursor::new(bytes), bytes.len() as u64, input),
         Format::Ply | Format::PlyBigEndian | Format::PlyText => ply::read(bytes, input),
         Format::Obj => obj::read(bytes, input),
         Format::Stl | Format::StlText => stl::read(bytes, input),
         Format::Glb | Format::Gltf | Format::GltfLinked => gltf::read(bytes, input),
         Format::ThreeMf => three_mf::read(bytes, input),
     }?;
+    finished(model, format, input)
+}
+
+fn finished(mut model: Model, format: Format, input: &mut Input) -> Result<Model> {
     model.format = Some(format);
     limits::check_model(&model)?;
     input.parsed(1, 1);
     Ok(model)
 }
 
-fn encode(model: &Model, format: Format, output: &mut Output) -> Result<()> {
+pub(super) fn encode(model: &Model, format: Format, output: &mut Output) -> Result<()> {
     limits::check_model(model)?;
     let model = &*model.adapted_to(format, output.is_stream(), &mut output.warnings);
     match format {
         Format::ThreeMf => three_mf::write(model, output),
-        Format::Ply => ply::write(model, Encoding::LittleEndian, output),
-        Format::PlyBigEndian => ply::write(model, Encoding::BigEndian, output),
-        Format::PlyText => ply::write(model, Encoding::Text, output),
+        Format::Ply | Format::PlyBigEndian | Format::PlyText => ply::write(model, format, output),
+        Format::Las | Format::Laz => las::write(model, format, output),
         Format::Obj => obj::write(model, output),
         Format::Stl => stl::write_binary(model, output),
         Format::StlText => stl::write_text(model, output),

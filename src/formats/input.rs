@@ -61,8 +61,8 @@ impl<'a> Input<'a> {
         }
     }
 
-    pub fn load(&mut self, path: &Path) -> Result<Vec<u8>> {
-        load(path, &mut |share| (self.progress)(share * LOAD_SHARE))
+    pub fn load(&mut self, file: impl Read, size: u64) -> Result<Vec<u8>> {
+        load_from(file, size, &mut |share| (self.progress)(share * LOAD_SHARE))
     }
 
     pub fn parsed(&mut self, done: usize, total: usize) {
@@ -130,7 +130,7 @@ impl<'a> Input<'a> {
             )));
         }
         let bytes = load(&file.path, &mut |_| {})?;
-        self.budget.note_file(bytes.len());
+        self.budget.note_file(bytes.len() as u64);
         self.note_if_outside(&file, reference);
         Ok(bytes)
     }

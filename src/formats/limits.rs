@@ -6,7 +6,7 @@ use crate::model::{KINDS, Model};
 /// Vertices, or primitives of one kind: PLY output indexes with a signed 32-bit `int`.
 pub(super) const ITEMS: usize = i32::MAX as usize;
 
-/// Bytes in a file, which is read into memory whole. No larger mesh fits a workstation.
+/// Bytes in a file that is read into memory whole. No larger mesh fits a workstation.
 const FILE_BYTES: u64 = 32 << 30;
 
 /// Corners of one face. Ear clipping is quadratic at worst, and no modelling tool makes a larger one.
@@ -64,8 +64,8 @@ impl Budget {
         }
     }
 
-    pub fn note_file(&mut self, bytes: usize) {
-        self.read += bytes as u64;
+    pub fn note_file(&mut self, bytes: u64) {
+        self.read += bytes;
     }
 
     /// In bytes.
@@ -95,15 +95,19 @@ impl Budget {
     }
 
     pub fn refusal(&self, cause: &str) -> Failure {
-        let (size, unit) = match self.allowed() / f64::from(1 << 20) {
-            mebibytes if mebibytes < 1024.0 => (mebibytes, "MiB"),
-            mebibytes => (mebibytes / 1024.0, "GiB"),
-        };
-        let size = (size * 10.0).round() / 10.0;
         Failure::too_large(format!(
-            "{cause}, it is over the limit of {size} {unit}: --size-limit raises that"
+            "{cause}, it is over the limit of {}: --size-limit raises that",
+            describe_size(self.allowed())
         ))
     }
+}
+
+pub(super) fn describe_size(bytes: f64) -> String {
+    let (size, unit) = match bytes / f64::from(1 << 20) {
+        mebibytes if mebibytes < 1024.0 => (mebibytes, "MiB"),
+        mebibytes => (mebibytes / 1024.0, "GiB"),
+    };
+    format!("{} {unit}", (size * 10.0).round() / 10.0)
 }
 
 /// Makes room for `more` items, or says that there is no memory for them.

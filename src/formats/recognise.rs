@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{encoding, stl};
+use super::{encoding, las, stl};
 use crate::model::Format;
 use crate::model::error::{Error, Failure};
 
@@ -26,22 +26,26 @@ impl Format {
             Some("glb") => Ok(Self::Glb),
             Some("gltf") => Ok(Self::Gltf),
             Some("3mf") => Ok(Self::ThreeMf),
+            Some("las") => Ok(Self::Las),
+            Some("laz") => Ok(Self::Laz),
             _ => Err(Error::new(
                 path,
                 Failure::unsupported(
-                    "unknown format: the name must end in .ply, .obj, .stl, .3mf, .glb or .gltf",
+                    "unknown format: the name must end in .ply, .obj, .stl, .3mf, .glb, .gltf, .las or .laz",
                 ),
             )),
         }
     }
 
-    /// The format that a file's contents suggest. What is plainly no other is taken for OBJ.
-    pub(super) fn guess(bytes: &[u8]) -> Self {
-        let start = encoding::decode(&bytes[..bytes.len().min(1024)])
+    /// The format that the start of a file of `size` bytes suggests. What is plainly no other is taken for OBJ.
+    pub(super) fn guess(start: &[u8], size: u64) -> Self {
+        let start = &start[..start.len().min(stl::TELLING as usize)];
+        match &encoding::decode(start)
             .trim_ascii_start()
-            .to_ascii_lowercase();
-        match &start[..] {
-            _ if stl::is_likely(bytes) => Self::Stl,
+            .to_ascii_lowercase()[..]
+        {
+            _ if stl::is_likely(start, size) => Self::Stl,
+            _ if let Some(format) = las::recognise(start) => format,
             [b'p', b'l', b'y', ..] => Self::Ply,
             [b'g', b'l', b't', b'f', ..] => Self::Glb,
             [b'{', ..] => Self::Gltf,

@@ -3,11 +3,13 @@
 mod welding;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
 use self::welding::with_edges_apart;
+use super::chunks::{Block, Chunked, Framing, Seekable, Wanted, read_at};
 use super::encoding;
 use super::input::Input;
 use super::limits;
@@ -22,6 +24,9 @@ use crate::model::error::{Failure, Result};
 use crate::model::scalar::Scalar;
 use crate::model::weld::weld;
 use crate::model::{Grouping, Model};
+
+/// So many of a file's first bytes tell its format.
+pub(super) const TELLING: u64 = 1024;
 
 /// Free text, before the 32-bit count of facets.
 const TITLE_SIZE: usize = 80;
@@ -38,35 +43,65 @@ const COLOUR_FLAG: u16 = 1 << 15;
 
 pub(super) fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     // A binary file may begin with "solid" too, so its size is asked first.
-    if !has_binary_size(bytes) {
+    if !has_binary_size(bytes, bytes.len() as u64) {
         let text = encoding::decode(bytes);
         if is_text(&text) {
             input.note_encoding(&text);
             return read_text(&text, input).map_err(|failure| failure.on_line_of(&text));
         }
     }
-    let count = facet_count(bytes).ok_or_else(|| {
-        Failure::at(
-            0,
-            "not STL: too short to be binary, and text starts with `solid`",
-        )
-    })?;
-    read_binary(bytes, count, input)
+    let count = checked_count(bytes, bytes.len() as u64, input)?;
+    limits::check(count, limits::ITEMS / 3, "STL triangles")?;
+    let facets = &bytes[HEADER_SIZE..].as_chunks().0[..count];
+    let position = |corner: usize| corners(&facets[corner / 3])[corner % 3];
+    let (indices, firsts) = weld((0..3 * count).map(position).map(position_key));
+    let positions = firsts.iter().map(|&corner| position(corner as usize));
+    let colours = read_colours(&bytes[..TITLE_SIZE], facets, false);
+    Ok(model_of(positions.collect(), indices, colours))
 }
 
-pub(super) fn is_likely(bytes: &[u8]) -> bool {
-    has_binary_size(bytes) || is_text(&encoding::decode(&bytes[..bytes.len().min(1024)]))
+/// `None` if it is text. Each facet of a chunk has corners of its own.
+pub(super) fn chunked(
+    file: &mut dyn Seekable,
+    size: u64,
+    input: &mut Input,
+) -> Result<Option<Chunked>> {
+    let start = read_at(file, 0, size.min(TELLING))?;
+    if !has_binary_size(&start, size) && is_text(&encoding::decode(&start)) {
+        return Ok(None);
+    }
+    let count = checked_count(&start, size, input)?;
+    let decode = move |block: Block, wanted: &Wanted, _: &mut Input| {
+        let facets = block.bytes.as_chunks().0;
+        let positions = Vec::from_iter(facets.iter().map(corners)).into_flattened();
+        let colours = read_colours(&start[..TITLE_SIZE], facets, wanted.colours);
+        Ok(model_of(
+            positions,
+            Vec::from_iter(0..3 * facets.len() as u32),
+            colours,
+        ))
+    };
+    Ok(Some(Chunked {
+        like: Arc::default(),
+        claimed_bounds: None,
+        framing: Framing::rows(HEADER_SIZE as u64, count as u64, FACET_SIZE),
+        decode: Box::new(decode),
+    }))
 }
 
-fn facet_count(bytes: &[u8]) -> Option<usize> {
+/// Of a file of `size` bytes that starts so.
+pub(super) fn is_likely(start: &[u8], size: u64) -> bool {
+    has_binary_size(start, size) || is_text(&encoding::decode(start))
+}
+
+fn facet_count(bytes: &[u8]) -> Option<u64> {
     bytes
         .get(TITLE_SIZE..HEADER_SIZE)
-        .map(|count| Scalar::U32.get(count) as usize)
+        .map(|count| Scalar::U32.get(count) as u64)
 }
 
-fn has_binary_size(bytes: &[u8]) -> bool {
-    facet_count(bytes).and_then(|count| count.checked_mul(FACET_SIZE)?.checked_add(HEADER_SIZE))
-        == Some(bytes.len())
+fn has_binary_size(start: &[u8], size: u64) -> bool {
+    facet_count(start).map(|count| count * FACET_SIZE as u64 + HEADER_SIZE as u64) == Some(size)
 }
 
 fn is_text(text: &[u8]) -> bool {
@@ -80,51 +115,52 @@ fn is_text(text: &[u8]) -> bool {
             .any(|&byte| byte == 0)
 }
 
-fn read_binary(bytes: &[u8], count: usize, input: &mut Input) -> Result<Model> {
-    let facets = bytes[HEADER_SIZE..].as_chunks::<FACET_SIZE>().0;
-    if count > facets.len() || count == 0 && !facets.is_empty() {
-        let cause = format!(
-            "a binary STL header promises {count} triangles, but the file holds {}",
-            facets.len()
-        );
+/// The facets of a binary file of `size` bytes that starts so.
+fn checked_count(start: &[u8], size: u64, input: &mut Input) -> Result<usize> {
+    let short = "not STL: too short to be binary, and text starts with `solid`";
+    let count = facet_count(start).ok_or_else(|| Failure::at(0, short))?;
+    let body = size - HEADER_SIZE as u64;
+    let held = body / FACET_SIZE as u64;
+    if count > held || count == 0 && held > 0 {
+        let cause =
+            format!("a binary STL header promises {count} triangles, but the file holds {held}");
         return Err(Failure::at(TITLE_SIZE, cause));
     }
-    if count < facets.len() {
-        let spare = bytes.len() - HEADER_SIZE - count * FACET_SIZE;
+    if count < held {
+        let spare = body - count * FACET_SIZE as u64;
         input
             .warnings
             .add(format!("{spare} bytes after the last triangle are ignored"));
     }
-    limits::check(count, limits::ITEMS / 3, "STL triangles")?;
+    Ok(count as usize)
+}
 
-    let facets = &facets[..count];
-    let position = |corner: usize| {
-        let words = facets[corner / 3][VECTOR_SIZE * (corner % 3 + 1)..]
-            .as_chunks()
-            .0;
-        [0, 1, 2].map(|axis| f32::from_le_bytes(words[axis]))
-    };
-    let (indices, firsts) = weld((0..3 * count).map(position).map(position_key));
-    let positions = firsts.iter().map(|&corner| position(corner as usize));
-    let mut model = Model::new(Coordinates::from_singles(positions.collect()));
+#[inline]
+fn corners(facet: &[u8; FACET_SIZE]) -> [[f32; 3]; 3] {
+    let words = facet[VECTOR_SIZE..].as_chunks().0;
+    std::array::from_fn(|corner| {
+        std::array::from_fn(|axis| f32::from_le_bytes(words[3 * corner + axis]))
+    })
+}
+
+fn model_of(positions: Vec<[f32; 3]>, indices: Vec<u32>, colours: Option<Column>) -> Model {
+    let mut model = Model::new(Coordinates::from_singles(positions));
     model.set_indices(Primitive::Triangles, indices);
+    model.of_mut(Primitive::Triangles).columns.extend(colours);
     model
-        .of_mut(Primitive::Triangles)
-        .columns
-        .extend(read_colours(&bytes[..TITLE_SIZE], facets));
-    Ok(model)
 }
 
 /// VisCAM sets the flag on a colour and puts blue lowest. Materialise, which names a default colour
-/// in the title, clears it and puts red lowest.
-fn read_colours(title: &[u8], facets: &[[u8; FACET_SIZE]]) -> Option<Column> {
+/// in the title, clears it and puts red lowest. With `always`, there are colours even if no facet has one.
+fn read_colours(title: &[u8], facets: &[[u8; FACET_SIZE]], always: bool) -> Option<Column> {
     const MARK: &[u8] = b"COLOR=";
     let default = memchr::memmem::find(title, MARK)
         .and_then(|at| title[at + MARK.len()..].first_chunk::<3>());
     let attributes = facets
         .iter()
         .map(|&[.., low, high]| u16::from_le_bytes([low, high]));
-    if default.is_none()
+    if !always
+        && default.is_none()
         && attributes
             .clone()
             .all(|attribute| attribute & COLOUR_FLAG == 0)
@@ -246,18 +282,32 @@ pub(super) fn write_binary(model: &Model, output: &mut Output) -> Result<()> {
         .count();
     output.write((count as u32).to_le_bytes())?;
     output.rows(0..triangles.len(), |rows, bytes| {
-        for row in rows.filter(|&row| is_written(triangles[row])) {
-            let [a, b, c] = triangles[row].map(|vertex| model.positions()[vertex as usize]);
-            let vectors =
-                [normal(model, triangles[row]), a, b, c].map(|vector| vector.map(f32::to_le_bytes));
-            bytes.extend_from_slice(vectors.as_flattened().as_flattened());
-            bytes.extend(
-                colours
-                    .map_or(0, |colours| pack_colour(colours.floats(row)))
-                    .to_le_bytes(),
-            );
-        }
+        encode_facets(model, rows, bytes)
     })
+}
+
+/// The header for so many facets, from the binary file of a model that has none.
+pub(super) fn recounted(empty: &[u8], count: u64) -> Result<Vec<u8>> {
+    let too_many = |_| Failure::too_large(format!("{count} triangles are more than STL can count"));
+    let count = u32::try_from(count).map_err(too_many)?;
+    Ok([&empty[..TITLE_SIZE], &count.to_le_bytes()].concat())
+}
+
+pub(super) fn encode_facets(model: &Model, rows: Range<usize>, bytes: &mut Vec<u8>) {
+    let (triangles, position) = (model.triangles(), |vertex| {
+        model.positions()[vertex as usize]
+    });
+    let colours = column::find(&model.of(Primitive::Triangles).columns, &Role::Colour(0));
+    let is_written = written_facets(model, position);
+    bytes.reserve(rows.len() * FACET_SIZE);
+    for row in rows.filter(|&row| is_written(triangles[row])) {
+        let [a, b, c] = triangles[row].map(position);
+        let vectors =
+            [normal(model, triangles[row]), a, b, c].map(|vector| vector.map(f32::to_le_bytes));
+        bytes.extend_from_slice(vectors.as_flattened().as_flattened());
+        let colour = colours.map_or(0, |colours| pack_colour(colours.floats(row)));
+        bytes.extend(colour.to_le_bytes());
+    }
 }
 
 /// STL has no indices, so its readers join corners by position. In a capped solid, a triangle with two

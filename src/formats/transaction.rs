@@ -197,6 +197,14 @@ impl Transaction {
         Ok(file)
     }
 
+    /// Begins a file as [`create`](Self::create) does, and returns the temporary name to open it by.
+    pub(super) fn create_closed(&mut self, path: &Path) -> io::Result<PathBuf> {
+        self.create(path)?;
+        let staged = lock(&self.staged);
+        staged.check()?;
+        Ok(staged.files[staged.files.len() - 1].temporary.to_path_buf())
+    }
+
     /// If it has a file that may be `path`: where that is now, and whether it surely is.
     pub(super) fn namesake(&self, path: &Path) -> Option<(PathBuf, bool)> {
         let (resolved, staged) = (resolved(path), lock(&self.staged));

@@ -5,8 +5,8 @@ use std::path::Path;
 use crate::model::error::one_line;
 
 /// Distinct warnings, in the order they arose.
-#[derive(Debug, Default)]
-pub(super) struct Warnings {
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Warnings {
     usual: Vec<String>,
     /// These come first, and no number of others can crowd them out.
     insisted: Vec<String>,
@@ -39,7 +39,12 @@ impl Warnings {
         }
     }
 
-    pub fn about(self, path: &Path) -> Vec<String> {
+    pub fn extend(&mut self, more: Self) {
+        more.usual.into_iter().for_each(|warning| self.add(warning));
+        self.insisted.extend(more.insisted);
+    }
+
+    pub fn about(&self, path: &Path) -> Vec<String> {
         let line = |warning| one_line(&format!("{}: {warning}", path.display()));
         self.insisted.iter().chain(&self.usual).map(line).collect()
     }

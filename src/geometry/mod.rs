@@ -3,6 +3,7 @@
 mod arrays;
 mod blend;
 mod bounds;
+mod boxes;
 mod cells;
 mod clipped;
 pub(crate) mod columns;
@@ -45,6 +46,9 @@ pub use shifted::Shifted;
 pub use volume::Volume;
 
 pub(crate) use bounds::{Bounds, Verdict};
+#[cfg(feature = "formats")]
+pub(crate) use boxes::describe_bounds;
+pub(crate) use boxes::{box_around, united};
 pub(crate) use cells::{Cells, Edges};
 pub(crate) use clipped::ClippedData;
 pub(crate) use doubles::{Doubles, OwnedDoubles, shift};

@@ -62,6 +62,11 @@ impl Field {
         }
     }
 
+    /// The name of the property that it is a limit on, if it is one.
+    pub(crate) fn property(&self) -> Option<&str> {
+        Some(self.as_limit().filter(|_| self.on_axis().is_none())?.0)
+    }
+
     /// The axis, the limit and the sign, if it is a limit on a coordinate.
     fn on_axis(&self) -> Option<(usize, f64, f64)> {
         let (name, limit, sign) = self.as_limit()?;
@@ -70,8 +75,8 @@ impl Field {
 
     /// If it is a limit on a property that the source has.
     pub(super) fn level(&self, source: &Source<'_>) -> Option<Level> {
-        let ((name, limit, sign), all) = self.as_limit().zip(source.properties)?;
-        let key = all.find(name).filter(|_| self.on_axis().is_none())?;
+        let ((_, limit, sign), all) = self.as_limit().zip(source.properties)?;
+        let key = all.find(self.property()?)?;
         // A stored 0.1 must meet a limit of 0.1, though as doubles they differ.
         let limit = match all.is_single(key) {
             true => f64::from(bounded(limit) as f32),

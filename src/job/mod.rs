@@ -10,12 +10,15 @@ mod region;
 mod run;
 mod sides;
 mod source;
+mod tally;
 
 pub use field::Field;
 pub use part::Part;
 pub use plan::{CapMaterial, Job};
 pub use region::Region;
 pub use source::Source;
+#[cfg(feature = "formats")]
+pub use tally::Tally;
 
 #[cfg(feature = "formats")]
 pub(crate) use {

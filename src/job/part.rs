@@ -3,6 +3,7 @@
 use super::field::Level;
 use super::plan::CapMaterial;
 use super::source::Source;
+use super::tally::Tally;
 use crate::error::Result;
 use crate::geometry::{Arrays, Clipped, Keep, Primitive};
 use crate::solid::{Bridges, Caps, Solid};
@@ -79,31 +80,24 @@ impl Part {
 
     /// A line for each thing that it lacks or has made up: primitives that were dropped, caps, and bridges. Its [miss](Self::miss) comes last.
     pub fn warnings(&self) -> Vec<String> {
-        let dropped = self.surfaces.iter().flat_map(|surface| {
+        let mut warnings = self.tally().warnings();
+        warnings.extend(self.missed.clone());
+        warnings
+    }
+
+    pub(crate) fn tally(&self) -> Tally {
+        let mut tally = Tally {
+            without_value: self.without_value,
+            cap_triangles: self.caps().map(|caps| caps.triangles().len()),
+            unclosed: self.unclosed(),
+            bridges: self.bridges(),
+            ..Tally::default()
+        };
+        for surface in &self.surfaces {
             let kind = surface.primitive() as usize;
-            let (name, without_value) = (
-                ["points", "lines", "triangles"][kind],
-                self.without_value[kind],
-            );
-            let without_position = surface.counts().dropped.saturating_sub(without_value);
-            [
-                (
-                    format!("{name} dropped for a position that is not finite"),
-                    without_position,
-                ),
-                (
-                    format!("{name} dropped for a value that is not a number"),
-                    without_value,
-                ),
-            ]
-        });
-        let open = "outlines left without a cap, because the mesh is not closed there";
-        let all = dropped.chain([(open.into(), self.unclosed() as u64)]);
-        all.filter(|&(_, count)| count > 0)
-            .map(|(what, count)| format!("{what}: {count}"))
-            .chain(self.bridges().warning())
-            .chain(self.missed.clone())
-            .collect()
+            (tally.counts[kind], tally.kept[kind]) = (surface.counts(), surface.len() as u64);
+        }
+        tally
     }
 
     /// Hands over the vectors of each kind, with the caps after the triangles, as [`Solid::into_arrays`] does.
@@ -119,7 +113,7 @@ impl Part {
     }
 
     /// Whether it shows that its region has nothing in it.
-    pub(super) fn is_all_outside(&self) -> bool {
+    pub(crate) fn is_all_outside(&self) -> bool {
         self.surfaces.iter().map(Clipped::counts).all(|counts| {
             let inside = match self.keep {
                 Keep::Inside => counts.accepted,

@@ -120,10 +120,30 @@ impl Job {
         };
         &both[..1 + usize::from(self.has_rest)]
     }
+}
 
-    /// Whether it has no grid, no rest and one region.
-    #[cfg(feature = "formats")]
-    pub(crate) fn has_one_part(&self) -> bool {
-        self.regions.len() == 1 && !self.has_rest && self.grid.is_none()
+/// What a job on files must know before it reads them.
+#[cfg(feature = "formats")]
+impl Job {
+    /// `None` if it has a grid.
+    pub(crate) fn part_count(&self) -> Option<usize> {
+        (self.grid.is_none()).then(|| self.regions.len() * self.sides().len())
+    }
+
+    pub(crate) fn is_capped(&self) -> bool {
+        self.caps.is_some()
+    }
+
+    pub(crate) fn keeps_everything(&self) -> bool {
+        self.regions == [Region::default()] && self.sides() == [Keep::Inside]
+    }
+
+    pub(crate) fn fields(&self) -> impl Iterator<Item = &super::Field> {
+        self.regions.iter().flat_map(|region| &region.fields)
+    }
+
+    /// The [miss](crate::Part::miss) of a source with these bounds, if nothing of it is in a region.
+    pub(crate) fn miss(&self, bounds: Option<[glam::DVec3; 2]>) -> Option<String> {
+        Region::why_empty(&self.regions, bounds)
     }
 }

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::geometry::columns::TASK;
 use crate::geometry::{
     Blend, Doubles, Indices, Mesh, MeshData, PositionData, Positions, Primitive, Shifted,
+    box_around, united,
 };
 use crate::solid::{Outline, sections};
 
@@ -85,16 +86,13 @@ impl<'a> Source<'a> {
     /// The low and high corners of the box around its primitives. Positions that are not finite are left out, and
     /// with no others there is no box.
     pub fn bounds(&self) -> Option<[DVec3; 2]> {
-        let corners = self.meshes.par_iter().flat_map(|mesh| {
-            let corners = (0..mesh.indices.len()).into_par_iter().with_min_len(TASK);
-            corners.map(|corner| mesh.indices.at(corner))
-        });
-        let exists = |&vertex: &u32| (vertex as usize) < self.points.len;
-        let points = corners.filter(exists).map(|vertex| self.position(vertex));
-        let boxes = points
-            .filter(|point| point.is_finite())
-            .map(|point| [point; 2]);
-        boxes.reduce_with(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+        let around = |mesh: &MeshData<'_>| {
+            box_around(mesh.indices.len(), |corner| match mesh.indices.at(corner) {
+                vertex if (vertex as usize) < self.points.len => self.position(vertex),
+                _ => DVec3::NAN,
+            })
+        };
+        self.meshes.iter().map(around).fold(None, united)
     }
 
     /// How many primitives of one kind, or of all kinds, every job leaves out for a position that is not finite.

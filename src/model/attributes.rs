@@ -128,7 +128,8 @@ impl Model {
             let cause = format!("there are {rows} {name}s for {vertices} vertices");
             return Err(Error::invalid_input(Failure::new(cause)));
         }
-        self.columns.retain(|old| old.role != column.role);
+        self.columns
+            .retain(|old| old.role != column.role && old.role != Role::Record);
         self.columns.push(column);
         // A mesh that glTF nodes share would be written with its old attributes.
         self.tree = self.tree.as_ref().map(|tree| tree.unshared().into());

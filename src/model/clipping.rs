@@ -31,9 +31,7 @@ impl Model {
     /// As [`Clipper::run`], or if the job has a grid, a rest or several regions. For those, run it on the
     /// [`source`](Self::source), and [`apply`](Self::apply) each part.
     pub fn cut(&self, clipper: &Clipper, job: &Job) -> Result<(Self, Vec<String>), Error> {
-        let part = job
-            .has_one_part()
-            .then(|| clipper.run(&self.source(), job).next());
+        let part = (job.part_count() == Some(1)).then(|| clipper.run(&self.source(), job).next());
         let several = "this job does not have just one part: give it to Clipper::run";
         let part = part
             .flatten()

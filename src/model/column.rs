@@ -27,6 +27,8 @@ pub(crate) enum Role {
     /// The plane that made a cap's triangle, or -1.
     CapPlane,
     Custom(String),
+    /// A point as its LAS file had it. The other columns have the same values, so this one has no name.
+    Record,
 }
 
 impl Role {
@@ -42,6 +44,7 @@ impl Role {
             Self::Smoothing => "smoothing_group".into(),
             Self::CapPlane => "cap_plane".into(),
             Self::Custom(name) => name.clone(),
+            Self::Record => String::new(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::geometry::{COARSE, Doubles, Shifted, unshift};
+use crate::geometry::{COARSE, Doubles, Shifted, box_around, unshift};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Coordinates {
@@ -89,6 +89,16 @@ impl Coordinates {
         match &self.exact {
             Some(exact) => exact[vertex],
             None => self.local[vertex].map(f64::from),
+        }
+    }
+
+    /// The box around the vertices that are finite, whether or not they are used.
+    pub fn bounds(&self) -> Option<[DVec3; 2]> {
+        match &self.exact {
+            Some(exact) => box_around(exact.len(), |vertex| exact[vertex].into()),
+            None => box_around(self.len(), |vertex| {
+                self.local[vertex].map(f64::from).into()
+            }),
         }
     }
 

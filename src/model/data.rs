@@ -14,6 +14,7 @@ use super::format::Format;
 use super::material::Library;
 use super::paint::Paint;
 use super::project::Project;
+use super::scan::Scan;
 use super::tree::Tree;
 use super::unit::Unit;
 use super::weld::group;
@@ -44,6 +45,7 @@ pub struct Model {
     /// What a 3MF file says of how to print it.
     pub(crate) project: Option<Arc<Project>>,
     pub(crate) paint: Paint,
+    pub(crate) scan: Option<Arc<Scan>>,
     /// A 3MF file's unit of length.
     pub(crate) unit: Option<Unit>,
     /// Whether `v = 0` is the top of an image, as in glTF, or the bottom, as in OBJ and PLY.

@@ -80,13 +80,18 @@ impl Error {
 
     /// For values that came from the caller, and not from a file.
     pub(crate) fn invalid_input(failure: Failure) -> Self {
-        Self::from_failure(failure.of_kind(ErrorKind::InvalidInput), "")
+        Self::of_job(failure.of_kind(ErrorKind::InvalidInput))
+    }
+
+    /// For a failure that is no one file's.
+    pub(crate) fn of_job(failure: Failure) -> Self {
+        Self::from_failure(failure, "")
     }
 
     /// For a clip of a model that failed.
     pub(crate) fn of_clip(error: crate::Error) -> Self {
         let kind = kind_of(&error, ErrorKind::InvalidInput);
-        Self::from_failure(Failure::from(error).of_kind(kind), "")
+        Self::of_job(Failure::from(error).of_kind(kind))
     }
 
     fn from_failure(failure: Failure, prefix: &str) -> Self {
@@ -157,14 +162,27 @@ impl Failure {
     }
 
     /// Turns the byte offset into a line of `text`. Lines are counted only here, off the hot path.
-    pub fn on_line_of(mut self, text: &[u8]) -> Self {
+    pub fn on_line_of(self, text: &[u8]) -> Self {
+        self.on_line_after(0, text)
+    }
+
+    /// The same for text that comes after so many lines.
+    pub fn on_line_after(mut self, lines: usize, text: &[u8]) -> Self {
         let Some(offset) = self.offset.take() else {
             return self;
         };
-        let breaks = memchr::memchr2_iter(b'\n', b'\r', &text[..offset.min(text.len())])
-            .filter(|&at| !text[at..].starts_with(b"\r\n"));
-        self.within(format_args!("line {}", breaks.count() + 1))
+        let (before, after) = text.split_at(offset.min(text.len()));
+        let is_within_break = before.ends_with(b"\r") && after.starts_with(b"\n");
+        let line = lines + line_breaks(before) + usize::from(!is_within_break);
+        self.within(format_args!("line {line}"))
     }
+}
+
+pub(crate) fn line_breaks(text: &[u8]) -> usize {
+    let breaks = memchr::memchr2_iter(b'\n', b'\r', text);
+    breaks
+        .filter(|&at| !text[at..].starts_with(b"\r\n"))
+        .count()
 }
 
 impl fmt::Display for Failure {

@@ -25,9 +25,25 @@ pub enum Format {
     GltfLinked,
     /// The 3D Manufacturing Format, which slicers use: `.3mf`.
     ThreeMf,
+    /// A laser scan, in LAS 1.0 to 1.4: `.las`.
+    Las,
+    /// The same, compressed: `.laz`.
+    Laz,
 }
 
 impl Format {
+    pub(crate) fn is_las(self) -> bool {
+        matches!(self, Self::Las | Self::Laz)
+    }
+
+    pub(crate) fn is_ply(self) -> bool {
+        matches!(self, Self::Ply | Self::PlyBigEndian | Self::PlyText)
+    }
+
+    pub(crate) fn is_stl(self) -> bool {
+        matches!(self, Self::Stl | Self::StlText)
+    }
+
     pub(crate) fn is_gltf(self) -> bool {
         matches!(self, Self::Glb | Self::Gltf | Self::GltfLinked)
     }

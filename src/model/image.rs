@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Image {
     /// The file's name, without folder or extension.
     pub name: String,

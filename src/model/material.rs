@@ -4,10 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DAffine2;
 use rustc_hash::FxHashMap;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::error::{Failure, Result};
 use super::image::Image;
+use super::weld::intern;
 
 /// Bytes in all of a model's images: a hundred photographic textures of 8K.
 const IMAGE_BYTES: u64 = u32::MAX as u64;
@@ -75,6 +76,29 @@ impl Library {
         number
     }
 
+    /// Adds what it lacks of another's, and returns the number that each of that one's materials has here.
+    pub fn adopt(&mut self, other: &Self) -> Vec<usize> {
+        let mut adopt_texture = |texture: &Texture| {
+            let image = intern(&mut self.images, other.images[texture.image].clone());
+            intern(
+                &mut self.textures,
+                Texture {
+                    image,
+                    ..texture.clone()
+                },
+            )
+        };
+        let textures = Vec::from_iter(other.textures.iter().map(&mut adopt_texture));
+        self.capped = OnceLock::new();
+        let materials = other
+            .materials
+            .iter()
+            .map(|material| material.with_textures(&textures));
+        materials
+            .map(|material| intern(&mut self.materials, material))
+            .collect()
+    }
+
     pub fn image_of(&self, texture: usize) -> &Image {
         &self.images[self.textures[texture].image]
     }
@@ -87,7 +111,7 @@ pub(crate) struct Texture {
     pub sampler: Option<Arc<Value>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Material {
     pub name: String,
     /// RGB and opacity.
@@ -113,6 +137,28 @@ impl Material {
             && textures.is_none()
             && self.emission == [0.0; 3]
             && (self.metallic, self.roughness) == (0.0, 1.0)
+    }
+
+    /// The same, where each texture has another number.
+    fn with_textures(&self, numbers: &[usize]) -> Self {
+        let mut material = self.clone();
+        let mut slots = vec![
+            &mut material.colour_texture,
+            &mut material.normal_texture,
+            &mut material.emission_texture,
+        ];
+        match &mut material.original {
+            Original::Mtl(statements) => {
+                slots.extend(statements.iter_mut().map(|own| &mut own.texture))
+            }
+            Original::Gltf(value) => renumber_textures(value, &mut |old| numbers.get(old).copied()),
+            Original::None => {}
+        }
+        slots
+            .into_iter()
+            .flatten()
+            .for_each(|texture| *texture = numbers[*texture]);
+        material
     }
 
     /// Matt white.
@@ -148,7 +194,7 @@ impl Mapping {
 }
 
 /// A material as its file described it, to be written back to the same format.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Original {
     None,
     Mtl(Vec<Statement>),
@@ -157,8 +203,46 @@ pub(crate) enum Original {
 }
 
 /// A line of an MTL file. The texture's file name, if there is one, follows the text.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Statement {
     pub text: String,
     pub texture: Option<usize>,
+}
+
+/// Visits the members of a glTF material that are objects, innermost first, and keeps those that `keep` accepts.
+pub(crate) fn retain_objects(
+    value: &mut Value,
+    keep: &mut dyn FnMut(&str, &mut Map<String, Value>) -> bool,
+) {
+    let Some(members) = value.as_object_mut() else {
+        return;
+    };
+    members.retain(|name, member| {
+        if name == "extras" {
+            return true;
+        }
+        retain_objects(member, keep);
+        member
+            .as_object_mut()
+            .is_none_or(|object| keep(name, object))
+    });
+}
+
+/// Gives each texture of a glTF material a new index, or removes it.
+pub(crate) fn renumber_textures(
+    material: &mut Value,
+    renumber: &mut dyn FnMut(usize) -> Option<usize>,
+) {
+    retain_objects(material, &mut |name, object| {
+        // Every texture in the specification and its extensions has a name that ends so.
+        if !name.ends_with("Texture") {
+            return true;
+        }
+        let old = object
+            .get("index")
+            .and_then(|old| old.as_u64()?.try_into().ok());
+        let texture = old.and_then(&mut *renumber);
+        object.insert("index".into(), texture.into());
+        texture.is_some()
+    });
 }

@@ -24,7 +24,7 @@ pub const GROUPS: [(Role, &[&str]); 14] = [
 ];
 
 pub fn of_components(column: &Column) -> Vec<String> {
-    if !column.ply_names.is_empty() {
+    if !column.ply_names.is_empty() || column.role == Role::Record {
         return column.ply_names.clone();
     }
     if let Some((_, names)) = GROUPS

@@ -63,6 +63,7 @@ impl Model {
             tree: self.tree.clone(),
             project: self.project.clone(),
             paint: Paint::default(),
+            scan: self.scan.clone(),
             comments: self.comments.clone(),
             copyright: self.copyright.clone(),
             ancestry,

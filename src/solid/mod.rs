@@ -61,7 +61,7 @@ pub use cutting::Solid;
 pub use gaps::Bridges;
 pub use inspection::Inspection;
 pub use outline::Outline;
-pub use tiles::Grid;
+pub use tiles::{Grid, Tiling};
 
 pub(crate) use prism::Prism;
 pub(crate) use sections::sections;

@@ -2,20 +2,18 @@
 
 mod summary;
 
-use std::io::stdout;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
-use outcode::formats::{Format, Transaction};
+use outcode::formats::{self, Destination, FileJob, Format};
 use outcode::gpu::DeviceClipper;
-use outcode::{Clipper, Engine, Error, Job, Model, Part};
+use outcode::{Clipper, Engine, Error};
 
 use self::summary::Summary;
 use crate::console::{self, WrongUsage};
 use crate::flags::{CapFlags, EngineFlag, FormatFlag, KeepFlag, as_text_if, output_format};
-use crate::models::Source;
+use crate::models::{self, Source};
 use crate::region_flags::{OTHER_REGIONS, RegionFlags};
 use crate::streams::{self, is_standard};
 
@@ -69,40 +67,39 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let paths = || arguments.paths();
     let is_piped = paths().any(|path| is_standard(path));
     streams::check_to(arguments.to.is_some(), is_piped)?;
-    paths().try_for_each(|path| arguments.format(path, None).map(drop))?;
+    paths().try_for_each(|path| arguments.destination(path, None).map(drop))?;
     arguments.check()?;
-    // Starting a driver can take as long as reading the file.
-    let (clipper, opened) = std::thread::scope(|scope| {
-        let clipper = scope.spawn(|| arguments.clipper());
-        let opened = arguments.source.open();
-        (clipper.join(), opened)
-    });
-    let (model, warnings) = opened?;
-    let mut clipper = clipper.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-    let mut summary = Summary::new(&arguments.output, arguments.rest.as_deref());
-    summary.warn(warnings);
+    let mut inputs = arguments.source.inputs()?;
+    let destinations = paths().map(|path| arguments.destination(path, inputs.format()));
+    let job = FileJob::new(job, destinations.collect::<Result<Vec<_>, _>>()?);
+    let job = if arguments.verify {
+        job.verified()
+    } else {
+        job
+    };
 
-    let mut parts = arguments.cut(&clipper, &model, &job, &mut summary);
-    if let (EngineFlag::Auto, Err(error)) = (arguments.engine, &parts)
-        && let Some(Error::Device(_) | Error::OutOfMemory) = error.downcast_ref()
+    let mut clipper = arguments.clipper()?;
+    let mut report = models::run("clipping", &job, &clipper, &mut inputs);
+    if let (EngineFlag::Auto, Err(error)) = (arguments.engine, &report)
+        && let Some(Error::Device(_) | Error::OutOfMemory) =
+            error.downcast_ref().and_then(formats::Error::clip_error)
         && clipper.engine() == Engine::Gpu
     {
-        summary.warn([format!("{error}, so the cpu engine takes over")]);
+        let warning = format!("{error}, so the cpu engine takes over");
+        console::warn(&warning);
         clipper = arguments.caps.applied_to(Clipper::cpu());
-        parts = arguments.cut(&clipper, &model, &job, &mut summary);
+        report = models::run("clipping", &job, &clipper, &mut inputs);
+        report
+            .iter_mut()
+            .for_each(|report| report.warnings.insert(0, warning.clone()));
     }
-    let parts = parts?;
-    if arguments.caps.material().is_some() && parts[0].caps().is_none() {
-        summary.warn(["there are no faces, so nothing is capped".into()]);
-    }
-    summary.add(&clipper, &parts[0]);
-    // Its working memory is as large as a small part.
-    drop(clipper);
-    let sides = parts.into_iter().map(|part| model.apply(part));
-    let sides = sides.collect::<Result<Vec<_>, _>>()?;
-    summary.warn_if_empty(&model, &sides);
-    drop(model);
-    arguments.write(&sides, &mut summary)?;
+    let summary = Summary {
+        report: report?,
+        clipper: &clipper,
+        output: &arguments.output,
+        rest: arguments.rest.as_deref(),
+        verified: arguments.verify,
+    };
     streams::report(
         if arguments.json {
             summary.json()
@@ -119,54 +116,18 @@ impl Arguments {
         [&self.output].into_iter().chain(&self.rest)
     }
 
-    /// The job's parts, each verified if that is asked for.
-    fn cut(
+    fn destination(
         &self,
-        clipper: &Clipper,
-        model: &Model,
-        job: &Job,
-        summary: &mut Summary,
-    ) -> Result<Vec<Part>> {
-        let (source, start) = (model.source(), Instant::now());
-        let parts = clipper.run(&source, job).collect::<Result<Vec<_>, _>>()?;
-        summary.time = start.elapsed();
-        for part in parts.iter().filter(|_| self.verify) {
-            for found in job.verify(&source, part)? {
-                ensure!(found.passed(), "verification failed: {found}");
+        path: &Path,
+        of_input: Option<Format>,
+    ) -> Result<Destination, WrongUsage> {
+        let named = self.to.map(Format::from).or(of_input);
+        Ok(match is_standard(path) {
+            true => {
+                Destination::StandardOutput(as_text_if(named.unwrap_or(Format::Ply), self.text)?)
             }
-        }
-        summary.verified = self.verify;
-        Ok(parts)
-    }
-
-    /// Writes all the files or none. A stream cannot be taken back, so it comes once the files are ready.
-    fn write(&self, sides: &[Model], summary: &mut Summary) -> Result<()> {
-        let mut outputs = Vec::from_iter(sides.iter().zip(self.paths()));
-        outputs.sort_by_key(|(_, path)| is_standard(path));
-        let mut files = Transaction::new();
-        for (side, path) in outputs {
-            let format = self.format(path, side.format())?;
-            summary.warn(match is_standard(path) {
-                true => side.write_to(stdout(), format),
-                false => console::with_progress("writing", |progress| {
-                    files.add(side, path, format, progress)
-                }),
-            }?);
-        }
-        Ok(files.commit()?)
-    }
-
-    fn format(&self, path: &Path, of_input: Option<Format>) -> Result<Format, WrongUsage> {
-        match is_standard(path) {
-            true => as_text_if(
-                self.to
-                    .map(Format::from)
-                    .or(of_input)
-                    .unwrap_or(Format::Ply),
-                self.text,
-            ),
-            false => output_format(path, self.text),
-        }
+            false => Destination::File(path.into(), output_format(path, self.text)?),
+        })
     }
 
     fn clipper(&self) -> Result<Clipper, Error> {

@@ -158,6 +158,8 @@ pub enum FormatFlag {
     ThreeMf,
     Glb,
     Gltf,
+    Las,
+    Laz,
 }
 
 impl From<FormatFlag> for Format {
@@ -169,6 +171,8 @@ impl From<FormatFlag> for Format {
             FormatFlag::ThreeMf => Self::ThreeMf,
             FormatFlag::Glb => Self::Glb,
             FormatFlag::Gltf => Self::Gltf,
+            FormatFlag::Las => Self::Las,
+            FormatFlag::Laz => Self::Laz,
         }
     }
 }
@@ -184,6 +188,9 @@ pub fn as_text_if(format: Format, text: bool) -> Result<Format, WrongUsage> {
         (Format::Stl, true) => Ok(Format::StlText),
         (Format::Glb, true) => Err(WrongUsage("a .glb file is never text: write .gltf".into())),
         (Format::ThreeMf, true) => Err(WrongUsage("a .3mf file is never text".into())),
+        (Format::Las | Format::Laz, true) => {
+            Err(WrongUsage::of("a .las or .laz file is never text"))
+        }
         (format, _) => Ok(format),
     }
 }

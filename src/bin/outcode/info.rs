@@ -3,12 +3,13 @@
 use anyhow::Result;
 use clap::Args;
 use outcode::formats::Model;
+use outcode::glam::DVec3;
 use outcode::{Clipper, Inspection, Primitive};
 use serde_json::{Value, json};
 
 use crate::console;
 use crate::figures;
-use crate::models::Source;
+use crate::models::{self, Source};
 use crate::words::grouped;
 
 #[derive(Args)]
@@ -21,8 +22,37 @@ pub struct Arguments {
     json: bool,
 }
 
+/// What is known of a cloud without holding it.
+struct Vertices {
+    bounds: Option<[DVec3; 2]>,
+    count: u64,
+    points: u64,
+    properties: Vec<String>,
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (model, mut warnings) = arguments.source.open()?;
+    let mut inputs = arguments.source.inputs()?;
+    let (model, vertices, mut warnings) = match inputs.cloud()? {
+        Some((count, properties)) => {
+            let vertices = Vertices {
+                bounds: models::to_the_end("reading", |progress| inputs.bounds(progress))?,
+                count,
+                points: count,
+                properties,
+            };
+            (Model::default(), vertices, inputs.warnings().to_vec())
+        }
+        None => {
+            let (model, warnings) = models::read_whole(inputs)?;
+            let vertices = Vertices {
+                bounds: model.bounds(),
+                count: model.positions().len() as u64,
+                points: model.points().len() as u64,
+                properties: model.vertex_properties(),
+            };
+            (model, vertices, warnings)
+        }
+    };
     let solids = model.without_modifiers();
     let found = Clipper::cpu().inspect(&solids.mesh(Primitive::Triangles))?;
     if solids.triangles().len() < model.triangles().len() {
@@ -38,19 +68,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     warnings.iter().for_each(console::warn);
     match arguments.json {
-        true => console::print(json(&model, &found, &warnings)),
-        false => console::print(text(&model, &found)),
+        true => console::print(json(&model, vertices, &found, &warnings)),
+        false => console::print(text(&model, vertices, &found)),
     }
 }
 
-fn json(model: &Model, found: &Inspection, warnings: &[String]) -> Value {
+fn json(model: &Model, vertices: Vertices, found: &Inspection, warnings: &[String]) -> Value {
     json!({
-        "bounds": figures::bounds_to_json(model.bounds()),
-        "vertices": model.positions().len(),
+        "bounds": figures::bounds_to_json(vertices.bounds),
+        "vertices": vertices.count,
         "triangles": model.triangles().len(),
         "lines": model.lines().len(),
-        "points": model.points().len(),
-        "vertex_properties": model.vertex_properties(),
+        "points": vertices.points,
+        "vertex_properties": vertices.properties,
         "face_properties": model.face_properties(),
         "objects": model.objects(),
         "materials": model.materials(),
@@ -65,9 +95,10 @@ fn json(model: &Model, found: &Inspection, warnings: &[String]) -> Value {
     })
 }
 
-fn text(model: &Model, found: &Inspection) -> String {
-    let count = |count: usize| Some(grouped(count as u64)).filter(|_| count > 0);
-    let (bounds, has_faces) = (model.bounds(), !model.triangles().is_empty());
+fn text(model: &Model, vertices: Vertices, found: &Inspection) -> String {
+    let many = |count: u64| Some(grouped(count)).filter(|_| count > 0);
+    let count = |count: usize| many(count as u64);
+    let (bounds, has_faces) = (vertices.bounds, !model.triangles().is_empty());
     let verdict = |count: usize, fault: &str| {
         has_faces.then(|| {
             if count == 0 {
@@ -83,11 +114,11 @@ fn text(model: &Model, found: &Inspection) -> String {
             "size",
             bounds.map(|[low, high]| figures::describe_point((high - low).as_vec3().as_dvec3())),
         ),
-        ("vertices", count(model.positions().len())),
+        ("vertices", many(vertices.count)),
         ("triangles", count(model.triangles().len())),
         ("lines", count(model.lines().len())),
-        ("points", count(model.points().len())),
-        ("per vertex", list(model.vertex_properties(), usize::MAX)),
+        ("points", many(vertices.points)),
+        ("per vertex", list(vertices.properties, usize::MAX)),
         ("per face", list(model.face_properties(), usize::MAX)),
         ("objects", list(model.objects(), NAMES)),
         ("materials", list(model.materials(), NAMES)),

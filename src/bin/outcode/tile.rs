@@ -1,26 +1,22 @@
 //! `outcode tile`.
 
 mod parcels;
-mod pattern;
-mod written;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use clap::{ArgGroup, Args};
-use outcode::formats::Format;
-use outcode::glam::DVec3;
-use outcode::{Clipper, Grid, Job, Model, Region};
+use outcode::formats::{FileJob, Format, Report, Written};
+use outcode::{Clipper, Job, Region, Tiling};
 use serde_json::json;
 
 use self::parcels::Parcel;
-use self::pattern::Pattern;
-use self::written::Written;
 use crate::console::{self, WrongUsage};
 use crate::figures;
-use crate::flags::{CapFlags, EngineFlag, KeepFlag, engine_name, numbers, output_format};
-use crate::models::Source;
+use crate::flags::{
+    CapFlags, EngineFlag, KeepFlag, engine_name, not_negative, numbers, output_format,
+};
+use crate::models::{self, ReadFlags};
 use crate::region_flags::{DRAWN_OUT, RegionFlags};
 use crate::streams::is_standard;
 use crate::words::grouped;
@@ -28,24 +24,30 @@ use crate::words::grouped;
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("grid").required(true))]
 pub struct Arguments {
+    /// Any number of files with the same properties and reference system, each as `clip` takes it
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
     #[command(flatten)]
-    source: Source,
+    reading: ReadFlags,
     /// The files to write, with {x}, {y} and {z} for a cell's numbers; or with --footprints, {n} for a
     /// feature's number and {NAME} for its property of that name. Folders are made
     #[arg(short, long, value_name = "PATTERN")]
     output: String,
     /// Divide the bounding box of what is kept into this many cells; at most 1,048,576 in all
-    #[arg(long, group = "grid", value_name = "nx,ny,nz", value_parser = counts)]
+    #[arg(long, group = "grid", value_name = "nx,ny[,nz]", value_parser = counts)]
     count: Option<[u32; 3]>,
-    /// Use cells of this size
-    #[arg(long, group = "grid", value_name = "sx,sy,sz", allow_hyphen_values = true, value_parser = numbers::<3>)]
+    /// Use cells of this size. With no sz, each has the full height
+    #[arg(long, group = "grid", value_name = "sx,sy[,sz]", allow_hyphen_values = true, value_parser = |text: &str| two_or_three(text, f64::INFINITY))]
     size: Option<[f64; 3]>,
     /// Write a part for each feature of a .wkt, .geojson or .svg file: what is over or under its polygons
     #[arg(long, groups = ["grid", DRAWN_OUT], value_name = "FILE")]
     footprints: Option<PathBuf>,
     /// The low corner of cell 0,0,0 [default: that of what is kept]
-    #[arg(long, conflicts_with_all = ["count", "footprints"], value_name = "x,y,z", allow_hyphen_values = true, value_parser = numbers::<3>)]
+    #[arg(long, conflicts_with_all = ["count", "footprints"], value_name = "x,y[,z]", allow_hyphen_values = true, value_parser = |text: &str| two_or_three(text, 0.0))]
     origin: Option<[f64; 3]>,
+    /// Give each tile all that is within this distance outside its cell too
+    #[arg(long, conflicts_with = "footprints", value_name = "DISTANCE", allow_hyphen_values = true, value_parser = not_negative)]
+    overlap: Option<f64>,
     #[command(flatten)]
     caps: CapFlags,
     /// What does the clipping
@@ -64,7 +66,7 @@ pub struct Arguments {
 const EXAMPLES: &str = "\
 Examples:
   outcode tile sample:torus -o 'parts/{x}_{y}.stl' --count 2,2,1 --cap
-  outcode tile sample:terrain -o 'tiles/{x}/{y}.glb' --size 1,1,100 --origin 0,0,-50 --json";
+  outcode tile sample:terrain -o 'tiles/{x}/{y}.glb' --size 1,1 --origin 0,0 --overlap 0.1 --json";
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     ensure!(
@@ -79,8 +81,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         arguments.engine != EngineFlag::Reference,
         WrongUsage("--engine reference keeps the inside only, so it makes no tiles".into())
     );
-    let (input, flags) = (&arguments.source.input, &arguments.region);
-    let mut region = flags.region(input)?;
+    let (names, flags) = (
+        || arguments.inputs.iter().map(PathBuf::as_path),
+        &arguments.region,
+    );
+    let piped = Vec::from_iter(names().filter(|name| is_standard(name)));
+    ensure!(
+        piped.len() < 2,
+        WrongUsage::of("standard input can be only one of the inputs")
+    );
+    let region = flags.region(piped.first().unwrap_or(&Path::new("")))?;
     ensure!(
         arguments.footprints.is_none()
             || flags.keep == KeepFlag::Inside
@@ -94,47 +104,55 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         parcels.map(|path| parcels::read(path, flags.footprint.along(), &arguments.output));
     let parcels = parcels.transpose()?;
     let job = flags.job(region.clone(), &arguments.caps)?;
-    let (mut model, mut warnings) = arguments.source.open()?;
-    warnings.iter().for_each(console::warn);
+    let job = match &parcels {
+        None => FileJob::tiles(job, arguments.tiling(), &arguments.output, format),
+        // A feature can join a region that is kept, but not one that is cut away. So that is done first.
+        Some((parcels, _)) if flags.keep == KeepFlag::Outside => arguments
+            .share_out(parcels, &Region::default(), format)
+            .after(job),
+        Some((parcels, _)) => arguments.share_out(parcels, &region, format),
+    };
+    let mut inputs = arguments.reading.inputs(names())?;
     let clipper = arguments
         .caps
         .applied_to(Clipper::new(arguments.engine.into())?);
+    let Report {
+        files,
+        mut warnings,
+        grid,
+        ..
+    } = models::run("tiling", &job, &clipper, &mut inputs)?;
 
-    // A feature can join a region that is kept, but not one that is cut away. So that is done first.
-    if parcels.is_some() && flags.keep == KeepFlag::Outside {
-        let (kept, more) = model.cut(&clipper, &job)?;
-        more.iter().for_each(console::warn);
-        warnings.extend(more);
-        (model, region) = (kept, Region::default());
-    }
-    let mut written = Written::new(&model, input, (&arguments.output, format));
     let shape = match &parcels {
         Some((parcels, without_area)) => {
-            let within = |parcel: &Parcel| region.clone().and(parcel.footprint.clone());
-            let job = arguments
-                .caps
-                .added_to(Job::each(parcels.iter().map(within)));
-            share_out(&model, &clipper, &job, parcels, &mut written)?;
-            written.warn_of(
-                "features left out, because they have no area",
-                *without_area as u64,
-            );
+            let more = parcels::left_out(parcels, *without_area, &files);
+            warnings.extend(more.inspect(|warning| console::warn(warning)));
             ("features", grouped((parcels.len() + without_area) as u64))
         }
         None => {
-            let is_whole = region == Region::default() && flags.keep == KeepFlag::Inside;
-            let grid = arguments.grid(&model, &clipper, (!is_whole).then_some(&job))?;
-            dice(&model, &clipper, (job, &grid), input, &mut written)?;
-            let counts = grid
-                .cells()
-                .map(|cells| (cells.end - cells.start).to_string());
-            ("cells", counts.join(" × "))
+            let counts = grid.iter().flat_map(|grid| grid.cells());
+            (
+                "cells",
+                Vec::from_iter(counts.map(|cells| cells.count().to_string())).join(" × "),
+            )
         }
     };
-    let (files, more) = written.finish(flags.has_fields())?;
-    more.iter().for_each(console::warn);
-    warnings.extend(more);
     if arguments.json {
+        let describe = |file: &Written| {
+            let key = match &parcels {
+                Some((parcels, _)) => ("feature", json!(parcels[file.number].number)),
+                None => ("cell", json!(file.cell)),
+            };
+            json!({
+                "file": file.path.to_string_lossy(),
+                key.0: key.1,
+                "bounds": figures::bounds_to_json(file.bounds),
+                "triangles": file.triangles,
+                "lines": file.lines,
+                "points": file.points,
+            })
+        };
+        let files = Vec::from_iter(files.iter().map(describe));
         return console::print(
             json!({ "engine": engine_name(&clipper), "tiles": files, "warnings": warnings }),
         );
@@ -151,112 +169,37 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     ]))
 }
 
-fn dice(
-    model: &Model,
-    clipper: &Clipper,
-    (job, grid): (Job, &Grid),
-    input: &Path,
-    written: &mut Written<'_>,
-) -> Result<()> {
-    let (pattern, mut cells) = (Pattern(written.pattern), BTreeSet::new());
-    pattern.check(grid)?;
-    console::with_progress("tiling", |progress| {
-        for part in clipper.run(&model.source(), &job.tiled(grid.clone())) {
-            let part = part?;
-            let cell = part.cell();
-            if written.add(part, &pattern.name(cell), ("cell", json!(cell)))? {
-                cells.insert(pattern.named_part(cell));
-            }
-            let axes = grid.cells().into_iter().zip(cell).rev();
-            progress(axes.fold(1.0, |share, (cells, cell)| {
-                ((cell - cells.start) as f64 + share) / (cells.end - cells.start) as f64
-            }));
-        }
-        anyhow::Ok(())
-    })?;
-
-    let mut stale = pattern.files();
-    stale.retain(|(cell, name)| !cells.contains(cell) && name != input);
-    written.warnings.extend(stale.iter().min().map(|(_, name)| {
-        format!(
-            "files that match {} are left from an earlier run, and are no part of this grid: {}, such as {}",
-            pattern.0,
-            stale.len(),
-            name.display()
-        )
-    }));
-    Ok(())
-}
-
-fn share_out(
-    model: &Model,
-    clipper: &Clipper,
-    job: &Job,
-    parcels: &[Parcel],
-    written: &mut Written<'_>,
-) -> Result<()> {
-    let (mut empty, mut stale) = (0, 0);
-    console::with_progress("tiling", |progress| {
-        for (part, parcel) in clipper.run(&model.source(), job).zip(parcels) {
-            let part = part?;
-            let done = part.number() + 1;
-            written.warnings.extend(part.miss().map(String::from));
-            if !written.add(part, &parcel.file, ("feature", json!(parcel.number)))? {
-                empty += 1;
-                stale += u64::from(Path::new(&parcel.file).exists());
-            }
-            progress(done as f64 / parcels.len() as f64);
-        }
-        anyhow::Ok(())
-    })?;
-    written.warn_of("features left out, because nothing is in them", empty);
-    written.warn_of(
-        "files of such features that are left from an earlier run",
-        stale,
-    );
-    Ok(())
-}
-
 impl Arguments {
-    /// Over what `job` keeps of the model, or over all of it.
-    fn grid(&self, model: &Model, clipper: &Clipper, job: Option<&Job>) -> Result<Grid> {
-        let bounds = match job {
-            None => model.bounds(),
-            Some(job) => {
-                let (kept, warnings) = model.cut(clipper, job)?;
-                if kept.bounds().is_none() {
-                    warnings.iter().for_each(console::warn);
-                }
-                let whole = || figures::describe_bounds(model.bounds());
-                Some(kept.bounds().with_context(|| {
-                    format!(
-                        "the region keeps nothing to tile. The model's bounds are {}",
-                        whole()
-                    )
-                })?)
-            }
-        };
-        let [low, high] = bounds.with_context(|| {
-            format!(
-                "{}: there is nothing in it to tile",
-                self.source.input.display()
-            )
-        })?;
-        let grid = match self.count {
-            Some(counts) => Grid::dividing(low, high, counts),
-            None => Grid::covering(
-                low,
-                high,
-                self.size.unwrap_or_default(),
-                self.origin.map_or(low, DVec3::from),
-            ),
-        };
-        Ok(grid.map_err(WrongUsage::of)?)
+    fn tiling(&self) -> Tiling {
+        let tiling = self.count.map_or_else(
+            || Tiling::size(self.size.unwrap_or_default()),
+            Tiling::count,
+        );
+        let tiling = self.origin.into_iter().fold(tiling, Tiling::origin);
+        self.overlap.into_iter().fold(tiling, Tiling::overlap)
+    }
+
+    /// A part for what each parcel has of a region.
+    fn share_out(&self, parcels: &[Parcel], region: &Region, format: Format) -> FileJob {
+        let within = |parcel: &Parcel| region.clone().and(parcel.footprint.clone());
+        let job = self.caps.added_to(Job::each(parcels.iter().map(within)));
+        FileJob::parts(job, parcels.iter().map(|parcel| &parcel.file), format)
+    }
+}
+
+/// Numbers for x and y, and for z unless that is to be the `usual` one.
+fn two_or_three(text: &str, usual: f64) -> Result<[f64; 3], String> {
+    match text.split(',').count() {
+        2 => numbers(text).map(|[x, y]| [x, y, usual]),
+        3 => numbers(text),
+        count => Err(format!(
+            "it takes 2 or 3 numbers with commas between them, and has {count}"
+        )),
     }
 }
 
 fn counts(text: &str) -> Result<[u32; 3], String> {
-    let numbers = numbers::<3>(text)?;
+    let numbers = two_or_three(text, 1.0)?;
     let is_count = |&number: &f64| number >= 1.0 && number.fract() == 0.0;
     numbers
         .iter()

@@ -158,7 +158,7 @@ fn parse(bytes: &[u8], options: DrawingOptions, warnings: &mut Warnings) -> Resu
         return Err(Failure::new("the file is empty"));
     }
     let mut budget = Budget::new(options.size_limit);
-    budget.note_file(bytes.len());
+    budget.note_file(bytes.len() as u64);
     let bytes = encoding::decode(bytes);
     warnings.add_if(str::from_utf8(&bytes).is_err(), encoding::NOT_UTF8);
     let text = encoding::to_text(&bytes);

@@ -15,7 +15,7 @@ use crate::formats::warnings::Warnings;
 use crate::model::error::{Failure, Result, quoted};
 
 use crate::formats::input::Input;
-use crate::model::material::{Library, Mapping, Material, Original, Texture};
+use crate::model::material::{self, Library, Mapping, Material, Original, Texture, retain_objects};
 use crate::model::weld::intern;
 
 /// Each image encoding that glTF takes: its file extension, media type and glTF extension.
@@ -125,37 +125,13 @@ fn index(value: &Value) -> Option<usize> {
     value.as_u64()?.try_into().ok()
 }
 
-/// Visits the members of a material that are objects, innermost first, and keeps those that `keep` accepts.
-fn retain_objects(value: &mut Value, keep: &mut dyn FnMut(&str, &mut Map<String, Value>) -> bool) {
-    let Some(members) = value.as_object_mut() else {
-        return;
-    };
-    members.retain(|name, member| {
-        if name == "extras" {
-            return true;
-        }
-        retain_objects(member, keep);
-        member
-            .as_object_mut()
-            .is_none_or(|object| keep(name, object))
-    });
-}
-
 /// Gives each texture of a material a new index, or removes it. Removes foreign extensions too.
-fn renumber_textures(material: &mut Value, renumber: &mut dyn FnMut(usize) -> Option<usize>) {
-    retain_objects(material, &mut |name, object| {
-        if name == "extensions" {
-            object.retain(|extension, _| carries(extension));
-            return !object.is_empty();
-        }
-        // Every texture in the specification and its extensions has a name that ends so.
-        if !name.ends_with("Texture") {
-            return true;
-        }
-        let texture = object.get("index").and_then(index).and_then(&mut *renumber);
-        object.insert("index".into(), texture.into());
-        texture.is_some()
+fn renumber_textures(own: &mut Value, renumber: &mut dyn FnMut(usize) -> Option<usize>) {
+    retain_objects(own, &mut |name, object| {
+        object.retain(|extension, _| name != "extensions" || carries(extension));
+        name != "extensions" || !object.is_empty()
     });
+    material::renumber_textures(own, renumber);
 }
 
 fn factors<const N: usize>(value: &Value, default: f64) -> [f64; N] {

@@ -113,6 +113,15 @@ pub struct Body<'a> {
     bytes: &'a [u8],
     encoding: Encoding,
     cursor: Scanner<'a>,
+    /// If it is a part of a file, the rows and the lines that come before it.
+    pub first_row: u64,
+    pub first_line: usize,
+}
+
+/// What to say of an element that cannot fit in the bytes that are `left`.
+pub fn shortage(element: &Element, left: u64) -> String {
+    let (count, name) = (element.count, quoted(&element.name));
+    format!("the header promises {count} of {name}, but only {left} bytes are left")
 }
 
 impl<'a> Body<'a> {
@@ -121,11 +130,21 @@ impl<'a> Body<'a> {
             bytes,
             encoding,
             cursor: Scanner::new(bytes, start),
+            first_row: 0,
+            first_line: 0,
         }
     }
 
     /// The fields of the element that comes next.
     pub fn read(&mut self, element: &'a Element, input: &mut Input) -> Result<Vec<Field<'a>>> {
+        self.fields(element, input)
+            .map_err(|failure| match self.encoding {
+                Encoding::Text => failure.on_line_after(self.first_line, self.bytes),
+                _ => failure,
+            })
+    }
+
+    fn fields(&mut self, element: &'a Element, input: &mut Input) -> Result<Vec<Field<'a>>> {
         let least_size = |property: &Property| match self.encoding {
             Encoding::Text => 1,
             _ => property.length.unwrap_or(property.scalar).size(),
@@ -133,10 +152,7 @@ impl<'a> Body<'a> {
         let least_row: usize = element.properties.iter().map(least_size).sum();
         let left = self.bytes.len() - self.cursor.at;
         if element.count.saturating_mul(least_row) > left {
-            let (count, name) = (element.count, quoted(&element.name));
-            let cause =
-                format!("the header promises {count} of {name}, but only {left} bytes are left");
-            return Err(self.cursor.failure(cause));
+            return Err(self.cursor.failure(shortage(element, left as u64)));
         }
         if least_row == 0 {
             return Ok(Vec::new());
@@ -145,9 +161,12 @@ impl<'a> Body<'a> {
             .map_or_else(|| self.unpack(element, input), Ok)
     }
 
-    /// Whether anything but blanks follows the last element.
-    pub fn has_more(&mut self) -> bool {
-        self.cursor.find_word()
+    /// Warns if anything but blanks follows the last element.
+    pub fn end(mut self, input: &mut Input) {
+        input.warnings.add_if(
+            self.cursor.find_word(),
+            "there is more data than the header declares: the rest is ignored",
+        );
     }
 
     /// Guesses that every row has the shape of the first, and checks the guess.
@@ -199,8 +218,13 @@ impl<'a> Body<'a> {
     fn unpack(&mut self, element: &'a Element, input: &mut Input) -> Result<Vec<Field<'a>>> {
         let mut unpacked = vec![(Vec::new(), Vec::new()); element.properties.len()];
         for row in 0..element.count {
-            self.unpack_row(element, &mut unpacked)
-                .map_err(|failure| failure.within(format_args!("{} {row}", element.name)))?;
+            self.unpack_row(element, &mut unpacked).map_err(|failure| {
+                failure.within(format_args!(
+                    "{} {}",
+                    element.name,
+                    self.first_row + row as u64
+                ))
+            })?;
             if row % TASK_ROWS == 0 {
                 input.parsed(self.cursor.at, self.bytes.len());
             }

@@ -4,7 +4,7 @@ use super::names;
 use crate::formats::encoding;
 use crate::formats::limits;
 use crate::formats::text::Scanner;
-use crate::model::error::{ErrorKind, Failure, Result, quoted};
+use crate::model::error::{Failure, Result, quoted};
 use crate::model::scalar::Scalar;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,12 +36,14 @@ pub struct Header {
     pub size: usize,
 }
 
+#[derive(Clone)]
 pub struct Element {
     pub name: String,
     pub count: usize,
     pub properties: Vec<Property>,
 }
 
+#[derive(Clone)]
 pub struct Property {
     pub name: String,
     pub scalar: Scalar,
@@ -157,14 +159,6 @@ fn parse_element(scanner: &mut Scanner) -> Result<Element> {
     let count = encoding::to_text(scanner.word())
         .parse()
         .map_err(|_| before.expected("a count"))?;
-    if count > limits::ITEMS {
-        return Err(before
-            .failure(format!(
-                "a count of {count} is more than the limit of {}",
-                limits::ITEMS
-            ))
-            .of_kind(ErrorKind::TooLarge));
-    }
     Ok(Element {
         name,
         count,

@@ -1,7 +1,7 @@
 //! Makes a model of a PLY file's elements.
 
 use super::body::{Body, Field, interleave};
-use super::header::{self, Element, Encoding, Header};
+use super::header::{self, Element, Header};
 use super::names;
 use crate::formats::encoding;
 use crate::formats::input::Input;
@@ -18,6 +18,19 @@ use crate::model::{Grouping, Model, first_bad_index};
 
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let bytes = &*encoding::decode(bytes);
+    let header = read_header(bytes, input)?;
+    for element in &header.elements {
+        limits::check(
+            element.count,
+            limits::ITEMS,
+            &format!("of {}", quoted(&element.name)),
+        )?;
+    }
+    let body = Body::new(bytes, header.size, header.encoding);
+    read_body(body, &header.elements, &header, input)
+}
+
+pub fn read_header(bytes: &[u8], input: &mut Input) -> Result<Header> {
     let mut header = header::parse(bytes).map_err(|failure| failure.on_line_of(bytes))?;
     input.note_encoding(&bytes[..header.size]);
     if let Some(stray) = header.stray.take() {
@@ -26,11 +39,19 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
             stray.on_line_of(bytes)
         ));
     }
-    let mut tables =
-        read_tables(bytes, &header, input).map_err(|failure| match header.encoding {
-            Encoding::Text => failure.on_line_of(bytes),
-            _ => failure,
-        })?;
+    Ok(header)
+}
+
+/// `elements` are the header's, or the same with the counts of a part of the file.
+pub fn read_body<'a>(
+    mut body: Body<'a>,
+    elements: &'a [Element],
+    header: &Header,
+    input: &mut Input,
+) -> Result<Model> {
+    let table = |element| Table::read(&mut body, element, input);
+    let mut tables = elements.iter().map(table).collect::<Result<Vec<_>>>()?;
+    body.end(input);
     let mut take = |name: &str| {
         let at = tables.iter().position(|table| table.element.name == name)?;
         Some(tables.remove(at))
@@ -72,28 +93,27 @@ struct Table<'a> {
     fields: Vec<Field<'a>>,
 }
 
-fn read_tables<'a>(
-    bytes: &'a [u8],
-    header: &'a Header,
+/// The corners and the properties of some faces, if all are triangles and have no other list.
+pub fn read_triangles<'a>(
+    mut body: Body<'a>,
+    faces: &'a Element,
     input: &mut Input,
-) -> Result<Vec<Table<'a>>> {
-    let mut body = Body::new(bytes, header.size, header.encoding);
-    let table = |element| {
-        Ok(Table {
-            element,
-            fields: body.read(element, input)?,
-        })
-    };
-    let tables = header.elements.iter().map(table).collect::<Result<_>>()?;
-    if body.has_more() {
-        input
-            .warnings
-            .add("there is more data than the header declares: the rest is ignored");
-    }
-    Ok(tables)
+) -> Option<(Vec<u32>, Vec<Column>)> {
+    let mut table = Table::read(&mut body, faces, input).ok()?;
+    let list = table.take_corners().ok()?;
+    let is_plain = table
+        .fields
+        .iter()
+        .all(|field| field.property.length.is_none());
+    (is_plain && list.all_have_length(3)).then(|| (list.indices(), table.into_columns(input)))
 }
 
 impl<'a> Table<'a> {
+    fn read(body: &mut Body<'a>, element: &'a Element, input: &mut Input) -> Result<Self> {
+        let fields = body.read(element, input)?;
+        Ok(Self { element, fields })
+    }
+
     fn position(&self, name: &str, list: bool) -> Option<usize> {
         let mut properties = self.fields.iter().map(|field| field.property);
         properties.position(|p| p.name.eq_ignore_ascii_case(name) && p.length.is_some() == list)

@@ -16,9 +16,32 @@ use crate::model::column::{Column, Role};
 use crate::model::error::{Result, one_line};
 use crate::model::material::Original;
 use crate::model::scalar::{Scalar, copy_each};
-use crate::model::{KINDS, Model};
+use crate::model::{Format, KINDS, Model};
 
-pub fn write(model: &Model, encoding: Encoding, output: &mut Output) -> Result<()> {
+fn encoding_of(format: Format) -> Encoding {
+    match format {
+        Format::PlyText => Encoding::Text,
+        Format::PlyBigEndian => Encoding::BigEndian,
+        _ => Encoding::LittleEndian,
+    }
+}
+
+/// The body of a cloud's file.
+pub fn vertex_rows(model: &Model, format: Format) -> Vec<u8> {
+    let (element, mut bytes) = (vertex_element(model, &mut Warnings::default()), Vec::new());
+    element.encode(0..element.count, encoding_of(format), &mut bytes);
+    bytes
+}
+
+/// The header for so many vertices, from the file of a cloud that has none.
+pub fn recounted(empty: &[u8], count: u64) -> Vec<u8> {
+    let line = |count: u64| format!("\nelement vertex {count}\n");
+    let header = String::from_utf8_lossy(empty);
+    header.replacen(&line(0), &line(count), 1).into()
+}
+
+pub fn write(model: &Model, format: Format, output: &mut Output) -> Result<()> {
+    let encoding = encoding_of(format);
     let mut losses = Losses {
         format: "PLY",
         model,

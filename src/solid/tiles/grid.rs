@@ -28,6 +28,8 @@ pub struct Grid {
     cells: [Range<i64>; 3],
     /// Whether its cells are some of an endless grid's, which other meshes may be diced on too.
     is_shared: bool,
+    /// How far a tile reaches past each wall of its cell.
+    pub(super) overlap: f64,
 }
 
 impl Grid {
@@ -59,7 +61,8 @@ impl Grid {
         Self::new(origin, span, divisions, [DVec3::ZERO, divisions])
     }
 
-    /// The cells of this size that cover a box. Cell `[0, 0, 0]` starts at `origin`.
+    /// The cells of this size that cover a box. Cell `[0, 0, 0]` starts at `origin`. An axis on which the size is
+    /// infinite is not divided.
     ///
     /// # Errors
     /// [`Error::BadVolume`] if that is not a box or a size is not above zero, and [`Error::TooLarge`] past
@@ -71,6 +74,9 @@ impl Grid {
         origin: impl Into<DVec3>,
     ) -> Result<Self> {
         let (low, high, size, origin) = (low.into(), high.into(), size.into(), origin.into());
+        let is_whole = size.cmpeq(DVec3::INFINITY);
+        let size = DVec3::select(is_whole, (high - low).max(DVec3::ONE), size);
+        let origin = DVec3::select(is_whole, low, origin);
         if !([low, high, size, origin]
             .iter()
             .all(|vector| vector.is_finite())
@@ -115,7 +121,19 @@ impl Grid {
             divisions,
             cells,
             is_shared: false,
+            overlap: 0.0,
         })
+    }
+
+    /// Gives each tile a margin: it also gets what is within this distance outside each wall of its cell.
+    ///
+    /// # Errors
+    /// [`Error::BadVolume`] if it is negative or not finite.
+    pub fn with_overlap(self, overlap: f64) -> Result<Self> {
+        match (0.0..f64::INFINITY).contains(&overlap) {
+            true => Ok(Self { overlap, ..self }),
+            false => Err(Error::BadVolume(format!("an overlap of {overlap}"))),
+        }
     }
 
     /// The cells' numbers on each axis.
@@ -128,8 +146,17 @@ impl Grid {
         self.origin + self.span * DVec3::from(cell.map(|number| number as f64)) / self.divisions
     }
 
-    /// The corner that is nearest to a point, were there cells without end.
-    pub(super) fn nearest_corner(&self, point: DVec3) -> DVec3 {
+    /// On each axis, the wall of a tile that is nearest to a point, were there cells without end.
+    pub(super) fn nearest_walls(&self, point: DVec3) -> DVec3 {
+        if self.overlap == 0.0 {
+            return self.nearest_corner(point);
+        }
+        let [low, high] =
+            [-self.overlap, self.overlap].map(|past| self.nearest_corner(point - past) + past);
+        DVec3::select((point - low).abs().cmplt((point - high).abs()), low, high)
+    }
+
+    fn nearest_corner(&self, point: DVec3) -> DVec3 {
         let number = (point - self.origin) * (self.divisions / self.span);
         // A cast rounds towards zero, and unlike `round` it is one instruction on any processor.
         self.corner(

@@ -169,7 +169,7 @@ fn reaches(mesh: &MeshData<'_>, grid: &Grid, extent: &Extent) -> Reaches {
     let tolerances = |reach| DVec3::from(DVec3::AXES.map(|axis| tolerance(precision, axis, reach)));
     let gaps = |vertex| {
         let position = mesh.position(vertex);
-        (position - precision.round(grid.nearest_corner(position))).abs()
+        (position - precision.round(grid.nearest_walls(position))).abs()
     };
     let (all, widest) = (
         (0..mesh.points.len as u32).into_par_iter(),

@@ -7,6 +7,7 @@
 mod grid;
 mod lids;
 mod remains;
+mod tiling;
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -18,6 +19,7 @@ use rayon::prelude::*;
 pub use self::grid::Grid;
 use self::lids::Lids;
 pub(crate) use self::remains::Remains;
+pub use self::tiling::Tiling;
 use super::caps::Caps;
 use super::cut::Cut;
 use super::cutting::Solid;
@@ -215,14 +217,14 @@ impl<'a> Dicer<'a> {
         };
         // The outermost cells have no outer walls.
         let farthest = self.whole.mesh().precision().farthest();
-        let wall = |axis: usize, number: i64| match &self.grid.cells()[axis] {
+        let wall = |axis: usize, number: i64, past: f64| match &self.grid.cells()[axis] {
             all if number == all.start => -farthest,
             all if number == all.end => farthest,
-            _ => self.grid.corner([number; 3])[axis].clamp(-farthest, farthest),
+            _ => (self.grid.corner([number; 3])[axis] + past).clamp(-farthest, farthest),
         };
         let (low, high) = (
-            [0, 1, 2].map(|axis| wall(axis, cells[axis].start)),
-            [0, 1, 2].map(|axis| wall(axis, cells[axis].end)),
+            [0, 1, 2].map(|axis| wall(axis, cells[axis].start, -self.grid.overlap)),
+            [0, 1, 2].map(|axis| wall(axis, cells[axis].end, self.grid.overlap)),
         );
         lids.close(
             &self.clipper.0,
@@ -250,6 +252,25 @@ impl<'a> Dicer<'a> {
         })
     }
 
+    /// What is outside `above`, and what is inside, of a piece or else of the whole.
+    fn split(
+        &self,
+        piece: Option<&ClippedData>,
+        above: &Volume,
+    ) -> Result<(ClippedData, ClippedData)> {
+        let engines = &self.clipper.0;
+        let mesh = piece.map_or_else(|| self.whole.mesh(), |piece| piece.mesh());
+        let Some(lids) = &self.lids else {
+            let [high, low] = block_on(engines.split(&mesh, above, Waiting::Block))?;
+            return Ok((low, high));
+        };
+        let both = [Part::Inside, Part::Outside];
+        let survey = lids.survey(&self.whole.mesh(), (&mesh, piece), above)?;
+        let cut = block_on(Cut::new(engines, survey, &both, Waiting::Block))?;
+        let sides = rayon::join(|| cut.surface(Keep::Outside), || cut.surface(Keep::Inside));
+        Ok((sides.0?, sides.1?))
+    }
+
     /// The low half and the high one, unless they are empty.
     fn halve(&self, block: Block) -> Result<[Option<Block>; 2]> {
         let axis = block
@@ -260,29 +281,13 @@ impl<'a> Dicer<'a> {
         let Range { start, end } = block.cells[axis];
         let is_as_wide_as = |size: f64| self.widths()[axis] >= size;
         let middle = (self.grid).wall_within(axis, &(start..end), is_as_wide_as);
-        let above = Plane::through(self.grid.corner([middle; 3]), DVec3::AXES[axis])?.into();
-
-        let (engines, mesh) = (
-            &self.clipper.0,
-            block
-                .piece
-                .as_ref()
-                .map_or_else(|| self.whole.mesh(), |piece| piece.mesh()),
-        );
-        let (low, high) = match &self.lids {
-            Some(lids) => {
-                let both = [Part::Inside, Part::Outside];
-                let survey =
-                    lids.survey(&self.whole.mesh(), (&mesh, block.piece.as_ref()), &above)?;
-                let cut = block_on(Cut::new(engines, survey, &both, Waiting::Block))?;
-                let sides =
-                    rayon::join(|| cut.surface(Keep::Outside), || cut.surface(Keep::Inside));
-                (sides.0?, sides.1?)
-            }
-            None => {
-                let [high, low] = block_on(engines.split(&mesh, &above, Waiting::Block))?;
-                (low, high)
-            }
+        let split_at = |past: f64| {
+            let above = Plane::through(self.grid.corner([middle; 3]) + past, DVec3::AXES[axis])?;
+            self.split(block.piece.as_ref(), &above.into())
+        };
+        let (low, high) = match self.grid.overlap {
+            0.0 => split_at(0.0)?,
+            overlap => (split_at(overlap)?.0, split_at(-overlap)?.1),
         };
 
         let half = |side: ClippedData, range: Range<i64>| {

@@ -86,7 +86,10 @@ impl MeshPage {
     pub fn open(&mut self, input: &Path) {
         let opened = read(&*self.host, input).and_then(|(model, mut warnings)| {
             // Samples and parts for printing stand on z, and most other files on y.
-            let z_is_up = matches!(model.format(), None | Some(Format::Stl | Format::ThreeMf));
+            let z_is_up = matches!(
+                model.format(),
+                None | Some(Format::Stl | Format::ThreeMf | Format::Las | Format::Laz)
+            );
             let scene = Scene::new(&self.gpu, model.into(), z_is_up)
                 .with_context(|| input.display().to_string())?;
             warnings.extend(scene.paints.warning.clone());

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use outcode::Footprint;
-use outcode::formats::{Drawing, DrawingOptions};
+use outcode::formats::{Drawing, DrawingOptions, Written};
 
 use crate::console::WrongUsage;
 use crate::flags::Axis;
@@ -39,6 +39,33 @@ pub fn read(path: &Path, along: Axis, pattern: &str) -> Result<(Vec<Parcel>, usi
     }
     let without_area = drawing.geometries().len() - parcels.len();
     Ok((parcels, without_area))
+}
+
+/// The warnings for the features that have no file.
+pub fn left_out(
+    parcels: &[Parcel],
+    without_area: usize,
+    files: &[Written],
+) -> impl Iterator<Item = String> {
+    let is_empty = |number: &usize| {
+        files
+            .binary_search_by_key(number, |file| file.number)
+            .is_err()
+    };
+    let empty = Vec::from_iter((0..parcels.len()).filter(is_empty));
+    let stale = empty
+        .iter()
+        .filter(|&&number| Path::new(&parcels[number].file).exists());
+    let counts = [
+        (without_area, "features left out, because they have no area"),
+        (empty.len(), "features left out, because nothing is in them"),
+        (
+            stale.count(),
+            "files of such features that are left from an earlier run",
+        ),
+    ];
+    let counts = counts.into_iter().filter(|&(count, _)| count > 0);
+    counts.map(|(count, what)| format!("{what}: {count}"))
 }
 
 fn name(pattern: &str, drawing: &Drawing, number: usize) -> Result<String> {

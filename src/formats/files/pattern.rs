@@ -2,25 +2,25 @@
 
 use std::path::{Path, PathBuf};
 
-use outcode::Grid;
-
-use crate::console::WrongUsage;
+use crate::model::error::{Failure, Result};
+use crate::solid::Grid;
 
 const PLACES: [&str; 3] = ["{x}", "{y}", "{z}"];
 
-pub struct Pattern<'a>(pub &'a str);
+#[derive(Clone, Debug)]
+pub(super) struct Pattern(pub String);
 
 /// The numbers of a cell that are known so far.
 type Numbers = [Option<i64>; 3];
 
-impl Pattern<'_> {
+impl Pattern {
     /// That it gives each cell a name of its own.
-    pub fn check(&self, grid: &Grid) -> Result<(), WrongUsage> {
+    pub fn check(&self, grid: &Grid) -> Result<()> {
         for (cells, place) in grid.cells().into_iter().zip(PLACES) {
             let count = cells.end - cells.start;
             if count > 1 && !self.0.contains(place) {
-                return Err(WrongUsage(format!(
-                    "--output needs {place} in it, since there are {count} cells along that axis"
+                return Err(Failure::new(format!(
+                    "the output's name needs {place} in it, since there are {count} cells along that axis"
                 )));
             }
         }
@@ -32,8 +32,8 @@ impl Pattern<'_> {
                 .any(|second| bare.contains(&format!("{first}{second}")))
         };
         match PLACES.iter().any(is_followed) {
-            true => Err(WrongUsage::of(
-                "--output needs something between a cell's numbers, as in {x}_{y}",
+            true => Err(Failure::new(
+                "the output's name needs something between a cell's numbers, as in {x}_{y}",
             )),
             false => Ok(()),
         }
@@ -42,7 +42,7 @@ impl Pattern<'_> {
     pub fn name(&self, cell: [i64; 3]) -> String {
         let fill =
             |name: String, (place, number): (&str, i64)| name.replace(place, &number.to_string());
-        PLACES.into_iter().zip(cell).fold(self.0.into(), fill)
+        PLACES.into_iter().zip(cell).fold(self.0.clone(), fill)
     }
 
     /// The cell with a zero for each number that its name leaves out.
@@ -53,7 +53,7 @@ impl Pattern<'_> {
     /// The files that have the name of some cell, each with the [named part](Self::named_part) of that.
     pub fn files(&self) -> Vec<([i64; 3], PathBuf)> {
         let mut found = vec![(Numbers::default(), PathBuf::new())];
-        for part in Path::new(self.0).components() {
+        for part in Path::new(&self.0).components() {
             let text = part.as_os_str().to_string_lossy();
             let step = |(numbers, folder): (Numbers, PathBuf)| {
                 if !PLACES.iter().any(|place| text.contains(place)) {

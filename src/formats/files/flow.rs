@@ -1,0 +1,54 @@
+//! Reads, works on and hands over the blocks of a file, all three at once.
+
+use rayon::prelude::*;
+
+/// How much is on its way at a time.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// The bytes of a block.
+    pub block: usize,
+    /// The blocks of a batch. One batch is being read, one worked on, and one handed over.
+    batch: usize,
+}
+
+impl Pace {
+    /// It holds a usual LAZ packet, and the few that are being worked on stay in the cache.
+    const SMALLEST_BLOCK: usize = 2 << 20;
+    const LARGEST_BATCH: usize = 24 << 20;
+
+    /// A part costs some time for each block, however little of that it gets. So many parts need larger blocks.
+    pub fn for_parts(parts: usize) -> Self {
+        const BYTES_FOR_A_PART: usize = 16 << 10;
+        let block = parts.saturating_mul(BYTES_FOR_A_PART);
+        let block = block.clamp(Self::SMALLEST_BLOCK, Self::LARGEST_BATCH / 2);
+        let batch = (3 * rayon::current_num_threads()).min(Self::LARGEST_BATCH / block);
+        Self { block, batch }
+    }
+
+    /// Gives `take` the outcome of `work` on each item, in order, a batch at a time. `between` is called on this thread
+    /// after each. The error is the earliest item's.
+    pub fn flow<B: Send, T: Send, E: Send>(
+        self,
+        mut items: impl Iterator<Item = Result<B, E>> + Send,
+        work: impl Fn(B) -> Result<T, E> + Sync,
+        mut take: impl FnMut(Vec<T>) -> Result<(), E> + Send,
+        mut between: impl FnMut() -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut read = || Vec::from_iter(items.by_ref().take(self.batch));
+        let (mut waiting, mut done) = (read(), Vec::new());
+        while !waiting.is_empty() || !done.is_empty() {
+            let outcomes = waiting
+                .into_par_iter()
+                .with_max_len(1)
+                .map(|item| work(item?));
+            let (taken, (next, outcomes)) = rayon::join(
+                || take(done),
+                || rayon::join(&mut read, || outcomes.collect::<Vec<_>>()),
+            );
+            taken?;
+            (waiting, done) = (next, outcomes.into_iter().collect::<Result<_, E>>()?);
+            between()?;
+        }
+        Ok(())
+    }
+}

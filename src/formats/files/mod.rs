@@ -1,0 +1,24 @@
+//! A job from files to files.
+//!
+//! ```text
+//! Inputs ──► chunks, or one whole model ──► Clipper::run ──► Model::apply ──► one Transaction
+//! ```
+//!
+//! A cut depends on nothing but its own primitive, so the same job gives the same result either way.
+
+mod delivery;
+mod findings;
+mod flow;
+mod inputs;
+mod layout;
+mod pattern;
+mod plan;
+mod progress;
+mod room;
+mod run;
+mod sinks;
+
+pub use delivery::Written;
+pub use inputs::Inputs;
+pub use plan::{Destination, FileJob};
+pub use run::Report;
