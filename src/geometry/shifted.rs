@@ -214,9 +214,9 @@ fn quartiles(positions: &[[f64; 3]]) -> Option<[DVec3; 2]> {
     let (last, mut ends) = (sample.len().checked_sub(1)?, [DVec3::ZERO; 2]);
     for axis in 0..3 {
         let mut values = Vec::from_iter(sample.iter().map(|p| p[axis]));
-        values.sort_by(f64::total_cmp);
         let quarter = values.len() / 4;
-        (ends[0][axis], ends[1][axis]) = (values[quarter], values[last - quarter]);
+        let mut nth = |place| *values.select_nth_unstable_by(place, f64::total_cmp).1;
+        (ends[0][axis], ends[1][axis]) = (nth(quarter), nth(last - quarter));
     }
     Some(ends)
 }

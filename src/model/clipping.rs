@@ -79,6 +79,7 @@ impl Model {
         });
         let mut model = self.rebuild(pieces.collect());
         self.keep_levels(&mut model, &all, &part.levels, part.keep);
+        drop(all);
         model.is_one_of_many |= part.is_one_of_many;
         if let Some((caps, material)) = &part.caps {
             model.add_caps_of(self, caps, *material);

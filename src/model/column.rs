@@ -1,6 +1,7 @@
 //! A typed property of every vertex, or of every primitive of one kind.
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::scalar::{Scalar, copy_each};
 use crate::geometry::{Blend, bounded};
@@ -12,7 +13,7 @@ pub(crate) const TOO_BRIGHT: &str =
     "colour channels above 1 become 1: in PLY, those from 0 to 255 should be `uchar`";
 
 /// What a column means, which decides how it is interpolated and where a file puts it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Role {
     /// Zero where a vertex has none.
     Normal,
@@ -49,7 +50,7 @@ impl Role {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Column {
     pub role: Role,
     pub scalar: Scalar,
@@ -57,6 +58,7 @@ pub(crate) struct Column {
     pub width: usize,
     /// The components' names, if they came from a PLY file.
     pub ply_names: Vec<String>,
+    #[serde(with = "super::stored::array")]
     pub bytes: Vec<u8>,
 }
 

@@ -2,15 +2,18 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::geometry::{COARSE, Doubles, Shifted, box_around, unshift};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Coordinates {
     /// Relative to `origin`.
+    #[serde(with = "super::stored::array")]
     pub local: Vec<[f32; 3]>,
     pub origin: DVec3,
     /// The same vertices in world space, if they were read as doubles or as text.
+    #[serde(with = "super::stored::optional_array")]
     pub exact: Option<Vec<[f64; 3]>>,
     /// Whether a binary file must store doubles.
     pub double: bool,

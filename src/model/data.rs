@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::column::{self, Column, Role, TASK_ROWS};
 use super::coordinates::Coordinates;
@@ -27,7 +28,10 @@ use crate::geometry::Primitive;
 ///
 /// [`read`](Self::read) it, [`cut`](Self::cut) it and [`write`](Self::write) it. For a job with several parts, pass its
 /// [`source`](Self::source) to [`Clipper::run`](crate::Clipper::run), and [`apply`](Self::apply) each part.
-#[derive(Clone, Debug, Default)]
+///
+/// With serde it can go whole to another process, in a format that names its fields. It is not checked on the way in, so
+/// deserialise only what you have serialised.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Model {
     pub(crate) coordinates: Coordinates,
     pub(crate) columns: Vec<Column>,
@@ -58,7 +62,7 @@ pub struct Model {
 }
 
 /// Where the triangles of a clipped model came from.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Ancestry {
     /// The runs of the original's triangles, and nothing else of them.
     pub triangles: Primitives,
@@ -73,8 +77,9 @@ pub(crate) const KINDS: [Primitive; 3] =
     [Primitive::Triangles, Primitive::Lines, Primitive::Points];
 
 /// The primitives of one kind.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Primitives {
+    #[serde(with = "super::stored::array")]
     pub indices: Vec<u32>,
     pub columns: Vec<Column>,
     /// In order. Primitives before the first run are in no grouping.
@@ -101,14 +106,14 @@ impl Primitives {
 }
 
 /// Consecutive primitives in one grouping.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct GroupingRun {
     pub start: usize,
     pub grouping: Option<usize>,
 }
 
 /// An object, or the share of one that has one group and one material. Empty names are no names.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Grouping {
     pub name: String,
     pub group: String,

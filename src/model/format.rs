@@ -1,7 +1,9 @@
 //! The names of the formats. A model only remembers which it came in, since that says what its numbers mean.
 
+use serde::{Deserialize, Serialize};
+
 /// A mesh file format. Reading tells text from binary, and one byte order from the other, by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Format {
     /// Binary little-endian PLY: `.ply`.

@@ -3,12 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
-#[derive(Clone, Debug, PartialEq)]
+use serde::{Deserialize, Serialize};
+
+use super::stored::{self, Word};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Image {
     /// The file's name, without folder or extension.
     pub name: String,
     /// The usual extension for the encoding of `bytes`.
-    pub extension: &'static str,
+    #[serde(deserialize_with = "stored::word")]
+    pub extension: Word,
+    #[serde(with = "super::stored::array")]
     pub bytes: Arc<[u8]>,
 }
 

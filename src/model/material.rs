@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DAffine2;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::error::{Failure, Result};
@@ -18,7 +19,7 @@ const CAP_NAME: &str = "cap";
 /// A brick red, as section drawings use, to stand out from grey and from most textures.
 const CAP_COLOUR: [f64; 4] = [0.8, 0.25, 0.2, 1.0];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Library {
     pub materials: Vec<Material>,
     pub textures: Vec<Texture>,
@@ -27,6 +28,7 @@ pub(crate) struct Library {
     /// For an image, the texture that shows it with default sampling.
     plain_textures: FxHashMap<usize, usize>,
     /// Made once for all of a model's parts: the caps' material, and a copy with it if this one lacks it.
+    #[serde(skip)]
     capped: OnceLock<(usize, Option<Arc<Self>>)>,
 }
 
@@ -104,14 +106,14 @@ impl Library {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Texture {
     pub image: usize,
     /// As glTF describes it.
     pub sampler: Option<Arc<Value>>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Material {
     pub name: String,
     /// RGB and opacity.
@@ -180,7 +182,7 @@ impl Material {
 }
 
 /// Which texture coordinates a texture takes, and how they are moved first. Only glTF has a choice.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Mapping {
     pub set: u32,
     pub transform: DAffine2,
@@ -194,7 +196,7 @@ impl Mapping {
 }
 
 /// A material as its file described it, to be written back to the same format.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Original {
     None,
     Mtl(Vec<Statement>),
@@ -203,7 +205,7 @@ pub(crate) enum Original {
 }
 
 /// A line of an MTL file. The texture's file name, if there is one, follows the text.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Statement {
     pub text: String,
     pub texture: Option<usize>,

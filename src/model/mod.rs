@@ -25,6 +25,7 @@ pub(crate) mod rebuild;
 pub(crate) mod scalar;
 pub(crate) mod scan;
 mod shorthands;
+mod stored;
 pub(crate) mod tree;
 pub(crate) mod unit;
 pub(crate) mod weld;

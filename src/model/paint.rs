@@ -5,11 +5,13 @@ mod patch;
 use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
+use serde::{Deserialize, Serialize};
 
 use self::patch::Patch;
 use super::data::Model;
+use super::stored::{self, Word};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Paint {
     /// In order of triangle.
     pub marks: Vec<Mark>,
@@ -20,11 +22,12 @@ pub(crate) struct Paint {
 }
 
 /// One kind of paint on one triangle.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Mark {
     pub triangle: u32,
     /// Its name in the file.
-    pub kind: &'static str,
+    #[serde(deserialize_with = "stored::word")]
+    pub kind: Word,
     /// Hexadecimal digits, which [`patch`] explains.
     pub code: Arc<str>,
 }

@@ -7,17 +7,19 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::coordinates::gather;
 use super::data::{Grouping, KINDS, Model};
 use super::rebuild::Pieces;
+use super::stored::{self, Word};
 use super::weld::weld;
 use crate::geometry::Primitive;
 
 /// Keys and values, in their file's order.
 pub(crate) type Settings = Vec<(String, String)>;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Project {
     /// The form that the items' and the parts' settings came in.
     pub slicer: Option<Slicer>,
@@ -32,29 +34,30 @@ pub(crate) struct Project {
     pub parts: Vec<PrintedPart>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Slicer {
     Prusa,
     /// Bambu Studio and OrcaSlicer.
     Bambu,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Item {
     pub is_printable: bool,
     pub plate: Option<usize>,
     pub settings: Arc<Settings>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct PrintedPart {
     pub duty: Duty,
     /// The type of its object in the file, if that is not the usual one.
-    pub kind: Option<&'static str>,
+    #[serde(deserialize_with = "stored::optional_word")]
+    pub kind: Option<Word>,
     pub settings: Arc<Settings>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Duty {
     #[default]
     Solid,

@@ -1,7 +1,9 @@
 //! The number types that mesh files store, as little-endian bytes.
 
+use serde::{Deserialize, Serialize};
+
 /// Every value of these is exact in an `f64`, but for those of the two wide integers past 2⁵³.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Scalar {
     I8,
     U8,

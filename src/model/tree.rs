@@ -6,11 +6,12 @@ use std::sync::OnceLock;
 
 use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::data::{GroupedRange, Model};
 use crate::geometry::Primitive;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Tree {
     /// Each comes after its parent.
     pub nodes: Vec<TreeNode>,
@@ -19,6 +20,7 @@ pub(crate) struct Tree {
     /// The meshes that several nodes show, each once and in its own space. A grouping's `instance` is
     /// its mesh's number in the file.
     pub shared: Model,
+    #[serde(skip)]
     index: OnceLock<Index>,
 }
 
@@ -31,7 +33,7 @@ struct Index {
     shared_ranges: FxHashMap<usize, Vec<(Primitive, Range<usize>)>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct TreeNode {
     pub name: Option<String>,
     pub parent: Option<usize>,
@@ -41,7 +43,7 @@ pub(crate) struct TreeNode {
 }
 
 /// Where a node stands in its parent, as its file said.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Place {
     pub matrix: Option<[f64; 16]>,
     pub translation: Option<[f64; 3]>,
@@ -51,7 +53,7 @@ pub(crate) struct Place {
 }
 
 /// A node's mesh.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Shown {
     pub name: Option<String>,
     /// If the mesh is a shared one: its number, and the [`fingerprint`] of this node's copy.

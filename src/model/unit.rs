@@ -1,10 +1,14 @@
 //! The units of length that 3MF has.
 
-use super::format::Format;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+use super::format::Format;
+use super::stored::{self, Word};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Unit {
-    pub name: &'static str,
+    #[serde(deserialize_with = "stored::word")]
+    pub name: Word,
     pub millimetres: f64,
 }
 

@@ -1,6 +1,8 @@
 //! A job as Python describes it, and the warnings that its parts earn.
 
-use outcode::{Bridges, Field, Grid, Keep, Part, Region, Source};
+use std::sync::Arc;
+
+use outcode::{Bridges, Clipper, Field, Keep, Part, Region, Source, Tiling};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -11,47 +13,31 @@ use crate::volume::{Bounds, region_of};
 /// A cut, with its options, that has yet to be given something to cut.
 #[pyclass(frozen, module = "outcode._native")]
 pub struct Job {
-    cutter: Cutter,
+    pub job: outcode::Job,
+    pub tiling: Option<Tiling>,
     engine: String,
     #[pyo3(get)]
     cap: bool,
     gap_limit: Option<f64>,
 }
 
-/// One of the tuples in `_jobs.py`, told by the names of its fields. With no `keep`, both sides are wanted.
+/// The `Cutter` of `_jobs.py`.
 #[derive(FromPyObject)]
-enum Given<'py> {
-    Volume {
-        volume: Bounds,
-        keep: Option<String>,
-    },
-    Volumes {
-        volumes: Vec<Bounds>,
-        keep: String,
-    },
-    Values {
-        values: numpy::PyReadonlyArray1<'py, f64>,
-        keep: Option<String>,
-    },
-    Name {
-        name: String,
-        level: f64,
-        keep: Option<String>,
-    },
-    Count {
-        counts: [u32; 3],
-    },
-    Size {
-        size: [f64; 3],
-        origin: [f64; 3],
-    },
+struct Cutter<'py> {
+    volumes: Vec<Bounds>,
+    keep: String,
+    has_rest: bool,
+    limits: Vec<(String, bool, f64)>,
+    values: Option<numpy::PyReadonlyArray1<'py, f64>>,
 }
 
-/// A grid is laid over the bounds of whatever is cut.
-enum Cutter {
-    Regions(outcode::Job),
-    Count([u32; 3]),
-    Size([f64; 3], [f64; 3]),
+/// Its `Grid`.
+#[derive(FromPyObject)]
+struct Grid {
+    counts: Option<[u32; 3]>,
+    size: [f64; 3],
+    origin: [f64; 3],
+    overlap: f64,
 }
 
 /// A tile's cell. Other results are numbered along x.
@@ -63,31 +49,50 @@ pub type Outcome<T> = (Vec<(Key, T)>, Vec<String>);
 #[pymethods]
 impl Job {
     #[new]
-    fn new(cutter: Given<'_>, engine: String, cap: bool, gap_limit: Option<f64>) -> Result<Self> {
-        let by = |regions: Vec<Region>, keep: Option<String>| -> Result<_> {
-            let job = capped_if(cap, outcode::Job::each(regions));
-            Ok(Cutter::Regions(match keep {
-                Some(keep) => job.keep(side(keep)?),
-                None => job.with_rest(),
-            }))
+    fn new(
+        cutter: Cutter<'_>,
+        grid: Option<Grid>,
+        engine: String,
+        cap: bool,
+        gap_limit: Option<f64>,
+    ) -> Result<Self> {
+        let limit = |(name, is_low, level): &(String, bool, f64)| match is_low {
+            true => Field::AtLeast(name.clone(), *level),
+            false => Field::AtMost(name.clone(), *level),
         };
-        let cutter = match cutter {
-            Given::Volume { volume, keep } => by(vec![region_of(volume)?], keep)?,
-            Given::Volumes { volumes, keep } => by(
-                volumes.into_iter().map(region_of).collect::<Result<_>>()?,
-                Some(keep),
-            )?,
-            Given::Values { values, keep } => {
-                by(vec![Field::Values(values.as_slice()?.into()).into()], keep)?
-            }
-            Given::Name { name, level, keep } => {
-                by(vec![Field::AtLeast(name, level).into()], keep)?
-            }
-            Given::Count { counts } => Cutter::Count(counts),
-            Given::Size { size, origin } => Cutter::Size(size, origin),
+        let values = cutter
+            .values
+            .as_ref()
+            .map(|values| values.as_slice())
+            .transpose()?;
+        let region = |volume| {
+            let fields = cutter
+                .limits
+                .iter()
+                .map(limit)
+                .chain(values.map(|values| Field::Values(values.into())));
+            Ok(fields.fold(region_of(volume)?, Region::and))
         };
+        let regions = cutter
+            .volumes
+            .into_iter()
+            .map(region)
+            .collect::<Result<Vec<_>>>()?;
+        let job = outcode::Job::each(regions).keep(side(cutter.keep)?);
+        let job = if cutter.has_rest {
+            job.with_rest()
+        } else {
+            job
+        };
+        let tiling = grid.map(|grid| {
+            let by_size = Tiling::size(grid.size).origin(grid.origin);
+            grid.counts
+                .map_or(by_size, Tiling::count)
+                .overlap(grid.overlap)
+        });
         Ok(Self {
-            cutter,
+            job: if cap { job.capped() } else { job },
+            tiling,
             engine,
             cap,
             gap_limit,
@@ -96,6 +101,15 @@ impl Job {
 }
 
 impl Job {
+    /// It comes with a warning if it is not on the engine that was asked for.
+    pub fn clipper(&self, runtime: &Runtime) -> Result<(Arc<Clipper>, Vec<String>)> {
+        let mut warnings = Vec::new();
+        Ok((
+            runtime.clipper(&self.engine, self.gap_limit, &mut warnings)?,
+            warnings,
+        ))
+    }
+
     /// `finish` makes a result of each part.
     pub fn run<T: Send>(
         &self,
@@ -103,31 +117,19 @@ impl Job {
         source: &Source<'_>,
         finish: impl Fn(Part) -> Result<T> + Sync,
     ) -> Result<Outcome<T>> {
-        let mut warnings = Vec::new();
-        let clipper = runtime.clipper(&self.engine, self.gap_limit, &mut warnings)?;
-        let bounds = || source.bounds().unwrap_or_default();
-        let job = match &self.cutter {
-            Cutter::Regions(job) => job,
-            Cutter::Count(counts) => {
-                let [low, high] = bounds();
-                &capped_if(
-                    self.cap,
-                    outcode::Job::tiles(Grid::dividing(low, high, *counts)?),
-                )
-            }
-            Cutter::Size(size, origin) => {
-                let [low, high] = bounds();
-                &capped_if(
-                    self.cap,
-                    outcode::Job::tiles(Grid::covering(low, high, *size, *origin)?),
-                )
+        let (clipper, mut warnings) = self.clipper(runtime)?;
+        let job = match &self.tiling {
+            None => &self.job,
+            Some(tiling) => {
+                let [low, high] = source.bounds().unwrap_or_default();
+                &self.job.clone().tiled(tiling.over(low, high)?)
             }
         };
         let parts = clipper
             .run(source, job)
             .collect::<std::result::Result<Vec<_>, _>>()?;
 
-        let is_tiled = !matches!(self.cutter, Cutter::Regions(_));
+        let is_tiled = self.tiling.is_some();
         warnings.extend(left_out(match is_tiled {
             true => source.not_finite(None),
             false => parts.iter().map(Part::dropped).max().unwrap_or(0),
@@ -155,10 +157,6 @@ impl Job {
             .map(|part| Ok((key(&part), finish(part)?)));
         Ok((finished.collect::<Result<_>>()?, warnings))
     }
-}
-
-fn capped_if(cap: bool, job: outcode::Job) -> outcode::Job {
-    if cap { job.capped() } else { job }
 }
 
 pub fn side(keep: String) -> Result<Keep> {

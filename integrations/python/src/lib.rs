@@ -7,6 +7,7 @@
 
 mod arrays;
 mod errors;
+mod files;
 mod indices;
 mod job;
 mod model;
@@ -22,6 +23,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         arrays::{cut_arrays, sections_of_arrays},
+        files::{bounds_of_files, cut_files},
         indices::{narrow, widen},
         job::Job,
         model::Model,

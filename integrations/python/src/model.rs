@@ -1,12 +1,15 @@
 //! A mesh file's contents, which keep their objects and materials through a cut.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
-use outcode::formats::{self, ReadOptions, UvOrigin};
+use outcode::formats::{self, UvOrigin};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
-use crate::errors::Result;
+use crate::errors::{Error, Result};
+use crate::files::read_options;
 use crate::job::{Job, Outcome};
 use crate::runtime;
 use crate::sections::sections;
@@ -61,10 +64,7 @@ impl Model {
         confine: bool,
         size_limit: Option<u64>,
     ) -> Result<(Self, Vec<String>)> {
-        let options = size_limit
-            .into_iter()
-            .fold(ReadOptions::new(), ReadOptions::size_limit);
-        let options = if confine { options.confined() } else { options };
+        let options = read_options(confine, size_limit);
         let (model, warnings) = runtime::run(py, |_| {
             Ok(formats::Model::read_with(path, options, |_| {})?)
         })?;
@@ -73,6 +73,23 @@ impl Model {
 
     fn write(&self, py: Python<'_>, path: PathBuf) -> Result<Vec<String>> {
         runtime::run(py, |_| Ok(self.0.write(path, |_| {})?))
+    }
+
+    /// All of it, as MessagePack with named fields.
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        PyBytes::new_with(py, self.size()?, |bytes| Ok(self.serialise(bytes)?))
+    }
+
+    #[staticmethod]
+    fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let broken = |error| Error::bad_value(format!("the pickle of a Model is broken: {error}"));
+        Ok(Self(rmp_serde::from_slice(bytes).map_err(broken)?))
+    }
+
+    /// The length of those bytes, which is about the memory that it takes. No array is read to find it.
+    fn size(&self) -> Result<usize> {
+        let mut counter = Counter(0);
+        self.serialise(&mut counter).map(|()| counter.0)
     }
 
     fn cut(&self, py: Python<'_>, job: &Job) -> Result<Outcome<Self>> {
@@ -153,6 +170,26 @@ impl Model {
 
     fn materials(&self) -> Vec<String> {
         self.0.materials()
+    }
+}
+
+impl Model {
+    fn serialise(&self, mut target: impl Write) -> Result<()> {
+        rmp_serde::encode::write_named(&mut target, &self.0).map_err(Error::bad_value)
+    }
+}
+
+/// Counts the bytes that it is given.
+struct Counter(usize);
+
+impl Write for Counter {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0 += bytes.len();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
     }
 }
 

@@ -34,6 +34,7 @@ impl Pace {
         mut take: impl FnMut(Vec<T>) -> Result<(), E> + Send,
         mut between: impl FnMut() -> Result<(), E>,
     ) -> Result<(), E> {
+        keep_freed_memory();
         let mut read = || Vec::from_iter(items.by_ref().take(self.batch));
         let (mut waiting, mut done) = (read(), Vec::new());
         while !waiting.is_empty() || !done.is_empty() {
@@ -51,4 +52,10 @@ impl Pace {
         }
         Ok(())
     }
+}
+
+/// glibc gives freed memory back to the system, which would zero it again for the next batch: a quarter of a crop's time.
+/// It keeps twice as much as the largest block that it has seen freed, of up to 32 MiB. This one is never touched.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }

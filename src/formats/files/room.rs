@@ -7,11 +7,12 @@ use crate::formats::limits::describe_size;
 use crate::model::Format;
 use crate::model::error::{Failure, Result};
 
-/// The least memory that reading and cutting a file has been seen to take, for each of its bytes.
+/// About the least memory that it takes to read a file and keep half of it, for each of its bytes.
 pub(super) fn growth(format: Format) -> f64 {
     match format {
         Format::Las => 3.0,
         Format::Laz => 6.0,
+        _ if format.is_ply() => 1.8,
         _ => 1.5,
     }
 }
@@ -21,7 +22,7 @@ pub(super) fn check(size: u64, needed: f64) -> Result<()> {
     match available().filter(|&available| available < needed) {
         None => Ok(()),
         Some(available) => Err(Failure::too_large(format!(
-            "it must be read whole, which takes at least {}, and there is memory for {}. A file of up to {} might fit. \
+            "it must be read whole, which takes {} or more, and there is memory for {}. A file of up to {} might fit. \
              At any size, a cloud can go from and to PLY, LAS or LAZ, and binary STL to binary STL with no caps",
             describe_size(needed),
             describe_size(available),

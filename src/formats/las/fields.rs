@@ -115,6 +115,8 @@ pub fn standard(point_format: u8) -> Vec<Field> {
         };
         Field {
             bits: (bits > 0).then(|| (lowest, (1 << bits) - 1)),
+            // A place in a file fits a double, and few readers of PLY know 64-bit integers.
+            scaling: (scalar == U64).then_some([1.0, 0.0]),
             ..Field::new(name.into(), scalar, at)
         }
     };

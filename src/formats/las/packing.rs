@@ -68,7 +68,7 @@ impl Property<'_> {
         let is_exact = match field.scalar {
             _ if range[0] > range[1] => true,
             Scalar::F64 => !matches!(self.column.scalar, Scalar::I64 | Scalar::U64),
-            Scalar::F32 | Scalar::U64 => self.column.scalar == field.scalar,
+            Scalar::F32 => self.column.scalar == Scalar::F32,
             _ => range.into_iter().all(fits),
         };
         is_exact && self.name.to_lowercase().trim_start_matches("scalar_") == field.name

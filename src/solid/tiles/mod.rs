@@ -6,6 +6,7 @@
 
 mod grid;
 mod lids;
+mod points;
 mod remains;
 mod tiling;
 
@@ -18,12 +19,13 @@ use rayon::prelude::*;
 
 pub use self::grid::Grid;
 use self::lids::Lids;
+use self::points::Bins;
 pub(crate) use self::remains::Remains;
 pub use self::tiling::Tiling;
 use super::caps::Caps;
 use super::cut::Cut;
 use super::cutting::Solid;
-use crate::clipper::Clipper;
+use crate::clipper::{Clipper, Engine};
 use crate::error::Result;
 use crate::geometry::columns::TASK;
 use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Part, Plane, Volume};
@@ -160,7 +162,14 @@ impl<'a> Dicer<'a> {
             }],
             Vec::new(),
         );
+        let is_native = self.lids.is_none() && self.clipper.engine() == Engine::Cpu;
+        let bins = is_native.then(|| Bins::new(&self.whole.mesh(), &self.grid));
+        let (bins, mut next_bin) = (bins.flatten(), 0);
         std::iter::from_fn(move || {
+            if let Some(bins) = &bins {
+                let (cell, piece) = bins.take(&self.whole.mesh(), &mut next_bin)?;
+                return Some(Ok((cell, self.restated(Clipped(piece), Caps::default()))));
+            }
             while ready.is_empty() {
                 let block = blocks.pop()?;
                 let step = match block.is_small() {
@@ -205,10 +214,15 @@ impl<'a> Dicer<'a> {
             None => (self.clipper).clip(&Mesh(mesh), &Volume::new([])?, Keep::Inside)?,
         };
         let caps = self.caps(&surface.0, &block.cells)?;
-        Ok(match &self.whole {
+        Ok(self.restated(surface, caps))
+    }
+
+    /// In the terms of the mesh that the job began with.
+    fn restated(&self, surface: Clipped, caps: Caps) -> Solid {
+        match &self.whole {
             Whole::Mesh(_) => Solid { surface, caps },
             Whole::Remains(remains) => remains.restate(Solid { surface, caps }),
-        })
+        }
     }
 
     fn caps(&self, surface: &ClippedData, cells: &[Range<i64>; 3]) -> Result<Caps> {

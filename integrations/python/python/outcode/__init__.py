@@ -18,12 +18,13 @@ from ._clipping import (
     split_by_values,
     tile,
 )
+from ._file_jobs import clip_files, file_bounds, tile_files
 from ._files import read, write
 from ._model import Model
 from ._native import VERSION as _VERSION
 from ._planar import clip2d
 from ._problems import BadIndexError, OutcodeWarning
-from ._results import Cut, Outline
+from ._results import Cut, Outline, Written
 from ._volume import Volume
 
 __version__: str = _VERSION
@@ -34,15 +35,19 @@ __all__ = [
     "OutcodeWarning",
     "Outline",
     "Volume",
+    "Written",
     "clip",
     "clip2d",
     "clip_by_values",
+    "clip_files",
     "clip_many",
+    "file_bounds",
     "read",
     "sections",
     "split",
     "split_by_values",
     "tile",
+    "tile_files",
     "write",
 ]
 

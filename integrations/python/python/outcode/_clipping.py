@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import doubles, gap_share, vector
-from ._jobs import ByVolume, ByVolumes, by_grid, by_values, run
+from ._jobs import Cutter, by_grid, by_values, run
 from ._problems import warn
 from ._results import Cut, Outline
 from ._subjects import ABSENT, take
@@ -74,7 +74,7 @@ def clip(  # type: ignore[misc]
     """
     subject, (volume,) = take(vertices, faces, volume=volume)
     (result,) = run(
-        subject, ByVolume(bounds_of(volume), str(keep)), engine, cap, gap_limit
+        subject, Cutter([bounds_of(volume)], str(keep)), engine, cap, gap_limit
     ).values()
     return result
 
@@ -111,7 +111,7 @@ def split(  # type: ignore[misc]
     """Both sides at once, as for `clip`: the inside, then the outside. They meet bit for bit."""
     subject, (volume,) = take(vertices, faces, volume=volume)
     inside, outside = run(
-        subject, ByVolume(bounds_of(volume), None), engine, cap, gap_limit
+        subject, Cutter([bounds_of(volume)], has_rest=True), engine, cap, gap_limit
     ).values()
     return inside, outside
 
@@ -150,7 +150,7 @@ def clip_many(  # type: ignore[misc]
 ) -> list[Any]:
     """As `clip` for each volume, at a cost that follows what they touch."""
     subject, (volumes,) = take(vertices, faces, volumes=volumes)
-    cutter = ByVolumes([bounds_of(volume) for volume in volumes], str(keep))
+    cutter = Cutter([bounds_of(volume) for volume in volumes], str(keep))
     return list(run(subject, cutter, engine, cap, gap_limit).values())
 
 
@@ -162,6 +162,7 @@ def tile(
     count: ArrayLike | None = None,
     size: ArrayLike | None = None,
     origin: ArrayLike | None = None,
+    overlap: float = 0.0,
     cap: bool = False,
     engine: Literal["auto", "cpu", "gpu"] = "auto",
     gap_limit: float | None = None,
@@ -174,6 +175,7 @@ def tile(
     count: ArrayLike | None = None,
     size: ArrayLike | None = None,
     origin: ArrayLike | None = None,
+    overlap: float = 0.0,
     cap: bool = False,
     engine: Literal["auto", "cpu", "gpu"] = "auto",
     gap_limit: float | None = None,
@@ -185,6 +187,7 @@ def tile(
     count: ArrayLike | None = None,
     size: ArrayLike | None = None,
     origin: ArrayLike | None = None,
+    overlap: float = 0.0,
     cap: bool = False,
     engine: Literal["auto", "cpu", "gpu"] = "auto",
     gap_limit: float | None = None,
@@ -195,13 +198,15 @@ def tile(
 
     Args:
         count: Divides the mesh's box into this many cells, numbered from zero: one number, or three.
+            With two, z is not divided.
         size: Or makes cells of this size.
         origin: With `size`, the low corner of cell (0, 0, 0). The default is zero.
+        overlap: How far each tile reaches past the walls of its cell.
 
     The rest are as for `clip`.
     """
     subject, _ = take(vertices, faces)
-    return run(subject, by_grid(count, size, origin), engine, cap, gap_limit)
+    return run(subject, Cutter(), engine, cap, gap_limit, by_grid(count, size, origin, overlap))
 
 
 @overload

@@ -15,7 +15,7 @@ from ._results import Cut
 def read(
     path: str | PathLike[str], *, confine: bool = False, size_limit: int | None = None
 ) -> Model:
-    """Reads a PLY, OBJ, STL, 3MF or glTF file, with a warning for each thing that it leaves out.
+    """Reads a PLY, OBJ, STL, 3MF, glTF, LAS or LAZ file, with a warning for each thing that it leaves out.
 
     For a stranger's file, `confine` reads nothing outside its folder, and `size_limit` is how many bytes
     a small file may unfold to. The default is 1 GiB.

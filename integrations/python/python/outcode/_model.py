@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,8 @@ from . import _native
 from ._arguments import Floats, check_indices, face_table, numbers, packed, vertex_table
 
 Array = TypeVar("Array", bound=NDArray[Any] | None)
+
+PICKLE_VERSION = 1
 
 
 class Model:
@@ -109,10 +111,17 @@ class Model:
         """The name of each material that is in use."""
         return self._native.materials()
 
-    def __reduce__(self) -> NoReturn:
-        raise TypeError(
-            "a Model cannot be pickled or copied: pass on its arrays, or its file's name"
-        )
+    def __getstate__(self) -> tuple[int, bytes]:
+        return PICKLE_VERSION, self._native.to_bytes()
+
+    def __setstate__(self, state: tuple[int, bytes]) -> None:
+        if state[0] > PICKLE_VERSION:
+            raise ValueError("this Model was pickled by a later release of outcode")
+        self._native = _native.Model.from_bytes(state[1])
+
+    def __sizeof__(self) -> int:
+        copies = [value for value in vars(self).values() if isinstance(value, np.ndarray)]
+        return super().__sizeof__() + self._native.size() + sum(copy.nbytes for copy in copies)
 
     def __repr__(self) -> str:
         counts = [*self._native.counts(), len(self.materials)]

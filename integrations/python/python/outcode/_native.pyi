@@ -11,9 +11,11 @@ __all__ = [
     "Job",
     "Model",
     "Window",
+    "bounds_of_files",
     "box_planes",
     "check_planes",
     "cut_arrays",
+    "cut_files",
     "frustum_planes",
     "narrow",
     "sections_of_arrays",
@@ -27,6 +29,8 @@ _Singles: TypeAlias = NDArray[np.float32]
 _Doubles: TypeAlias = NDArray[np.float64]
 _Key: TypeAlias = list[int]
 _Outlines: TypeAlias = tuple[list[list[tuple[_Doubles, bool]]], list[str]]
+_Sources: TypeAlias = tuple[Sequence[str | PathLike[str]], bool, int | None]
+_Corners: TypeAlias = list[list[float]] | None
 
 # Corners of a primitive, vertices, flat indices, sources, kept vertices, blends, and caps' planes.
 _Part: TypeAlias = tuple[int, _Vertices, _Indices, _Indices, _Indices, _Indices, NDArray[np.uint8]]
@@ -39,7 +43,7 @@ class Footprint:
 
 @final
 class Job:
-    def __new__(cls, cutter: object, engine: str, cap: bool, gap_limit: float | None) -> Job: ...
+    def __new__(cls, cutter: object, grid: object, engine: str, cap: bool, gap_limit: float | None) -> Job: ...
     @property
     def cap(self) -> bool: ...
 
@@ -58,6 +62,10 @@ class Model:
         path: str | PathLike[str], confine: bool, size_limit: int | None
     ) -> tuple[Model, list[str]]: ...
     def write(self, path: str | PathLike[str]) -> list[str]: ...
+    def to_bytes(self) -> bytes: ...
+    @staticmethod
+    def from_bytes(bytes: bytes) -> Model: ...
+    def size(self) -> int: ...
     def cut(self, job: Job) -> tuple[list[tuple[_Key, Model]], list[str]]: ...
     def sections(
         self, normal: Sequence[float], heights: Sequence[float], gap_limit: float | None
@@ -93,6 +101,10 @@ def sections_of_arrays(
     heights: Sequence[float],
     gap_limit: float | None,
 ) -> _Outlines: ...
+def bounds_of_files(sources: _Sources) -> tuple[_Corners, list[str]]: ...
+def cut_files(
+    sources: _Sources, job: Job, outputs: Sequence[str | PathLike[str]], bounds: _Corners
+) -> tuple[list[tuple[PathLike[str], _Key, _Corners, list[int]]], list[str]]: ...
 def check_planes(planes: _Planes) -> None: ...
 def box_planes(low: Sequence[float], high: Sequence[float]) -> _Planes: ...
 def frustum_planes(rows: _Planes, from_minus_one: bool) -> _Planes: ...

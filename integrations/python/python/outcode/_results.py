@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,6 +75,10 @@ class Cut:
             )
         return rows
 
+    def __sizeof__(self) -> int:
+        arrays = [value for value in vars(self).values() if isinstance(value, np.ndarray)]
+        return super().__sizeof__() + sum(array.nbytes for array in arrays)
+
     def __repr__(self) -> str:
         kind = ["points", "lines", "triangles"][self.faces.shape[1] - 1]
         caps = f", {len(self._last_planes):,} of them in caps" if len(self._last_planes) else ""
@@ -92,3 +97,16 @@ class Outline(NamedTuple):
         return (
             f"<outcode.Outline: {len(self.points):,} points, {'closed' if self.closed else 'open'}>"
         )
+
+
+class Written(NamedTuple):
+    """A file that `clip_files` or `tile_files` has written."""
+
+    path: Path
+    cell: tuple[int, int, int]
+    """Its place in the grid, or zeros."""
+    bounds: NDArray[np.float64] | None
+    """Its low corner and its high one, unless it is empty."""
+    triangles: int
+    lines: int
+    points: int

@@ -121,6 +121,10 @@ class Volume:
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Volume) else NotImplemented
 
+    def __sizeof__(self) -> int:
+        outlines = sum(memoryview(own.outline).nbytes for own in self._footprints)
+        return super().__sizeof__() + self.planes.nbytes + outlines
+
     def __hash__(self) -> int:
         return hash(self._key())
 
