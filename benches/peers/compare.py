@@ -16,6 +16,7 @@ from clippers import Peer, Vtk
 from others import time_files, time_geos
 from ours import cases_for
 from report import Times, report
+from scans import SUFFIXES, time_crop
 from scene import Scene, check, load
 from timing import median_time
 
@@ -96,7 +97,8 @@ def main() -> None:
     arguments = parser.parse_intermixed_args()
     results, times = arguments.results, Times()
     chosen = [(b, s) for b in BENCHES for s in scenes_of(b) if re.fullmatch(arguments.scenes, s)]
-    if not chosen:
+    scans = [suffix for suffix in SUFFIXES if re.fullmatch(arguments.scenes, suffix)]
+    if not chosen and not scans:
         sys.exit(f"no scene matches {arguments.scenes}")
     for bench_name, name in chosen:
         times[name] = time_ours(bench_name, name, results)
@@ -107,12 +109,17 @@ def main() -> None:
                 times |= {suffix: time_files(scene, results, suffix) for suffix in ("ply", "obj")}
         elif name == "stars":
             times[name]["geos"] = time_geos(results / "scenes" / "stars.f64")
+    if scans:
+        subprocess.run(["cargo", "build", "--quiet", "--release"], check=True)
+        results.mkdir(exist_ok=True)
+        times |= {suffix: time_crop(results, suffix) for suffix in scans}
 
     peers = [
         "vtk",
         "trimesh",
         "shapely",
         "manifold3d",
+        "laspy",
         *["trueform", "meshlib"] * arguments.all_peers,
     ]
     print(", ".join(f"{name} {version(name)}" for name in peers))

@@ -17,6 +17,7 @@ PEERS = {
     "parry3d": "parry3d",
     "clipper2": "Clipper2",
     "geos": "GEOS",
+    "laspy": "laspy",
     "build-plane-split": "plane-split",
 }
 
@@ -26,7 +27,7 @@ JOBS = [
     ("cpu-cap", ", with caps", ["vtk-cap"]),
     ("cpu-footprint", ", with caps", ["manifold", "trueform", "meshlib"]),
     ("sections", "", ["trueform", "meshlib"]),
-    ("outcode", ", file to file", ["trimesh"]),
+    ("outcode", ", file to file", ["trimesh", "laspy"]),
     ("one-thread", ", on one thread", ["clipper2", "geos"]),
     ("build", "", ["build-plane-split"]),
 ]

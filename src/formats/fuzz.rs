@@ -7,7 +7,9 @@ use super::{Format, Model, ReadOptions, file, obj};
 use crate::geometry::Primitive;
 use crate::model::{Grouping, KINDS, first_bad_index};
 
-const OUTPUTS: [(Format, &str); 9] = [
+const OUTPUTS: [(Format, &str); 11] = [
+    (Format::Las, "out.las"),
+    (Format::Laz, "out.laz"),
     (Format::ThreeMf, "out.3mf"),
     (Format::Ply, "out.ply"),
     (Format::PlyBigEndian, "out.ply"),
@@ -119,7 +121,9 @@ fn check(model: &Model, choice: usize) {
     if model.write_as(&path, format, |_| {}).is_ok() {
         let (again, _) = Model::read(&path, |_| {}).expect("we can read what we wrote");
         // 3MF has no triangle with a corner twice.
-        if format != Format::ThreeMf
+        if format.is_las() {
+            assert_eq!(again.points().len(), vertices);
+        } else if format != Format::ThreeMf
             && model
                 .positions()
                 .as_flattened()

@@ -39,6 +39,8 @@ pub(super) struct Input<'a> {
     folder: Option<&'a Path>,
     is_confined: bool,
     progress: &'a mut dyn FnMut(f64),
+    /// The most that it has been told. A reader that starts again does not take the bar back.
+    share: f64,
     /// The image that each file already read became.
     images: FxHashMap<PathBuf, usize>,
     pub warnings: Warnings,
@@ -56,17 +58,23 @@ impl<'a> Input<'a> {
             is_confined: options.is_confined,
             budget: Budget::new(options.size_limit),
             progress,
+            share: 0.0,
             images: FxHashMap::default(),
             warnings: Warnings::default(),
         }
     }
 
     pub fn load(&mut self, file: impl Read, size: u64) -> Result<Vec<u8>> {
-        load_from(file, size, &mut |share| (self.progress)(share * LOAD_SHARE))
+        load_from(file, size, &mut |share| self.reach(share * LOAD_SHARE))
     }
 
     pub fn parsed(&mut self, done: usize, total: usize) {
-        (self.progress)(LOAD_SHARE + (1.0 - LOAD_SHARE) * (done as f64 / total.max(1) as f64));
+        self.reach(LOAD_SHARE + (1.0 - LOAD_SHARE) * (done as f64 / total.max(1) as f64));
+    }
+
+    fn reach(&mut self, share: f64) {
+        self.share = self.share.max(share);
+        (self.progress)(self.share);
     }
 
     /// Finds a file that the model names. Only regular files on this machine are ever opened.

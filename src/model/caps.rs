@@ -232,6 +232,9 @@ fn widen(coordinates: &mut Coordinates, positions: &[[f32; 3]]) {
 fn append_face_properties(columns: &mut Vec<Column>, first: usize, planes: &[u8]) {
     if column::find(columns, &Role::CapPlane).is_none() {
         let mut column = Column::new(Role::CapPlane, Scalar::I32, 1);
+        column
+            .bytes
+            .reserve((first + planes.len()) * column.row_size());
         column.fill_to(first, -1.0);
         columns.push(column);
     }

@@ -165,10 +165,12 @@ impl Column {
 
     /// Grows to `rows` rows, with `value` in every new component.
     pub fn fill_to(&mut self, rows: usize, value: f64) {
-        let mut component = Vec::new();
-        self.scalar.push(value, &mut component);
-        self.bytes
-            .extend(component.repeat((rows - self.len()) * self.width));
+        let (start, size) = (self.bytes.len(), self.scalar.size());
+        self.bytes.resize(rows * self.row_size(), 0);
+        let new = self.bytes[start..].chunks_exact_mut(size);
+        let mut component = [0; 8];
+        self.scalar.put(value, &mut component);
+        copy_each(size, std::iter::repeat(&component[..]).zip(new));
     }
 
     /// Grows to `rows` rows that have no effect: white for a colour, and otherwise zero.

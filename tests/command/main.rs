@@ -8,6 +8,8 @@ mod demo;
 mod folder;
 mod footprints;
 mod jobs;
+#[cfg(target_os = "linux")]
+mod large;
 #[path = "../common/manifold.rs"]
 mod manifold;
 #[cfg(all(feature = "demo", target_os = "linux"))]

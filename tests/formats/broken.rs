@@ -41,7 +41,7 @@ fn broken_ply() {
         (
             "vertex 3",
             "vertex 4000000000",
-            "line 3: a count of 4000000000 is more than the limit",
+            "4000000000 of `vertex` are more than the limit",
         ),
         (
             "vertex 3",
@@ -122,7 +122,7 @@ fn an_unknown_extension_and_a_missing_file_are_named() {
     assert_refused(
         "a.step",
         "ISO-10303-21;",
-        "must end in .ply, .obj, .stl, .3mf, .glb or .gltf",
+        "must end in .ply, .obj, .stl, .3mf, .glb, .gltf, .las or .laz",
     );
     assert_contains(
         &Model::read("no/such.ply", |_| {}).unwrap_err().to_string(),

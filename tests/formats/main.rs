@@ -10,6 +10,7 @@ mod cuboid;
 mod drawing_texts;
 #[cfg(feature = "drawings")]
 mod drawings;
+mod file_jobs;
 #[path = "../common/folder.rs"]
 mod folder;
 #[cfg(feature = "drawings")]
@@ -27,8 +28,10 @@ mod parts;
 mod printing;
 mod projects;
 mod round_trips;
+mod scans;
 mod spellings;
 mod strangers;
+mod survey;
 #[cfg(feature = "drawings")]
 mod svg;
 mod three_mf;

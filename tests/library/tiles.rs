@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use outcode::glam::{DVec3, Vec3};
-use outcode::{Clipper, Error, Grid, Indices, Mesh};
+use outcode::{Clipper, Error, Grid, Indices, Job, Keep, Mesh, Primitive, Shifted, Source, Volume};
 
 use crate::support::*;
 
@@ -147,6 +147,70 @@ fn what_lies_in_a_wall_goes_to_the_higher_cell_alone() {
             .tiles(&mesh.unwrap(), &grid)
             .map(|tile| tile.map(|(cell, part)| (cell, part.counts().accepted)));
         assert_eq!(tiles.collect::<Result<Vec<_>, _>>().unwrap(), [(cell, 1)]);
+    }
+}
+
+#[test]
+fn a_cloud_sorted_into_cells_gives_the_tiles_that_the_shaders_halve_it_into() {
+    for seed in 0..6 {
+        let mut random = Rng::with_seed(seed);
+        let overlap = [0.0, 0.1, 0.7][seed as usize % 3];
+        let grid = random_grid(&mut random).with_overlap(overlap).unwrap();
+        // A third are on a wall or at the end of a margin, and some are beyond the grid.
+        let position = |number: usize| {
+            let corner = grid.corner([0; 3].map(|_| random.i64(-3..3)));
+            let on_wall = corner + overlap * f64::from(random.i8(-1..=1));
+            match number % 3 {
+                _ if number == 7 => [f64::NAN; 3],
+                0 => on_wall.into(),
+                _ => point(&mut random, 3.0).map(f64::from),
+            }
+        };
+        let doubles = Vec::from_iter((0..300).map(position));
+        let (shifted, job) = (Shifted::new(&doubles), Job::tiles(grid.clone()));
+        let source = if seed < 3 {
+            Source::from(&shifted)
+        } else {
+            Source::new(shifted.positions())
+        };
+        let source = source.with(Primitive::Points, Indices::SOUP).unwrap();
+        let dice =
+            |clipper: Clipper| Vec::from_iter(clipper.run(&source, &job).map(Result::unwrap));
+        let tiles = dice(Clipper::cpu());
+        assert!(
+            tiles.len() > 30 && tiles == dice(Clipper::gpu(gpu())),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_tile_with_a_margin_is_the_capped_cut_by_its_larger_box() {
+    let (clipper, mut random) = (Clipper::cpu(), Rng::with_seed(3));
+    let torus = lumpy_torus(&mut random, 14);
+    for overlap in [0.1, 0.9] {
+        let grid = Grid::covering([-3.0; 3], [3.0; 3], [0.8, 1.1, f64::INFINITY], [0.1; 3]);
+        let grid = grid.unwrap().with_overlap(overlap).unwrap();
+        let tiles = Vec::from_iter(
+            clipper
+                .solid_tiles(&torus.mesh(), &grid)
+                .map(Result::unwrap),
+        );
+        assert!(tiles.len() > 8);
+        for (cell, tile) in tiles {
+            let [low, high] = [cell, cell.map(|number| number + 1)].map(|cell| grid.corner(cell));
+            let larger = Volume::from_box(low - overlap, high + overlap).unwrap();
+            let right = clipper
+                .clip_solid(&torus.mesh(), &larger, Keep::Inside)
+                .unwrap();
+            let [own, right] = [tile, right].map(|solid| solid.into_arrays(&torus.mesh()).unwrap());
+            let [own, right] =
+                [own, right].map(|own| area_and_volume(&own.positions, own.indices.as_chunks().0));
+            assert!(
+                (own.0 - right.0).abs() + (own.1 - right.1).abs() < 1e-4,
+                "{cell:?}"
+            );
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 """Meshes to cut, and measures that share no code with outcode."""
 
 import manifold3d
+import laspy
 import numpy as np
 import trimesh
 
@@ -51,3 +52,19 @@ def is_closed(faces):
 def linear(points):
     """A value that any right interpolation reproduces."""
     return np.asarray(points, np.float64) @ [2, -3, 0.5] + 7
+
+
+SURVEY_OFFSET = np.array([512_000.0, 5_412_000.0, 0.0])
+
+
+def survey(path, point_format, count, east=0):
+    """Points on a centimetre lattice in a cube of ten metres, with every other bit random."""
+    header, random = laspy.LasHeader(point_format=point_format), np.random.default_rng(point_format)
+    header.scales, header.offsets = [0.01] * 3, SURVEY_OFFSET + [east, 0, 0]
+    header.add_extra_dim(laspy.ExtraBytesParams("height", "i2", scales=[0.5], offsets=[3]))
+    cloud, layout = laspy.LasData(header), header.point_format
+    rows = np.frombuffer(random.bytes(count * layout.size), layout.dtype()).copy()
+    cloud.points = laspy.ScaleAwarePointRecord(rows, layout, header.scales, header.offsets)
+    cloud.X, cloud.Y, cloud.Z = random.integers(0, 1000, (3, count))
+    cloud.write(path, laz_backend=laspy.LazBackend.Laszip)
+    return cloud

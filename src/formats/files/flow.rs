@@ -14,7 +14,7 @@ pub(super) struct Pace {
 impl Pace {
     /// It holds a usual LAZ packet, and the few that are being worked on stay in the cache.
     const SMALLEST_BLOCK: usize = 2 << 20;
-    const LARGEST_BATCH: usize = 24 << 20;
+    const LARGEST_BATCH: usize = 16 << 20;
 
     /// A part costs some time for each block, however little of that it gets. So many parts need larger blocks.
     pub fn for_parts(parts: usize) -> Self {

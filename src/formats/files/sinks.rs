@@ -19,7 +19,7 @@ use crate::model::scan::Scan;
 use crate::model::{Format, Model};
 
 /// All outputs together hold at most this much. Then those that hold the most store it.
-const MOST_HELD: usize = 48 << 20;
+const MOST_HELD: usize = 32 << 20;
 
 /// So much is worth opening a file for.
 const WORTH_STORING: usize = 256 << 10;

@@ -7,6 +7,7 @@ use super::{body, names};
 use crate::formats::chunks::{Block, Chunked, Framing, Seekable, read_at};
 use crate::formats::input::Input;
 use crate::formats::limits;
+use crate::formats::options::ReadOptions;
 use crate::formats::warnings::Warnings;
 use crate::geometry::Primitive;
 use crate::memory::ask_for_huge_pages;
@@ -137,11 +138,14 @@ fn gather(file: &mut dyn Seekable, size: u64, header: &Header, input: &mut Input
             .all(|element| element.count <= limits::ITEMS && row_size(element) > 0);
     let mut model = is_plain.then(|| vertices(header, &Block::default(), input).ok())??;
 
+    // A block has no warning that the empty one lacked, and its own progress is of no use.
+    let mut unheard = |_| {};
+    let quiet = &mut Input::new(None, ReadOptions::new(), &mut unheard);
     let (mut singles, mut doubles, mut done) = (Vec::new(), Vec::new(), 0);
     let framing = Framing::rows(header.size as u64, points.count as u64, row_size(points));
     for block in framing.blocks(file, BLOCK) {
         let block = block.ok()?;
-        let chunk = vertices(header, &block, input).ok()?;
+        let chunk = vertices(header, &block, quiet).ok()?;
         match chunk.doubles() {
             Some(more) => extend(&mut doubles, more, points.count)?,
             None => extend(&mut singles, chunk.positions(), points.count)?,
@@ -165,7 +169,7 @@ fn gather(file: &mut dyn Seekable, size: u64, header: &Header, input: &mut Input
                 ..faces.clone()
             };
             let body = Body::new(&block.bytes, 0, header.encoding);
-            let (indices, columns) = read_triangles(body, &element, input)?;
+            let (indices, columns) = read_triangles(body, &element, quiet)?;
             first_bad_index(&indices, points.count)
                 .is_none()
                 .then_some(())?;
