@@ -1,7 +1,7 @@
 """Meshes to cut, and measures that share no code with outcode."""
 
-import manifold3d
 import laspy
+import manifold3d
 import numpy as np
 import trimesh
 

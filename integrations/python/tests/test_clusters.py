@@ -3,6 +3,7 @@
 import os
 import pickle
 import re
+import runpy
 import signal
 import sys
 import threading
@@ -52,7 +53,8 @@ def test_the_pickles_of_version_1_open(tmp_path):
     assert len(stored) == 5
     for name, (model, said) in stored.items():
         for attribute, value in said.items():
-            np.testing.assert_equal(getattr(model, attribute), value, f"{name}: {attribute}")
+            own = getattr(model, attribute)
+            np.testing.assert_equal(own.tolist() if hasattr(own, "tolist") else own, value, name)
         outcode.write(tmp_path / name, model)
         assert outcode.read(tmp_path / name).materials == said["materials"]
 
@@ -98,8 +100,9 @@ def test_the_recipe_gives_the_bytes_of_one_run_though_a_worker_dies(tmp_path):
     for number, scan in enumerate(scans):
         # Each reaches into the next, and the first ends on a wall.
         survey(scan, 6, 60_000, east=[0.01, 7, 14, 21][number])
-    recipe = {"np": np, "outcode": outcode}
-    exec(re.findall(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)[-1], recipe)
+    code = re.findall(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)[-1]
+    (tmp_path / "recipe.py").write_text(code, "utf-8")
+    recipe = runpy.run_path(tmp_path / "recipe.py", {"np": np, "outcode": outcode})
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **local)

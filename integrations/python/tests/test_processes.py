@@ -105,7 +105,13 @@ except RuntimeError as error:
 
 
 @pytest.mark.parametrize(
-    "page", [MANUAL, MANUAL.with_name("large-files.md"), MANUAL.parents[1] / "README.md", Path(__file__).parents[1] / "README.md"]
+    "page",
+    [
+        MANUAL,
+        MANUAL.with_name("large-files.md"),
+        MANUAL.parents[1] / "README.md",
+        Path(__file__).parents[1] / "README.md",
+    ],
 )
 def test_the_manuals_examples_run(page, tmp_path):
     examples = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)

@@ -43,7 +43,9 @@ class Footprint:
 
 @final
 class Job:
-    def __new__(cls, cutter: object, grid: object, engine: str, cap: bool, gap_limit: float | None) -> Job: ...
+    def __new__(
+        cls, cutter: object, grid: object, engine: str, cap: bool, gap_limit: float | None
+    ) -> Job: ...
     @property
     def cap(self) -> bool: ...
 
