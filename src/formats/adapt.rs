@@ -42,6 +42,12 @@ impl Model {
             }
         }
         let is_stl = format.is_stl();
+        let shows_colours = !(format.is_las() || format.is_ply() || is_stl);
+        if shows_colours && let Some(place) = self.eight_bit_colours() {
+            warnings.add("no colour of the scan is over 255, so that is taken as full brightness");
+            model.to_mut().columns[place] =
+                self.columns[place].converted(Scalar::U8, |level| level);
+        }
         if self.has_linear_colours() != format.is_gltf()
             && !is_stl
             && self.columns.iter().any(Column::is_colour)
@@ -94,6 +100,15 @@ impl Model {
             ));
         }
         model
+    }
+
+    /// The column of a scan's colours, if they use only 8 of their 16 bits, as those of many do.
+    fn eight_bit_colours(&self) -> Option<usize> {
+        self.scan.as_ref()?;
+        self.columns.iter().position(|column| {
+            let most = || column.values().fold(0.0, f64::max);
+            column.is_colour() && column.scalar == Scalar::U16 && (1.0..=255.0).contains(&most())
+        })
     }
 
     /// Any other format would make solid plastic of a modifier.

@@ -133,7 +133,16 @@ impl Growing {
         let mut file = match &mut self.store {
             Store::Named(path) => File::options().read(true).write(true).open(path)?,
             Store::Unnamed(Some(file)) => file.try_clone()?,
-            Store::Unnamed(none) => none.insert(tempfile::tempfile()?).try_clone()?,
+            Store::Unnamed(none) => {
+                let made = tempfile::tempfile().map_err(|error| {
+                    let cause = format!(
+                        "cannot make a temporary file in the folder that TMPDIR names: {}",
+                        error.kind()
+                    );
+                    io::Error::new(error.kind(), cause)
+                });
+                none.insert(made?).try_clone()?
+            }
         };
         file.seek(SeekFrom::Start(place))?;
         Ok(file)

@@ -75,11 +75,20 @@ pub(super) fn chunked(
         let facets = block.bytes.as_chunks().0;
         let positions = Vec::from_iter(facets.iter().map(corners)).into_flattened();
         let colours = read_colours(&start[..TITLE_SIZE], facets, wanted.colours);
-        Ok(model_of(
-            positions,
-            Vec::from_iter(0..3 * facets.len() as u32),
-            colours,
-        ))
+        // A facet's own corners are welded, as a cut of one with no area goes by that.
+        let triangle = |(corners, first): (&[[f32; 3]; 3], u32)| {
+            let [a, b, c] = corners;
+            let last = if c == a { 0 } else { 2 - u32::from(c == b) };
+            [first, first + u32::from(a != b), first + last]
+        };
+        let triangles = positions
+            .as_chunks()
+            .0
+            .iter()
+            .zip((0..).step_by(3))
+            .map(triangle);
+        let indices = Vec::from_iter(triangles).into_flattened();
+        Ok(model_of(positions, indices, colours))
     };
     Ok(Some(Chunked {
         like: Arc::default(),

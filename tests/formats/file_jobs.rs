@@ -167,6 +167,11 @@ fn an_stl_whose_only_colour_comes_late() {
     let model = Model::from_triangles(torus.positions, torus.triangles).unwrap();
     model.write_to(&mut stl, Format::Stl).unwrap();
     let region = site(DVec3::new(-1.3, -1.3, 0.0), 2.6).and(Field::Sphere(DVec3::ZERO, 1.3));
+    // Every seventh facet has a corner twice.
+    for (number, facet) in stl[84..].chunks_mut(50).enumerate().step_by(7) {
+        let corner = |number: usize| 12 + 12 * (number % 3);
+        facet.copy_within(corner(number)..corner(number) + 12, corner(number + 1));
+    }
     for attribute in [0x00, 0x83] {
         *stl.last_mut().unwrap() = attribute;
         folder.put("in.stl", &stl);

@@ -111,7 +111,8 @@ fn a_property_that_does_not_fit_its_field_is_kept_beside_it() {
         property uchar blue\nend_header\n1.5 2 3 0.25 2 255 0 1\n4 5 6.125 1 40 0 0 0\n";
     let (las, warnings) = written(&read(ply.as_bytes()), Format::Las);
     let model = read(&las);
-    assert!(warnings.is_empty() && las[104] == 7 && las[131..139] == 0.001_f64.to_le_bytes());
+    assert!(warnings.len() == 1 && warnings[0].contains("`intensity` is now `intensity_`"));
+    assert!(las[104] == 7 && las[131..139] == 0.001_f64.to_le_bytes());
     assert_eq!(
         model.doubles().unwrap(),
         [[1.5, 2.0, 3.0], [4.0, 5.0, 6.125]]
@@ -134,6 +135,41 @@ fn a_property_that_does_not_fit_its_field_is_kept_beside_it() {
             [1.0, 1.0]
         ]
     );
+}
+
+#[test]
+fn names_times_scaled_fields_and_dim_colours_keep_their_meaning() {
+    let long = "a".repeat(32);
+    let names = [
+        "x",
+        "y",
+        "z",
+        "X",
+        "gps_time",
+        &format!("{long}1"),
+        &format!("{long}2"),
+    ];
+    let properties = names
+        .map(|name| format!("property double {name}\n"))
+        .concat();
+    let ply = format!(
+        "ply\nformat ascii 1.0\nelement vertex 1\n{properties}end_header\n1 2 3 4 3.5e8 5 6\n"
+    );
+    let (las, warnings) = written(&read(ply.as_bytes()), Format::Las);
+    let names = read(&las).vertex_properties();
+    assert_eq!(
+        names[names.len() - 3..],
+        ["X_", &long, &format!("{}_", &long[1..])]
+    );
+    assert!(warnings.len() == 3 && las[6] & 1 == 1);
+
+    let mut survey = Survey::random(2, 1, 1);
+    survey.records[1].2[112..120].copy_from_slice(&0.01_f64.to_le_bytes());
+    survey.points[0][20..28].copy_from_slice(&[255, 0, 51, 0, 0, 0, 230, 0]);
+    let model = read(&survey.bytes());
+    assert_eq!(model.vertex_property("height"), Some(vec![2.3]));
+    let colours = read(&written(&model, Format::Obj).0).colours();
+    assert_eq!(colours, Some(vec![[1.0, 0.2, 0.0, 1.0]]));
 }
 
 #[test]
@@ -209,6 +245,19 @@ fn a_file_that_is_cut_short_anywhere_is_an_error() {
                 "{format:?} to {end}: {error}"
             );
         }
+    }
+}
+
+#[test]
+fn compressed_points_that_make_the_codec_panic_are_an_error() {
+    let bytes = written(&read(&Survey::random(1, 100, 6).bytes()), Format::Laz).0;
+    let start = number(&bytes, 96, 4);
+    // The first words of the points' stream, and of their table's.
+    for at in [start + 8 + 31, number(&bytes, start, 8) + 8] {
+        let mut bytes = bytes.clone();
+        bytes[at..][..4].fill(0xff);
+        let error = Model::read_from(&bytes[..], ReadOptions::new()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Corrupt);
     }
 }
 

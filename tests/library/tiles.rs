@@ -215,6 +215,23 @@ fn a_tile_with_a_margin_is_the_capped_cut_by_its_larger_box() {
 }
 
 #[test]
+fn a_point_on_a_wall_at_a_decimal_goes_to_the_higher_cell() {
+    let decimal = |hundredths: i32| f64::from(hundredths) / 100.0;
+    let points = Vec::from_iter((0..30).map(|number| [decimal(7 + 30 * number), 0.0, 0.0]));
+    let shifted = Shifted::new(&points);
+    let source = Source::from(&shifted)
+        .with(Primitive::Points, Indices::SOUP)
+        .unwrap();
+    let grid = Grid::covering(points[0], [9.0, 0.0, 0.0], [0.3; 3], points[0]).unwrap();
+    let tiles = Vec::from_iter(
+        Clipper::cpu()
+            .run(&source, &Job::tiles(grid))
+            .map(|tile| tile.unwrap().cell()[0]),
+    );
+    assert_eq!(tiles, Vec::from_iter(0..30));
+}
+
+#[test]
 fn bad_grids_and_bad_meshes_are_errors() {
     assert!(matches!(
         Grid::dividing([0.0; 3], [1.0; 3], [1024, 1024, 2]),

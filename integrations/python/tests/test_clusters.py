@@ -56,7 +56,7 @@ def test_the_pickles_of_version_1_open(tmp_path):
             own = getattr(model, attribute)
             np.testing.assert_equal(own.tolist() if hasattr(own, "tolist") else own, value, name)
         outcode.write(tmp_path / name, model)
-        assert outcode.read(tmp_path / name).materials == said["materials"]
+        assert len(outcode.read(tmp_path / name).faces) == len(said["faces"])
 
 
 def test_dask_is_told_the_true_sizes():

@@ -35,6 +35,19 @@ pub fn fail(error: &anyhow::Error) -> ExitCode {
     ExitCode::from(if error.is::<WrongUsage>() { 2 } else { 1 })
 }
 
+/// The LAZ codec panics on some damaged files. The library catches that, and its error says all that there is to say.
+pub fn hide_caught_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic
+            .location()
+            .is_some_and(|at| at.file().contains("laz-"))
+        {
+            usual(panic);
+        }
+    }));
+}
+
 pub fn say(line: impl Display) {
     // With stderr gone there is nobody to tell.
     writeln!(std::io::stderr(), "{line}").ok();

@@ -67,6 +67,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let command = Arguments::parse().command;
+    console::hide_caught_panics();
     let writes = matches!(
         command,
         Command::Clip(_) | Command::Tile(_) | Command::Slice(_) | Command::Clip2d(_)

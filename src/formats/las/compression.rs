@@ -38,6 +38,11 @@ fn broken(cause: impl std::fmt::Display) -> Failure {
     Failure::new(format!("the compressed points are broken: {cause}"))
 }
 
+/// LAZ has no checksum, and a few wrong bits make the codec panic.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|_| broken("the codec cannot take them"))
+}
+
 impl Codec {
     /// The usual one for a file's points.
     pub fn for_points_of(scan: &Scan) -> Result<Self> {
@@ -168,7 +173,8 @@ impl Codec {
         }
         file.seek(SeekFrom::Start(place))?;
         let is_variable = self.settings.uses_variable_size_chunks();
-        let table = ChunkTable::read(&mut std::io::BufReader::new(&mut file), is_variable);
+        let table =
+            guarded(|| ChunkTable::read(&mut std::io::BufReader::new(&mut file), is_variable))?;
         let short =
             |_| Failure::new("the file is cut short, in the table of its compressed points");
         Ok((place, table.map_err(short)?))
@@ -210,9 +216,7 @@ impl Codec {
         codec
             .set_fields_from(self.settings.items())
             .map_err(broken)?;
-        // LAZ has no checksum, and some wrong bits send the codec past the end of a table.
-        let outcome = catch_unwind(AssertUnwindSafe(|| codec.decompress_many(records)));
-        let outcome = outcome.map_err(|_| broken("they cannot be decoded"))?;
+        let outcome = guarded(|| codec.decompress_many(records))?;
         let is_used_up = self.is_one_packet || codec.get().position() == packet.len() as u64;
         match outcome.is_ok() && (layers > 0 || is_used_up) {
             true => Ok(()),
@@ -231,8 +235,7 @@ impl Codec {
         codec
             .set_fields_from(self.settings.items())
             .map_err(broken)?;
-        codec.compress_many(records)?;
-        codec.done()?;
+        guarded(|| codec.compress_many(records).and_then(|()| codec.done()))??;
         Ok(codec.box_into_inner())
     }
 }

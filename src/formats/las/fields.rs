@@ -1,6 +1,9 @@
 //! What a point's record holds after its position. The names are laspy's.
 
+use glam::DVec3;
+
 use super::header::{Kind, double, text};
+use super::lattice::Lattice;
 use crate::formats::encoding;
 use crate::model::column::{Column, Role};
 use crate::model::scalar::Scalar::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
@@ -182,13 +185,23 @@ fn described(bytes: &[u8; description::SIZE]) -> Vec<Option<Described>> {
     (0..width).map(field).collect()
 }
 
-/// Adds one at the end, with a name that is one word and its own.
+/// Adds one at the end, with a name that is one word, its own, and short enough to describe.
 pub fn add<'a>(fields: &'a mut Vec<Field>, name: &str, scalar: Scalar) -> &'a mut Field {
     let is_blank = |letter: char| letter.is_whitespace() || letter.is_control() || letter == '\\';
-    let mut name = name.replace(is_blank, "_");
-    while ["", "x", "y", "z"].contains(&&*name) || fields.iter().any(|field| field.name == name) {
-        name.push('_');
-    }
+    let wanted = name.replace(is_blank, "_");
+    let is_free = |name: &String| {
+        !["", "x", "y", "z", "X", "Y", "Z"].contains(&&**name)
+            && fields.iter().all(|field| field.name != *name)
+    };
+    let ends = ["", "_"]
+        .map(String::from)
+        .into_iter()
+        .chain((2..).map(|number| format!("_{number}")));
+    let mut names = ends.map(|end| {
+        let length = wanted.floor_char_boundary(description::NAME_SIZE - end.len());
+        wanted[..length].to_owned() + &end
+    });
+    let name = names.find(is_free).unwrap_or_default();
     let at = end(fields);
     fields.push_mut(Field::new(name, scalar, at))
 }
@@ -212,9 +225,11 @@ impl Field {
             (Some((lowest, most)), _) => {
                 column.bytes = values.map(|value| value[0] >> lowest & most).collect();
             }
-            (_, Some([scale, offset])) => {
+            (_, Some(scaling)) => {
+                let [scale, offset] = scaling.map(DVec3::splat);
+                let scaled = Lattice { scale, offset }.positions();
                 column.scalar = F64;
-                column.extend(values.map(|value| self.scalar.get(value) * scale + offset));
+                column.extend(values.map(|value| scaled(DVec3::splat(self.scalar.get(value))).x));
             }
             _ => column = copied(column, values),
         }

@@ -6,6 +6,7 @@ use super::fields;
 use super::lattice::Lattice;
 use crate::formats::encoding;
 use crate::model::Format;
+use crate::model::error::quoted;
 use crate::model::scan::Scan;
 
 pub const SIGNATURE: &[u8] = b"LASF";
@@ -43,7 +44,7 @@ pub const COMPRESSED: u8 = 0x80;
 const COMPRESSED_ONCE: u8 = 0x40;
 
 /// Bits of the global encoding.
-const HAS_STANDARD_TIME: u64 = 1;
+pub const HAS_STANDARD_TIME: u64 = 1;
 pub const HAS_WAVEFORM_FILE: u64 = 1 << 2;
 pub const HAS_WKT: u64 = 1 << 4;
 
@@ -195,8 +196,17 @@ impl Scan {
             "their reference systems differ".into()
         } else if formats[0] != formats[1] {
             format!("their point formats are {} and {}", formats[0], formats[1])
-        } else if fields::of(self).0 != fields::of(other).0 {
-            "their extra bytes differ".into()
+        } else if let [a, b] = [self, other].map(|scan| fields::of(scan).0)
+            && a != b
+        {
+            let odd = a
+                .iter()
+                .chain(&b)
+                .find(|field| !a.contains(field) || !b.contains(field));
+            format!(
+                "their extra bytes differ, in {}",
+                quoted(odd.map_or("", |field| &field.name))
+            )
         } else if own.scale != others.scale {
             format!("their scales are {} and {}", own.scale, others.scale)
         } else if own.steps_to(others).is_none() {

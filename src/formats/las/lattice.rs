@@ -28,7 +28,7 @@ impl Lattice {
     ///
     /// In doubles, 230 × 0.01 is a little over 2.3, so that point would be outside a box that ends at 2.3. With the usual
     /// scales this divides instead, which gives the double that is nearest to the decimal, whatever the offset.
-    pub fn positions(self) -> impl Fn(IVec3) -> DVec3 + Sync {
+    pub fn positions(self) -> impl Fn(DVec3) -> DVec3 + Sync {
         let per_unit = self.scale.recip().round();
         let divides = per_unit.recip().cmpeq(self.scale);
         let divisor = DVec3::select(divides, per_unit, DVec3::ONE);
@@ -38,7 +38,7 @@ impl Lattice {
             divides & (shift / divisor).cmpeq(self.offset) & shift.abs().cmplt(DVec3::splat(WHOLE));
         let shift = DVec3::select(is_whole, shift, DVec3::ZERO);
         let rest = DVec3::select(is_whole, DVec3::ZERO, self.offset);
-        move |steps| (steps.as_dvec3() + shift) / divisor * factor + rest
+        move |steps| (steps + shift) / divisor * factor + rest
     }
 
     /// The steps of the nearest position.
@@ -48,7 +48,7 @@ impl Lattice {
 
     /// The box that has these corners.
     pub fn bounds(self, corners: [IVec3; 2]) -> [DVec3; 2] {
-        let [a, b] = corners.map(self.positions());
+        let [a, b] = corners.map(DVec3::from).map(self.positions());
         [a.min(b), a.max(b)]
     }
 

@@ -20,6 +20,9 @@ use crate::model::{Model, names};
 /// A double has no more digits than this.
 const MOST_DECIMALS: i32 = 15;
 
+/// In seconds.
+const WEEK: f64 = 7.0 * 86_400.0;
+
 /// Of two point formats that hold as much, the one that comes first here is chosen.
 const PREFERRED: [u8; 11] = [6, 7, 8, 0, 1, 2, 3, 9, 10, 4, 5];
 
@@ -32,6 +35,8 @@ pub struct Needs {
     /// For each property, the least and the greatest value; or NaN, if one is not a whole number.
     ranges: Vec<[f64; 2]>,
     is_too_bright: bool,
+    /// Whether a GPS time cannot be the seconds of a week.
+    has_standard_time: bool,
 }
 
 /// One number of each vertex.
@@ -57,7 +62,12 @@ impl Property<'_> {
         self.column.role == Role::Colour(0) && self.component < CHANNELS.len()
     }
 
-    /// Whether it is this field's value. CloudCompare puts `scalar_` before a name.
+    /// CloudCompare puts `scalar_` before a name.
+    fn is_named(&self, field: &str) -> bool {
+        self.name.to_lowercase().trim_start_matches("scalar_") == field
+    }
+
+    /// Whether it is this field's value.
     fn belongs_in(&self, field: &Field, range: [f64; 2]) -> bool {
         if self.is_channel() {
             return CHANNELS[self.component] == field.name;
@@ -71,7 +81,7 @@ impl Property<'_> {
             Scalar::F32 => self.column.scalar == Scalar::F32,
             _ => range.into_iter().all(fits),
         };
-        is_exact && self.name.to_lowercase().trim_start_matches("scalar_") == field.name
+        is_exact && self.is_named(&field.name)
     }
 
     fn put(&self, row: usize, field: &Field, record: &mut [u8]) {
@@ -128,7 +138,14 @@ impl Needs {
             });
             whole.fold([f64::INFINITY, f64::NEG_INFINITY], widened)
         };
+        let is_late = |time: Property<'_>| {
+            let mut times = rows.clone().map(|row| time.column.get(row, time.component));
+            times.any(|time| !(0.0..=WEEK).contains(&time))
+        };
         Self {
+            has_standard_time: properties(model)
+                .filter(|own| own.is_named("gps_time"))
+                .any(is_late),
             bounds: coordinates.bounds(),
             decimals,
             is_too_bright: model
@@ -139,6 +156,7 @@ impl Needs {
     }
 
     pub fn add(mut self, more: Self) -> Self {
+        self.has_standard_time |= more.has_standard_time;
         self.is_too_bright |= more.is_too_bright;
         self.bounds = united(self.bounds, more.bounds);
         self.decimals = self.decimals.max(more.decimals);
@@ -214,7 +232,11 @@ impl Packing {
         let place = |(own, (property, _)): (Option<Field>, &(Property<'_>, _))| {
             own.unwrap_or_else(|| {
                 let field = fields::add(&mut all, &property.name, property.column.scalar);
-                descriptions.extend(describe(field, warnings));
+                if field.name != property.name {
+                    let [old, new] = [&property.name, &field.name].map(|name| quoted(name));
+                    warnings.add(format!("{old} is now {new}: in LAS its name is too long, or is that of a field which cannot hold it"));
+                }
+                descriptions.extend(describe(field));
                 field.clone()
             })
         };
@@ -247,6 +269,9 @@ impl Packing {
             .unwrap_or_else(|| new_scan(format));
         let lattice = needs.lattice(warnings)?;
         scan.header[at::POINT_FORMAT] = format;
+        if needs.has_standard_time && like.scan.is_none() {
+            scan.header[at::GLOBAL_ENCODING] |= header::HAS_STANDARD_TIME as u8;
+        }
         set_number(&mut scan.header, at::POINT_SIZE, 2, blank.len() as u64);
         set_doubles(&mut scan.header, at::SCALE, &lattice.scale.to_array());
         set_doubles(&mut scan.header, at::OFFSET, &lattice.offset.to_array());
@@ -284,16 +309,9 @@ impl Packing {
     }
 }
 
-fn describe(field: &Field, warnings: &mut Warnings) -> [u8; description::SIZE] {
-    let (mut bytes, name) = ([0; description::SIZE], &field.name);
-    let length = name.floor_char_boundary(description::NAME_SIZE);
-    if length < name.len() {
-        warnings.add(format!(
-            "LAS holds only the first 32 bytes of the name {}",
-            quoted(name)
-        ));
-    }
-    bytes[description::NAME..][..length].copy_from_slice(&name.as_bytes()[..length]);
+fn describe(field: &Field) -> [u8; description::SIZE] {
+    let mut bytes = [0; description::SIZE];
+    bytes[description::NAME..][..field.name.len()].copy_from_slice(field.name.as_bytes());
     let code = EXTRA_TYPES.iter().position(|&own| own == field.scalar);
     bytes[description::TYPE] = code.map_or(0, |code| code as u8 + 1);
     bytes

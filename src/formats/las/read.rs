@@ -259,7 +259,7 @@ impl Decoder {
     fn model(&self, records: Vec<u8>, wanted: &Wanted) -> Model {
         let (size, position) = (self.scan.point_size(), self.scan.lattice().positions());
         let rows = records.par_chunks_exact(size).with_min_len(TASK_ROWS);
-        let positions = rows.map(|record| position(steps(record)).into());
+        let positions = rows.map(|record| position(steps(record).into()).into());
         let mut model = Model::new(Coordinates::from_doubles(positions.collect()));
 
         // A job that names no field is refused with a list of them, so that needs them all.

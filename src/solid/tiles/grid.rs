@@ -30,6 +30,8 @@ pub struct Grid {
     is_shared: bool,
     /// How far a tile reaches past each wall of its cell.
     pub(super) overlap: f64,
+    /// On an axis whose walls are all whole numbers of tenths, or of a smaller power of ten: how many of those make one.
+    decimals: [Option<f64>; 3],
 }
 
 impl Grid {
@@ -98,6 +100,23 @@ impl Grid {
             is_shared: true,
             ..grid
         })
+        .map(Self::with_decimals)
+    }
+
+    /// In doubles, 3 × 0.1 is over 0.3, and a point at 0.3 would be below the wall that it is meant to be on.
+    fn with_decimals(self) -> Self {
+        /// So far, a wall's rounding is much less than the step between two decimals.
+        const MOST_STEPS: f64 = 1e13;
+        let decimals = [0, 1, 2].map(|axis| {
+            let given = [self.origin[axis], self.span[axis], self.overlap];
+            let cells = self.cells[axis].start.abs().max(self.cells[axis].end.abs());
+            let reach = given[0].abs() + cells as f64 * given[1] + given[2];
+            let mut powers = std::iter::successors(Some(1.0), |power| Some(power * 10.0)).take(7);
+            let power =
+                powers.find(|power| given.iter().all(|x| (x * power).round() / power == *x));
+            power.filter(|power| self.is_shared && *power > 1.0 && power * reach < MOST_STEPS)
+        });
+        Self { decimals, ..self }
     }
 
     fn new(origin: DVec3, span: DVec3, divisions: DVec3, [first, end]: [DVec3; 2]) -> Result<Self> {
@@ -122,6 +141,7 @@ impl Grid {
             cells,
             is_shared: false,
             overlap: 0.0,
+            decimals: [None; 3],
         })
     }
 
@@ -131,7 +151,7 @@ impl Grid {
     /// [`Error::BadVolume`] if it is negative or not finite.
     pub fn with_overlap(self, overlap: f64) -> Result<Self> {
         match (0.0..f64::INFINITY).contains(&overlap) {
-            true => Ok(Self { overlap, ..self }),
+            true => Ok(Self { overlap, ..self }.with_decimals()),
             false => Err(Error::BadVolume(format!("an overlap of {overlap}"))),
         }
     }
@@ -143,27 +163,32 @@ impl Grid {
 
     /// A cell's low corner.
     pub fn corner(&self, cell: [i64; 3]) -> DVec3 {
-        self.origin + self.span * DVec3::from(cell.map(|number| number as f64)) / self.divisions
+        self.walls(cell, 0.0)
+    }
+
+    /// The same, moved by plus or minus the overlap.
+    pub(super) fn walls(&self, cell: [i64; 3], past: f64) -> DVec3 {
+        let steps = DVec3::from(cell.map(|number| number as f64));
+        let mut walls = self.origin + self.span * steps / self.divisions + past;
+        for axis in 0..3 {
+            if let Some(power) = self.decimals[axis] {
+                walls[axis] = nearest_whole(walls[axis] * power) as f64 / power;
+            }
+        }
+        walls
     }
 
     /// On each axis, the wall of a tile that is nearest to a point, were there cells without end.
     pub(super) fn nearest_walls(&self, point: DVec3) -> DVec3 {
+        let nearest = |past: f64| {
+            let cell = (point - past - self.origin) * (self.divisions / self.span);
+            self.walls(cell.to_array().map(nearest_whole), past)
+        };
         if self.overlap == 0.0 {
-            return self.nearest_corner(point);
+            return nearest(0.0);
         }
-        let [low, high] =
-            [-self.overlap, self.overlap].map(|past| self.nearest_corner(point - past) + past);
+        let [low, high] = [-self.overlap, self.overlap].map(nearest);
         DVec3::select((point - low).abs().cmplt((point - high).abs()), low, high)
-    }
-
-    fn nearest_corner(&self, point: DVec3) -> DVec3 {
-        let number = (point - self.origin) * (self.divisions / self.span);
-        // A cast rounds towards zero, and unlike `round` it is one instruction on any processor.
-        self.corner(
-            (number + DVec3::splat(0.5).copysign(number))
-                .as_i64vec3()
-                .into(),
-        )
     }
 
     /// The wall at which to halve a row of two cells or more.
@@ -195,5 +220,11 @@ impl Grid {
             origin: self.origin - origin,
             ..self.clone()
         }
+        .with_decimals()
     }
+}
+
+/// A cast rounds towards zero, and unlike `round` it is one instruction on any processor.
+fn nearest_whole(number: f64) -> i64 {
+    (number + 0.5_f64.copysign(number)) as i64
 }

@@ -234,7 +234,7 @@ impl<'a> Dicer<'a> {
         let wall = |axis: usize, number: i64, past: f64| match &self.grid.cells()[axis] {
             all if number == all.start => -farthest,
             all if number == all.end => farthest,
-            _ => (self.grid.corner([number; 3])[axis] + past).clamp(-farthest, farthest),
+            _ => self.grid.walls([number; 3], past)[axis].clamp(-farthest, farthest),
         };
         let (low, high) = (
             [0, 1, 2].map(|axis| wall(axis, cells[axis].start, -self.grid.overlap)),
@@ -296,7 +296,7 @@ impl<'a> Dicer<'a> {
         let is_as_wide_as = |size: f64| self.widths()[axis] >= size;
         let middle = (self.grid).wall_within(axis, &(start..end), is_as_wide_as);
         let split_at = |past: f64| {
-            let above = Plane::through(self.grid.corner([middle; 3]) + past, DVec3::AXES[axis])?;
+            let above = Plane::through(self.grid.walls([middle; 3], past), DVec3::AXES[axis])?;
             self.split(block.piece.as_ref(), &above.into())
         };
         let (low, high) = match self.grid.overlap {

@@ -33,7 +33,7 @@ impl Row {
     fn new(mesh: &MeshData<'_>, grid: &Grid, axis: usize) -> Self {
         let cells = grid.cells()[axis].clone();
         let walls = |past: f64| {
-            let wall = move |number| mesh.precision().round(grid.corner([number; 3]) + past)[axis];
+            let wall = move |number| mesh.precision().round(grid.walls([number; 3], past))[axis];
             (cells.start + 1..cells.end).map(wall)
         };
         let [first, last] = [cells.start, cells.end].map(|number| grid.corner([number; 3])[axis]);
