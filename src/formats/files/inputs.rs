@@ -1,20 +1,21 @@
 //! The files that a job reads: a chunk at a time where they allow it, and otherwise whole.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Write};
+use std::io::{self, Read};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use glam::DVec3;
 
+use super::entry::{Entry, Place, spool};
 use super::flow::Pace;
 use super::progress::Progress;
 use super::{layout, room};
 use crate::formats::chunks::{Block, Chunked, Seekable, Wanted, read_at};
 use crate::formats::file::{INPUT, read_whole};
-use crate::formats::input::{Input, load_from};
+use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::warnings::Warnings;
 use crate::formats::{las, limits, ply, stl};
@@ -31,25 +32,6 @@ pub struct Inputs {
     /// All of them as one, once they have been read so.
     whole: Option<Arc<Model>>,
     warnings: Vec<String>,
-}
-
-struct Entry {
-    /// As messages have it.
-    name: PathBuf,
-    /// Where the files that it names are looked for.
-    folder: Option<PathBuf>,
-    format: Format,
-    size: u64,
-    place: Place,
-    chunked: Option<Chunked>,
-}
-
-enum Place {
-    /// It is open only while it is read, so there can be any number.
-    File,
-    /// What a pipe gave.
-    Spool(Box<dyn Seekable>),
-    Model(Arc<Model>),
 }
 
 /// A part of an input, and where that is.
@@ -395,54 +377,6 @@ impl Inputs {
     pub(super) fn release(&mut self) {
         self.whole = None;
     }
-}
-
-impl Entry {
-    /// Lends its file to a reader, and returns the warnings too.
-    fn read<T>(
-        &mut self,
-        options: ReadOptions,
-        progress: &mut dyn FnMut(f64),
-        read: impl FnOnce(&mut dyn Seekable, &mut Input) -> Result<T>,
-    ) -> Result<(T, Vec<String>), Error> {
-        let mut input = Input::new(self.folder.as_deref(), options, progress);
-        let outcome = self.place.open(&self.name, |file| read(file, &mut input));
-        let outcome = outcome.map_err(Failure::from).flatten();
-        Ok((
-            outcome.map_err(|failure| Error::new(&self.name, failure))?,
-            input.warnings.about(&self.name),
-        ))
-    }
-}
-
-impl Place {
-    fn open<T>(&mut self, name: &Path, read: impl FnOnce(&mut dyn Seekable) -> T) -> io::Result<T> {
-        Ok(match self {
-            Self::Spool(spool) => read(&mut **spool),
-            _ => read(&mut File::open(name)?),
-        })
-    }
-}
-
-/// All that a stream gives, and its size. With no folder for temporary files, even a long one stays in memory.
-fn spool(mut stream: impl Read) -> Result<(Box<dyn Seekable>, u64)> {
-    const SHORT: u64 = 32 << 20;
-    let mut start = Vec::new();
-    let is_long = stream.by_ref().take(SHORT).read_to_end(&mut start)? as u64 == SHORT;
-    if let Some(mut file) = is_long.then(tempfile::tempfile).and_then(io::Result::ok) {
-        let rest = file
-            .write_all(&start)
-            .and_then(|()| io::copy(&mut stream, &mut file));
-        let place = "while it was copied to a temporary file, in the folder that TMPDIR names";
-        return Ok((
-            Box::new(file),
-            SHORT + rest.map_err(|error| Failure::from(error).within(place))?,
-        ));
-    } else if is_long {
-        start = load_from(start.chain(stream), 0, &mut |_| {})?;
-    }
-    let size = start.len() as u64;
-    Ok((Box::new(Cursor::new(start)), size))
 }
 
 impl std::fmt::Debug for Inputs {

@@ -6,7 +6,9 @@
 //!
 //! A cut depends on nothing but its own primitive, so the same job gives the same result either way.
 
+mod cutting;
 mod delivery;
+mod entry;
 mod findings;
 mod flow;
 mod inputs;
@@ -17,6 +19,7 @@ mod progress;
 mod room;
 mod run;
 mod sinks;
+mod streaming;
 
 pub use delivery::Written;
 pub use inputs::Inputs;

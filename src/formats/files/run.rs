@@ -1,27 +1,17 @@
-//! Runs a job on files.
+//! Runs a job on files, whole unless it can be streamed, and reports on it.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use glam::DVec3;
-
+use super::cutting::{Both, Run};
 use super::delivery::{Delivery, Written};
-use super::findings::Findings;
-use super::flow::Pace;
-use super::inputs::{Chunk, Inputs};
+use super::inputs::Inputs;
 use super::plan::{Destination, FileJob, Key, Outputs};
 use super::progress::Progress;
-use super::sinks::{Packing, Piece, Sinks};
 use crate::clipper::Clipper;
-use crate::formats::chunks::Wanted;
-use crate::formats::las;
-use crate::formats::warnings::Warnings;
-use crate::geometry::{Primitive, describe_bounds, united};
-use crate::job::{Field, Job, Part, Tally};
-use crate::model::error::{Error, ErrorKind, Failure};
-use crate::model::{Format, Model};
+use crate::job::Tally;
+use crate::model::error::Error;
 use crate::solid::Grid;
 
 /// What a [`FileJob`] did.
@@ -38,20 +28,6 @@ pub struct Report {
     pub grid: Option<Grid>,
     /// The time of the cuts, without reading and writing. Those of chunks are added, though they overlap.
     pub time: Duration,
-}
-
-struct Run<'a> {
-    plan: &'a FileJob,
-    clipper: &'a Clipper,
-    grid: Option<Grid>,
-}
-
-/// Of the earlier job, and of the main one.
-type Both = [Findings; 2];
-
-fn add(a: Both, b: Both) -> Both {
-    let ([earlier, main], [more_earlier, more_main]) = (a, b);
-    [earlier.add(more_earlier), main.add(more_main)]
 }
 
 impl FileJob {
@@ -83,32 +59,6 @@ impl FileJob {
         };
         progress.tell(1.0)?;
         run.commit(delivery, &findings, inputs)
-    }
-
-    /// Whether the job can be done a chunk at a time.
-    fn open_chunks(&self, inputs: &mut Inputs) -> Result<bool, Error> {
-        let is_cloud = |format: Format| format.is_ply() || format.is_las();
-        let (formats, mut fields) = (self.formats(), self.jobs().flat_map(Job::fields));
-        // Such values go by the numbers of the whole model's vertices.
-        if fields.any(|field| matches!(field, Field::Values(_))) {
-            Ok(false)
-        } else if formats.iter().all(|&format| format == Format::Stl) {
-            Ok(!self.jobs().any(Job::is_capped) && inputs.open_chunks(Format::is_stl)?)
-        } else {
-            Ok(formats.into_iter().all(is_cloud) && inputs.open_chunks(is_cloud)?)
-        }
-    }
-
-    /// What the cuts need of a chunk.
-    fn wanted_to_cut(&self) -> Wanted {
-        let names = self
-            .jobs()
-            .flat_map(Job::fields)
-            .filter_map(Field::property);
-        Wanted {
-            properties: Some(names.map(String::from).collect()),
-            ..Wanted::POSITIONS
-        }
     }
 }
 
@@ -142,233 +92,6 @@ impl<'a> Run<'a> {
             delivery.put(model, *key, false, note)?;
         }
         Ok((delivery, findings))
-    }
-
-    /// Two things that depend on the whole input are guessed, since to find them would take a pass of its own: that the
-    /// headers have the right bounds, and that an STL has colours throughout or not at all. If either is wrong, it starts again.
-    fn in_chunks<'b>(
-        &mut self,
-        inputs: &mut Inputs,
-        packing: &'b Packing,
-        progress: &mut Progress,
-    ) -> Result<(Delivery<'b>, Both), Error>
-    where
-        'a: 'b,
-    {
-        let (plan, formats) = (self.plan, self.plan.formats());
-        let copies_records = |format: &Format| format.is_las() && packing.is_none();
-        let mut wanted = Wanted {
-            records: formats.iter().any(copies_records),
-            ..if formats.iter().all(copies_records) {
-                plan.wanted_to_cut()
-            } else {
-                Wanted::ALL
-            }
-        };
-        let claimed = claimed_bounds(inputs)
-            .filter(|_| plan.bounds.is_none() && plan.jobs().all(Job::keeps_everything));
-        let mut is_guessed = claimed.is_some()
-            && self
-                .lay_grid(inputs, |_, _| Ok((claimed, Both::default())))
-                .is_ok();
-        if !is_guessed {
-            self.lay_grid(inputs, |run, inputs| {
-                let add = |a: (_, Both), b: (_, Both)| (united(a.0, b.0), add(a.1, b.1));
-                inputs.fold(
-                    &plan.wanted_to_cut(),
-                    progress.step(0.3),
-                    |model| run.measure(model),
-                    add,
-                )
-            })?;
-        }
-        loop {
-            let (sinks, findings, is_mixed) =
-                self.pass(inputs, (&wanted, packing), progress.step(1.0))?;
-            let guess = self.grid.clone();
-            if std::mem::take(&mut is_guessed) {
-                self.lay_grid(inputs, |_, _| Ok((findings[1].bounds, Both::default())))?;
-            }
-            if self.grid == guess && !is_mixed {
-                return Ok((sinks.finish()?, findings));
-            }
-            wanted.colours = true;
-        }
-    }
-
-    /// Cuts every chunk, and writes its pieces. It also returns whether only some chunks had colours on their faces.
-    fn pass<'b>(
-        &self,
-        inputs: &mut Inputs,
-        (wanted, packing): (&Wanted, &'b Packing),
-        progress: &mut Progress,
-    ) -> Result<(Sinks<'b>, Both, bool), Error>
-    where
-        'a: 'b,
-    {
-        let (plan, mut findings, mut seen) = (self.plan, Both::default(), [false; 2]);
-        let like = inputs
-            .chunked()
-            .next()
-            .map(|first| first.like.clone())
-            .unwrap_or_default();
-        let mut sinks = Sinks::new(Delivery::new(plan, inputs.paths()), &like, packing)?;
-        let name = inputs.name().to_owned();
-        let work = |Chunk { model, like, first }: Chunk<'_>| {
-            let mut pieces = Vec::new();
-            let findings = self.cut(&model, first, |model, key, _| {
-                let piece = Piece::new(model, key, like, plan.format_of(key.0), packing);
-                pieces.push(piece.map_err(|failure| Error::new(&name, failure))?);
-                Ok(())
-            })?;
-            Ok((
-                pieces,
-                findings,
-                !model.of(Primitive::Triangles).columns.is_empty(),
-            ))
-        };
-        let take = |batch: Vec<(Vec<Piece>, Both, bool)>, share| {
-            let pieces = batch.into_iter().flat_map(|(pieces, more, has_colours)| {
-                findings = add(std::mem::take(&mut findings), more);
-                seen[usize::from(has_colours)] = true;
-                pieces
-            });
-            sinks.add(pieces, share)
-        };
-        let cells = self
-            .grid
-            .iter()
-            .flat_map(Grid::cells)
-            .map(|cells| cells.count());
-        let pace = Pace::for_parts(cells.product::<usize>() * plan.job.part_count().unwrap_or(1));
-        inputs.each_chunk((wanted, pace), progress, work, take)?;
-        Ok((sinks, findings, seen == [true; 2]))
-    }
-
-    /// If points from PLY go to LAS, all of them have a say in its layout. That takes a pass.
-    fn packing(&self, inputs: &mut Inputs, progress: &mut Progress) -> Result<Packing, Error> {
-        let like = inputs.chunked().next().map(|first| first.like.clone());
-        let Some(like) = like.filter(|like| {
-            like.scan.is_none() && self.plan.formats().into_iter().any(Format::is_las)
-        }) else {
-            return Ok(None);
-        };
-        let needs = inputs.fold(
-            &Wanted::ALL,
-            progress.step(0.3),
-            |model| Ok(las::Needs::of(model)),
-            las::Needs::add,
-        )?;
-        let mut warnings = Warnings::default();
-        let packing = las::Packing::new(&like, &needs, &mut warnings);
-        Ok(Some((
-            packing.map_err(|failure| Error::new(inputs.name(), failure))?,
-            warnings,
-        )))
-    }
-
-    /// Runs both jobs on a model, and gives `take` each part, its key, and whether it is capped and closed. The model
-    /// starts at row `first` of its file.
-    fn cut(
-        &self,
-        model: &Model,
-        first: u64,
-        take: impl FnMut(Model, Key, bool) -> Result<(), Error>,
-    ) -> Result<Both, Error> {
-        let (mut model, mut earlier) = (Cow::Borrowed(model), Findings::default());
-        if let Some(job) = &self.plan.earlier {
-            let mut kept = Model::default();
-            earlier = self.cut_by(job, &model, first, |part, _, _| {
-                kept = part;
-                Ok(())
-            })?;
-            model = Cow::Owned(kept);
-        }
-        let job = match &self.grid {
-            Some(grid) => &self.plan.job.clone().tiled(grid.clone()),
-            None => &self.plan.job,
-        };
-        Ok([earlier, self.cut_by(job, &model, first, take)?])
-    }
-
-    fn cut_by(
-        &self,
-        job: &Job,
-        model: &Model,
-        first: u64,
-        mut take: impl FnMut(Model, Key, bool) -> Result<(), Error>,
-    ) -> Result<Findings, Error> {
-        let (source, start) = (model.source(), Instant::now());
-        let parts = self.clipper.run(&source, job);
-        let (mut findings, mut has_empty) = (Findings::default(), false);
-        findings.time = start.elapsed();
-        for part in parts {
-            let part = part.map_err(Error::of_clip)?;
-            if self.plan.is_verified {
-                verify(job, model, &part, first)?;
-            }
-            findings.note(&part);
-            let (key, is_solid) = (
-                (part.number(), part.cell()),
-                part.caps().is_some() && part.unclosed() == 0,
-            );
-            let part = model.apply(part)?;
-            has_empty |= part.positions().is_empty();
-            take(part, key, is_solid)?;
-        }
-        if self.plan.has_many() {
-            findings.not_finite = source.not_finite(None);
-        }
-        if self.plan.has_many() || has_empty || !findings.is_hit {
-            findings.bounds = model.bounds();
-        }
-        Ok(findings)
-    }
-
-    /// The bounds of what the jobs keep of a model, before there is a grid.
-    fn measure(&self, model: &Model) -> Result<(Option<[DVec3; 2]>, Both), Error> {
-        if self.plan.jobs().all(Job::keeps_everything) {
-            return Ok((model.bounds(), Both::default()));
-        }
-        let mut bounds = None;
-        let findings = self.cut(model, 0, |part, key, _| {
-            bounds = Written::of(&part, key).bounds;
-            Ok(())
-        })?;
-        Ok((bounds, findings))
-    }
-
-    /// If there are to be tiles, makes their grid. `measure` gives the bounds of what is kept.
-    fn lay_grid(
-        &mut self,
-        inputs: &mut Inputs,
-        measure: impl FnOnce(&Self, &mut Inputs) -> Result<(Option<[DVec3; 2]>, Both), Error>,
-    ) -> Result<(), Error> {
-        let Outputs::Tiles(tiling, pattern, _) = &self.plan.outputs else {
-            return Ok(());
-        };
-        self.grid = None;
-        let (bounds, [_, whole]) = match self.plan.bounds {
-            None => measure(self, inputs)?,
-            given => (given, Both::default()),
-        };
-        let [low, high] = bounds.ok_or_else(|| {
-            let cause = match (whole.bounds, whole.miss(&self.plan.job)) {
-                (None, _) => "there is nothing in it to tile".into(),
-                (_, Some(miss)) => format!("the region keeps nothing to tile: {miss}"),
-                (bounds, _) => format!(
-                    "the region keeps nothing to tile. The model's bounds are {}",
-                    describe_bounds(bounds)
-                ),
-            };
-            Error::new(inputs.name(), Failure::unsupported(cause))
-        })?;
-        let grid = tiling
-            .over(low, high)
-            .map_err(|error| Failure::new(error.to_string()));
-        let grid = grid.and_then(|grid| pattern.check(&grid).map(|()| grid));
-        self.grid = Some(grid.map_err(Error::invalid_input)?);
-        Ok(())
     }
 
     /// How much is done once this one of many parts is.
@@ -426,25 +149,4 @@ impl<'a> Run<'a> {
             grid: self.grid,
         })
     }
-}
-
-/// The box around what the headers say, if all say something.
-fn claimed_bounds(inputs: &Inputs) -> Option<[DVec3; 2]> {
-    let mut all = inputs.chunked().filter(|own| own.framing.count > 0);
-    all.try_fold(None, |sum, own| {
-        Some(united(sum, Some(own.claimed_bounds?)))
-    })?
-}
-
-fn verify(job: &Job, model: &Model, part: &Part, first: u64) -> Result<(), Error> {
-    let verdicts = job.verify(&model.source(), part).map_err(Error::of_clip)?;
-    let Some(found) = verdicts.iter().find(|found| !found.passed()) else {
-        return Ok(());
-    };
-    let place = match first {
-        0 => String::new(),
-        _ => format!(", with the primitives numbered from {first} on"),
-    };
-    let failure = Failure::new(format!("verification failed{place}: {found}"));
-    Err(Error::of_job(failure.of_kind(ErrorKind::Device)))
 }

@@ -112,7 +112,7 @@ def names(
 def by_region(volume: Volume | None, where: Ranges | None, keep: str) -> Cutter:
     limits = []
     for name, ends in (where or {}).items():
-        if np.shape(ends) != (2,):
+        if np.array(ends, object).shape != (2,):
             raise ValueError(f"where[{name!r}] must be a least and a greatest value, not {ends!r}")
         sides = zip([True, False], ends, strict=True)
         limits += [(name, is_low, finite_level(end)) for is_low, end in sides if end is not None]

@@ -122,7 +122,7 @@ class Volume:
         return self._key() == other._key() if isinstance(other, Volume) else NotImplemented
 
     def __sizeof__(self) -> int:
-        outlines = sum(memoryview(own.outline).nbytes for own in self._footprints)
+        outlines = sum(len(own.key()[0]) for own in self._footprints)
         return super().__sizeof__() + self.planes.nbytes + outlines
 
     def __hash__(self) -> int:
