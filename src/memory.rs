@@ -68,15 +68,19 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
 /// larger pages only on request.
 #[cfg(target_os = "linux")]
 pub(crate) fn ask_for_huge_pages<T>(memory: &mut [T]) {
-    /// The usual size, which is a multiple of any ordinary page's.
+    /// The usual size.
     const HUGE: usize = 2 << 20;
+    if size_of_val(memory) < HUGE {
+        return;
+    }
+    // Advice for only a part of a mapping would divide it, and the vector could then grow only by a copy.
     let start = memory.as_mut_ptr().cast::<u8>();
-    let skipped = start.align_offset(HUGE);
-    let length = size_of_val(memory).saturating_sub(skipped) / HUGE * HUGE;
-    if length > 0 {
-        // SAFETY: the range is within `memory`, and this advice changes neither its contents nor
-        // who may use it. If it is refused, the pages stay small.
-        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    // SAFETY: the range is that of the pages which `memory` is on, and this advice changes neither
+    // their contents nor who may use them. If it is refused, the pages stay small.
+    unsafe {
+        let before = start.addr() % libc::sysconf(libc::_SC_PAGESIZE).max(1) as usize;
+        let (first, length) = (start.wrapping_sub(before), before + size_of_val(memory));
+        libc::madvise(first.cast(), length, libc::MADV_HUGEPAGE);
     }
 }
 

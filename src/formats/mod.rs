@@ -14,6 +14,7 @@ mod drawing;
 mod encoding;
 mod file;
 mod files;
+mod flow;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzz;

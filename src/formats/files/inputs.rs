@@ -10,11 +10,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use glam::DVec3;
 
 use super::entry::{Entry, Place, spool};
-use super::flow::Pace;
 use super::progress::Progress;
 use super::{layout, room};
 use crate::formats::chunks::{Block, Chunked, Seekable, Wanted, read_at};
 use crate::formats::file::{INPUT, read_whole};
+use crate::formats::flow::{Pace, keep_freed_memory};
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::warnings::Warnings;
@@ -254,6 +254,7 @@ impl Inputs {
         work: impl Fn(Chunk<'_>) -> Result<T, Error> + Sync,
         mut take: impl FnMut(Vec<T>, f64) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
+        keep_freed_memory();
         let (options, total, done) = (self.options, self.rows().max(1), AtomicU64::new(0));
         let share = || done.load(Relaxed) as f64 / total as f64;
         for Entry {

@@ -10,7 +10,6 @@ mod cutting;
 mod delivery;
 mod entry;
 mod findings;
-mod flow;
 mod inputs;
 mod layout;
 mod pattern;

@@ -4,12 +4,12 @@ use glam::DVec3;
 
 use super::cutting::{Both, Run, add};
 use super::delivery::Delivery;
-use super::flow::Pace;
 use super::inputs::{Chunk, Inputs};
 use super::plan::FileJob;
 use super::progress::Progress;
 use super::sinks::{Packing, Piece, Sinks};
 use crate::formats::chunks::Wanted;
+use crate::formats::flow::Pace;
 use crate::formats::las;
 use crate::formats::warnings::Warnings;
 use crate::geometry::{Primitive, united};

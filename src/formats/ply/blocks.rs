@@ -1,10 +1,13 @@
 //! PLY files that can be read a block at a time: clouds, and binary meshes whose faces are all triangles.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use super::body::Body;
 use super::header::{Element, Encoding, Header, Property};
 use super::read::{read_body, read_header, read_triangles};
 use super::{body, names};
 use crate::formats::chunks::{Block, Chunked, Framing, Seekable, read_at};
+use crate::formats::flow::Pace;
 use crate::formats::input::Input;
 use crate::formats::limits;
 use crate::formats::options::ReadOptions;
@@ -120,8 +123,6 @@ pub fn read_plain(file: &mut dyn Seekable, size: u64, input: &mut Input) -> Opti
 }
 
 fn gather(file: &mut dyn Seekable, size: u64, header: &Header, input: &mut Input) -> Option<Model> {
-    /// It stays in the cache while it is taken apart.
-    const BLOCK: usize = 1 << 20;
     let (points, faces) = match &header.elements[..] {
         [points] => (points, None),
         [points, faces] if faces.name == "face" => (points, Some(faces)),
@@ -138,22 +139,22 @@ fn gather(file: &mut dyn Seekable, size: u64, header: &Header, input: &mut Input
             .all(|element| element.count <= limits::ITEMS && row_size(element) > 0);
     let mut model = is_plain.then(|| vertices(header, &Block::default(), input).ok())??;
 
-    // A block has no warning that the empty one lacked, and its own progress is of no use.
-    let mut unheard = |_| {};
-    let quiet = &mut Input::new(None, ReadOptions::new(), &mut unheard);
-    let (mut singles, mut doubles, mut done) = (Vec::new(), Vec::new(), 0);
-    let framing = Framing::rows(header.size as u64, points.count as u64, row_size(points));
-    for block in framing.blocks(file, BLOCK) {
-        let block = block.ok()?;
-        let chunk = vertices(header, &block, quiet).ok()?;
+    let (mut singles, mut doubles) = (Vec::new(), Vec::new());
+    let add_vertices = |chunk: Model| {
         match chunk.doubles() {
             Some(more) => extend(&mut doubles, more, points.count)?,
             None => extend(&mut singles, chunk.positions(), points.count)?,
         }
-        extend_columns(&mut model.columns, &chunk.columns, points.count)?;
-        done += block.bytes.len();
-        input.parsed(done, size as usize);
-    }
+        extend_columns(&mut model.columns, &chunk.columns, points.count)
+    };
+    let decode = |block: Block, input: &mut Input| vertices(header, &block, input).ok();
+    each_block(
+        (file, size),
+        (points, header.size as u64),
+        input,
+        decode,
+        add_vertices,
+    )?;
     model.coordinates = match model.doubles() {
         Some(_) => Coordinates::from_doubles(doubles),
         None => Coordinates::from_singles(singles),
@@ -161,26 +162,54 @@ fn gather(file: &mut dyn Seekable, size: u64, header: &Header, input: &mut Input
 
     if let Some(faces) = faces.filter(|faces| faces.count > 0) {
         let own = model.of_mut(Primitive::Triangles);
-        for block in Framing::rows(middle, faces.count as u64, row_size(faces)).blocks(file, BLOCK)
-        {
-            let block = block.ok()?;
+        let decode = |block: Block, input: &mut Input| {
             let element = Element {
                 count: block.count,
                 ..faces.clone()
             };
-            let body = Body::new(&block.bytes, 0, header.encoding);
-            let (indices, columns) = read_triangles(body, &element, quiet)?;
-            first_bad_index(&indices, points.count)
-                .is_none()
-                .then_some(())?;
+            read_triangles(Body::new(&block.bytes, 0, header.encoding), &element, input)
+                .filter(|(indices, _)| first_bad_index(indices, points.count).is_none())
+        };
+        let add_faces = |(indices, columns): (Vec<u32>, Vec<Column>)| {
             extend(&mut own.indices, &indices, 3 * faces.count)?;
-            extend_columns(&mut own.columns, &columns, faces.count)?;
-            done += block.bytes.len();
-            input.parsed(done, size as usize);
-        }
+            extend_columns(&mut own.columns, &columns, faces.count)
+        };
+        each_block((file, size), (faces, middle), input, decode, add_faces)?;
     }
     model.default_to_points();
     Some(model)
+}
+
+/// Decodes the rows of an element that starts at a byte, and adds them in order. `None` if any step gives that.
+fn each_block<T: Send>(
+    (file, size): (&mut dyn Seekable, u64),
+    (element, start): (&Element, u64),
+    input: &mut Input,
+    decode: impl Fn(Block, &mut Input) -> Option<T> + Sync,
+    mut add: impl FnMut(T) -> Option<()> + Send,
+) -> Option<()> {
+    let (framing, read) = (
+        Framing::rows(start, element.count as u64, row_size(element)),
+        AtomicUsize::new(start as usize),
+    );
+    let blocks = framing
+        .blocks(file, Pace::COPYING.block)
+        .map(|block| block.map_err(drop));
+    let work = |block: Block| {
+        read.fetch_add(block.bytes.len(), Relaxed);
+        // A block has no warning that the empty one lacked.
+        decode(
+            block,
+            &mut Input::new(None, ReadOptions::new(), &mut |_| {}),
+        )
+        .ok_or(())
+    };
+    let take = |batch: Vec<T>| batch.into_iter().try_for_each(&mut add).ok_or(());
+    let report = || {
+        input.parsed(read.load(Relaxed), size as usize);
+        Ok(())
+    };
+    Pace::COPYING.flow(blocks, work, take, report).ok()
 }
 
 /// Adds to a vector that will have `total` items in the end.

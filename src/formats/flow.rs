@@ -16,6 +16,12 @@ impl Pace {
     const SMALLEST_BLOCK: usize = 2 << 20;
     const LARGEST_BATCH: usize = 16 << 20;
 
+    /// For blocks that are only taken apart and copied. They stay in the cache meanwhile.
+    pub const COPYING: Self = Self {
+        block: 512 << 10,
+        batch: 8,
+    };
+
     /// A part costs some time for each block, however little of that it gets. So many parts need larger blocks.
     pub fn for_parts(parts: usize) -> Self {
         const BYTES_FOR_A_PART: usize = 16 << 10;
@@ -34,7 +40,6 @@ impl Pace {
         mut take: impl FnMut(Vec<T>) -> Result<(), E> + Send,
         mut between: impl FnMut() -> Result<(), E>,
     ) -> Result<(), E> {
-        keep_freed_memory();
         let mut read = || Vec::from_iter(items.by_ref().take(self.batch));
         let (mut waiting, mut done) = (read(), Vec::new());
         while !waiting.is_empty() || !done.is_empty() {
@@ -56,6 +61,6 @@ impl Pace {
 
 /// glibc gives freed memory back to the system, which would zero it again for the next batch: a quarter of a crop's time.
 /// It keeps twice as much as the largest block that it has seen freed, of up to 32 MiB. This one is never touched.
-fn keep_freed_memory() {
+pub(super) fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }
