@@ -11,8 +11,8 @@ from timing import median_time
 SUFFIXES = ["las", "laz"]
 MILLIONS, CHUNK = 20, 1_000_000
 OFFSET = np.array([500_000.0, 5_000_000.0, 0.0])
-# About half of the square kilometre. No point is on its border.
-LOW, HIGH = OFFSET + [150.005, 150.005, -1000], OFFSET + [850.005, 850.005, 1000]
+# About half of the square kilometre. laspy compares in whole steps, so its border is on those.
+LOW, HIGH = OFFSET + [150, 150, -1000], OFFSET + [850, 850, 1000]
 
 
 def fly(path: Path) -> None:
