@@ -129,6 +129,18 @@ impl Framing {
         }
     }
 
+    /// The most bytes that must be decoded at once.
+    pub fn largest_packet(&self) -> usize {
+        let Kind::Packets(all) = &self.kind else {
+            return 0;
+        };
+        all.iter()
+            .map(|packet| packet.count as usize)
+            .max()
+            .unwrap_or(0)
+            * self.row_size
+    }
+
     /// All of the rows, in blocks of about `size` bytes. There is at least one, which may be empty.
     pub fn blocks<'a>(
         &'a self,

@@ -12,13 +12,13 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// It holds a usual LAZ packet, and the few that are being worked on stay in the cache.
-    const SMALLEST_BLOCK: usize = 2 << 20;
+    /// It stays in the cache while it is worked on.
+    const SMALLEST_BLOCK: usize = 512 << 10;
     const LARGEST_BATCH: usize = 16 << 20;
 
     /// For blocks that are only taken apart and copied. They stay in the cache meanwhile.
     pub const COPYING: Self = Self {
-        block: 512 << 10,
+        block: Self::SMALLEST_BLOCK,
         batch: 8,
     };
 
@@ -27,8 +27,17 @@ impl Pace {
         const BYTES_FOR_A_PART: usize = 16 << 10;
         let block = parts.saturating_mul(BYTES_FOR_A_PART);
         let block = block.clamp(Self::SMALLEST_BLOCK, Self::LARGEST_BATCH / 2);
-        let batch = (3 * rayon::current_num_threads()).min(Self::LARGEST_BATCH / block);
+        let batch = (8 * rayon::current_num_threads()).min(Self::LARGEST_BATCH / block);
         Self { block, batch }
+    }
+
+    /// The same, for a file whose blocks are at least this large.
+    pub fn with_blocks_of(self, least: usize) -> Self {
+        let most = (Self::LARGEST_BATCH / least.max(1)).max(1);
+        Self {
+            batch: self.batch.min(most),
+            ..self
+        }
     }
 
     /// Gives `take` the outcome of `work` on each item, in order, a batch at a time. `between` is called on this thread

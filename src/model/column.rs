@@ -187,13 +187,30 @@ impl Column {
 
     /// Copies the given rows to the start of `target`.
     pub fn gather_into(&self, rows: &[u32], target: &mut [u8]) {
+        /// Most rows of a tidy model are kept in longer runs than this, which are copied whole.
+        const RUN: usize = 32;
         let size = self.row_size();
         let tasks = rows
             .par_chunks(TASK_ROWS)
             .zip(target.par_chunks_mut(TASK_ROWS * size));
         tasks.for_each(|(rows, target)| {
-            let sources = rows.iter().map(|&row| &self.bytes[row as usize * size..]);
-            copy_each(size, sources.zip(target.chunks_exact_mut(size)));
+            for (rows, target) in rows.chunks(RUN).zip(target.chunks_mut(RUN * size)) {
+                let from = |row: u32| &self.bytes[row as usize * size..];
+                match rows
+                    .iter()
+                    .zip(rows[0]..)
+                    .fold(true, |all, (&row, next)| all & (row == next))
+                {
+                    true => target[..rows.len() * size]
+                        .copy_from_slice(&from(rows[0])[..rows.len() * size]),
+                    false => copy_each(
+                        size,
+                        rows.iter()
+                            .map(|&row| from(row))
+                            .zip(target.chunks_exact_mut(size)),
+                    ),
+                }
+            }
         });
     }
 

@@ -11,7 +11,15 @@ impl Model {
     /// The low and high corners of the box around its primitives, in the file's coordinates. Positions
     /// that are not finite are left out, and so are a slicer's modifiers. With no others there is no box.
     pub fn bounds(&self) -> Option<[DVec3; 2]> {
-        self.without_modifiers().source().bounds()
+        let is_each_a_point = |points: &[u32]| {
+            let all = points.iter().zip(0..);
+            points.len() == self.coordinates.len()
+                && all.fold(true, |all, (&point, vertex)| all & (point == vertex))
+        };
+        match self.without_modifiers() {
+            cloud if is_each_a_point(cloud.points()) => cloud.coordinates.bounds(),
+            model => model.source().bounds(),
+        }
     }
 
     /// The least and the greatest height of its triangles along a direction: where it can have

@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::{COARSE, Doubles, Shifted, box_around, unshift};
+use crate::geometry::{COARSE, Doubles, Shifted, box_around, shift, unshift};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Coordinates {
@@ -48,6 +48,21 @@ impl Coordinates {
         Self {
             double: true,
             ..Self::from_untyped(exact)
+        }
+    }
+
+    /// The same for finite doubles whose singles nobody will see. The origin changes no cut, so any that is near will do.
+    pub fn of_chunk(exact: Vec<[f64; 3]>) -> Self {
+        let origin = DVec3::from(exact.get(exact.len() / 2).copied().unwrap_or_default());
+        Self {
+            local: exact
+                .iter()
+                .map(|&world| shift(world.into(), origin))
+                .collect(),
+            origin,
+            exact: Some(exact),
+            double: true,
+            prefers_double: false,
         }
     }
 

@@ -34,12 +34,19 @@ pub struct Written {
 
 impl Written {
     /// Of a part's model, which uses all of its vertices. It has no path yet.
-    pub(super) fn of(model: &Model, (number, cell): Key) -> Self {
+    pub(super) fn of(model: &Model, key: Key) -> Self {
+        Self {
+            bounds: model.without_modifiers().coordinates.bounds(),
+            ..Self::unmeasured(model, key)
+        }
+    }
+
+    pub(super) fn unmeasured(model: &Model, (number, cell): Key) -> Self {
         Self {
             path: PathBuf::new(),
             number,
             cell,
-            bounds: model.without_modifiers().coordinates.bounds(),
+            bounds: None,
             triangles: model.triangles().len() as u64,
             lines: model.lines().len() as u64,
             points: model.points().len() as u64,

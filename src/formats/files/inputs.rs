@@ -292,7 +292,8 @@ impl Inputs {
                 let blocks = framing
                     .blocks(file, pace.block)
                     .map(|block| block.map_err(blame));
-                pace.flow(blocks, work, take, || progress.tell(share()))
+                pace.with_blocks_of(framing.largest_packet())
+                    .flow(blocks, work, take, || progress.tell(share()))
             };
             place
                 .open(name, flow)

@@ -55,7 +55,11 @@ impl Piece {
             None => records.map(|records| records.bytes).unwrap_or_default(),
         };
         Ok(Self {
-            written: Written::of(&model, key),
+            // A LAS writer finds the bounds in any case.
+            written: match format.is_las() {
+                true => Written::unmeasured(&model, key),
+                false => Written::of(&model, key),
+            },
             rows,
             like: like.clone(),
         })
@@ -251,6 +255,7 @@ impl Sink {
             let (head, warnings) = self.plain_head(self.written.primitives())?;
             return Ok(([head, Vec::new()], warnings));
         };
+        self.written.bounds = las.bounds();
         let mut warnings = self.empty_file()?.1;
         if let Some((_, more)) = packing {
             warnings.extend(more.clone());

@@ -28,7 +28,7 @@ impl Lattice {
     ///
     /// In doubles, 230 × 0.01 is a little over 2.3, so that point would be outside a box that ends at 2.3. With the usual
     /// scales this divides instead, which gives the double that is nearest to the decimal, whatever the offset.
-    pub fn positions(self) -> impl Fn(DVec3) -> DVec3 + Sync {
+    pub fn positions(self) -> impl Fn(DVec3) -> DVec3 + Copy + Sync {
         let per_unit = self.scale.recip().round();
         let divides = per_unit.recip().cmpeq(self.scale);
         let divisor = DVec3::select(divides, per_unit, DVec3::ONE);

@@ -18,6 +18,7 @@ use crate::model::coordinates::Coordinates;
 use crate::model::error::{Failure, Result};
 use crate::model::scalar::Scalar;
 use crate::model::scan::Scan;
+use crate::slices::refill;
 
 /// What makes a model of a file's points.
 struct Decoder {
@@ -29,12 +30,14 @@ struct Decoder {
 pub fn chunked(file: &mut dyn Seekable, size: u64, input: &mut Input) -> Result<Chunked> {
     let (decoder, framing) = open(file, size, input)?;
     Ok(Chunked {
-        like: decoder.model(Vec::new(), &Wanted::ALL).into(),
+        like: decoder
+            .model(Vec::new(), &Wanted::ALL, Coordinates::of_chunk)
+            .into(),
         claimed_bounds: Some(decoder.scan.claimed_bounds()),
         framing,
-        decode: Box::new(
-            move |block, wanted, _| Ok(decoder.model(decoder.records(block)?, wanted)),
-        ),
+        decode: Box::new(move |block, wanted, _| {
+            Ok(decoder.model(decoder.records(block)?, wanted, Coordinates::of_chunk))
+        }),
     })
 }
 
@@ -54,7 +57,7 @@ pub fn read(file: &mut dyn Seekable, size: u64, input: &mut Input) -> Result<Mod
         records.extend(decoder.records(block?)?);
         input.parsed(records.len(), total);
     }
-    Ok(decoder.model(records, &Wanted::ALL))
+    Ok(decoder.model(records, &Wanted::ALL, Coordinates::from_doubles))
 }
 
 fn open(file: &mut dyn Seekable, size: u64, input: &mut Input) -> Result<(Decoder, Framing)> {
@@ -256,11 +259,28 @@ impl Decoder {
         Ok(records)
     }
 
-    fn model(&self, records: Vec<u8>, wanted: &Wanted) -> Model {
+    fn model(
+        &self,
+        records: Vec<u8>,
+        wanted: &Wanted,
+        placed: fn(Vec<[f64; 3]>) -> Coordinates,
+    ) -> Model {
         let (size, position) = (self.scan.point_size(), self.scan.lattice().positions());
-        let rows = records.par_chunks_exact(size).with_min_len(TASK_ROWS);
-        let positions = rows.map(|record| position(steps(record).into()).into());
-        let mut model = Model::new(Coordinates::from_doubles(positions.collect()));
+        let (tasks, mut positions) = (records.chunks(TASK_ROWS * size), Vec::new());
+        refill(
+            &mut positions,
+            tasks.map(|task| task.len() / size),
+            |shares| {
+                let tasks = records.par_chunks(TASK_ROWS * size).zip(shares);
+                tasks.for_each(|(task, share)| {
+                    let (position, size) = (position, size);
+                    share.extend(task.len() / size, |row| {
+                        position(steps(&task[row * size..]).into()).into()
+                    });
+                });
+            },
+        );
+        let mut model = Model::new(placed(positions));
 
         // A job that names no field is refused with a list of them, so that needs them all.
         let is_known = |name: &String| self.fields.iter().any(|field| field.name == *name);

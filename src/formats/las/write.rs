@@ -110,6 +110,11 @@ impl Writer {
         Ok(())
     }
 
+    /// Those of the points so far.
+    pub fn bounds(&self) -> Option<[DVec3; 2]> {
+        (self.corners[0].x <= self.corners[1].x).then(|| self.scan.lattice().bounds(self.corners))
+    }
+
     /// Compresses as many whole packets as the body has records for.
     pub fn compress(&mut self, body: &mut Growing) -> Result<()> {
         self.compress_all_but(body, |waiting, packet| waiting % packet)
@@ -219,8 +224,7 @@ impl Writer {
                 set_number(&mut head, at::COUNT + 8 * place, 8, count);
             }
         }
-        let bounds = (count > 0).then(|| scan.lattice().bounds(self.corners));
-        let [low, high] = bounds.unwrap_or_default();
+        let [low, high] = self.bounds().unwrap_or_default();
         set_doubles(
             &mut head,
             at::BOUNDS,
