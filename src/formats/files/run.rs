@@ -34,8 +34,9 @@ impl FileJob {
     /// Reads, cuts and writes. `progress` is called on this thread with the share that is done, and can stop the run.
     ///
     /// # Errors
-    /// As [`Inputs::into_model`], [`Model::cut`] and [`Model::write`]. If it is stopped, the [cause](Error::io_error) is
-    /// `Interrupted`. A grid or a pattern that will not do is an [`InvalidInput`](ErrorKind::InvalidInput) with no
+    /// As [`Inputs::into_model`], [`Model::cut`](crate::Model::cut) and [`Model::write`](crate::Model::write).
+    /// If it is stopped, the [cause](Error::io_error) is
+    /// `Interrupted`. A grid or a pattern that will not do is an [`InvalidInput`](crate::formats::ErrorKind::InvalidInput) with no
     /// [cause in the clip](Error::clip_error). No file has then been changed.
     pub fn run(
         &self,
