@@ -17,7 +17,7 @@ from ._problems import warn
 from ._results import Written
 from ._volume import Volume, bounds_of
 
-Name: TypeAlias = "str | os.PathLike[str]"
+Name: TypeAlias = str | os.PathLike[str]
 Ranges: TypeAlias = Mapping[str, tuple[float | None, float | None]]
 
 
