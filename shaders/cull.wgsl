@@ -1,69 +1,21 @@
 // For a prepared mesh: lists the clusters that have anything to give.
 //
-// One volume with appended output tests every cluster, in one dispatch. Otherwise all pairs go down
-// their boxes together, from tops to groups and from groups to clusters. At each level they test
-// each job's children, scan, and spread the survivors into the next list. That keeps the jobs in
-// order, and the work follows what is touched.
+// One volume with appended output tests every cluster, in one dispatch. Otherwise, and for output in
+// place, all pairs go down their boxes together, from tops to groups and from groups to clusters. At
+// each level they test each job's children, scan, and spread the survivors into the next list. That
+// keeps the jobs in order, and the work follows what is touched.
 
 #import variant
-#import shared/bounds
 #import shared/lists
 #import shared/params
 #import shared/range
 #import shared/state
 #import shared/sums
 #import shared/volume
+#import cull/boxes
+#import cull/runs
 
 alias Counter = atomic<u32>;
-
-struct Culled {
-    // Whether any of the box is kept.
-    wanted: bool,
-    // The planes to test its vertices against. With none, it is kept whole.
-    planes: u32,
-}
-
-// In 3D, w is known without reading it.
-fn read_bounds(index: u32) -> Bounds {
-    let box = &bounds[index];
-    if DIMENSION == 4u {
-        return *box;
-    }
-    return Bounds(
-        vec4((*box).low.x, (*box).low.y, (*box).low.z, 1.0),
-        vec4((*box).high.x, (*box).high.y, (*box).high.z, 1.0),
-    );
-}
-
-// The plane's bit in `x` if all of the box is outside it, and in `y` if any may be. Strict
-// distances are monotonic, so the box's two extreme corners speak for every vertex in it.
-fn box_outcodes(box: Bounds, plane: vec4<f32>, index: u32) -> vec2<u32> {
-    let rising = plane >= vec4(0.0);
-    let margin = estimate_margin(max(abs(box.low), abs(box.high)).xyz);
-    let most = estimate_distance(plane, select(box.low, box.high, rising));
-    let least = estimate_distance(plane, select(box.high, box.low, rising));
-    return select(vec2(0u), vec2(1u << index), vec2(-margin > most, !(least >= margin)));
-}
-
-// Tests a box against the planes that its parent crosses.
-fn cull(volume: u32, index: u32, parent_planes: u32) -> Culled {
-    if parent_planes == 0u {
-        return Culled(true, 0u);
-    }
-    let box = read_bounds(index);
-    var codes = vec2(0u);
-    var untested = parent_planes & planes_in_use(volume);
-    for (; untested != 0u; untested &= untested - 1u) {
-        let plane = countTrailingZeros(untested);
-        codes |= box_outcodes(box, read_plane(volume, plane), plane);
-    }
-    if is_unknown(box) {
-        return Culled(true, ALL_PLANES);
-    } else if params.part == PART_OUTSIDE {
-        return Culled(codes.y != 0u, select(codes.y, 0u, codes.x != 0u));
-    }
-    return Culled(codes.x == 0u && (params.part != PART_RIM || codes.y != 0u), codes.y);
-}
 
 // Whole clusters in the low half, and jobs in the high half.
 var<workgroup> wanted: atomic<u32>;
@@ -156,7 +108,8 @@ fn cull_child(job: Job, range: MeshRange, child: u32) -> Culled {
     return cull(job.pair, level + child, job.planes);
 }
 
-// A bit for each child that has anything to give, and for each of those that has to be looked into.
+// A bit for each child that has anything to give, and for each of those that has to be looked into;
+// or, with STAY_RUNS, for each child to look into, and for each that stays.
 fn children_to_visit(job: Job) -> vec2<u32> {
     let range = read_range(job.pair);
     let first = CLUSTER * job.cluster;
@@ -170,6 +123,13 @@ fn children_to_visit(job: Job) -> vec2<u32> {
         for (var child = first; child < end; child++) {
             let culled = cull_child(job, range, child);
             masks |= vec2(u32(culled.wanted), u32(culled.planes != 0u)) << vec2(child - first);
+        }
+    }
+    if params.staying != STAY_NOTHING {
+        let staying = children_that_stay(job, range, masks.x, masks.y);
+        masks.x &= ~staying;
+        if params.staying == STAY_RUNS {
+            return vec2(masks.x, staying);
         }
     }
     // Only a full cluster can be kept whole unseen, and `deal` mixes those of a sorted mesh.
@@ -192,7 +152,8 @@ fn test_children(
         state.tallies[number].whole = masks.x;
         state.tallies[number].crossing = masks.y;
     }
-    scan_block(workgroup_number(workgroup), lane, countOneBits(masks));
+    let second = select(countOneBits(masks.y), count_runs(masks.y), params.staying == STAY_RUNS);
+    scan_block(workgroup_number(workgroup), lane, vec2(countOneBits(masks.x), second));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -201,7 +162,12 @@ fn spread_children(
     @builtin(local_invocation_index) lane: u32,
 ) {
     let number = workgroup_number(workgroup) * WORKGROUP + lane;
-    if number >= state.counters.planned_parents || state.tallies[number].whole == 0u {
+    if number >= state.counters.planned_parents {
+        return;
+    }
+    var children = state.tallies[number].whole;
+    var crossing = state.tallies[number].crossing;
+    if (children | crossing) == 0u {
         return;
     }
     // The masks are believed. Should a test round the other way now, the levels below decide.
@@ -210,10 +176,13 @@ fn spread_children(
         job = Job(job.pair, top_of(number, job.pair), ALL_PLANES);
     }
     let range = read_range(job.pair);
-    let start = job_start(number);
+    var start = job_start(number);
+    if params.staying == STAY_RUNS {
+        write_runs(state.counters.planned_earlier_runs + start.y, job, range, crossing);
+        start.y = start.x;
+        crossing = children;
+    }
     var place = start;
-    var children = state.tallies[number].whole;
-    let crossing = state.tallies[number].crossing;
     for (; children != 0u; children &= children - 1u) {
         let member = countTrailingZeros(children);
         var child = Job(job.pair, CLUSTER * job.cluster + member, 0u);
@@ -223,7 +192,7 @@ fn spread_children(
             let is_sure = culled.wanted && culled.planes != 0u && !is_dealt;
             child.planes = select(ALL_PLANES, culled.planes, is_sure);
             // The clusters that cross are listed for `classify`.
-            if params.child_span == CLUSTER && place.y < params.job_capacity {
+            if ORDERED && params.child_span == CLUSTER && place.y < params.job_capacity {
                 lists[params.crossing_start + place.y] = place.x;
             }
             place.y++;

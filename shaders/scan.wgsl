@@ -50,9 +50,13 @@ fn scan_jobs(
     scan_block(workgroup_number(workgroup), lane, size);
 }
 
-// While culling, the total is the length of the next list of jobs, and how many of those cross.
-fn descend(parents: u32, children: u32, crossing: u32) {
-    state.counters.planned_crossing = min(crossing, params.job_capacity);
+// While culling, the totals are the length of the next list of jobs, and how many of those cross. With
+// STAY_RUNS all of them do, and the second total is that of the runs.
+fn descend(parents: u32, children: u32, second: u32) {
+    let has_runs = params.staying == STAY_RUNS;
+    state.counters.planned_crossing = min(select(second, children, has_runs), params.job_capacity);
+    state.counters.planned_earlier_runs = state.counters.runs;
+    state.counters.runs += select(0u, second, has_runs);
     state.counters.planned_parents = parents;
     grids.for_each_parent = grid(parents, WORKGROUP);
     state.counters.jobs = children;

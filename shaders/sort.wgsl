@@ -121,6 +121,7 @@ fn judge(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_
         let is_scattered = atomicLoad(&area_now) > atomicLoad(&area_sorted);
         bulk.high.w = f32(is_scattered);
         bounds[params.tops_start + range.first_top] = bulk;
+        outcodes[scattered_word(range)] = u32(is_scattered);
         if is_scattered && params.may_become_sorted != 0u {
             outcodes[0] = 1u;
         }

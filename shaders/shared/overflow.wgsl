@@ -9,7 +9,8 @@ fn is_abandoned() -> bool {
     let has_overflowed = state.counters.primitives > params.primitive_capacity
         || state.counters.vertices > params.vertex_capacity
         || state.counters.items > params.item_capacity
-        || state.counters.most_jobs > params.job_capacity;
+        || state.counters.most_jobs > params.job_capacity
+        || state.counters.runs > params.run_capacity;
     return has_overflowed && params.draws_what_fits == 0u;
 }
 

@@ -6,6 +6,11 @@ const PART_RIM = 2u;
 const PART_MEETING = 3u;
 const PART_WITHIN = 4u;
 
+// What a clip leaves in the caller's index buffer, and does not copy: see `cull/runs.wgsl`.
+const STAY_NOTHING = 0u;
+const STAY_INSTANCES = 1u;
+const STAY_RUNS = 2u;
+
 // Primitives in a cluster, and children of a node above the clusters: the bits of one mask.
 const CLUSTER = 32u;
 
@@ -53,6 +58,7 @@ struct Params {
     vertex_capacity: u32,
     job_capacity: u32,
     item_capacity: u32,
+    run_capacity: u32,
 
     // Indices for each output primitive, and where the first goes in the binding.
     output_corners: u32,
@@ -67,6 +73,9 @@ struct Params {
     draws_name_instances: u32,
     // Whether a result that overflows is drawn as far as it goes.
     draws_what_fits: u32,
+    // One of the `STAY_` constants, and how many indices of the caller's buffer come before the binding.
+    staying: u32,
+    run_first_index: u32,
 
     // Where each list starts in `lists`.
     jobs_start: u32,

@@ -15,6 +15,8 @@ struct Counters {
     jobs: Counter,
     // The longest job list of any level.
     most_jobs: Counter,
+    // The draws of what stays in place, likewise.
+    runs: Counter,
     accepted: Counter,
     dropped: Counter,
     // The complement of the first primitive with a bad index, so that zero is none.
@@ -36,6 +38,8 @@ struct Counters {
     // For ordered output from a prepared mesh: the jobs that are not kept whole.
     planned_crossing: u32,
     planned_hard_items: u32,
+    // The runs that the levels above the one in hand have found.
+    planned_earlier_runs: u32,
 
     drawn_primitives: u32,
     // Set by the last stage. Metal ends work that takes too long, and wgpu does not say so.
@@ -46,7 +50,8 @@ struct Counters {
 struct Tally {
     // A bit for each primitive that is kept whole; or, while culling, for each child to visit.
     whole: u32,
-    // A bit for each primitive, or each child, that crosses a plane.
+    // A bit for each primitive, or each child, that crosses a plane; or, while culling for runs, for
+    // each child that stays.
     crossing: u32,
     // After the scan: what the jobs before it in its block give.
     primitives: u32,

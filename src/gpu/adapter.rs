@@ -78,7 +78,9 @@ pub(super) async fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu:
     let descriptor = wgpu::DeviceDescriptor {
         label: Some("outcode"),
         required_features: adapter.features()
-            & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::INDIRECT_FIRST_INSTANCE),
+            & (wgpu::Features::TIMESTAMP_QUERY
+                | wgpu::Features::INDIRECT_FIRST_INSTANCE
+                | wgpu::Features::MULTI_DRAW_INDIRECT_COUNT),
         required_limits: adapter.limits(),
         ..Default::default()
     };

@@ -69,8 +69,8 @@ impl DeviceClipper {
         hardware.then(|| Self::open_on(&adapter).ok())?
     }
 
-    /// Opens a device on this adapter, with all of its limits, and with timestamps and `INDIRECT_FIRST_INSTANCE`
-    /// if it has them.
+    /// Opens a device on this adapter, with all of its limits, and with timestamps, `INDIRECT_FIRST_INSTANCE`
+    /// and `MULTI_DRAW_INDIRECT_COUNT` if it has them.
     ///
     /// # Errors
     /// [`Error::Device`], or as [`DeviceClipper::new`]. In a browser, [`Error::Unsupported`].
@@ -93,6 +93,7 @@ impl DeviceClipper {
     ///
     /// # Errors
     /// [`Error::TooLarge`] past the device's limit on a binding, or [`Error::OutOfMemory`].
+    /// [`Error::Unsupported`] if it is to be both in place and padded.
     pub fn create_output(&self, options: OutputOptions) -> Result<DeviceOutput> {
         DeviceOutput::new(&self.context, options)
     }

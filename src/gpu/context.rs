@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::Mutex;
 
 use super::cache::{Cache, Kernel};
-use super::layout::WORKGROUP;
+use super::layout::{Params, STAY_NOTHING, WORKGROUP};
 use super::scopes::Unclaimed;
 use super::source::with_exchanges;
 use super::stage::{Binding, Stage};
@@ -94,6 +94,19 @@ impl Context {
         let allowed = self.limits.max_storage_buffer_binding_size;
         let bytes = allowed.min(self.limits.max_buffer_size).min(reachable);
         bytes.min(LARGEST_BINDING) & !3
+    }
+
+    /// Whether an indirect draw may start at an instance other than the first.
+    pub fn names_instances(&self) -> bool {
+        (self.device.features()).contains(wgpu::Features::INDIRECT_FIRST_INSTANCE)
+    }
+
+    /// Whether a clip's empty draws are taken out, and the device is told how many are left. On DX12
+    /// wgpu gives the shader of such a draw no first instance and no base vertex.
+    pub fn compacts(&self, params: &Params) -> bool {
+        params.staying != STAY_NOTHING
+            && (self.device.features()).contains(wgpu::Features::MULTI_DRAW_INDIRECT_COUNT)
+            && self.device.adapter_info().backend != wgpu::Backend::Dx12
     }
 
     /// Refuses a buffer that could not be bound.

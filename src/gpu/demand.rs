@@ -24,6 +24,7 @@ pub(super) struct Need {
     pub vertices: u32,
     pub jobs: u32,
     pub items: u32,
+    pub runs: u32,
 }
 
 impl Need {
@@ -32,6 +33,7 @@ impl Need {
         self.vertices = self.vertices.max(counters.vertices);
         self.jobs = self.jobs.max(counters.most_jobs);
         self.items = self.items.max(counters.items);
+        self.runs = self.runs.max(counters.runs);
     }
 }
 

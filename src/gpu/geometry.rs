@@ -171,6 +171,29 @@ impl Geometry {
         Ok(prepared)
     }
 
+    /// How many indices of the caller's buffer come before the binding. That buffer must be fit to draw from.
+    pub fn first_index_in_place(&self) -> Result<u32> {
+        let cause = match &self.mesh.indices {
+            None => "a mesh that has indices",
+            Some(_) if self.mesh.bounds.is_none() => {
+                "a prepared mesh, and no cut by values: call DeviceClipper::prepare first"
+            }
+            Some((buffer, ..)) if !buffer.usage().contains(wgpu::BufferUsages::INDEX) => {
+                let cause = "output in place needs the INDEX usage on the mesh's buffer of indices";
+                return Err(Error::BadLayout(cause.into()));
+            }
+            Some((_, format, _)) => {
+                let (Bound { offset, bytes, .. }, size) =
+                    (&self.indices, u64::from(format.byte_size()));
+                if u32::try_from((offset + bytes) / size).is_ok() {
+                    return Ok((offset / size) as u32);
+                }
+                "indices at an offset that a draw can name"
+            }
+        };
+        Err(Error::Unsupported(format!("output in place needs {cause}")))
+    }
+
     /// Whether a mesh has vertices or indices in these bytes of a buffer.
     pub fn overlaps(&self, buffer: &wgpu::Buffer, bytes: &Range<u64>) -> bool {
         let Variant {

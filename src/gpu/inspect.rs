@@ -1,12 +1,14 @@
 //! Brings a result on the device to the host, to verify it or to save it.
 
 use super::DeviceOutput;
-use super::layout::{Draw, MeshRange, NONE, Params, bytes};
+use super::layout::{CLUSTER, Draw, MeshRange, NONE, Params, STAY_RUNS, bytes};
 use super::vetting::{ensure, vet_stretches};
 use super::waiting::{Waiting, blocking};
 use crate::assembly::{Renumbering, assemble};
 use crate::error::{Error, Result};
-use crate::geometry::{Clipped, ClippedData, Draft, Mesh, MeshData, NewVertex, Stretch};
+use crate::geometry::{
+    Clipped, ClippedData, Draft, Mesh, MeshData, NewVertex, Run, Stretch, members,
+};
 
 impl DeviceOutput {
     /// Waits for the device, and reads the latest clip's result: a tidy mesh for each volume.
@@ -94,7 +96,7 @@ impl DeviceOutput {
 
         let size = report.needed();
         let [indices, sources, vertices] = self.spans(size)?;
-        let draws = (self.draws().clone(), 0..bytes::<Draw>(params.pair_count));
+        let draws = (self.draws().clone(), 0..bytes::<Draw>(self.runs().end));
         let fetch = |span| self.context.fetch_once(span, waiting);
         let (indices, sources) = (fetch(indices).await?, fetch(sources).await?);
         let (vertices, draws) = (fetch(vertices).await?, fetch(draws).await?);
@@ -107,6 +109,10 @@ impl DeviceOutput {
             vertices: vertices.reader().take(size.vertices),
         };
 
+        let draws: &[Draw] = draws.reader().take(self.runs().end);
+        let (draws, runs) = draws.split_at(params.pair_count as usize);
+        let runs = runs_of_pairs(&params, runs)?;
+
         let mut renumbering = Renumbering::default();
         let tidy = |(pair, draw): (usize, &Draw)| {
             let number = latest
@@ -117,22 +123,56 @@ impl DeviceOutput {
                 &meshes[number],
                 ranges[number].bias.wrapping_add(params.index_bias),
             );
+            let stretch = Stretch {
+                whole: whole(&params, &ranges[number], &runs[pair])?,
+                ..all.stretch(mesh, bias, draw)?
+            };
             let draft = Draft {
-                stretches: vec![all.stretch(mesh, bias, draw)?],
+                stretches: vec![stretch],
                 counts: report.counts(),
             };
             vet_stretches(mesh, 0..mesh.len(), &draft.stretches)?;
             let mut store = ClippedData::default();
             assemble(mesh, &draft, &mut renumbering, &mut store).map(|_| store)
         };
-        draws
-            .reader()
-            .take(params.pair_count)
-            .iter()
-            .enumerate()
-            .map(tidy)
-            .collect()
+        draws.iter().enumerate().map(tidy).collect()
     }
+}
+
+/// For each pair, its runs that are not empty.
+fn runs_of_pairs(params: &Params, runs: &[Draw]) -> Result<Vec<Vec<Draw>>> {
+    let mut all = vec![Vec::new(); params.pair_count as usize];
+    for (place, run) in runs
+        .iter()
+        .enumerate()
+        .filter(|(_, run)| run.index_count > 0)
+    {
+        let pair = match params.staying {
+            STAY_RUNS => run.first_instance as usize,
+            _ => place,
+        };
+        ensure(pair < all.len(), "a run of an instance that does not exist")?;
+        all[pair].push(*run);
+    }
+    Ok(all)
+}
+
+/// The clusters of a mesh that these runs draw.
+fn whole(params: &Params, range: &MeshRange, runs: &[Draw]) -> Result<Vec<Run>> {
+    let (corners, count) = (params.output_corners, range.primitive_count);
+    let start = range.first_index.wrapping_add(params.run_first_index);
+    let mut whole = Vec::new();
+    for run in runs {
+        let first = run.first_index.wrapping_sub(start) / corners;
+        let end = first.saturating_add(run.index_count / corners);
+        ensure(end <= count, "a run past its mesh")?;
+        whole.extend((first / CLUSTER..end.div_ceil(CLUSTER)).map(|cluster| Run {
+            cluster,
+            mask: members(count as usize, cluster as usize),
+        }));
+    }
+    whole.sort_unstable_by_key(|run| run.cluster);
+    Ok(whole)
 }
 
 struct Pieces<'a> {

@@ -12,6 +12,10 @@ pub(super) const GROUP: u32 = CLUSTER * CLUSTER;
 pub(super) const TOP: u32 = GROUP * CLUSTER;
 pub(super) const NONE: u32 = u32::MAX;
 
+pub(super) const STAY_NOTHING: u32 = 0;
+pub(super) const STAY_INSTANCES: u32 = 1;
+pub(super) const STAY_RUNS: u32 = 2;
+
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Params {
@@ -36,6 +40,7 @@ pub(super) struct Params {
     pub vertex_capacity: u32,
     pub job_capacity: u32,
     pub item_capacity: u32,
+    pub run_capacity: u32,
 
     pub output_corners: u32,
     pub output_offset: u32,
@@ -45,6 +50,8 @@ pub(super) struct Params {
     pub draw_base_vertex: u32,
     pub draws_name_instances: u32,
     pub draws_what_fits: u32,
+    pub staying: u32,
+    pub run_first_index: u32,
 
     pub jobs_start: u32,
     pub next_jobs_start: u32,
@@ -80,7 +87,6 @@ pub(super) struct Params {
     pub target_is_apart: u32,
 
     pub zero: u32,
-    pub padding: [u32; 3],
 }
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -91,6 +97,7 @@ pub(super) struct Counters {
     pub items: u32,
     pub jobs: u32,
     pub most_jobs: u32,
+    pub runs: u32,
     pub accepted: u32,
     pub dropped: u32,
     pub bad_index: u32,
@@ -106,6 +113,7 @@ pub(super) struct Counters {
     pub planned_parents: u32,
     pub planned_crossing: u32,
     pub planned_hard_items: u32,
+    pub planned_earlier_runs: u32,
 
     pub drawn_primitives: u32,
     pub finished: u32,

@@ -41,6 +41,7 @@ mod clipper;
 mod context;
 mod demand;
 mod download;
+mod draws;
 mod footprint;
 mod geometry;
 mod inspect;

@@ -1,6 +1,6 @@
 //! The choices for an output.
 
-use super::layout::bytes;
+use super::layout::{STAY_INSTANCES, STAY_NOTHING, STAY_RUNS, bytes};
 use super::recording::Recording;
 use super::report::Capacity;
 use crate::geometry::Primitive;
@@ -16,6 +16,7 @@ pub struct OutputOptions {
     pub(super) timed: bool,
     pub(super) draws_what_fits: bool,
     pub(super) padded: bool,
+    pub(super) in_place: bool,
 }
 
 impl OutputOptions {
@@ -32,6 +33,7 @@ impl OutputOptions {
             timed: false,
             draws_what_fits: false,
             padded: false,
+            in_place: false,
         }
     }
 
@@ -68,11 +70,36 @@ impl OutputOptions {
         self.draw_what_fits()
     }
 
+    /// Leaves what the cut does not touch in your own index buffer, and draws it from there. Only the
+    /// clusters that cross a plane are written, so the time and the [`Capacity`] follow the cut, and not
+    /// the mesh. The mesh must be [prepared](super::DeviceClipper::prepare) and have indices, in a buffer
+    /// with the `INDEX` usage too.
+    ///
+    /// What stays is drawn as [runs](super::DeviceOutput::runs), which have no sources. An instance stays
+    /// only as a whole, and is otherwise written as usual, in these cases:
+    /// - the output is [ordered](Self::ordered) too, or there are several volumes;
+    /// - there are several instances, and the device lacks `INDIRECT_FIRST_INSTANCE`;
+    /// - its mesh is scattered.
+    pub fn in_place(mut self) -> Self {
+        self.in_place = true;
+        self
+    }
+
     /// Sets the constants that depend on the output, in a recording that has its volumes.
     pub(super) fn choose_kernels(&self, recording: &mut Recording<'_>) {
         recording.variant.ordered = self.ordered || recording.variant.many_volumes;
         recording.variant.sources = self.sources;
-        recording.params.draws_what_fits = self.draws_what_fits.into();
+        let params = &mut recording.params;
+        params.draws_what_fits = self.draws_what_fits.into();
+        params.draws_name_instances = recording.context.names_instances().into();
+        // The host cannot know whose a run is, so the draw has to say.
+        let runs_name_pairs = params.pair_count == params.instance_count
+            && (params.pair_count == 1 || params.draws_name_instances != 0);
+        params.staying = match self.in_place {
+            true if runs_name_pairs && !self.ordered => STAY_RUNS,
+            true => STAY_INSTANCES,
+            false => STAY_NOTHING,
+        };
     }
 
     /// What the indices of so many primitives take.

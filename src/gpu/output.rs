@@ -6,8 +6,9 @@ use wgpu::BufferUsages as Usage;
 
 use super::context::Context;
 use super::demand::{Demand, HEADROOM, is_tight};
+use super::draws;
 use super::geometry::Geometry;
-use super::layout::{Draw, Params, bytes};
+use super::layout::{Params, bytes};
 use super::pending::{PendingReport, ReportSlots};
 use super::readback::Span;
 use super::recording::MAX_PASSES;
@@ -104,12 +105,6 @@ impl Buffers {
     }
 }
 
-/// `old` is the size of the buffer that it replaces.
-pub(super) fn draws_buffer(context: &Context, old: u64, pairs: u32) -> Result<wgpu::Buffer> {
-    let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::INDIRECT;
-    context.successor("draws", old, bytes::<Draw>(pairs), usage)
-}
-
 fn timer(context: &Context) -> Result<(wgpu::QuerySet, wgpu::Buffer)> {
     let descriptor = wgpu::QuerySetDescriptor {
         label: Some("pass times"),
@@ -125,6 +120,10 @@ fn timer(context: &Context) -> Result<(wgpu::QuerySet, wgpu::Buffer)> {
 
 impl DeviceOutput {
     pub(super) fn new(context: &Arc<Context>, options: OutputOptions) -> Result<Self> {
+        if options.in_place && options.padded {
+            let cause = "output in place takes indirect draws, so it cannot be padded";
+            return Err(Error::Unsupported(cause.into()));
+        }
         let has_timestamps = context
             .device
             .features()
@@ -133,7 +132,7 @@ impl DeviceOutput {
             context: Arc::clone(context),
             options,
             buffers: Buffers::new(context, options)?,
-            draws: draws_buffer(context, 0, 1)?,
+            draws: draws::buffer(context, 0, 0)?,
             index_target: None,
             first_new_vertex: None,
             reports: Arc::default(),
@@ -180,12 +179,12 @@ impl DeviceOutput {
     ///
     /// # Errors
     /// [`Error::BadLayout`] if no clip has been recorded, and [`Error::Unsupported`] if that was of a
-    /// scene, whose instances are each in a space of their own.
+    /// scene, whose instances are each in a space of their own, or the output is in place.
     pub fn as_mesh(&self) -> Result<DeviceMesh> {
         let latest = self.latest()?;
-        if !latest.instances.is_empty() {
+        if !latest.instances.is_empty() || self.options.in_place {
             return Err(Error::Unsupported(
-                "a scene's result is not one mesh".into(),
+                "a scene's result, or one in place, is not one mesh".into(),
             ));
         }
         let (indices, offset) = &latest.indices;
@@ -213,59 +212,6 @@ impl DeviceOutput {
     /// Triangles that share an edge each have their own copy of its cut, with the same bits.
     pub fn new_vertices(&self) -> &wgpu::Buffer {
         &self.buffers.vertices
-    }
-
-    /// A [`DrawIndexedIndirectArgs`](wgpu::util::DrawIndexedIndirectArgs) for each volume, which
-    /// gives its range of [`indices`](Self::indices). A [scene](super::DeviceClipper::clip_scene) has one for
-    /// each instance against each volume. A clip with more draws than any before it may replace this buffer.
-    pub fn draws(&self) -> &wgpu::Buffer {
-        &self.draws
-    }
-
-    /// How many draws the latest clip made.
-    pub fn draw_count(&self) -> u32 {
-        self.latest
-            .as_ref()
-            .map_or(0, |latest| latest.params.pair_count)
-    }
-
-    /// Sets the index buffer, and draws what the latest clip left of volume number `volume`; or for a
-    /// scene, the draw with that number. If there is no such draw, nothing is drawn.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>, volume: u32) {
-        if volume < self.draw_count() {
-            pass.set_index_buffer(self.indices().slice(..), wgpu::IndexFormat::Uint32);
-            pass.draw_indexed_indirect(&self.draws, bytes::<Draw>(volume));
-        }
-    }
-
-    /// Draws all that the latest clip left, with `instances` as the vertex buffer in `slot`. It has
-    /// `stride` bytes for each instance, such as its transform.
-    ///
-    /// With the device feature `INDIRECT_FIRST_INSTANCE`, each draw names its instance, and this is one
-    /// `multi_draw_indexed_indirect`. Without it, this is a loop that moves the buffer's start.
-    pub fn draw_instances(
-        &self,
-        pass: &mut wgpu::RenderPass<'_>,
-        slot: u32,
-        instances: wgpu::BufferSlice<'_>,
-        stride: u64,
-    ) {
-        let Some(Latest { params, .. }) = self.latest.as_ref().filter(|_| self.draw_count() > 0)
-        else {
-            return;
-        };
-        pass.set_index_buffer(self.indices().slice(..), wgpu::IndexFormat::Uint32);
-        if params.draws_name_instances != 0 {
-            pass.set_vertex_buffer(slot, instances);
-            return pass.multi_draw_indexed_indirect(&self.draws, 0, params.pair_count);
-        }
-        for draw in 0..params.pair_count {
-            pass.set_vertex_buffer(
-                slot,
-                instances.slice(u64::from(draw % params.instance_count) * stride..),
-            );
-            pass.draw_indexed_indirect(&self.draws, bytes::<Draw>(draw));
-        }
     }
 
     /// Asks for the latest clip's report, without stalling. Record it after that clip.

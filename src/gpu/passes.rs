@@ -1,6 +1,6 @@
 //! The order of the stages. `docs/architecture.md` has the picture.
 
-use super::layout::{CLUSTER, GROUP, QUAD, SHARE, TOP};
+use super::layout::{CLUSTER, GROUP, QUAD, SHARE, STAY_NOTHING, TOP};
 use super::recording::Recording;
 use super::stage::{Grid, Stage, stages::*};
 use crate::geometry::Part;
@@ -46,7 +46,13 @@ impl Recording<'_> {
             self.cut();
         }
         self.begin("finish");
-        self.dispatch(&FINISH, self.params.pair_count);
+        self.dispatch(
+            &FINISH,
+            self.params.pair_count.max(self.params.run_capacity),
+        );
+        if self.context.compacts(&self.params) {
+            self.dispatch(&COMPACT, 1);
+        }
     }
 
     pub fn interpolate(&mut self) {
@@ -105,7 +111,7 @@ impl Recording<'_> {
 
     fn cull(&mut self) {
         self.begin("cull");
-        if !self.variant.ordered {
+        if !self.variant.ordered && self.params.staying == STAY_NOTHING {
             self.dispatch(
                 &CULL_CLUSTERS,
                 self.params.primitive_count.div_ceil(CLUSTER),
@@ -130,7 +136,7 @@ impl Recording<'_> {
         self.dispatch_indirect(&TEST_CHILDREN, Grid::Jobs);
         self.descend();
         self.params.child_span = 0;
-        if self.params.may_be_sorted != 0 {
+        if self.variant.ordered && self.params.may_be_sorted != 0 {
             self.dispatch_indirect(&FIND_HANDS, Grid::SortedRows);
             self.sort_by_cells(&COUNT_SOURCES, &PLACE_SOURCES);
             self.dispatch_indirect(&ORDER_SOURCES, Grid::SortedSlots);

@@ -56,7 +56,7 @@ impl Prepared {
                 is_certain: false,
                 order: context.buffer(
                     "order",
-                    bytes::<u32>(1 + places),
+                    bytes::<u32>(1 + places + u64::from(params.tops_end - params.tops_start)),
                     Usage::STORAGE | Usage::COPY_SRC,
                 )?,
                 cells: context.buffer("cells", bytes::<u32>(cells), Usage::STORAGE)?,

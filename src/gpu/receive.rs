@@ -6,9 +6,10 @@ use wgpu::BufferUsages as Usage;
 
 use super::DeviceOutput;
 use super::buffers::Bound;
+use super::draws;
 use super::geometry::Geometry;
 use super::layout::{CLUSTER, Counters, Draw, bytes};
-use super::output::{Latest, draws_buffer};
+use super::output::Latest;
 use super::recording::Recording;
 use super::stage::Binding;
 use super::workspace::Load;
@@ -30,16 +31,20 @@ impl DeviceOutput {
         let order = self.bind_boxes(&mut recording, geometry)?;
         let base_vertex = self.place_vertices(&mut recording, geometry)?;
         let indices = self.place_indices(&mut recording, geometry)?;
-        let draws = match recording.params.pair_count {
-            pairs if self.draws.size() < bytes::<Draw>(pairs) => {
-                draws_buffer(&self.context, self.draws.size(), pairs)?
+        let load = load(&recording, geometry, instances);
+        if self.options.in_place {
+            recording.params.run_first_index = geometry.first_index_in_place()?;
+            recording.params.run_capacity = self.workspace.room_for_runs(&recording.params, load);
+        }
+        let draws = match draws::size(&self.context, &recording.params) {
+            size if self.draws.size() < size => {
+                draws::buffer(&self.context, self.draws.size(), size)?
             }
             _ => self.draws.clone(),
         };
         recording.bind(Binding::OutputSources, &self.buffers.sources);
         recording.bind(Binding::NewVertices, &self.buffers.vertices);
         recording.bind(Binding::Draws, &draws);
-        let load = load(&recording, geometry, instances);
         // Lists that have grown past the device's limit must not fail smaller clips too.
         let laid_out = self.workspace.lay_out(&self.context, &mut recording, load);
         let (state, lists) = laid_out.inspect_err(|_| self.workspace.forget())?;
@@ -63,6 +68,11 @@ impl DeviceOutput {
         if let Some(order) = order {
             let flag = offset_of!(Counters, is_sorted) as u64;
             encoder.copy_buffer_to_buffer(&order, 0, &state.buffer, flag, bytes::<u32>(1u32));
+        }
+        let [first_run, runs] =
+            [recording.params.pair_count, recording.params.run_capacity].map(bytes::<Draw>);
+        if runs > 0 {
+            encoder.clear_buffer(&draws, first_run, Some(runs));
         }
         if self.options.padded {
             encoder.clear_buffer(&indices.0, indices.1, Some(self.index_bytes()));
@@ -107,6 +117,7 @@ impl DeviceOutput {
         // For one volume, putting a sorted mesh's result in order can cost more than its boxes save.
         if variant.ordered
             && !variant.many_volumes
+            && !self.options.in_place
             && prepared.sorting().is_some_and(|sorting| sorting.is_certain)
         {
             variant.prepared = false;
@@ -175,12 +186,6 @@ impl DeviceOutput {
             u32::MAX => params.draw_base_vertex = base_vertex,
             _ => params.rim_hub = end - base_vertex,
         }
-        params.draws_name_instances = self
-            .context
-            .device
-            .features()
-            .contains(wgpu::Features::INDIRECT_FIRST_INSTANCE)
-            .into();
         Ok(base_vertex)
     }
 

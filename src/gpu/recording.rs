@@ -46,7 +46,7 @@ pub(super) struct Bindings {
 pub(super) type BindingSlots = Slots<Shape, Bindings>;
 
 pub(super) struct Recording<'a> {
-    context: &'a Context,
+    pub context: &'a Context,
     pub variant: Variant,
     /// Each dispatch gets a copy of these, as they are when it is added.
     pub params: Params,

@@ -85,8 +85,8 @@ impl Report {
 
     /// The size of the whole result, whether or not it fitted.
     ///
-    /// With many volumes the lists between the stages can overflow too, and then this is only what
-    /// was found before they did. Each [`grow`](super::DeviceOutput::grow) gets a stage further.
+    /// With many volumes, or in place, the lists between the stages can overflow too, and then this is only
+    /// what was found before they did. Each [`grow`](super::DeviceOutput::grow) gets a stage further.
     pub fn needed(&self) -> Capacity {
         Capacity::new(self.counters.primitives, self.counters.vertices)
     }
@@ -100,6 +100,7 @@ impl Report {
             || counters.vertices > params.vertex_capacity
             || counters.items > params.item_capacity
             || counters.most_jobs > params.job_capacity
+            || counters.runs > params.run_capacity
     }
 
     /// Each pass's name and its time on the device, in order. Empty unless the output is

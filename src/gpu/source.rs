@@ -16,6 +16,8 @@ macro_rules! files {
 pub(super) const FILES: &[(&str, &str)] = files![
     "classify",
     "cull",
+    "cull/boxes",
+    "cull/runs",
     "cut",
     "cut/edge",
     "cut/path",
@@ -37,6 +39,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "shared/bounds",
     "shared/cells",
     "shared/dispatch",
+    "shared/draws",
     "shared/formats",
     "shared/grids",
     "shared/lists",

@@ -225,6 +225,9 @@ pub(super) mod stages {
     pub const PLAN: Stage = Stage::new("plan", &[State, Grids]).reading(lists);
     pub const PLAN_CUT: Stage = PLAN.at("before_cut");
     pub const FINISH: Stage = Stage::new("finish", &[State, Lists, Draws]).reading(primitives);
+    pub const COMPACT: Stage = Stage::new("finish", &[Draws])
+        .at("compact")
+        .reading(nothing);
 
     pub const SCAN_JOBS: Stage = Stage::new("scan", &[State, Lists])
         .at("scan_jobs")
@@ -300,14 +303,18 @@ pub(super) mod stages {
     )
     .reading(boxes);
 
-    const CULL: Stage =
-        Stage::new("cull", &[Volumes, OnlyVolume, State, Lists, Bounds]).reading(boxes);
+    const CULL: Stage = Stage::new(
+        "cull",
+        &[Volumes, OnlyVolume, Outcodes, State, Lists, Bounds, Draws],
+    )
+    .reading(boxes);
     pub const CULL_CLUSTERS: Stage = CULL.at("cull_clusters");
     pub const TEST_CHILDREN: Stage = CULL.at("test_children");
     pub const SPREAD_CHILDREN: Stage = CULL.at("spread_children");
 
     #[cfg(test)]
-    pub const ALL: [Stage; 34] = [
+    pub const ALL: [Stage; 35] = [
+        COMPACT,
         LOCATE,
         SIFT,
         EMIT_TIDY_CLUSTERS,

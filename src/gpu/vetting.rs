@@ -34,7 +34,7 @@ pub(super) fn vet_counters(counters: &Counters, primitives: u64, clusters: u64) 
         && u64::from(counters.primitives) <= accepted + from_cuts
         && u64::from(counters.vertices) <= from_cuts
         && u64::from(counters.input_primitives) <= primitives
-        && u64::from(counters.jobs.max(counters.most_jobs)) <= clusters
+        && u64::from(counters.jobs.max(counters.most_jobs).max(counters.runs)) <= clusters
         && counters.is_sorted <= 1;
     ensure(is_sound || !are_exact, "counts that its input cannot give")
 }

@@ -2,10 +2,13 @@
 
 use wgpu::BufferUsages as Usage;
 
-use super::buffers::{Bound, Reusable};
+use super::buffers::{Bound, Reusable, round_size};
 use super::context::Context;
 use super::demand::{Demand, HEADROOM, Need};
-use super::layout::{CLUSTER, Counters, Job, MeshRange, Params, QUAD, Tally, WORKGROUP, bytes};
+use super::layout::{
+    CLUSTER, Counters, Job, MeshRange, Params, QUAD, STAY_INSTANCES, STAY_NOTHING, STAY_RUNS,
+    Tally, WORKGROUP, bytes,
+};
 use super::prepared::cells_start;
 use super::recording::{BindingSlots, Recording};
 use super::stage::{Binding, Grid};
@@ -22,6 +25,10 @@ const JOBS_PER_PAIR: u64 = 16;
 const FEW_JOBS_IN_A_SCENE: u64 = 1 << 17;
 const FEW_JOBS: u64 = 1 << 14;
 const FEW_ITEMS: u64 = 1 << 20;
+
+/// There is room for this many runs from the start, besides one for each top box. A device that cannot
+/// take a count from a buffer is sent all of them as draws, so it is no more.
+const FEW_RUNS: u64 = 1 << 12;
 
 /// The primitives and the clusters that one volume is tested against, and the number of such volumes.
 #[derive(Clone, Copy, Debug)]
@@ -81,7 +88,8 @@ impl Workspace {
     fn room(&self, context: &Context, recording: &Recording<'_>, load: Load) -> [[u64; 2]; 2] {
         let (is_scene, params) = (recording.variant.scene, &recording.params);
         let worst = [load.clusters, load.primitives].map(|count| count * load.volumes);
-        if params.pair_count <= 1 {
+        let has_runs = params.staying == STAY_RUNS;
+        if params.pair_count <= 1 && !has_runs {
             return [worst; 2];
         }
         // The worst case of many pairs can be far too large, so start from a guess. A job takes up to
@@ -94,7 +102,7 @@ impl Workspace {
         };
         let (few_jobs, few_items) = (few_jobs.min(binding / 1024), FEW_ITEMS.min(binding / 128));
         let per_pair = JOBS_PER_PAIR * u64::from(params.pair_count);
-        let guess = match is_scene {
+        let guess = match is_scene || has_runs {
             true => [per_pair.clamp(few_jobs, 4 * few_jobs), few_items],
             false => [load.clusters + per_pair, load.primitives],
         };
@@ -107,6 +115,21 @@ impl Workspace {
             hoped.clamp(least[list], worst[list])
         });
         [least, ahead]
+    }
+
+    /// How many runs to make room for.
+    pub fn room_for_runs(&self, params: &Params, load: Load) -> u32 {
+        match params.staying {
+            STAY_NOTHING => 0,
+            STAY_INSTANCES => params.pair_count,
+            _ => {
+                // A run mostly ends at a cluster that crosses, and so is written.
+                let guess = FEW_RUNS.max((params.primitive_capacity / CLUSTER).into());
+                let ahead = round_size(HEADROOM * u64::from(self.demand.most().runs));
+                let room = ahead.max(guess + u64::from(params.top_jobs));
+                room.min(load.clusters).min(i32::MAX as u64) as u32
+            }
+        }
     }
 
     /// Sizes and binds the buffers for a recording. Returns the state, which must start cleared,
@@ -159,7 +182,7 @@ impl Workspace {
         let deals = variant.ordered && params.may_be_sorted != 0;
         let pairs = params.pair_count.max(1);
 
-        let tallies = if variant.ordered {
+        let tallies = if variant.ordered || params.staying != STAY_NOTHING {
             jobs + jobs.div_ceil(WORKGROUP)
         } else {
             1
