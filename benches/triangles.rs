@@ -79,7 +79,7 @@ impl Checked {
     }
 
     fn resident(&self, prepared: bool, options: fn(OutputOptions) -> OutputOptions) -> Run<'_> {
-        let checked = |options: OutputOptions| options.with_sources().timed();
+        let checked = |plain| options(plain).with_sources().timed();
         let mut trial = Resident::new(&GPU, &self.scene, prepared, checked);
         self.check_each(&trial.parts());
         println!("passes: {:.2?}", trial.report().pass_times());
@@ -87,11 +87,12 @@ impl Checked {
         Box::new(move || resident.clip())
     }
 
-    fn crowd(&self, as_scene: bool) -> Run<'_> {
-        let mut trial =
-            ResidentCrowd::new(&GPU, as_scene, |options| options.with_sources().timed());
+    fn crowd(&self, as_scene: bool, options: fn(OutputOptions) -> OutputOptions) -> Run<'_> {
+        let mut trial = ResidentCrowd::new(&GPU, as_scene, |plain| {
+            options(plain).with_sources().timed()
+        });
         self.check(trial.measure());
-        let mut crowd = ResidentCrowd::new(&GPU, as_scene, |options| options);
+        let mut crowd = ResidentCrowd::new(&GPU, as_scene, options);
         Box::new(move || crowd.clip())
     }
 
@@ -198,15 +199,17 @@ impl Checked {
         Box::new(move || drop(parry::clip(&mesh, volume)))
     }
 
-    fn case(&self, case: &str) -> Run<'_> {
+    fn case(&self, scene: &str, case: &str) -> Run<'_> {
         match case {
             "copy" => self.copy(),
             "naive" => self.naive(),
             "gpu" => self.resident(false, |options| options),
             "gpu-ordered" => self.resident(false, OutputOptions::ordered),
             "gpu-prepared" => self.resident(true, |options| options),
-            "gpu-scene" => self.crowd(true),
-            "gpu-each" => self.crowd(false),
+            "gpu-in-place" if scene == "crowd" => self.crowd(true, OutputOptions::in_place),
+            "gpu-in-place" => self.resident(true, OutputOptions::in_place),
+            "gpu-scene" => self.crowd(true, |options| options),
+            "gpu-each" => self.crowd(false, |options| options),
             "gpu-batch" => self.fresh(Clipper::gpu(&GPU)),
             "cpu" => self.reusing(self.scene.mesh()),
             "cpu-prepared" => self.reusing(self.scene.mesh().prepared()),
@@ -239,7 +242,7 @@ fn assert_near(kept: f64, right: f64) {
 fn cases(scene: &str) -> &'static str {
     match scene {
         "torus-box" => {
-            "parry3d reference naive gpu gpu-ordered copy gpu-prepared gpu-batch cpu cpu-prepared cpu-cap cpu-fresh"
+            "parry3d reference naive gpu gpu-ordered copy gpu-in-place gpu-prepared gpu-batch cpu cpu-prepared cpu-cap cpu-fresh"
         }
         "torus-plane" => {
             "parry3d reference gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-cap-tiles cpu-cap cpu-doubles cpu-fresh"
@@ -249,7 +252,7 @@ fn cases(scene: &str) -> &'static str {
             "gpu-prepared gpu-batch cpu-prepared cpu-fresh"
         }
         "round-outline" | "straight-outline" => "cpu-cap",
-        "crowd" => "gpu-prepared gpu-scene gpu-each",
+        "crowd" => "gpu-prepared gpu-scene gpu-in-place gpu-each",
         "large-box" => "gpu-batch cpu-fresh",
         _ => "gpu gpu-prepared gpu-batch cpu cpu-prepared cpu-fresh",
     }
@@ -270,7 +273,7 @@ fn scenes(criterion: &mut Criterion) {
         for case in cases(name).split(' ') {
             let mut run = OnceCell::new();
             group.bench_function(case, |bencher| {
-                run.get_or_init(|| checked.case(case));
+                run.get_or_init(|| checked.case(name, case));
                 bencher.iter(run.get_mut().unwrap());
             });
         }

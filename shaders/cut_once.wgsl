@@ -62,8 +62,7 @@ fn triangle_pieces(ids: vec3<u32>, cuts: vec2<u32>, lone: u32, is_lone_inside: b
     let are_apart = cuts.x != cuts.y;
     if params.part == PART_RIM {
         let side = select(cuts.yx, cuts, is_lone_inside);
-        let third = select(params.rim_hub, side.y, params.rim_hub == NONE);
-        return Pieces(vec3(side, third), ids, vec2(are_apart, false));
+        return Pieces(side.xyy, ids, vec2(are_apart, false));
     } else if params.part == PART_OUTSIDE && !is_lone_inside {
         return Pieces(vec3(cuts.y, ids.x, cuts.x), ids, vec2(are_apart, false));
     } else if params.part == PART_OUTSIDE && cuts.y == ids.x {

@@ -8,40 +8,18 @@
 #import shared/state
 #import shared/strict
 #import shared/volume
+#import shared/world
 
 alias Counter = atomic<u32>;
 
 // Each instance's mesh. Its `first_job` counts the top boxes of the instances before it.
 @group(0) @binding(16) var<storage, read> ranges: array<MeshRange>;
-// Floats, as their bits.
-@group(0) @binding(17) var<storage, read> transforms: array<u32>;
-@group(0) @binding(18) var<storage, read> world_planes: array<u32>;
 // What later stages read as `volumes`.
 @group(0) @binding(19) var<storage, read_write> placed: array<RoundedVolume>;
 
 const NORMAL_SIZE = 0.125;
 const LARGEST_OFFSET = 0x1.fffffep126f;
 const LOWEST = -0x1.fffffep127f;
-
-fn read_column(instance: u32, column: u32) -> vec4<u32> {
-    let start = params.transform_offset + instance * params.transform_stride + 4u * column;
-    return vec4(
-        transforms[start],
-        transforms[start + 1u],
-        transforms[start + 2u],
-        transforms[start + 3u],
-    );
-}
-
-fn read_world_plane(volume: u32, index: u32) -> vec4<u32> {
-    let start = params.plane_offset + 4u * (volume * params.planes_each + index);
-    return vec4(
-        world_planes[start],
-        world_planes[start + 1u],
-        world_planes[start + 2u],
-        world_planes[start + 3u],
-    );
-}
 
 fn strict_dot(a: vec4<u32>, b: vec4<u32>) -> f32 {
     let terms = product4(flushed4(a), flushed4(b));

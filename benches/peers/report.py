@@ -101,11 +101,13 @@ DEVICE = {
         ("ordered", "torus-box/gpu-ordered", True),
         ("appended", "torus-box/gpu", True),
         ("appended and prepared", "torus-box/gpu-prepared", True),
+        ("in place", "torus-box/gpu-in-place", True),
         ("only copying the indices", "torus-box/copy", False),
     ],
     "crowd: a thousand meshes": [
         ("a call for each", "crowd/gpu-each", False),
         ("one scene", "crowd/gpu-scene", True),
+        ("one scene, in place", "crowd/gpu-in-place", True),
         ("baked into one mesh", "crowd/gpu-prepared", False),
     ],
 }

@@ -23,7 +23,7 @@ impl<'a> ResidentCrowd<'a> {
     pub fn new(
         gpu: &'a DeviceClipper,
         as_scene: bool,
-        options: fn(OutputOptions) -> OutputOptions,
+        options: impl Fn(OutputOptions) -> OutputOptions,
     ) -> Self {
         let crowd = Crowd::new();
         let positions = Vec::from_iter(crowd.meshes.iter().flat_map(|mesh| mesh.positions.clone()));
@@ -32,7 +32,7 @@ impl<'a> ResidentCrowd<'a> {
             bytemuck::cast_slice(&positions),
             bytemuck::cast_slice(&triangles),
         ]
-        .map(|contents| upload(gpu, contents, Usage::STORAGE));
+        .map(|contents| upload(gpu, contents, Usage::STORAGE | Usage::INDEX));
         let describe = |(k, mesh): (u32, &Sample)| {
             let (vertices, corners) =
                 (mesh.positions.len() as u32, 3 * mesh.triangles.len() as u32);

@@ -31,7 +31,7 @@ fn upload_mesh(gpu: &DeviceClipper, scene: &Scene) -> [wgpu::Buffer; 2] {
         bytemuck::cast_slice(&scene.positions),
         bytemuck::cast_slice(&scene.indices),
     ];
-    contents.map(|contents| upload(gpu, contents, Usage::STORAGE))
+    contents.map(|contents| upload(gpu, contents, Usage::STORAGE | Usage::INDEX))
 }
 
 /// Outcode's own pipeline.
@@ -47,7 +47,7 @@ impl<'a> Resident<'a> {
         gpu: &'a DeviceClipper,
         scene: &'a Scene,
         prepared: bool,
-        options: fn(OutputOptions) -> OutputOptions,
+        options: impl Fn(OutputOptions) -> OutputOptions,
     ) -> Self {
         let [positions, indices] = upload_mesh(gpu, scene);
         let mut mesh = DeviceMesh::new(scene.primitive, &positions, scene.positions.len() as u32)

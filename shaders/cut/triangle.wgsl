@@ -147,9 +147,7 @@ fn step_to(start: Walk, id: u32, side_apex: u32, is_last: bool) -> Walk {
             // A whole edge of the triangle, joined to the walk's corner.
             walk.apex++;
         } else if side_is_due {
-            let on_rim = vec2(id, select(params.rim_hub, id, params.rim_hub == NONE));
-            let others = select(vec2(piece.x, id), on_rim, params.part == PART_RIM);
-            piece = vec3(walk.corner, others);
+            piece = vec3(walk.corner, select(piece.x, id, params.part == PART_RIM), id);
             walk.corner = id;
             side_is_due = false;
         } else {

@@ -12,6 +12,7 @@ struct Grids {
     for_each_hard_item: array<u32, 3>,
     for_each_whole_quad: array<u32, 3>,
     for_each_parent: array<u32, 3>,
+    for_each_face: array<u32, 3>,
     // These run nothing unless the mesh is sorted. A row is 32 slots.
     for_each_sorted_slot: array<u32, 3>,
     for_each_sorted_row: array<u32, 3>,

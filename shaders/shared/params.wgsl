@@ -65,8 +65,6 @@ struct Params {
     output_offset: u32,
     // The index of new vertex 0.
     first_new_vertex: u32,
-    // The third corner of a rim's piece, or NONE to repeat the second.
-    rim_hub: u32,
     // What the draws start from, and whether they may name their instance.
     draw_first_index: u32,
     draw_base_vertex: u32,
@@ -101,6 +99,9 @@ struct Params {
     child_span: u32,
     // The top boxes of all pairs.
     top_jobs: u32,
+
+    // For a section: how many faces there is room for. Otherwise zero.
+    face_capacity: u32,
 
     // For a scene: where its transforms and planes are, in floats, and how many planes a volume
     // has.

@@ -7,10 +7,10 @@ use std::pin::Pin;
 use geo_types::Polygon;
 use glam::DVec3;
 
-use super::frames;
 use super::hash::Hash;
 use super::inputs::{Random, graze};
 use super::subject::Subject;
+use super::{frames, picture};
 use crate::engines::Engines;
 use crate::error::Result;
 use crate::footprint::Footprint;
@@ -52,7 +52,7 @@ macro_rules! case {
     };
 }
 
-pub(crate) const CASES: [Case; 18] = [
+pub(crate) const CASES: [Case; 19] = [
     case!("arithmetic", 0xdd3b_a5a8_2d2a_145a, arithmetic),
     case!("one plane", 0xa060_36b8_63a9_2328, one_plane),
     case!("six planes", 0x7313_bb07_eaf3_d8df, planes::<6>),
@@ -69,7 +69,8 @@ pub(crate) const CASES: [Case; 18] = [
     case!("in a renderer", 0x31d5_979c_9ffa_76de, frames::appended),
     case!("a scattered mesh", 0x4750_a566_1f9f_29cd, frames::scattered),
     case!("a scene", 0x22d2_5353_5008_a17f, frames::scene),
-    case!("drawn caps", 0x6136_d083_a358_a45f, frames::drawn_caps),
+    case!("in place", 0x8045_76a3_70e4_ad9f, frames::in_place),
+    case!("drawn caps", 0x403a_0c66_b901_a930, picture::drawn_caps),
     Case {
         has_twin: false,
         ..case!("packed vertices", 0x2819_1da3_e231_7f1b, frames::packed)

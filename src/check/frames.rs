@@ -2,16 +2,15 @@
 
 use std::slice::from_ref;
 
-use glam::{DMat3, DMat4, DVec3, Mat4, Vec3};
+use glam::{DMat3, DMat4, Mat4, Vec3};
 use wgpu::vertex_attr_array;
 
 use super::hash::Hash;
 use super::inputs::{Random, graze};
 use super::subject::Subject;
 use crate::error::Result;
-use crate::geometry::{CLUSTER, Clipped, Keep, Plane, Volume};
-use crate::gpu::{Instances, PICTURE_SIDE, Resident, Step, VertexLayout};
-use crate::samples::Sample;
+use crate::geometry::{CLUSTER, Clipped, Keep, Volume};
+use crate::gpu::{Instances, Resident, Step, VertexLayout};
 
 /// Appended output with attributes, from a mesh as it is and then prepared.
 pub(super) async fn appended(
@@ -184,51 +183,41 @@ pub(super) async fn packed(
     Ok(())
 }
 
-/// The cap of a hollow box, seen square on, with one side beyond a second plane. Every border runs
-/// between two rows or columns of pixels, so every rasteriser agrees on the picture.
-pub(super) async fn drawn_caps(
+/// What is kept whole stays where it is: of one mesh, and then of a scene.
+pub(super) async fn in_place(
     subject: &Subject<'_>,
-    _: &mut Random,
+    random: &mut Random,
     hash: &mut Hash,
 ) -> Result<()> {
-    const OUTER: f32 = 0.75;
-    const INNER: f32 = 0.25;
-    const RIGHT: f32 = 0.5;
-    /// Corner `k` is high on axis `a` if bit `a` of `k` is set.
-    const FACES: [[u32; 4]; 6] = [
-        [0, 4, 6, 2],
-        [1, 3, 7, 5],
-        [0, 1, 5, 4],
-        [2, 6, 7, 3],
-        [0, 2, 3, 1],
-        [4, 5, 7, 6],
+    let (ring, volume) = (random.ring_of(96), random.volume(3, 0.9)?);
+    let transforms = [0.01, 1.0, -0.7, 0.02].map(|scale| Mat4::from_scale(Vec3::splat(scale)));
+    let instances = Instances::new(&[0; 4], &transforms);
+    let mut resident = subject
+        .resident(from_ref(&ring))?
+        .map(Resident::in_place)
+        .transpose()?;
+    let clips = [
+        (Step::Clip(from_ref(&volume), Keep::Inside), None),
+        (
+            Step::ClipScene(instances, from_ref(&volume)),
+            Some(transforms),
+        ),
     ];
-
-    // A negative size turns the inner box inside out.
-    let mut hollow = Sample::default();
-    for (first, size) in [(0, OUTER), (8, -INNER)] {
-        let corner = |k: u32| [1, 2, 4].map(|bit| if k & bit == 0 { -size } else { size });
-        hollow
-            .positions
-            .extend((0..8).map(|k| (Vec3::from(corner(k)) + Vec3::Z / 2.0).to_array()));
-        let faces = FACES.iter().map(|face| face.map(|corner| first + corner));
-        hollow
-            .triangles
-            .extend(faces.flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]));
+    for (step, transforms) in clips {
+        let (results, has_runs) = match &mut resident {
+            Some(resident) => {
+                resident.run(&[Step::Prepare, step]).await?;
+                (resident.read().await?, resident.has_sound_runs().await?)
+            }
+            None => {
+                let own = transforms.map(|all| all.map(|each| volume.pulled_back_f32(each)));
+                let own = own.map_or(vec![Ok(volume.clone())], Vec::from).into_iter();
+                let clip = |own: Result<_>| subject.clipper.clip(&ring.mesh(), &own?, Keep::Inside);
+                (own.map(clip).collect::<Result<_>>()?, true)
+            }
+        };
+        results.iter().for_each(|result| hash.add_mesh(result));
+        hash.add(&[u32::from(has_runs)]);
     }
-    let volume = Volume::new([
-        Plane::through(DVec3::Z * 0.4, DVec3::Z)?,
-        Plane::through(DVec3::X * f64::from(RIGHT), -DVec3::X)?,
-    ])?;
-    let pixel = |number: u32| {
-        let [x, y] = [number % PICTURE_SIDE, number / PICTURE_SIDE]
-            .map(|place| (2 * place + 1) as f32 / PICTURE_SIDE as f32 - 1.0);
-        let is_cap = (INNER..OUTER).contains(&x.abs().max(y.abs())) && x < RIGHT;
-        if is_cap { u32::MAX } else { 0 }
-    };
-    hash.add(&match subject.device {
-        Some(device) => device.draw_caps(&hollow, &volume, subject.waiting).await?,
-        None => (0..PICTURE_SIDE.pow(2)).map(pixel).collect(),
-    });
     Ok(())
 }

@@ -14,6 +14,7 @@ pub(crate) mod cases;
 mod frames;
 mod hash;
 pub(crate) mod inputs;
+mod picture;
 mod speeds;
 pub(crate) mod subject;
 

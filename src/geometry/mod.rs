@@ -52,7 +52,7 @@ pub(crate) use boxes::{box_around, united};
 pub(crate) use cells::{Cells, Edges};
 pub(crate) use clipped::ClippedData;
 pub(crate) use doubles::{Doubles, OwnedDoubles, shift};
-pub(crate) use draft::{Draft, Gathered, NewVertex, Part, STRETCH, Run, Stretch, row_of, set_bits};
+pub(crate) use draft::{Draft, Gathered, NewVertex, Part, Run, STRETCH, Stretch, row_of, set_bits};
 pub(crate) use extent::Extent;
 pub(crate) use float::{Float, Precision, Vector};
 pub(crate) use gauge::Gauge;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::DeviceMesh;
 use super::buffers::Bound;
 use super::context::Context;
-use super::layout::{CLUSTER, GROUP, MeshRange, NONE, Params, TOP, bytes};
+use super::layout::{CLUSTER, GROUP, MeshRange, Params, TOP, bytes};
 use super::prepared::Prepared;
 use super::recording::Recording;
 use super::stage::Binding;
@@ -113,7 +113,6 @@ impl Geometry {
                 .map_or(f32::INFINITY, |_| INFINITE_VALUE)
                 .to_bits(),
             is_chained: mesh.earlier_state.is_some().into(),
-            rim_hub: NONE,
             groups_start: CLUSTER * groups,
             tops_start: CLUSTER * groups + groups,
             tops_end: CLUSTER * groups + groups + tops,

@@ -45,7 +45,6 @@ pub(super) struct Params {
     pub output_corners: u32,
     pub output_offset: u32,
     pub first_new_vertex: u32,
-    pub rim_hub: u32,
     pub draw_first_index: u32,
     pub draw_base_vertex: u32,
     pub draws_name_instances: u32,
@@ -70,6 +69,8 @@ pub(super) struct Params {
     pub tops_end: u32,
     pub child_span: u32,
     pub top_jobs: u32,
+
+    pub face_capacity: u32,
 
     pub transform_offset: u32,
     pub transform_stride: u32,

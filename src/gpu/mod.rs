@@ -76,7 +76,7 @@ mod waiting;
 mod workspace;
 
 pub use adapter::{adapters, choose_adapter};
-pub use cap_painter::{CapDraw, CapPainter};
+pub use cap_painter::{CapDraw, CapPainter, CapStyle};
 pub use clipper::DeviceClipper;
 pub use mesh::DeviceMesh;
 pub use options::OutputOptions;

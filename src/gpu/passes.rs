@@ -53,6 +53,10 @@ impl Recording<'_> {
         if self.context.compacts(&self.params) {
             self.dispatch(&COMPACT, 1);
         }
+        if self.params.face_capacity > 0 {
+            self.dispatch(&LIST_FACES, 1);
+            self.dispatch_indirect(&FILL_BANDS, Grid::Faces);
+        }
     }
 
     pub fn interpolate(&mut self) {

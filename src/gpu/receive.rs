@@ -8,7 +8,7 @@ use super::DeviceOutput;
 use super::buffers::Bound;
 use super::draws;
 use super::geometry::Geometry;
-use super::layout::{CLUSTER, Counters, Draw, bytes};
+use super::layout::{Counters, Draw, bytes};
 use super::output::Latest;
 use super::recording::Recording;
 use super::stage::Binding;
@@ -31,7 +31,7 @@ impl DeviceOutput {
         let order = self.bind_boxes(&mut recording, geometry)?;
         let base_vertex = self.place_vertices(&mut recording, geometry)?;
         let indices = self.place_indices(&mut recording, geometry)?;
-        let load = load(&recording, geometry, instances);
+        let load = Load::new(&recording, geometry, instances);
         if self.options.in_place {
             recording.params.run_first_index = geometry.first_index_in_place()?;
             recording.params.run_capacity = self.workspace.room_for_runs(&recording.params, load);
@@ -153,7 +153,7 @@ impl DeviceOutput {
     fn place_vertices(&self, recording: &mut Recording<'_>, geometry: &Geometry) -> Result<u32> {
         let (old, capacity) = (&geometry.vertices, self.capacity().vertices);
         let first = self.first_new_vertex.unwrap_or(old.end);
-        // The two highest indices stand for no vertex and for a cap's hub.
+        // The two highest indices stand for vertices that have none yet.
         let end = first
             .checked_add(capacity)
             .filter(|&end| end < u32::MAX - 1);
@@ -181,11 +181,7 @@ impl DeviceOutput {
             .wrapping_sub(params.index_bias.wrapping_mul(params.position_stride));
         params.first_new_vertex = first - base_vertex;
         params.vertex_capacity = capacity;
-        // A section's shader finds its vertices by itself, and takes the index after them for the hub.
-        match params.rim_hub {
-            u32::MAX => params.draw_base_vertex = base_vertex,
-            _ => params.rim_hub = end - base_vertex,
-        }
+        params.draw_base_vertex = base_vertex;
         Ok(base_vertex)
     }
 
@@ -231,21 +227,5 @@ impl DeviceOutput {
             return Ok((target, offset));
         };
         Err(Error::BadLayout(format!("the output indices {cause}")))
-    }
-}
-
-fn load(recording: &Recording<'_>, geometry: &Geometry, instances: &[u32]) -> Load {
-    let meshes = if recording.variant.scene {
-        instances
-    } else {
-        &[0]
-    };
-    let counts = meshes
-        .iter()
-        .map(|&mesh| u64::from(geometry.ranges[mesh as usize].primitive_count));
-    Load {
-        primitives: counts.clone().sum(),
-        clusters: counts.map(|count| count.div_ceil(CLUSTER.into())).sum(),
-        volumes: (recording.params.pair_count / recording.params.instance_count.max(1)).into(),
     }
 }

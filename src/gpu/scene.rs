@@ -27,7 +27,7 @@ enum Data<'a, T> {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Instances<'a> {
-    meshes: &'a [u32],
+    pub(super) meshes: &'a [u32],
     transforms: Data<'a, &'a [Mat4]>,
     stride: u64,
 }
@@ -152,8 +152,21 @@ impl DeviceClipper {
         keep: Keep,
         output: &mut DeviceOutput,
     ) -> Result<()> {
-        let (geometry, volumes) = (&scene.0, volumes.into());
-        let mut recording = self.record_scene(scene, volumes)?;
+        let (mut recording, geometry) =
+            self.record_instances(scene, instances, volumes.into(), keep.into())?;
+        recording.params.room_for_whole = 1;
+        output.receive(encoder, recording, geometry, instances.meshes)
+    }
+
+    /// Starts the recording of a clip, with its scene, instances and volumes bound.
+    pub(super) fn record_instances<'a>(
+        &self,
+        scene: &'a DeviceScene,
+        instances: Instances<'_>,
+        volumes: Volumes<'_>,
+        part: Part,
+    ) -> Result<(Recording<'_>, &'a Geometry)> {
+        let (geometry, mut recording) = (&scene.0, self.record_scene(scene, volumes)?);
         let tops = self.bind_instances(&mut recording, geometry, instances)?;
         let (count, volume_count) = (
             instances.meshes.len(),
@@ -174,9 +187,8 @@ impl DeviceClipper {
             tops,
         )?;
         recording.params.volume_for_each = volumes.one_for_each.into();
-        recording.params.part = Part::from(keep) as u32;
-        recording.params.room_for_whole = 1;
-        output.receive(encoder, recording, geometry, instances.meshes)
+        recording.params.part = part as u32;
+        Ok((recording, geometry))
     }
 
     /// As [`compile`](Self::compile), for [`clip_scene`](Self::clip_scene).

@@ -14,6 +14,7 @@ macro_rules! files {
 
 /// Each file's name, as an import gives it, and its text.
 pub(super) const FILES: &[(&str, &str)] = files![
+    "bands",
     "classify",
     "cull",
     "cull/boxes",
@@ -25,6 +26,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "cut/triangle",
     "cut_once",
     "deal",
+    "draw/caps",
     "emit",
     "finish",
     "fit",
@@ -40,6 +42,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "shared/cells",
     "shared/dispatch",
     "shared/draws",
+    "shared/faces",
     "shared/formats",
     "shared/grids",
     "shared/lists",
@@ -56,6 +59,7 @@ pub(super) const FILES: &[(&str, &str)] = files![
     "shared/strict",
     "shared/sums",
     "shared/volume",
+    "shared/world",
     "sort",
     "sum_cells",
 ];

@@ -29,10 +29,12 @@ pub(super) enum Binding {
     FarAttributes,
     Formats,
     Cells,
+    Faces,
+    Entries,
 }
 
 impl Binding {
-    pub const COUNT: usize = Self::Cells as usize + 1;
+    pub const COUNT: usize = Self::Entries as usize + 1;
 
     pub fn kind(self) -> wgpu::BufferBindingType {
         match self {
@@ -64,6 +66,7 @@ pub(super) enum Grid {
     HardItems,
     WholeQuads,
     Parents,
+    Faces,
     SortedSlots,
     SortedRows,
     OnceIfSorted,
@@ -303,6 +306,25 @@ pub(super) mod stages {
     )
     .reading(boxes);
 
+    pub const LIST_FACES: Stage = Stage::new("bands", &[Draws, Faces, Grids])
+        .at("list_faces")
+        .reading(nothing);
+    pub const FILL_BANDS: Stage = Stage::new(
+        "bands",
+        &[
+            Positions,
+            NewVertices,
+            OutputIndices,
+            Draws,
+            Transforms,
+            WorldPlanes,
+            Faces,
+            Entries,
+        ],
+    )
+    .at("fill_bands")
+    .reading(nothing);
+
     const CULL: Stage = Stage::new(
         "cull",
         &[Volumes, OnlyVolume, Outcodes, State, Lists, Bounds, Draws],
@@ -313,7 +335,9 @@ pub(super) mod stages {
     pub const SPREAD_CHILDREN: Stage = CULL.at("spread_children");
 
     #[cfg(test)]
-    pub const ALL: [Stage; 35] = [
+    pub const ALL: [Stage; 37] = [
+        LIST_FACES,
+        FILL_BANDS,
         COMPACT,
         LOCATE,
         SIFT,

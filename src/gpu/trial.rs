@@ -2,7 +2,8 @@
 
 use wgpu::BufferUsages as Usage;
 
-use super::layout::{Params, bytes};
+use super::draws;
+use super::layout::{Draw, Params, bytes};
 use super::recording::Recording;
 use super::stage::{Binding, stages};
 use super::variant::Variant;
@@ -38,7 +39,7 @@ impl DeviceClipper {
     }
 
     pub(super) fn upload<T: bytemuck::Pod>(&self, values: &[T]) -> Result<wgpu::Buffer> {
-        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
+        let usage = Usage::STORAGE | Usage::INDEX | Usage::COPY_SRC | Usage::COPY_DST;
         let buffer = self
             .context
             .buffer("trial", size_of_val(values) as u64, usage)?;
@@ -115,6 +116,11 @@ impl<'a> Resident<'a> {
         })
     }
 
+    pub fn in_place(mut self) -> Result<Self> {
+        self.output = self.clipper.create_output(self.output.options.in_place())?;
+        Ok(self)
+    }
+
     /// Uploads `width` words for each vertex, with room for as many new ones as the output has now.
     pub fn set_attributes(&mut self, words: &[u32], width: usize) -> Result<()> {
         let room = vec![0; width * self.output.capacity().vertices as usize];
@@ -178,6 +184,24 @@ impl<'a> Resident<'a> {
     /// How many clusters the latest clip of a prepared mesh had to look into.
     pub async fn clusters_visited(&self) -> Result<u32> {
         Ok(self.report().await?.counters.jobs)
+    }
+
+    /// Whether the latest clip left anything in place, and compacted its draws rightly if it was to.
+    pub async fn has_sound_runs(&self) -> Result<bool> {
+        let (runs, params) = (self.output.runs(), &self.output.latest()?.params);
+        let count = draws::size(&self.clipper.context, params) / bytes::<Draw>(1u32);
+        let all = self
+            .clipper
+            .download(self.output.draws(), count as u32, self.waiting);
+        let all: Vec<[u32; 5]> = all.await?;
+        let (first_run, end) = (runs.start as usize, runs.end as usize);
+        let filled = [&all[..first_run], &all[first_run..end]]
+            .map(|draws| Vec::from_iter(draws.iter().copied().filter(|draw| draw[0] > 0)));
+        let is_compacted = all.get(2 * end).is_none_or(|counts| {
+            let copies = [&all[end..], &all[end + first_run..]];
+            (0..2).all(|list| copies[list].get(..counts[list] as usize) == Some(&filled[list]))
+        });
+        Ok(is_compacted && !filled[1].is_empty())
     }
 
     /// The latest result's sources, in the order that they are drawn. Reading it as a mesh sorts them.

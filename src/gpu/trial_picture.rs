@@ -4,7 +4,7 @@ use glam::Mat4;
 use wgpu::{TextureFormat as Format, TextureUsages as Usage};
 
 use super::waiting::Waiting;
-use super::{CapPainter, DeviceClipper};
+use super::{CapPainter, CapStyle, DeviceClipper, Instances};
 use crate::error::Result;
 use crate::geometry::Volume;
 use crate::samples::Sample;
@@ -13,24 +13,27 @@ use crate::samples::Sample;
 pub(crate) const PICTURE_SIDE: u32 = 64;
 
 const COLOUR: Format = Format::Rgba8Unorm;
-const DEPTH: Format = Format::Depth24PlusStencil8;
+const DEPTH: Format = Format::Depth32Float;
 
 impl DeviceClipper {
-    /// The pixels, from the top left, of white caps on a ground of zeros. The sample is in clip space.
+    /// The pixels, from the top left, of the caps of a sample's instances on a ground of zeros. The world is
+    /// clip space.
     pub(crate) async fn draw_caps(
         &self,
         sample: &Sample,
+        instances: Instances<'_>,
         volume: &Volume,
+        style: CapStyle<'_>,
         waiting: Waiting,
     ) -> Result<Vec<u32>> {
-        let mut mesh = self.upload_samples(std::slice::from_ref(sample))?.remove(0);
+        let meshes = self.upload_samples(std::slice::from_ref(sample))?;
         let painter = CapPainter::new(self, COLOUR, DEPTH, wgpu::CompareFunction::Less, 1)?;
         let (mut section, count) = (self.create_section(0)?, PICTURE_SIDE.pow(2));
         let pixels = self.upload(&vec![0u32; count as usize])?;
         self.context.submit(|encoder| {
-            self.prepare(encoder, &mut mesh)?;
-            self.section(encoder, &mesh, volume, &mut section)?;
-            let caps = painter.prepare(encoder, &section, Mat4::IDENTITY, |_| [1.0; 4])?;
+            let scene = self.create_scene(encoder, &meshes)?;
+            self.section_scene(encoder, &scene, instances, volume, &mut section)?;
+            let caps = painter.prepare_scene(encoder, &section, Mat4::IDENTITY, style)?;
             let colour = self.target(COLOUR, Usage::COPY_SRC);
             let depth = self.target(DEPTH, Usage::empty());
             caps.draw(&mut cleared_pass(encoder, &colour, &depth));
@@ -83,7 +86,7 @@ fn cleared_pass<'a>(
                 load: wgpu::LoadOp::Clear(1.0),
                 ..Default::default()
             }),
-            stencil_ops: Some(Default::default()),
+            stencil_ops: None,
         }),
         ..Default::default()
     })

@@ -5,6 +5,7 @@ use wgpu::BufferUsages as Usage;
 use super::buffers::{Bound, Reusable, round_size};
 use super::context::Context;
 use super::demand::{Demand, HEADROOM, Need};
+use super::geometry::Geometry;
 use super::layout::{
     CLUSTER, Counters, Job, MeshRange, Params, QUAD, STAY_INSTANCES, STAY_NOTHING, STAY_RUNS,
     Tally, WORKGROUP, bytes,
@@ -36,6 +37,25 @@ pub(super) struct Load {
     pub primitives: u64,
     pub clusters: u64,
     pub volumes: u64,
+}
+
+impl Load {
+    /// `instances` has each instance's mesh, if it is a scene.
+    pub fn new(recording: &Recording<'_>, geometry: &Geometry, instances: &[u32]) -> Self {
+        let meshes = if recording.variant.scene {
+            instances
+        } else {
+            &[0]
+        };
+        let counts = meshes
+            .iter()
+            .map(|&mesh| u64::from(geometry.ranges[mesh as usize].primitive_count));
+        Self {
+            primitives: counts.clone().sum(),
+            clusters: counts.map(|count| count.div_ceil(CLUSTER.into())).sum(),
+            volumes: (recording.params.pair_count / recording.params.instance_count.max(1)).into(),
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::data::Model;
 use super::names;
+use super::weld::weld;
 use crate::geometry::{Primitive, direction};
 
 impl Model {
@@ -55,6 +56,16 @@ impl Model {
         self.groupings_in_use()
             .filter(|grouping| seen.insert(grouping.object()))
             .map(|grouping| grouping.label())
+            .collect()
+    }
+
+    /// For each of the [triangles](Self::triangles), the place of its object among the [objects](Self::objects).
+    pub fn triangle_objects(&self) -> Vec<u32> {
+        // Triangles come first, so their objects have the same numbers without the lines and points.
+        let ranges = Vec::from_iter(self.grouped_ranges(Primitive::Triangles));
+        let (objects, _) = weld(ranges.iter().map(|(_, grouping)| grouping.object()));
+        let each = ranges.iter().zip(objects);
+        each.flat_map(|((rows, _), object)| std::iter::repeat_n(object, rows.len()))
             .collect()
     }
 

@@ -147,6 +147,39 @@ fn the_scene_page_shows_its_instances_cut() {
 }
 
 #[test]
+fn each_object_of_a_file_is_capped_in_a_colour_of_its_own() {
+    let folder = Folder::new();
+    let spike = |x: f32| {
+        let corners = [(0.5, -1, 1), (-0.5, -1, 1), (0.0, 1, 1), (0.0, 0, -1)];
+        let corners = corners.map(|(across, y, z)| format!("v {} {y} {z}\n", x + across));
+        format!(
+            "o at{x}\n{}f -4 -2 -3\nf -2 -4 -1\nf -3 -2 -1\nf -4 -3 -1\n",
+            corners.concat()
+        )
+    };
+    folder.put("pair.obj", spike(-0.3) + &spike(0.3));
+    // Vermilion and purple, both with much white in them.
+    let tints = |keys: &str| {
+        let picture = screenshot(&folder, &format!("pair.obj --keys {keys}"));
+        let reds = || {
+            picture
+                .within(VIEW)
+                .filter(|&[red, green, _]| red > green + 30)
+        };
+        let purple = reds().filter(|&[_, green, blue]| blue > green + 15).count();
+        [
+            reds().filter(|&[_, green, blue]| blue + 30 < green).count(),
+            purple,
+        ]
+    };
+    let (capped, bare) = (tints("_2pg"), tints("_2pgc"));
+    assert!(
+        (0..2).all(|k| capped[k] > bare[k] + 2000),
+        "{capped:?} and {bare:?}"
+    );
+}
+
+#[test]
 fn a_texture_is_shown_and_both_kinds_of_cap() {
     let folder = Folder::new();
     let mut image = png::Encoder::new(
@@ -165,7 +198,7 @@ fn a_texture_is_shown_and_both_kinds_of_cap() {
         f 1/1 3/1 2/1\nf 3/1 1/1 4/1\nf 2/1 3/1 4/1\nf 1/1 2/1 4/1\n";
     // A stray triangle opens the mesh, so that its caps are the host's.
     let open = format!("{closed}v 0 0 -0.99\nv 0.01 0 -1\nf 4/1 5/1 6/1\n");
-    let [stencil, host] = [closed, &open].map(|text| {
+    let [device, host] = [closed, &open].map(|text| {
         folder.put("spike.obj", text);
         let picture = screenshot(&folder, "spike.obj --keys _2pcg");
         assert!(
@@ -178,8 +211,8 @@ fn a_texture_is_shown_and_both_kinds_of_cap() {
         picture.blue_and_orange().1
     });
     assert!(
-        host > 5000 && stencil.abs_diff(host) < host / 20,
-        "{stencil} and {host}"
+        host > 5000 && device.abs_diff(host) < host / 20,
+        "{device} and {host}"
     );
 }
 

@@ -351,6 +351,9 @@ fn meshes_that_are_tiled_together_keep_their_objects_and_materials() {
         .unwrap()
         .0;
     assert_eq!(middle.objects(), ["west", "east"]);
+    let objects = middle.triangle_objects();
+    assert!(objects.len() == middle.triangles().len() && objects.is_sorted());
+    assert_eq!((objects[0], objects.last()), (0, Some(&1)));
     assert_eq!(middle.materials(), ["west", "grey", "east"]);
     assert_eq!(
         middle.bounds(),

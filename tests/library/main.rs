@@ -9,6 +9,7 @@ mod footprints;
 mod footprints_on_grids;
 mod imperfect_solids;
 mod imports;
+mod in_place;
 mod jobs;
 mod layers;
 mod limits;

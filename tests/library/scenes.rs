@@ -1,149 +1,13 @@
 //! A scene in one call, against each of its instances clipped alone on the host.
 
 use fastrand::Rng;
-use outcode::glam::{Mat4, Quat, Vec3};
-use outcode::gpu::{
-    Capacity, DeviceClipper, DeviceMesh, DeviceOutput, DeviceScene, Instances, OutputOptions,
-    Report, Volumes,
-};
+use outcode::glam::{Mat4, Vec3};
+use outcode::gpu::{Capacity, Instances, OutputOptions, Volumes};
 use outcode::wgpu::{self, IndexFormat};
 use outcode::{Clipper, Error, Keep, Primitive, Volume};
 
 use crate::support::raster::{self, Vertex};
 use crate::support::*;
-
-/// Meshes end to end in two buffers, with other data between them, as an engine packs them.
-struct Packed {
-    samples: Vec<Sample>,
-    vertices: wgpu::Buffer,
-    scene: DeviceScene,
-}
-
-const SPARE_VERTICES: usize = 4000;
-
-impl Packed {
-    fn new(gpu: &DeviceClipper, samples: Vec<Sample>, format: IndexFormat) -> Self {
-        let (mut vertices, mut indices, mut places) =
-            (Vec::<Vertex>::new(), Vec::new(), Vec::new());
-        for sample in &samples {
-            vertices.push([f32::NAN; 6]);
-            indices.push(u32::MAX);
-            let start = indices.len() as u32;
-            indices.extend(sample.triangles.as_flattened());
-            places.push((vertices.len() as u32, start..indices.len() as u32));
-            vertices.extend(
-                sample
-                    .positions
-                    .iter()
-                    .map(|&[x, y, z]| [x, y, z, 1.0, 0.5 + x, 0.5 + y]),
-            );
-        }
-        vertices.resize(vertices.len() + SPARE_VERTICES, [0.0; 6]);
-        indices.resize(indices.len().next_multiple_of(2), 0);
-        let indices = match format {
-            IndexFormat::Uint32 => upload(gpu, &indices),
-            IndexFormat::Uint16 => upload(
-                gpu,
-                &Vec::from_iter(indices.iter().map(|&index| index as u16)),
-            ),
-        };
-        let vertices = upload(gpu, &vertices);
-        let describe = |(sample, (base, range)): (&Sample, _)| {
-            DeviceMesh::new(
-                Primitive::Triangles,
-                &vertices,
-                sample.positions.len() as u32,
-            )
-            .interleaved(6, 0)
-            .indexed(&indices, format, range)
-            .base_vertex(base)
-        };
-        let meshes = Vec::from_iter(samples.iter().zip(places).map(describe));
-        let scene = submit(gpu, |encoder| gpu.create_scene(encoder, &meshes)).unwrap();
-        Self {
-            samples,
-            vertices,
-            scene,
-        }
-    }
-
-    /// From an empty mesh to one of several groups of clusters.
-    fn assorted(random: &mut Rng, format: IndexFormat) -> Self {
-        let mut samples = Vec::from([6, 8, 60, 20, 8].map(|around| lumpy_torus(random, around)));
-        samples[1].triangles.clear();
-        samples[3].positions[7] = [f32::NAN; 3];
-        samples[4].triangles.truncate(1);
-        Self::new(gpu(), samples, format)
-    }
-
-    fn clip(
-        &self,
-        instances: Instances<'_>,
-        volumes: Volumes<'_>,
-        keep: Keep,
-        output: &mut DeviceOutput,
-    ) -> Result<Report, Error> {
-        submit(gpu(), |encoder| {
-            gpu().clip_scene(encoder, &self.scene, instances, volumes, keep, output)?;
-            output.report(encoder)
-        })?
-        .wait()
-    }
-
-    /// Holds each draw against the host's clip of its mesh, its transform and its volume.
-    #[track_caller]
-    fn check<'a>(
-        &self,
-        output: &DeviceOutput,
-        keep: Keep,
-        draws: impl Iterator<Item = (u32, Mat4, &'a Volume)>,
-    ) {
-        let found = output
-            .read_scene(&Vec::from_iter(self.samples.iter().map(Sample::mesh)))
-            .unwrap();
-        let alone = |(mesh, transform, volume): (u32, Mat4, &Volume)| {
-            let volume = volume.pulled_back_f32(transform).unwrap();
-            Clipper::cpu()
-                .clip(&self.samples[mesh as usize].mesh(), &volume, keep)
-                .unwrap()
-        };
-        let expected = Vec::from_iter(draws.map(alone));
-        assert_eq!(found.len(), expected.len());
-        assert!(expected.iter().any(|part| part.counts().cut > 0));
-        for (draw, (found, expected)) in found.iter().zip(&expected).enumerate() {
-            // By their text, since a NaN equals nothing.
-            assert!(
-                format!("{:?}", expanded(found)) == format!("{:?}", expanded(expected)),
-                "draw {draw}"
-            );
-        }
-    }
-}
-
-/// Half of them are mirrored.
-fn instances(random: &mut Rng, count: usize) -> (Vec<u32>, Vec<Mat4>) {
-    let instance = |_| {
-        let scale = Vec3::from(point(random, 0.6));
-        let turn = Quat::from_scaled_axis(point(random, 2.0).into());
-        let transform = Mat4::from_scale_rotation_translation(
-            scale + 0.1 * scale.signum(),
-            turn,
-            point(random, 1.5).into(),
-        );
-        (random.u32(0..5), transform)
-    };
-    (0..count).map(instance).unzip()
-}
-
-fn all_pairs<'a>(
-    meshes: &'a [u32],
-    transforms: &'a [Mat4],
-    volumes: &'a [Volume],
-) -> impl Iterator<Item = (u32, Mat4, &'a Volume)> {
-    volumes
-        .iter()
-        .flat_map(move |volume| (0..meshes.len()).map(move |k| (meshes[k], transforms[k], volume)))
-}
 
 #[test]
 fn each_instance_gets_what_it_would_alone() {
@@ -153,8 +17,8 @@ fn each_instance_gets_what_it_would_alone() {
         (3, IndexFormat::Uint16, 70, &[12]),
     ] {
         let mut random = Rng::with_seed(seed);
-        let packed = Packed::assorted(&mut random, format);
-        let (meshes, transforms) = instances(&mut random, count);
+        let packed = Packed::assorted(gpu(), &mut random, format);
+        let (meshes, transforms) = random_instances(&mut random, count);
         let volumes = Vec::from_iter(
             planes
                 .iter()
@@ -212,8 +76,8 @@ fn a_mesh_of_several_top_boxes_keeps_its_order() {
 #[test]
 fn transforms_and_volumes_may_be_on_the_device() {
     let mut random = Rng::with_seed(5);
-    let packed = Packed::assorted(&mut random, IndexFormat::Uint32);
-    let (meshes, transforms) = instances(&mut random, 12);
+    let packed = Packed::assorted(gpu(), &mut random, IndexFormat::Uint32);
+    let (meshes, transforms) = random_instances(&mut random, 12);
     let volumes = Vec::from_iter((0..12).map(|k| cube(0.5 + f64::from(k) / 8.0)));
     // Each buffer starts with three words of something else, and each matrix has a word after it.
     let floats = |matrix: &Mat4| matrix.to_cols_array().into_iter().chain([9.0]);
@@ -259,8 +123,9 @@ fn transforms_and_volumes_may_be_on_the_device() {
 #[test]
 fn an_overflow_is_reported_and_growing_mends_it() {
     let mut random = Rng::with_seed(6);
-    let packed = Packed::assorted(&mut random, IndexFormat::Uint32);
-    let ((meshes, transforms), volumes) = (instances(&mut random, 30), [cube(1.0), cube(0.7)]);
+    let packed = Packed::assorted(gpu(), &mut random, IndexFormat::Uint32);
+    let ((meshes, transforms), volumes) =
+        (random_instances(&mut random, 30), [cube(1.0), cube(0.7)]);
     let mut output = gpu()
         .create_output(
             OutputOptions::new(Primitive::Triangles, Capacity::new(10, 10)).with_sources(),
@@ -326,7 +191,7 @@ fn an_index_into_the_next_mesh_is_reported_and_left_out() {
 
 #[test]
 fn instances_that_are_nowhere_leave_nothing() {
-    let packed = Packed::assorted(&mut Rng::with_seed(8), IndexFormat::Uint32);
+    let packed = Packed::assorted(gpu(), &mut Rng::with_seed(8), IndexFormat::Uint32);
     let mut output = gpu().create_output(roomy(Primitive::Triangles)).unwrap();
     let volume = cube(9.0);
     for keep in SIDES {
@@ -353,8 +218,8 @@ fn instances_that_are_nowhere_leave_nothing() {
 #[test]
 fn a_call_that_fails_leaves_the_last_result_whole() {
     let mut random = Rng::with_seed(9);
-    let packed = Packed::assorted(&mut random, IndexFormat::Uint32);
-    let ((meshes, transforms), volumes) = (instances(&mut random, 12), [cube(1.0)]);
+    let packed = Packed::assorted(gpu(), &mut random, IndexFormat::Uint32);
+    let ((meshes, transforms), volumes) = (random_instances(&mut random, 12), [cube(1.0)]);
     let (good, all) = (
         Instances::new(&meshes, &transforms),
         Volumes::from(&volumes[..]),
@@ -435,7 +300,7 @@ fn draws_name_their_instances_with_the_feature_or_without() {
     );
     assert!(expected.iter().filter(|pixel| pixel[3] > 0).count() > 3000);
 
-    for gpu in [gpu(), &DeviceClipper::open().unwrap()] {
+    for gpu in plain_and_full_gpus() {
         let packed = Packed::new(gpu, samples.clone(), IndexFormat::Uint32);
         let options = OutputOptions::new(
             Primitive::Triangles,

@@ -4,7 +4,9 @@ use glam::{Mat4, Vec3};
 use wgpu::util::DeviceExt;
 
 use crate::gpu::context::Made;
-use crate::gpu::{CapPainter, Capacity, DeviceClipper, DeviceMesh, Instances, OutputOptions};
+use crate::gpu::{
+    CapPainter, CapStyle, Capacity, DeviceClipper, DeviceMesh, Instances, OutputOptions,
+};
 use crate::{Clipper, Error, Keep, Primitive, Volume, samples};
 
 fn torus(gpu: &DeviceClipper) -> (DeviceMesh, wgpu::Buffer) {
@@ -15,7 +17,7 @@ fn torus(gpu: &DeviceClipper) -> (DeviceMesh, wgpu::Buffer) {
             .create_buffer_init(&wgpu::util::BufferInitDescriptor {
                 label: None,
                 contents,
-                usage: wgpu::BufferUsages::STORAGE,
+                usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDEX,
             })
     };
     let (vertices, indices) = (
@@ -51,12 +53,12 @@ fn steady(
 }
 
 #[test]
-fn a_steady_frame_makes_nothing_and_has_at_most_sixteen_dispatches() {
+fn a_steady_frame_makes_nothing_and_has_a_fixed_number_of_dispatches() {
     let gpu = DeviceClipper::open().unwrap();
     let (mut mesh, vertices) = torus(&gpu);
-    let check = |made: Made| {
+    let check = |most: usize, made: Made| {
         assert!(
-            (made.buffers, made.bind_groups) == (0, 0) && (1..=16).contains(&made.dispatches),
+            (made.buffers, made.bind_groups) == (0, 0) && (1..=most).contains(&made.dispatches),
             "{made:?}"
         )
     };
@@ -68,58 +70,106 @@ fn a_steady_frame_makes_nothing_and_has_at_most_sixteen_dispatches() {
         .unwrap();
 
     let mut pending = None;
-    check(steady(&gpu, |encoder, volume| {
-        pending
-            .take()
-            .map(crate::gpu::PendingReport::wait)
-            .transpose()?;
-        gpu.prepare(encoder, &mut mesh)?;
-        gpu.clip(encoder, &mesh, volume, Keep::Inside, &mut output)?;
-        pending = Some(output.report(encoder)?);
-        gpu.interpolate(encoder, &mut output, &vertices, 3)
-    }));
+    check(
+        16,
+        steady(&gpu, |encoder, volume| {
+            pending
+                .take()
+                .map(crate::gpu::PendingReport::wait)
+                .transpose()?;
+            gpu.prepare(encoder, &mut mesh)?;
+            gpu.clip(encoder, &mesh, volume, Keep::Inside, &mut output)?;
+            pending = Some(output.report(encoder)?);
+            gpu.interpolate(encoder, &mut output, &vertices, 3)
+        }),
+    );
 
     let scene = gpu
         .context
         .submit(|encoder| gpu.create_scene(encoder, &vec![mesh.clone(); 50]))
         .unwrap();
+    let mut in_place = gpu.create_output(output.options.in_place()).unwrap();
+    let (colour, depth) = (
+        wgpu::TextureFormat::Rgba8Unorm,
+        wgpu::TextureFormat::Depth32Float,
+    );
+    let painter = CapPainter::new(&gpu, colour, depth, wgpu::CompareFunction::Less, 1).unwrap();
+    let mut section = gpu.create_section(1000).unwrap();
     for count in [2, 300] {
-        check(steady(&gpu, |encoder, volume| {
-            gpu.clip_many(
-                encoder,
-                &mesh,
-                &vec![volume.clone(); count],
-                Keep::Inside,
-                &mut output,
-            )
-        }));
+        check(
+            16,
+            steady(&gpu, |encoder, volume| {
+                gpu.clip_many(
+                    encoder,
+                    &mesh,
+                    &vec![volume.clone(); count],
+                    Keep::Inside,
+                    &mut output,
+                )
+            }),
+        );
         let (meshes, transforms) = (0..count)
             .map(|k| (k as u32 % 50, Mat4::from_translation(Vec3::X * k as f32)))
             .unzip::<_, _, Vec<_>, Vec<_>>();
-        check(steady(&gpu, |encoder, volume| {
-            gpu.clip_scene(
-                encoder,
-                &scene,
-                Instances::new(&meshes, &transforms),
-                volume,
-                Keep::Inside,
-                &mut output,
-            )
-        }));
+        let instances = Instances::new(&meshes, &transforms);
+        for (most, output) in [(16, &mut output), (17, &mut in_place)] {
+            check(
+                most,
+                steady(&gpu, |encoder, volume| {
+                    gpu.clip_scene(encoder, &scene, instances, volume, Keep::Inside, output)
+                }),
+            );
+        }
+        let colours = vec![[1.0; 4]; count];
+        check(
+            18,
+            steady(&gpu, |encoder, volume| {
+                gpu.section_scene(encoder, &scene, instances, volume, &mut section)?;
+                painter
+                    .prepare_scene(encoder, &section, Mat4::IDENTITY, CapStyle::new(&colours))
+                    .map(drop)
+            }),
+        );
     }
 
-    let [colour, depth] = [
-        wgpu::TextureFormat::Rgba8Unorm,
-        wgpu::TextureFormat::Depth24PlusStencil8,
-    ];
-    let painter = CapPainter::new(&gpu, colour, depth, wgpu::CompareFunction::Less, 1).unwrap();
-    let mut section = gpu.create_section(1000).unwrap();
-    check(steady(&gpu, |encoder, volume| {
-        gpu.section(encoder, &mesh, volume, &mut section)?;
-        painter
-            .prepare(encoder, &section, Mat4::IDENTITY, |_| [1.0; 4])
-            .map(drop)
-    }));
+    check(
+        16,
+        steady(&gpu, |encoder, volume| {
+            gpu.section(encoder, &mesh, volume, &mut section)?;
+            painter
+                .prepare(encoder, &section, Mat4::IDENTITY, |_| [1.0; 4])
+                .map(drop)
+        }),
+    );
+}
+
+#[test]
+fn the_working_memory_in_place_does_not_follow_the_mesh() {
+    let gpu = DeviceClipper::open().unwrap();
+    let bytes = |side: u16, options: fn(OutputOptions) -> OutputOptions| {
+        let mut mesh = gpu
+            .upload_samples(&[samples::torus(side, side)])
+            .unwrap()
+            .remove(0);
+        let options = options(OutputOptions::new(
+            Primitive::Triangles,
+            Capacity::default(),
+        ));
+        let mut output = gpu.create_output(options).unwrap();
+        gpu.context
+            .submit(|encoder| gpu.prepare(encoder, &mut mesh))
+            .unwrap();
+        gpu.device()
+            .poll(wgpu::PollType::wait_indefinitely())
+            .unwrap();
+        let clip =
+            |encoder: &mut _| gpu.clip(encoder, &mesh, &cube(0.8), Keep::Inside, &mut output);
+        gpu.context.submit(clip).unwrap();
+        output.workspace.bytes()
+    };
+    let large = bytes(1100, OutputOptions::in_place);
+    assert_eq!(large, bytes(750, OutputOptions::in_place));
+    assert!(2 * large < bytes(1100, |options| options));
 }
 
 #[test]

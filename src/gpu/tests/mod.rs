@@ -51,15 +51,16 @@ fn variants() -> [Variant; 4] {
     ]
 }
 
-/// With no capability, as on a device with no optional feature.
 fn validated(stage: &Stage, variant: Variant) -> (Module, ModuleInfo) {
     validate(&stage.source(variant))
 }
 
+/// As on a device with no optional feature.
 fn validate(source: &str) -> (Module, ModuleInfo) {
     let parsed = naga::front::wgsl::parse_str(source);
     let module = parsed.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
-    let checked = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module);
+    let checked = Validator::new(ValidationFlags::all(), Capabilities::MULTISAMPLED_SHADING)
+        .validate(&module);
     let info = checked.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
     (module, info)
 }

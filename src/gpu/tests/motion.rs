@@ -83,7 +83,8 @@ fn prepared(gpu: &DeviceClipper, sample: &Sample) -> DeviceMesh {
 fn drawn(gpu: &DeviceClipper, output: &DeviceOutput) -> Vec<usize> {
     let draws = gpu.download::<Draw>(output.draws(), output.draw_count(), Waiting::Block);
     let draws = pollster::block_on(draws).unwrap();
-    Vec::from_iter(draws.iter().map(|draw| draw.index_count as usize / 3))
+    let corners = output.options.primitive.corners();
+    Vec::from_iter(draws.iter().map(|draw| draw.index_count as usize / corners))
 }
 
 fn triangles(sample: &Sample, volume: &Volume) -> usize {

@@ -72,12 +72,18 @@ fn the_check_notices_each_kernel_that_does_nothing() {
 #[test]
 fn the_check_notices_each_drawing_shader_that_is_wrong() {
     let faults = [
-        ("if vertex == wall.rim_hub", "if vertex != wall.rim_hub"),
-        ("return vec4(0.0);", "discard; return vec4(0.0);"),
-        ("plane != wall.number &&", "false &&"),
+        ("face.origin + place.x", "face.origin - place.x"),
+        (
+            "if cap_part(in, 0.0) == CAP_NOTHING",
+            "if cap_part(in, 0.0) != CAP_FILL || true",
+        ),
+        ("if clearance < -CAP_SEAM", "if false"),
     ];
     assert_eq!(
-        validate(cap_painter::SOURCE).0.entry_points.len(),
+        validate(&cap_painter::source(cap_painter::UNLIT))
+            .0
+            .entry_points
+            .len(),
         faults.len()
     );
     let device = faulty_device();
@@ -114,6 +120,12 @@ fn the_check_notices_small_mistakes() {
             "placed[pair].low = low.bound;",
             "placed[pair].low = high.bound;",
         ),
+        (
+            "bands",
+            "band <= bands.y; band++) {\n            entries",
+            "band < bands.y; band++) {\n            entries",
+        ),
+        ("cull", "countOneBits(left ^ later)", "countOneBits(left)"),
         ("deal", "place += u32(other < source);", ""),
         ("sort", "cell += estimate_cell(", "_ = estimate_cell("),
         (

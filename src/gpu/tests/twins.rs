@@ -12,7 +12,7 @@ use crate::gpu::layout::{
 use crate::gpu::stage::{Grid, Stage, stages};
 use crate::gpu::variant::Variant;
 use crate::gpu::vertex_layout::{Mix, ON_SCREEN};
-use crate::gpu::{footprint, layout, polygons};
+use crate::gpu::{footprint, layout, polygons, section};
 
 /// A WGSL struct's size, and each member's name and offset.
 fn wgsl_layout(stage: &Stage, name: &str) -> (usize, Vec<(String, usize)>) {
@@ -64,7 +64,6 @@ fn every_struct_has_its_twins_layout() {
             output_corners,
             output_offset,
             first_new_vertex,
-            rim_hub,
             draw_first_index,
             draw_base_vertex,
             draws_name_instances,
@@ -86,6 +85,7 @@ fn every_struct_has_its_twins_layout() {
             tops_end,
             child_span,
             top_jobs,
+            face_capacity,
             transform_offset,
             transform_stride,
             plane_offset,
@@ -187,6 +187,13 @@ fn every_struct_has_its_twins_layout() {
         size_of::<wgpu::util::DrawIndexedIndirectArgs>()
     );
 
+    let (face, _) = wgsl_layout(&stages::FILL_BANDS, "CapFace");
+    let (_, faces) = wgsl_layout(&stages::FILL_BANDS, "CapFaces");
+    assert_eq!(
+        [faces[4].1, face].map(|size| size as u64),
+        section::FACE_BYTES
+    );
+
     let (_, state) = wgsl_layout(&stages::CUT, "State");
     assert_eq!(state[1], ("tallies".into(), size_of::<Counters>()));
 
@@ -199,6 +206,7 @@ fn every_struct_has_its_twins_layout() {
         ("for_each_hard_item", Grid::HardItems),
         ("for_each_whole_quad", Grid::WholeQuads),
         ("for_each_parent", Grid::Parents),
+        ("for_each_face", Grid::Faces),
         ("for_each_sorted_slot", Grid::SortedSlots),
         ("for_each_sorted_row", Grid::SortedRows),
         ("once_if_sorted", Grid::OnceIfSorted),
@@ -217,6 +225,7 @@ fn every_constant_has_its_twins_value() {
         &stages::POLYGONS,
         &stages::INTERPOLATE,
         &stages::LOCATE,
+        &stages::FILL_BANDS,
     ]
     .map(|stage| validated(stage, Variant::PLAIN).0);
     for (name, value) in [
@@ -238,6 +247,7 @@ fn every_constant_has_its_twins_value() {
         ("GROUP", layout::GROUP),
         ("TOP", layout::TOP),
         ("NONE", NONE),
+        ("CAP_ROOM", section::ROOM),
         ("STAY_NOTHING", layout::STAY_NOTHING),
         ("STAY_INSTANCES", layout::STAY_INSTANCES),
         ("STAY_RUNS", layout::STAY_RUNS),

@@ -33,6 +33,12 @@ pub fn gpu() -> &'static DeviceClipper {
     &GPU
 }
 
+/// That device, and one with every feature that we can use.
+pub fn plain_and_full_gpus() -> [&'static DeviceClipper; 2] {
+    static FULL: LazyLock<DeviceClipper> = LazyLock::new(|| DeviceClipper::open().unwrap());
+    [gpu(), &FULL]
+}
+
 /// The engines that keep either side.
 pub fn engines() -> [Clipper; 2] {
     [Clipper::cpu(), Clipper::gpu(gpu())]

@@ -8,9 +8,10 @@ mod judges;
 #[path = "../../common/manifold.rs"]
 mod manifold;
 pub mod raster;
+mod scenes;
 mod shapes;
 mod sites;
 
 pub use outcode::samples::Sample;
 
-pub use self::{device::*, engines::*, judges::*, manifold::*, shapes::*, sites::*};
+pub use self::{device::*, engines::*, judges::*, manifold::*, scenes::*, shapes::*, sites::*};

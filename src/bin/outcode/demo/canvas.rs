@@ -9,7 +9,7 @@ use super::palette;
 use super::shapes::{Shapes, Vertex};
 
 pub const COLOUR: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
-pub const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth24PlusStencil8;
+pub const DEPTH: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
 /// The one count above 1 that WebGPU guarantees.
 pub const SAMPLES: u32 = 4;
@@ -261,10 +261,7 @@ impl Canvas {
                         load: wgpu::LoadOp::Clear(1.0),
                         store,
                     }),
-                    stencil_ops: Some(wgpu::Operations {
-                        load: wgpu::LoadOp::Clear(0),
-                        store,
-                    }),
+                    stencil_ops: None,
                 }),
                 ..Default::default()
             });

@@ -1,4 +1,4 @@
-//! A few thousand instances of three meshes, clipped in one call every frame.
+//! A few thousand instances of three meshes, clipped in place and capped every frame.
 
 mod crowd;
 
@@ -55,7 +55,7 @@ impl CrowdPage {
                 Keep::Inside
             },
         )?;
-        if !self.cutter.paused || crowd.watch.is_waiting() {
+        if !self.cutter.paused || crowd.is_waiting() {
             ui.request_repaint();
         }
 
@@ -67,9 +67,12 @@ impl CrowdPage {
         let (viewpoint, painter) = (self.orbit.viewpoint(ui.max_rect()), frame.painter);
         let (mut edges, mut walls) = Default::default();
         self.cutter.outline(&mut edges, &mut walls);
-        self.canvas.paint(ui, frame, &viewpoint, |pass, _| {
+        let caps = (crowd.section).for_view(frame, viewpoint.clip_from_world, |_| [1.0; 4])?;
+        self.canvas.paint(ui, frame, &viewpoint, |pass, view| {
             pass.set_pipeline(&painter.crowd);
             crowd.draw(pass);
+            caps.draw(pass);
+            pass.set_bind_group(0, view, &[]);
             painter.draw_shapes(pass, &edges, Depth::Write);
             painter.draw_shapes(pass, &walls, Depth::Test);
         });
@@ -82,16 +85,18 @@ impl Page for CrowdPage {
     fn panel(&mut self, ui: &mut Ui) {
         widgets::heading(ui, "Scene");
         let instances = grouped(crowd::INSTANCES.into());
-        ui.label(format!("{instances} instances of three meshes, each with its own transform. One call clips them all, in 16 dispatches."));
+        ui.label(format!("{instances} instances of three meshes, each with its own transform. One call clips them all, and another caps them. What the cut does not touch is drawn from where it lies."));
         widgets::heading(ui, "Volume");
         self.cutter.panel(ui);
         widgets::toggle(ui, &mut self.cut_away, "Cut it away", Key::O);
-        if let Some(counts) = self.crowd.as_ref().and_then(|crowd| crowd.counts) {
+        if let Some(report) = self.crowd.as_ref().and_then(|crowd| crowd.report.as_ref()) {
+            let counts = report.counts();
             widgets::heading(ui, "Triangles");
             for (label, count) in [
                 ("accepted", counts.accepted),
                 ("cut", counts.cut),
                 ("rejected", counts.rejected),
+                ("written", report.needed().primitives.into()),
             ] {
                 ui.monospace(format!("{label:<9}{:>10}", grouped(count)));
             }
@@ -102,7 +107,7 @@ impl Page for CrowdPage {
         match self.view(ui, frame) {
             Ok(()) => widgets::hint(
                 ui,
-                "Drag to orbit, scroll to zoom. Drag a white dot to move the volume. The insides of cut tubes are white.",
+                "Drag to orbit, scroll to zoom. Drag a white dot to move the volume.",
             ),
             Err(error) => widgets::hint(ui, &format!("{error:#}")),
         }

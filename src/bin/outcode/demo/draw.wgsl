@@ -179,9 +179,7 @@ fn crowd_vertex(
     return CrowdVaryings(view.clip_from_world * world, seen.xyz, colour.rgb);
 }
 
-// A cut shows the inside of a tube, which is white.
 @fragment
-fn crowd_fragment(in: CrowdVaryings, @builtin(front_facing) front: bool) -> @location(0) vec4<f32> {
-    let normal = normalize(cross(dpdy(in.position), dpdx(in.position)));
-    return vec4(lit(select(vec3(1.0), in.colour, front), normal), 1.0);
+fn crowd_fragment(in: CrowdVaryings) -> @location(0) vec4<f32> {
+    return vec4(lit(in.colour, normalize(cross(dpdy(in.position), dpdx(in.position)))), 1.0);
 }

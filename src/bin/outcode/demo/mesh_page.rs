@@ -93,6 +93,8 @@ impl MeshPage {
             let scene = Scene::new(&self.gpu, model.into(), z_is_up)
                 .with_context(|| input.display().to_string())?;
             warnings.extend(scene.paints.warning.clone());
+            // An assembly cannot be read without its caps.
+            self.capped |= scene.model.objects().len() > 1;
             self.show(scene);
             (self.input, self.z_is_up) = (input.into(), z_is_up);
             Ok(warnings.join("\n"))

@@ -13,6 +13,7 @@ mod mesh_page;
 mod order_page;
 mod palette;
 mod polygon;
+mod section;
 mod shapes;
 mod watch;
 mod widgets;

@@ -4,12 +4,14 @@ use anyhow::Result;
 use outcode::glam::{Mat4, Quat, Vec3};
 use outcode::gpu::{
     Capacity, DeviceClipper, DeviceMesh, DeviceOutput, DeviceScene, Instances, OutputOptions,
+    Report,
 };
 use outcode::wgpu::{self, BufferUsages as Usage};
-use outcode::{Counts, Keep, Primitive, Volume, samples};
+use outcode::{Keep, Primitive, Volume, samples};
 
 use crate::demo::canvas::{Frame, Painter};
 use crate::demo::palette;
+use crate::demo::section::Section;
 use crate::demo::watch::Watch;
 
 /// They stand on a lattice, `ROW` by `ROW` and five high.
@@ -27,8 +29,9 @@ pub struct Crowd {
     /// The vertex buffer and its scene, made at the next clip if the capacity has changed.
     resident: Option<(wgpu::Buffer, DeviceScene)>,
     output: DeviceOutput,
-    pub watch: Watch,
-    pub counts: Option<Counts>,
+    pub section: Section,
+    watch: Watch,
+    pub report: Option<Report>,
 }
 
 impl Crowd {
@@ -51,28 +54,33 @@ impl Crowd {
             transform.to_cols_array().into_iter().chain(colour)
         };
         let floats = Vec::from_iter((0..).zip(&meshes).flat_map(instance));
-        let options = OutputOptions::new(Primitive::Triangles, Capacity::new(1 << 20, 1 << 17));
+        let colour = |instance: &[f32]| std::array::from_fn(|channel| instance[16 + channel]);
+        let colours = floats
+            .chunks(INSTANCE_BYTES as usize / 4)
+            .map(colour)
+            .collect();
+        let options = OutputOptions::new(Primitive::Triangles, Capacity::new(1 << 17, 1 << 16));
         Ok(Self {
             instances: painter.buffer(
                 bytemuck::cast_slice(&floats),
                 Usage::STORAGE | Usage::VERTEX,
             ),
-            output: gpu.create_output(options.draw_what_fits())?,
+            output: gpu.create_output(options.in_place().draw_what_fits())?,
+            section: Section::new(gpu, colours)?,
             meshes,
             resident: None,
             watch: Watch::default(),
-            counts: None,
+            report: None,
         })
     }
 
     pub fn clip(&mut self, frame: &mut Frame<'_>, volume: Volume, keep: Keep) -> Result<()> {
         // After an error it is made again, since the frame that filled it may never have run.
         let mut resident = self.resident.take();
-        if let Some(report) = self.watch.take()? {
-            self.counts = Some(report.counts());
-            if self.output.grow_ahead(&report)? {
-                resident = None;
-            }
+        if let Some(report) = self.watch.take()?
+            && self.output.grow_ahead(self.report.insert(report))?
+        {
+            resident = None;
         }
         let (vertices, scene) = match resident {
             Some(resident) => resident,
@@ -91,10 +99,16 @@ impl Crowd {
         frame
             .gpu
             .interpolate(frame.encoder, &mut self.output, &vertices, 3)?;
+        self.section.cut(frame, &scene, instances, &volume)?;
         self.resident = Some((vertices, scene));
         Ok(self
             .watch
             .follow(&volume, keep, || self.output.report(frame.encoder))?)
+    }
+
+    /// Whether a report is still to come, so that another frame is needed.
+    pub fn is_waiting(&self) -> bool {
+        self.watch.is_waiting() || self.section.watch.is_waiting()
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass<'_>) {
@@ -120,9 +134,10 @@ fn pack(frame: &mut Frame<'_>, capacity: Capacity) -> Result<(wgpu::Buffer, Devi
         bytemuck::cast_slice(&positions),
         Usage::STORAGE | Usage::VERTEX,
     );
-    let indices = frame
-        .painter
-        .buffer(bytemuck::cast_slice(&triangles), Usage::STORAGE);
+    let indices = frame.painter.buffer(
+        bytemuck::cast_slice(&triangles),
+        Usage::STORAGE | Usage::INDEX,
+    );
 
     let (mut base_vertex, mut first_index) = (0, 0);
     let meshes = samples.map(|sample| {

@@ -3,6 +3,7 @@
 use egui::{Key, RichText, Ui};
 
 use super::MeshPage;
+use super::caps;
 use super::stamped::surface;
 use super::style::{self, Look};
 use crate::demo::palette::{self, swatch};
@@ -111,12 +112,15 @@ impl MeshPage {
                 figure(ui, grouped(count));
             });
         }
-        if stamped.is_none() && (self.look == Look::Outcodes || self.capped) {
+        let has_plane_caps = self.capped && !self.scene.caps.are_by_object();
+        if stamped.is_none() && (self.look == Look::Outcodes || has_plane_caps) {
             self.plane_legend(ui);
         }
-        let unclosed = stamped.map_or(self.scene.caps.unclosed(), |part| part.unclosed());
-        if self.capped && unclosed > 0 {
-            let text = format!("The mesh is open. Outlines with no cap: {unclosed}");
+        let warning = match stamped {
+            Some(part) => caps::unclosed(part.unclosed()),
+            None => self.scene.caps.warning(),
+        };
+        if let Some(text) = warning.filter(|_| self.capped) {
             ui.colored_label(palette::ORANGE, text);
         }
         let Some(report) = report else {

@@ -136,7 +136,8 @@ impl MeshPage {
 
         let cut = (volume, sides[0]);
         if self.capped {
-            self.scene.cut_caps(frame, &self.native, planes, &cut)?;
+            let model = (&*self.scene.model, world_from_object);
+            (self.scene.caps).cut(frame, &self.native, model, planes, &cut)?;
         }
         self.clipped_by = Some(cut);
         Ok(())

@@ -7,13 +7,13 @@ use outcode::formats::Model;
 use outcode::glam::{DMat4, DVec3, Vec3};
 use outcode::gpu::{Capacity, DeviceClipper};
 use outcode::wgpu::{self, BufferUsages as Usage, util::DeviceExt};
-use outcode::{Clipper, Keep, Mesh, Plane, Primitive, Volume};
+use outcode::{Mesh, Primitive};
 
 use super::caps::Caps;
 use super::paints::Paints;
 use super::side::{Side, Vertex};
 use super::stamped::Stamped;
-use crate::demo::canvas::{Frame, Painter};
+use crate::demo::canvas::Painter;
 
 pub struct Scene {
     pub model: Rc<Model>,
@@ -79,26 +79,6 @@ impl Scene {
 
     pub fn mesh(&self) -> Mesh<'_> {
         self.model.mesh(Primitive::Triangles)
-    }
-
-    /// Call this after the sides have been clipped.
-    pub fn cut_caps(
-        &mut self,
-        frame: &mut Frame<'_>,
-        native: &Clipper,
-        planes: &[(usize, Plane)],
-        cut: &(Volume, Keep),
-    ) -> Result<()> {
-        let Some((_, mesh)) = &self.sides[0].resident else {
-            return Ok(());
-        };
-        self.caps.cut(
-            frame,
-            native,
-            (&self.model, mesh, self.world_from_object),
-            planes,
-            cut,
-        )
     }
 
     /// Draws a side. For planes, that is straight from the clipper's buffers.
