@@ -83,7 +83,7 @@ fn set_the_scene(
     };
     commands.spawn((
         sun,
-        Transform::from_xyz(3.0, 3.0, 1.0).looking_at(Vec3::ZERO, Vec3::Y),
+        Transform::from_xyz(2.0, 3.5, 1.0).looking_at(Vec3::ZERO, Vec3::Y),
     ));
     commands.spawn((
         Camera3d::default(),
