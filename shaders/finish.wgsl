@@ -59,8 +59,11 @@ fn count_draw(number: u32) -> vec2<u32> {
 @compute @workgroup_size(WORKGROUP)
 fn compact(@builtin(local_invocation_index) lane: u32) {
     let all = params.pair_count + params.run_capacity;
-    let each = divide_up(all, WORKGROUP);
-    let end = min((lane + 1u) * each, all);
+    // Most of the room for runs is spare.
+    let runs = select(NONE, state.counters.runs, params.staying == STAY_RUNS);
+    let used = params.pair_count + min(runs, params.run_capacity);
+    let each = divide_up(used, WORKGROUP);
+    let end = min((lane + 1u) * each, used);
     var counts = vec2(0u);
     for (var number = lane * each; number < end; number++) {
         counts += count_draw(number);

@@ -228,7 +228,7 @@ pub(super) mod stages {
     pub const PLAN: Stage = Stage::new("plan", &[State, Grids]).reading(lists);
     pub const PLAN_CUT: Stage = PLAN.at("before_cut");
     pub const FINISH: Stage = Stage::new("finish", &[State, Lists, Draws]).reading(primitives);
-    pub const COMPACT: Stage = Stage::new("finish", &[Draws])
+    pub const COMPACT: Stage = Stage::new("finish", &[State, Draws])
         .at("compact")
         .reading(nothing);
 
