@@ -1,6 +1,6 @@
 //! Draws a section's caps into a small picture, for a check of the device.
 
-use glam::Mat4;
+use glam::{Mat4, Vec3};
 use wgpu::{TextureFormat as Format, TextureUsages as Usage};
 
 use super::waiting::Waiting;
@@ -17,7 +17,7 @@ const DEPTH: Format = Format::Depth32Float;
 
 impl DeviceClipper {
     /// The pixels, from the top left, of the caps of a sample's instances on a ground of zeros. The world is
-    /// clip space.
+    /// clip space. They are drawn again from further away, in white, which their own depths must hide.
     pub(crate) async fn draw_caps(
         &self,
         sample: &Sample,
@@ -34,9 +34,14 @@ impl DeviceClipper {
             let scene = self.create_scene(encoder, &meshes)?;
             self.section_scene(encoder, &scene, instances, volume, &mut section)?;
             let caps = painter.prepare_scene(encoder, &section, Mat4::IDENTITY, style)?;
+            let (back, white) = (Mat4::from_translation(Vec3::Z / 4.0), [[1.0; 4]]);
+            let hidden = painter.prepare_scene(encoder, &section, back, CapStyle::new(&white))?;
             let colour = self.target(COLOUR, Usage::COPY_SRC);
             let depth = self.target(DEPTH, Usage::empty());
-            caps.draw(&mut cleared_pass(encoder, &colour, &depth));
+            let mut pass = cleared_pass(encoder, &colour, &depth);
+            caps.draw(&mut pass);
+            hidden.draw(&mut pass);
+            drop(pass);
             let rows = wgpu::TexelCopyBufferInfo {
                 buffer: &pixels,
                 layout: wgpu::TexelCopyBufferLayout {

@@ -193,7 +193,7 @@ impl Rewriter<'_> {
             let [part, whole] = self
                 .split(&operation, " / ")
                 .filter(|_| may(Liberty::Divide))?;
-            return Some(format!("inexact({} / {})", text(&part), text(&whole)));
+            return Some(format!("inexact{size}({} / {})", text(&part), text(&whole)));
         };
         for (operand, other) in [(&left, &right), (&right, &left)] {
             if let Some([a, b]) = self.split(operand, " + ") {

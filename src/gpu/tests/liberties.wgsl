@@ -48,3 +48,7 @@ fn inexact(value: f32) -> f32 {
     let bits = bitcast<u32>(value);
     return select(bitcast<f32>(bits + bits % 7u - 3u), value, value == 0.0);
 }
+
+fn inexact2(value: vec2<f32>) -> vec2<f32> {
+    return vec2(inexact(value.x), inexact(value.y));
+}
