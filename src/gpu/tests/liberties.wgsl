@@ -52,3 +52,7 @@ fn inexact(value: f32) -> f32 {
 fn inexact2(value: vec2<f32>) -> vec2<f32> {
     return vec2(inexact(value.x), inexact(value.y));
 }
+
+fn inexact3(value: vec3<f32>) -> vec3<f32> {
+    return vec3(inexact2(value.xy), inexact(value.z));
+}
