@@ -175,10 +175,13 @@ impl Clipper {
         volumes: &[Volume],
         keep: Keep,
     ) -> Result<Vec<Clipped<D>>> {
-        let stores = block_on(
-            self.0
-                .clip_each(&mesh.0, volumes, keep.into(), Waiting::Block),
-        )?;
+        let stores = block_on(self.0.clip_each(
+            &mesh.0,
+            volumes,
+            keep.into(),
+            &Default::default(),
+            Waiting::Block,
+        ))?;
         Ok(stores.into_iter().map(Clipped).collect())
     }
 

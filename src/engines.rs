@@ -16,6 +16,7 @@ use crate::geometry::{
     Cells, ClippedData, ClippedPolygonData, Draft, Gauge, Keep, MeshData, Part, PolygonData, Volume,
 };
 use crate::gpu::{DeviceClipper, Waiting};
+use crate::listener::Steps;
 use crate::{cpu, reference};
 
 /// Enough to cap a scan through the holes in its base, and too little to close a terrain.
@@ -106,6 +107,7 @@ impl Engines {
         mesh: &MeshData<'_>,
         volumes: &[Volume],
         part: Part,
+        steps: &Steps<'_>,
         waiting: Waiting,
     ) -> Result<Vec<ClippedData>> {
         let tidy = |drafts: &[Draft]| {
@@ -128,9 +130,16 @@ impl Engines {
             })?,
         };
         let stores: Vec<Result<ClippedData>> = match drafts {
-            Some(drafts) => drafts.par_iter().map(|drafts| tidy(drafts)).collect(),
+            Some(drafts) => {
+                let tidy = |drafts: &Vec<Draft>| steps.begin().and_then(|()| tidy(drafts));
+                drafts.par_iter().map(tidy).collect()
+            }
             None => {
-                let clip = |gauge| tidy(&self.on_host(gauge, &parts)?);
+                let clip = |gauge| {
+                    steps
+                        .begin()
+                        .and_then(|()| tidy(&self.on_host(gauge, &parts)?))
+                };
                 gauges.par_iter().map(clip).collect()
             }
         };

@@ -71,6 +71,10 @@ pub enum Error {
         /// The names that would do.
         known: Vec<String>,
     },
+
+    /// A source's [listener](crate::Source::with_progress) asked to stop.
+    #[error("it was stopped")]
+    Stopped,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

@@ -52,6 +52,7 @@ pub mod formats;
 mod geometry;
 pub mod gpu;
 mod job;
+mod listener;
 mod lock;
 mod memory;
 #[cfg(feature = "formats")]
@@ -75,7 +76,7 @@ pub use geometry::{
 pub use job::{CapMaterial, Field, Job, Part, Region, Source};
 #[cfg(feature = "formats")]
 pub use model::Model;
-pub use solid::{Bridges, Caps, Grid, Inspection, Outline, Solid, Tiling};
+pub use solid::{Bridges, Caps, Grid, Inspection, Outline, Section, Solid, Tiling};
 pub use visibility::{Bsp, BspOptions, Order, Pick, Viewer};
 pub use {glam, wgpu};
 

@@ -184,7 +184,13 @@ async fn many_volumes(subject: &Subject<'_>, random: &mut Random, hash: &mut Has
     graze(&mut ring, &volumes[0]);
     let (engines, mesh) = (&subject.clipper.0, ring.mesh());
     for result in engines
-        .clip_each(&mesh.0, &volumes, Part::Inside, subject.waiting)
+        .clip_each(
+            &mesh.0,
+            &volumes,
+            Part::Inside,
+            &Default::default(),
+            subject.waiting,
+        )
         .await?
     {
         hash.add_clipped(&Clipped::<3>(result));

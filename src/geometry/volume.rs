@@ -41,19 +41,27 @@ impl Volume {
         Ok(Self { planes, rounded })
     }
 
-    /// An axis-aligned box. Its planes are low x, high x, low y, high y, low z, high z.
+    /// An axis-aligned box. Its planes are low x, high x, low y, high y, low z, high z. A side may be at
+    /// infinity: its plane then keeps everything, and the others keep their numbers.
     ///
     /// # Errors
-    /// [`Error::BadVolume`] if a corner is not finite, or `low` is above `high` on some axis.
+    /// [`Error::BadVolume`] if a number is NaN, the whole box is at infinity, or `low` is above `high` on some axis.
     pub fn from_box(low: impl Into<DVec3>, high: impl Into<DVec3>) -> Result<Self> {
         let (low, high) = (low.into(), high.into());
-        if !(low.is_finite() && high.is_finite() && low.cmple(high).all()) {
+        if !(low.cmple(high) & low.cmplt(DVec3::INFINITY) & high.cmpgt(DVec3::NEG_INFINITY)).all() {
             return Err(Error::BadVolume(format!(
-                "a box from {low} to {high}: its corners must be finite, and the lower one first"
+                "a box from {low} to {high}: its corners must be numbers, with the lower one first"
             )));
         }
         let pair = |(axis, normal): (usize, DVec3)| {
-            [normal.extend(-low[axis]), (-normal).extend(high[axis])]
+            let sides = [normal.extend(-low[axis]), (-normal).extend(high[axis])];
+            sides.map(|side| {
+                if side.is_finite() {
+                    side
+                } else {
+                    Plane::POSITIVE_W.vector()
+                }
+            })
         };
         Self::from_vectors(DVec3::AXES.into_iter().enumerate().flat_map(pair))
     }
@@ -61,7 +69,7 @@ impl Volume {
     /// A box that reaches `half_size` from `centre` along each of its axes, turned about its centre.
     ///
     /// # Errors
-    /// [`Error::BadVolume`] if a number is not finite, a size is negative or the rotation is zero.
+    /// [`Error::BadVolume`] if the centre is not finite, a size is negative or NaN, or the rotation is zero.
     pub fn from_oriented_box(
         centre: impl Into<DVec3>,
         half_size: impl Into<DVec3>,

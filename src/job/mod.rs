@@ -11,6 +11,7 @@ mod run;
 mod sides;
 mod source;
 mod tally;
+mod whole;
 
 pub use field::Field;
 pub use part::Part;

@@ -27,6 +27,7 @@ pub enum CapMaterial {
 /// | a part for each of many regions | `Job::each(regions)` |
 /// | a part for each cell of a grid | `Job::tiles(grid)`, or `.tiled(grid)` after any of those |
 /// | closed solids | `.capped()` |
+/// | whole faces, with a ragged border | `.whole()` |
 ///
 /// ```
 /// use outcode::{Clipper, Grid, Job, Plane, samples};
@@ -44,6 +45,7 @@ pub struct Job {
     pub(super) regions: Vec<Region>,
     keep: Keep,
     has_rest: bool,
+    pub(super) is_whole: bool,
     pub(super) grid: Option<Grid>,
     pub(super) caps: Option<CapMaterial>,
 }
@@ -66,6 +68,7 @@ impl Job {
             regions,
             keep: Keep::Inside,
             has_rest: false,
+            is_whole: false,
             grid: None,
             caps: None,
         }
@@ -85,6 +88,15 @@ impl Job {
     pub fn with_rest(self) -> Self {
         Self {
             has_rest: true,
+            ..self
+        }
+    }
+
+    /// Keeps whole each primitive that the cut would leave something of, as [`Pick::Meeting`](crate::Pick::Meeting) picks
+    /// them. [The rest](Self::with_rest) is then all the others, and the counts stay those of the cut. A ragged border cannot be capped.
+    pub fn whole(self) -> Self {
+        Self {
+            is_whole: true,
             ..self
         }
     }

@@ -11,15 +11,20 @@ use super::plan::{CapMaterial, Job};
 use super::region::Region;
 use super::sides;
 use super::source::Source;
+use super::whole::make_whole;
 use crate::clipper::Clipper;
 use crate::error::{Error, Result};
 use crate::footprint;
 use crate::geometry::{Clipped, ClippedData, Keep, Mesh, MeshData, Primitive, Volume};
 use crate::gpu::Waiting;
+use crate::listener::Steps;
 use crate::solid::{Grid, Remains, Solid, Whole};
 use crate::verify::{Candidate, Verification, verify, verify_footprint};
 
 type Parts<'a> = Box<dyn Iterator<Item = Result<Part>> + Send + 'a>;
+
+/// The share of a tiled job's progress that goes to the cuts by its regions.
+const BEFORE_TILES: f64 = 0.1;
 
 impl Clipper {
     /// Runs a job, and yields its parts in order of [number](Part::number) and then of [cell](Part::cell).
@@ -39,8 +44,8 @@ impl Clipper {
     /// ```
     ///
     /// # Errors
-    /// [`Error::NoProperty`]; [`Error::TooManyPlanes`]; [`Error::Unsupported`] for caps over a field, whose cut is not
-    /// flat; or as [`clip`](Self::clip). It yields nothing after one.
+    /// [`Error::NoProperty`]; [`Error::TooManyPlanes`]; [`Error::Unsupported`] for caps over a field or whole faces, whose border is not
+    /// flat; [`Error::Stopped`]; or as [`clip`](Self::clip). It yields nothing after one.
     pub fn run<'a>(
         &'a self,
         source: &Source<'a>,
@@ -57,6 +62,10 @@ impl Clipper {
             return Err(Error::Unsupported(
                 "a cut by a field is not flat, so it cannot be capped".into(),
             ));
+        } else if job.caps.is_some() && job.is_whole {
+            return Err(Error::Unsupported(
+                "whole faces leave a ragged border, which cannot be capped".into(),
+            ));
         }
         let volumes = job
             .regions
@@ -68,9 +77,19 @@ impl Clipper {
                 self.cut(source, job, &volumes)?.into_iter().map(Ok),
             ));
         };
+        let (listener, cells) = (source.listener, grid.clone());
+        let count = (volumes.len() * job.sides().len()) as f64;
+        let told = move |part: Result<Part>| {
+            let part = part?;
+            let share = (part.number as f64 + cells.share_before(part.cell)) / count;
+            listener
+                .tell(BEFORE_TILES + (1.0 - BEFORE_TILES) * share)
+                .map(|()| part)
+        };
         if job.regions == [Region::default()] && job.sides() == [Keep::Inside] {
             let whole = |mesh: &MeshData<'a>| (Whole::Mesh(mesh.clone()), caps_of(job, mesh));
-            return Ok(self.dice_kinds(Part::default(), source.meshes.iter().map(whole), &grid));
+            let tiles = self.dice_kinds(Part::default(), source.meshes.iter().map(whole), &grid);
+            return Ok(Box::new(tiles.map(told)));
         }
 
         let totals = Vec::from_iter(source.meshes.iter().map(MeshData::len));
@@ -78,7 +97,7 @@ impl Clipper {
         let numbered =
             |(volume, region): (&Volume, &Region)| volume.planes().len() + region.footprints.len();
         let planes = Vec::from_iter(volumes.iter().zip(&job.regions).map(numbered));
-        Ok(Box::new(parts.into_iter().flat_map(move |part| {
+        let tiles = parts.into_iter().flat_map(move |part| {
             let (planes, like) = (planes[part.number / sides], part.emptied());
             let remains = part
                 .into_solids()
@@ -90,7 +109,8 @@ impl Clipper {
                     )
                 });
             self.dice_kinds(like, remains, &grid)
-        })))
+        });
+        Ok(Box::new(tiles.map(told)))
     }
 
     /// A part for each side of each region. `volumes` has the regions' planes.
@@ -104,12 +124,18 @@ impl Clipper {
             ..Part::default()
         };
         let mut parts = Vec::from_iter((0..volumes.len() * sides.len()).map(part));
+        let share = job.grid.as_ref().map_or(1.0, |_| BEFORE_TILES);
+        let steps = source
+            .listener
+            .steps(volumes.len() * source.meshes.len(), share);
         for mesh in &source.meshes {
+            let mut solids = self.cut_kind(source, mesh, (job, volumes), &steps)?;
+            if job.is_whole {
+                let regions = solids.par_chunks_mut(sides.len());
+                regions.try_for_each(|sides| make_whole(&self.0, mesh, sides))?;
+            }
             let without_position = LazyCell::new(|| source.not_finite(Some(mesh.primitive)));
-            for (part, solid) in parts
-                .iter_mut()
-                .zip(self.cut_kind(source, mesh, job, volumes)?)
-            {
+            for (part, solid) in parts.iter_mut().zip(solids) {
                 let dropped = solid.surface.counts().dropped;
                 if dropped > 0 && !job.regions[part.number / sides.len()].fields.is_empty() {
                     part.without_value[mesh.primitive as usize] =
@@ -133,8 +159,8 @@ impl Clipper {
         &self,
         source: &Source<'_>,
         mesh: &MeshData<'_>,
-        job: &Job,
-        volumes: &[Volume],
+        (job, volumes): (&Job, &[Volume]),
+        steps: &Steps<'_>,
     ) -> Result<Vec<Solid>> {
         let (sides, is_capped) = (job.sides(), caps_of(job, mesh).is_some());
         let open = |surfaces: Vec<ClippedData>| {
@@ -151,17 +177,23 @@ impl Clipper {
         };
         let is_convex = |region: &Region| region.fields.is_empty() && region.footprints.is_empty();
         match (volumes, sides) {
-            ([volume], _) => cut(mesh, volume, &job.regions[0]),
+            ([volume], _) => steps
+                .begin()
+                .and_then(|()| cut(mesh, volume, &job.regions[0])),
             // A GPU takes all of these at once.
-            (_, &[side]) if !is_capped && job.regions.iter().all(is_convex) => {
-                block_on(self.0.clip_each(mesh, volumes, side.into(), Waiting::Block)).map(open)
-            }
+            (_, &[side]) if !is_capped && job.regions.iter().all(is_convex) => block_on(
+                self.0
+                    .clip_each(mesh, volumes, side.into(), steps, Waiting::Block),
+            )
+            .map(open),
             _ => {
                 let (mesh, regions) = (
                     mesh.clone().prepared(),
                     volumes.par_iter().zip(&job.regions),
                 );
-                let all = regions.map(|(volume, region)| cut(&mesh, volume, region));
+                let all = regions.map(|(volume, region)| {
+                    steps.begin().and_then(|()| cut(&mesh, volume, region))
+                });
                 Ok(all
                     .collect::<Result<Vec<_>>>()?
                     .into_iter()
@@ -217,12 +249,13 @@ impl Job {
     /// Checks one of its parts against the f64 reference, as [`verify`] does, and gives a verdict on each surface.
     ///
     /// # Errors
-    /// [`Error::Unsupported`] for a job with a field or a grid, or a region with several footprints; [`Error::BadLayout`] if the part is not of this job
+    /// [`Error::Unsupported`] for a job with a field, a grid or whole faces, or a region with several footprints; [`Error::BadLayout`] if the part is not of this job
     /// and this source, or as [`verify`].
     pub fn verify(&self, source: &Source<'_>, part: &Part) -> Result<Vec<Verification>> {
         let sides = self.sides();
         let region = self.regions.get(part.number / sides.len());
         if self.grid.is_some()
+            || self.is_whole
             || region.is_some_and(|region| !region.fields.is_empty() || region.footprints.len() > 1)
         {
             return Err(Error::Unsupported(

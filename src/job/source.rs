@@ -1,6 +1,7 @@
 //! What a job is run on.
 
 use std::fmt;
+use std::ops::ControlFlow;
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -12,7 +13,8 @@ use crate::geometry::{
     Blend, Doubles, Indices, Mesh, MeshData, PositionData, Positions, Primitive, Shifted,
     box_around, united,
 };
-use crate::solid::{Outline, sections};
+use crate::listener::Listener;
+use crate::solid::{Inspection, Outline, Section, Slicing};
 
 /// Triangles, lines and points over one array of positions, in single or double precision. It borrows them all.
 ///
@@ -42,6 +44,7 @@ pub struct Source<'a> {
     /// At most one of each kind.
     pub(crate) meshes: Vec<MeshData<'a>>,
     pub(crate) properties: Option<&'a dyn Properties>,
+    pub(crate) listener: Listener<'a>,
 }
 
 pub(crate) type Key = [usize; 2];
@@ -66,6 +69,7 @@ impl<'a> Source<'a> {
             doubles: None,
             meshes: Vec::new(),
             properties: None,
+            listener: Listener::default(),
         }
     }
 
@@ -81,6 +85,29 @@ impl<'a> Source<'a> {
             ..mesh.0
         });
         Ok(self)
+    }
+
+    /// Has each job and each stack of sections call `listener` with the share that is done, from 0 to 1. It is called
+    /// between regions, tiles and layers, on any thread, so shares may come slightly out of order. If it breaks, the call ends
+    /// with [`Error::Stopped`](crate::Error::Stopped).
+    ///
+    /// ```
+    /// use std::ops::ControlFlow::{Break, Continue};
+    /// use outcode::{Clipper, Error, Grid, Job, Source, samples};
+    ///
+    /// let (clipper, torus) = (Clipper::cpu(), samples::torus(48, 24));
+    /// let until_half = |share: f64| if share < 0.5 { Continue(()) } else { Break(()) };
+    /// let source = Source::from(torus.mesh()).with_progress(&until_half);
+    /// let job = Job::tiles(Grid::dividing([-1.5; 3], [1.5; 3], [4, 4, 1])?);
+    /// assert_eq!(clipper.run(&source, &job).last(), Some(Err(Error::Stopped)));
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_progress(self, listener: &'a (dyn Fn(f64) -> ControlFlow<()> + Sync)) -> Self {
+        Self {
+            listener: Listener(Some(listener)),
+            ..self
+        }
     }
 
     /// The low and high corners of the box around its primitives. Positions that are not finite are left out, and
@@ -122,12 +149,53 @@ impl<'a> Source<'a> {
         normal: impl Into<DVec3>,
         heights: &[f64],
     ) -> Result<Vec<Vec<Outline<f64>>>> {
-        sections(
-            &self.surface()?.0,
-            normal.into(),
-            heights,
-            clipper.0.gap_limit,
-        )
+        self.slicing(clipper, normal.into(), heights)
+            .outlines(&self.surface()?.0)
+    }
+
+    /// As [`sections`](Self::sections), with where each point and each segment came from.
+    ///
+    /// ```
+    /// use outcode::{Clipper, Source, samples};
+    ///
+    /// let torus = samples::torus(48, 24);
+    /// let layers = Source::from(torus.mesh()).sections_with_sources(&Clipper::cpu(), [0.0, 0.0, 1.0], &[0.5])?;
+    /// let (triangle, edge) = (layers[0].sources[0], layers[0].blends[0].vertices);
+    /// assert!(edge.iter().all(|end| torus.triangles[triangle as usize].contains(end)));
+    /// # Ok::<(), outcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As that.
+    pub fn sections_with_sources(
+        &self,
+        clipper: &Clipper,
+        normal: impl Into<DVec3>,
+        heights: &[f64],
+    ) -> Result<Vec<Section>> {
+        let slicing = Slicing {
+            has_sources: true,
+            ..self.slicing(clipper, normal.into(), heights)
+        };
+        slicing.sections(&self.surface()?.0)
+    }
+
+    fn slicing<'b>(&'b self, clipper: &Clipper, normal: DVec3, heights: &'b [f64]) -> Slicing<'b> {
+        Slicing {
+            listener: self.listener,
+            ..Slicing::new(clipper, normal, heights)
+        }
+    }
+
+    /// Measures its triangles, as [`Clipper::inspect`] does, in its own precision.
+    ///
+    /// # Errors
+    /// [`Error::BadIndex`](crate::Error::BadIndex).
+    pub fn inspect(&self, clipper: &Clipper) -> Result<Inspection> {
+        match self.surface()? {
+            mesh if mesh.primitive() == Primitive::Triangles => clipper.inspect(&mesh),
+            _ => Ok(Inspection::default()),
+        }
     }
 
     /// Its triangles. Failing those it is another kind, which a job for solids then refuses.

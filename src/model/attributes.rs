@@ -3,8 +3,10 @@
 use super::column::{Column, Role};
 use super::data::Model;
 use super::error::{Error, Failure};
+use super::rebuild::interpolate;
 use super::scalar::Scalar;
 use super::{colour, names};
+use crate::geometry::Blend;
 
 /// The corner of an image where texture coordinates are (0, 0).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,6 +54,24 @@ impl Model {
     /// A copy of one of the [`vertex_properties`](Self::vertex_properties), such as a scan's intensity.
     pub fn vertex_property(&self, name: &str) -> Option<Vec<f64>> {
         copy_of(&self.columns, name)
+    }
+
+    /// The same property at points between the vertices, such as a [`Section`](crate::Section)'s, as a cut would have it there.
+    /// `None` if there is no such property, or a blend names a vertex that the model lacks.
+    pub fn vertex_property_at(&self, name: &str, blends: &[Blend]) -> Option<Vec<f64>> {
+        let (column, component) = property(&self.columns, name)?;
+        let (mut row, count) = (column.zeroed(1), column.len());
+        let value = |blend: &Blend| {
+            let is_own = blend
+                .vertices
+                .iter()
+                .all(|&vertex| (vertex as usize) < count);
+            is_own.then(|| {
+                interpolate(column, blend, &mut row.bytes);
+                row.get(0, component)
+            })
+        };
+        blends.iter().map(value).collect()
     }
 
     /// A copy of one of the [`face_properties`](Self::face_properties).

@@ -137,7 +137,7 @@ fn rebuild_column(source: &Column, all: &[Pieces]) -> Column {
     column
 }
 
-fn interpolate(source: &Column, blend: &Blend, row: &mut [u8]) {
+pub(super) fn interpolate(source: &Column, blend: &Blend, row: &mut [u8]) {
     let nearest = blend.nearest();
     let mixed = |component| blend.linear(|vertex| source.get(vertex, component));
     let direction = matches!(source.role, Role::Normal | Role::Tangent).then(|| {

@@ -60,7 +60,7 @@ impl Clipper {
     pub fn inspect(&self, mesh: &Mesh<'_>) -> Result<Inspection> {
         let mesh = &mesh.0;
         mesh.check_is_triangles()?;
-        let at = |vertex: u32| mesh.points.at(vertex).truncate();
+        let at = |vertex: u32| mesh.position(vertex);
         let (mut sound, mut numbers) = (Vec::with_capacity(mesh.len()), Vec::new());
         for triangle in 0..mesh.len() {
             let vertices = mesh.checked_vertices(triangle)?;
@@ -71,12 +71,10 @@ impl Clipper {
         }
 
         // Measured from a point of the mesh, the terms of the volume stay small.
-        let origin = sound
-            .first()
-            .map_or(DVec3::ZERO, |first| at(first[0]).as_dvec3());
+        let origin = sound.first().map_or(DVec3::ZERO, |first| at(first[0]));
         let (mut area, mut volume) = (0.0, 0.0);
         for triangle in &sound {
-            let [a, b, c] = triangle.map(|vertex| at(vertex).as_dvec3() - origin);
+            let [a, b, c] = triangle.map(|vertex| at(vertex) - origin);
             area += (b - a).cross(c - a).length() / 2.0;
             volume += a.dot(b.cross(c)) / 6.0;
         }
@@ -97,7 +95,7 @@ impl Clipper {
             faults = faulty_edges(&sound);
         }
         let ends = faults.open.iter().flat_map(|&[a, b]| [[a, b], [b, a]]);
-        let near = Near::new(mesh.precision(), ends, |vertex| at(vertex).as_dvec3(), &[]);
+        let near = Near::new(mesh.precision(), ends, at, &[]);
         if !near.is_empty() {
             let corners = sound.as_flattened_mut().iter_mut();
             corners.for_each(|vertex| *vertex = near.first(*vertex));

@@ -61,10 +61,11 @@ pub use cutting::Solid;
 pub use gaps::Bridges;
 pub use inspection::Inspection;
 pub use outline::Outline;
+pub use sections::Section;
 pub use tiles::{Grid, Tiling};
 
 pub(crate) use prism::Prism;
-pub(crate) use sections::sections;
+pub(crate) use sections::Slicing;
 pub(crate) use sheet::Sheet;
 pub(crate) use sides::Sides;
 pub(crate) use stages::Stages;

@@ -262,3 +262,68 @@ fn a_job_that_cannot_be_done_yields_one_error() {
         0
     );
 }
+
+#[test]
+fn whole_faces_are_those_that_pick_finds_and_the_rest_are_the_others() {
+    let mut random = Rng::with_seed(34);
+    // More than one stretch of clusters.
+    let torus = lumpy_torus(&mut random, 150);
+    let (mesh, volume) = (
+        torus.mesh(),
+        Volume::from_box([-0.3, -2.0, -2.0], [0.9, 0.8, f64::INFINITY]).unwrap(),
+    );
+    let picked = Clipper::new(outcode::Engine::Reference)
+        .unwrap()
+        .pick(&mesh, &volume, outcode::Pick::Meeting)
+        .unwrap();
+    let others =
+        Vec::from_iter((0..mesh.len() as u32).filter(|own| picked.binary_search(own).is_err()));
+    let source = Source::from(mesh);
+    for clipper in [Clipper::cpu(), Clipper::gpu(gpu())] {
+        let parts = run(&clipper, &source, &Job::new(&volume).whole().with_rest());
+        for (part, expected) in parts.into_iter().zip([&picked, &others]) {
+            let side = arrays(part, &source);
+            assert_eq!(&side.sources, expected);
+            for (corners, &own) in side.indices.as_chunks::<3>().0.iter().zip(expected) {
+                let old = corners.map(|corner| side.kept_vertices[corner as usize]);
+                assert_eq!(old, torus.triangles[own as usize]);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_listener_hears_rising_shares_and_can_stop_every_kind_of_job() {
+    use std::ops::ControlFlow::{Break, Continue};
+
+    let (clipper, torus) = (Clipper::cpu(), outcode::samples::torus(48, 24));
+    let volume = Volume::from_box([-1.0; 3], [1.0; 3]).unwrap();
+    let grid = Grid::dividing([-1.0; 3], [1.0; 3], [5, 5, 1]).unwrap();
+    let many = Job::each(vec![&volume; 20]);
+    for job in [
+        many.clone(),
+        many.capped(),
+        Job::tiles(grid.clone()),
+        Job::new(&volume).tiled(grid),
+    ] {
+        let shares = std::sync::Mutex::new(Vec::new());
+        let note = |share| {
+            shares.lock().unwrap().push(share);
+            Continue(())
+        };
+        run(
+            &clipper,
+            &Source::from(torus.mesh()).with_progress(&note),
+            &job,
+        );
+        let shares = shares.into_inner().unwrap();
+        assert!(shares.len() > 10 && shares.iter().all(|share| (0.0..1.0).contains(share)));
+        assert!(shares.iter().any(|&share| share > 0.9));
+
+        let stop = |share| if share < 0.5 { Continue(()) } else { Break(()) };
+        let source = Source::from(torus.mesh()).with_progress(&stop);
+        assert_eq!(clipper.run(&source, &job).last(), Some(Err(Error::Stopped)));
+        let layers = source.sections(&clipper, DVec3::Z, &[0.5; 99]);
+        assert_eq!(layers, Err(Error::Stopped));
+    }
+}

@@ -121,7 +121,8 @@ fn what_is_no_region_is_refused() {
     );
     for bad in [
         Volume::from_box([1.0; 3], [0.0; 3]),
-        Volume::from_box([0.0; 3], [f64::INFINITY; 3]),
+        Volume::from_box([f64::INFINITY; 3], [f64::INFINITY; 3]),
+        Volume::from_box([0.0; 3], [f64::NAN; 3]),
         Volume::from_oriented_box([0.0; 3], [1.0; 3], DQuat::from_array([0.0; 4])),
         Volume::from_frustum(Frustum::new(Mat4::ZERO)),
         Volume::from_frustum(Frustum::new(Mat4::NAN)),

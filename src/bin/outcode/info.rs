@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use outcode::formats::Model;
 use outcode::glam::DVec3;
-use outcode::{Clipper, Inspection, Primitive};
+use outcode::{Clipper, Inspection};
 use serde_json::{Value, json};
 
 use crate::console;
@@ -54,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
     };
     let solids = model.without_modifiers();
-    let found = Clipper::cpu().inspect(&solids.mesh(Primitive::Triangles))?;
+    let found = solids.source().inspect(&Clipper::cpu())?;
     if solids.triangles().len() < model.triangles().len() {
         warnings.push(
             "negative parts and modifiers are listed, but neither measured nor subtracted".into(),

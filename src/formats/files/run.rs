@@ -97,12 +97,7 @@ impl<'a> Run<'a> {
 
     /// How much is done once this one of many parts is.
     fn share_at(&self, (number, cell): Key) -> f64 {
-        let axes = self.grid.iter().flat_map(Grid::cells).zip(cell);
-        let of_part = Vec::from_iter(axes)
-            .into_iter()
-            .rfold(1.0, |share, (cells, cell)| {
-                ((cell - cells.start) as f64 + share) / (cells.end - cells.start) as f64
-            });
+        let of_part = (self.grid.as_ref()).map_or(1.0, |grid| grid.share_before(cell));
         (number as f64 + of_part) / self.plan.job.part_count().unwrap_or(1) as f64
     }
 

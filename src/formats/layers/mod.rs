@@ -67,9 +67,7 @@ impl Model {
         heights: &[f64],
     ) -> Result<Layers, Error> {
         let normal = normal.into();
-        let up = direction(normal).unwrap_or_default();
-        let across = DVec3::Z.cross(up).normalize_or(DVec3::X);
-        let axes = [across, up.cross(across), up];
+        let axes = Layers::axes_along(normal);
 
         let layers_of = |model: &Self| {
             let sections = model.source().sections(clipper, normal, heights)?;
@@ -99,19 +97,27 @@ impl Layer {
         outlines: &[Outline<f64>],
         flatten: impl Fn(&[f64; 3]) -> Coord,
     ) -> Result<Self, crate::Error> {
-        let (mut rings, mut lines) = (Vec::new(), Vec::new());
-        for outline in outlines {
-            let mut line = LineString::from_iter(outline.points.iter().map(&flatten));
-            if outline.closed {
-                line.close();
-            }
-            (if outline.closed {
-                &mut rings
-            } else {
-                &mut lines
-            })
-            .push(line);
-        }
+        let line = |outline: &Outline<f64>| {
+            let repeat = outline.points.first().filter(|_| outline.closed);
+            LineString::from_iter(outline.points.iter().chain(repeat).map(&flatten))
+        };
+        Ok(Self {
+            bridges: outlines.iter().map(|outline| outline.bridges).sum(),
+            ..Self::from_lines(height, outlines.iter().map(line))?
+        })
+    }
+
+    /// Fills the outlines of a section, on its plane's axes. A closed line runs anticlockwise around a solid, and
+    /// clockwise around a hole.
+    ///
+    /// # Errors
+    /// [`BadCoordinate`](crate::Error::BadCoordinate).
+    pub fn from_lines(
+        height: f64,
+        lines: impl IntoIterator<Item = LineString>,
+    ) -> Result<Self, crate::Error> {
+        let lines = lines.into_iter().filter(|line| !line.0.is_empty());
+        let (mut rings, mut lines): (Vec<_>, Vec<_>) = lines.partition(LineString::is_closed);
         if !lines.is_empty() {
             // A hole whose outer outline stayed open is no solid.
             let is_hole = |ring: &LineString| double_area(&ring.0) < 0.0;
@@ -129,7 +135,7 @@ impl Layer {
             polygons: fill_in_groups(rings, FillRule::NonZero)?,
             lines: MultiLineString(lines),
             area: 0.0,
-            bridges: outlines.iter().map(|outline| outline.bridges).sum(),
+            bridges: Bridges::default(),
         };
         layer.measure();
         Ok(layer)
@@ -175,6 +181,13 @@ impl Layers {
     /// For a normal that is not along z, y points as near to +z as it can.
     pub fn axes(&self) -> [DVec3; 3] {
         self.axes
+    }
+
+    /// The [`axes`](Self::axes) of any layers along a direction.
+    pub fn axes_along(normal: impl Into<DVec3>) -> [DVec3; 3] {
+        let up = direction(normal.into()).unwrap_or_default();
+        let across = DVec3::Z.cross(up).normalize_or(DVec3::X);
+        [across, up.cross(across), up]
     }
 
     /// Checks that [`write`](Self::write) knows a path's extension, before any work is done.

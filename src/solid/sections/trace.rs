@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use glam::DVec3;
 
+use super::sources::Sources;
 use super::stack::{BAND, Crossings, Stack};
-use crate::geometry::Float;
+use super::{Section, Slicing};
+use crate::geometry::{Blend, Float};
 use crate::solid::chain::walks;
 use crate::solid::gaps::{Bridges, Surface, bridge};
 use crate::solid::outline::Outline;
@@ -14,12 +16,13 @@ use crate::solid::seams::join_loose_ends;
 use crate::solid::vertices::{NONE, Vertices};
 
 /// A crossed edge: its vertex below, and its vertex above.
-type Edge = [u32; 2];
+pub type Edge = [u32; 2];
 
 /// Where one triangle crosses one plane.
-struct Segment {
-    from: Edge,
-    to: Edge,
+pub struct Segment {
+    pub from: Edge,
+    pub to: Edge,
+    pub triangle: u32,
     start: DVec3,
 }
 
@@ -47,22 +50,24 @@ impl Stack<'_> {
         band: usize,
         lists: &[Crossings],
         memory: &mut Memory,
-        gap_limit: f64,
-    ) -> Vec<Vec<Outline<T>>> {
+        slicing: &Slicing<'_>,
+    ) -> Vec<Section<T>> {
         let layers = BAND * band..self.heights.len().min(BAND * (band + 1));
         memory.segments.iter_mut().for_each(Vec::clear);
         for list in lists {
             for &triangle in &list.triangles[list.starts[band]..list.starts[band + 1]] {
-                self.add_segments(
-                    self.corners(triangle as usize),
-                    &layers,
-                    &mut memory.segments,
-                );
+                self.add_segments(triangle, &layers, &mut memory.segments);
             }
         }
         let trace = |layer| {
             let (edges, vertices) = self.number_ends(layer, memory);
-            self.outlines(&memory.segments[layer % BAND], edges, &vertices, gap_limit)
+            self.section(
+                layer,
+                &memory.segments[layer % BAND],
+                edges,
+                &vertices,
+                slicing,
+            )
         };
         layers.map(trace).collect()
     }
@@ -70,13 +75,13 @@ impl Stack<'_> {
     #[inline(always)]
     fn add_segments(
         &self,
-        corners: [u32; 3],
+        triangle: u32,
         layers: &Range<usize>,
         segments: &mut [Vec<Segment>; BAND],
     ) {
         // Turn the triangle so that its lowest corner comes first.
         let level = |vertex: u32| self.levels[vertex as usize] as usize;
-        let [a, b, c] = corners;
+        let [a, b, c] = self.corners(triangle as usize);
         let [low, next, last] = if level(a) <= level(b).min(level(c)) {
             [a, b, c]
         } else if level(b) <= level(c) {
@@ -102,6 +107,7 @@ impl Stack<'_> {
             segments[layer % BAND].push(Segment {
                 from: [from[0].vertex, from[1].vertex],
                 to: [to[0].vertex, to[1].vertex],
+                triangle,
                 start: self.cut(from, layer),
             });
         }
@@ -149,13 +155,14 @@ impl Stack<'_> {
     }
 
     /// `ends` has the two vertices of each segment.
-    fn outlines<T: Float>(
+    fn section<T: Float>(
         &self,
+        layer: usize,
         segments: &[Segment],
         mut ends: Vec<[u32; 2]>,
         vertices: &Vertices,
-        gap_limit: f64,
-    ) -> Vec<Outline<T>> {
+        slicing: &Slicing<'_>,
+    ) -> Section<T> {
         if let Some(joined) = join_loose_ends(&ends, &[], vertices) {
             let all = ends.as_flattened_mut().iter_mut();
             all.for_each(|end| *end = joined[*end as usize]);
@@ -175,21 +182,31 @@ impl Stack<'_> {
             openness: &self.openness,
             triangle_at: &|vertex| triangles[vertex as usize],
         };
-        let bridged = bridge(&walks.paths, vertices, surface, gap_limit);
+        let bridged = bridge(&walks.paths, vertices, surface, slicing.gap_limit);
 
-        let whole = walks
-            .loops
-            .iter()
-            .map(|walk| outline(walk, Some(&[]), vertices));
-        let mended = bridged
-            .loops
-            .iter()
-            .map(|walk| outline(&walk.vertices, Some(&walk.gaps), vertices));
-        let open = bridged
-            .open
-            .iter()
-            .map(|walk| outline(walk, None, vertices));
-        whole.chain(mended).chain(open).flatten().collect()
+        let whole = walks.loops.iter().map(|walk| (walk, Some(&[][..])));
+        let mended = (bridged.loops.iter()).map(|walk| (&walk.vertices, Some(&walk.gaps[..])));
+        let open = bridged.open.iter().map(|walk| (walk, None));
+        let sources = (slicing.has_sources).then(|| Sources::new(segments, &ends, vertices.len()));
+        let mut section = Section {
+            outlines: Vec::new(),
+            sources: Vec::new(),
+            blends: Vec::new(),
+        };
+        for (walk, gaps) in whole.chain(mended).chain(open) {
+            let Some(outline) = outline(walk, gaps, vertices) else {
+                continue;
+            };
+            if let Some(sources) = &sources {
+                for (edge, triangle) in sources.along(walk, outline.closed, vertices) {
+                    let share = self.share(edge.map(|end| self.corner(end)).each_ref(), layer);
+                    section.blends.push(Blend::on_edge(edge[0], edge[1], share));
+                    section.sources.extend(triangle);
+                }
+            }
+            section.outlines.push(outline);
+        }
+        section
     }
 
     #[inline(always)]
@@ -202,14 +219,20 @@ impl Stack<'_> {
         }
     }
 
+    /// How far up an edge a plane crosses it.
+    #[inline(always)]
+    fn share(&self, [below, above]: [&Corner; 2], layer: usize) -> f64 {
+        let depth = self.heights[layer] - below.height;
+        match self.is_on_plane(below.vertex, depth) {
+            true => 0.0,
+            false => depth / (above.height - below.height),
+        }
+    }
+
     /// It follows from the edge's two positions alone, so both sides of a seam get the same bits.
     #[inline(always)]
     fn cut(&self, [below, above]: [&Corner; 2], layer: usize) -> DVec3 {
-        let height = self.heights[layer];
-        let share = match self.is_on_plane(below.vertex, height - below.height) {
-            true => 0.0,
-            false => (height - below.height) / (above.height - below.height),
-        };
+        let (height, share) = (self.heights[layer], self.share([below, above], layer));
         let point = below.position + share * (above.position - below.position);
         // Along an axis, this gives every point the very height.
         self.mesh

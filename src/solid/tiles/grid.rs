@@ -161,6 +161,14 @@ impl Grid {
         self.cells.clone()
     }
 
+    /// The share of its cells that come before one.
+    pub(crate) fn share_before(&self, cell: [i64; 3]) -> f64 {
+        let within = |share: f64, (own, all): (i64, &Range<i64>)| {
+            ((own - all.start) as f64 + share) / (all.end - all.start) as f64
+        };
+        cell.into_iter().zip(&self.cells).rfold(0.0, within)
+    }
+
     /// A cell's low corner.
     pub fn corner(&self, cell: [i64; 3]) -> DVec3 {
         self.walls(cell, 0.0)
