@@ -6,10 +6,12 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::errors::Result;
+use crate::inspection::{Found, inspect};
 use crate::job::{Job, Outcome};
 use crate::runtime::{self, Runtime};
-use crate::sections::sections;
-use crate::tables::{self, Outlines, VertexRows, Vertices, table};
+use crate::sections::{Sections, Slicing, hand_over};
+use crate::tables::{self, VertexRows, Vertices, table};
+use crate::watch::{Progress, Watch};
 
 #[pyfunction]
 pub fn cut_arrays<'py>(
@@ -18,15 +20,20 @@ pub fn cut_arrays<'py>(
     cells: Vec<PyReadonlyArray2<'py, u32>>,
     job: &Job,
 ) -> Result<Outcome<Vec<Bound<'py, PyTuple>>>> {
-    let (results, warnings) = with_source(py, &vertices, &cells, |runtime, source| {
-        job.run(runtime, source, |part| Ok(part.into_arrays(source)?))
-    })?;
-    let hand_over = |(key, kinds): (_, Vec<Arrays>)| {
+    let (results, warnings) = with_source(
+        py,
+        &vertices,
+        &cells,
+        job.progress.as_ref(),
+        |host, source| job.run(host, source, |part| Ok(part.into_arrays(source)?)),
+    )?;
+    let tuples = |(key, kinds): (_, Vec<Arrays>)| {
+        py.check_signals()?;
         let tuples = kinds.into_iter().map(|arrays| into_tuple(py, arrays));
         Ok((key, tuples.collect::<PyResult<_>>()?))
     };
     Ok((
-        results.into_iter().map(hand_over).collect::<Result<_>>()?,
+        results.into_iter().map(tuples).collect::<Result<_>>()?,
         warnings,
     ))
 }
@@ -36,21 +43,30 @@ pub fn sections_of_arrays<'py>(
     py: Python<'py>,
     vertices: Vertices<'py>,
     cells: Vec<PyReadonlyArray2<'py, u32>>,
-    normal: [f64; 3],
-    heights: Vec<f64>,
-    gap_limit: Option<f64>,
-) -> Result<Outlines<'py>> {
-    let layers = with_source(py, &vertices, &cells, |runtime, source| {
-        sections(runtime, source, normal, &heights, gap_limit)
+    slicing: Slicing,
+) -> Result<Sections<Bound<'py, PyTuple>>> {
+    let progress = slicing.progress.as_ref();
+    let layers = with_source(py, &vertices, &cells, progress, |host, source| {
+        slicing.run(host, source)
     })?;
-    Ok(tables::outlines(py, layers))
+    hand_over(py, layers)
+}
+
+#[pyfunction]
+pub fn inspect_arrays<'py>(
+    py: Python<'py>,
+    vertices: Vertices<'py>,
+    cells: Vec<PyReadonlyArray2<'py, u32>>,
+) -> Result<(Found, Vec<String>)> {
+    with_source(py, &vertices, &cells, None, |_, source| inspect(source))
 }
 
 fn with_source<T: Send>(
     py: Python<'_>,
     vertices: &Vertices<'_>,
     cells: &[PyReadonlyArray2<'_, u32>],
-    work: impl FnOnce(&Runtime, &Source<'_>) -> Result<T> + Send,
+    progress: Progress<'_>,
+    work: impl FnOnce((&Runtime, &Watch), &Source<'_>) -> Result<T> + Send,
 ) -> Result<T> {
     let primitives = cells
         .iter()
@@ -60,13 +76,13 @@ fn with_source<T: Send>(
         VertexRows::Singles(singles) => (singles, None),
         VertexRows::Doubles(doubles) => (&[][..], Some(doubles)),
     };
-    runtime::run(py, |runtime| {
+    runtime::watched(py, progress, |runtime, watch| {
         let shifted = doubles.map(Shifted::new);
         let mut source = shifted.as_ref().map_or(Source::new(singles), Source::from);
         for (primitive, indices) in primitives {
             source = source.with(primitive, indices)?;
         }
-        work(runtime, &source)
+        work((runtime, watch), &source)
     })
 }
 
@@ -82,7 +98,7 @@ fn into_tuple(py: Python<'_>, arrays: Arrays) -> PyResult<Bound<'_, PyTuple>> {
         arrays.indices.into_pyarray(py),
         arrays.sources.into_pyarray(py),
         arrays.kept_vertices.into_pyarray(py),
-        table::<u32, 6>(py, bytemuck::cast_vec(arrays.blends)),
+        tables::blends(py, arrays.blends),
         arrays.cap_planes.into_pyarray(py),
     );
     fields.into_pyobject(py)

@@ -1,6 +1,5 @@
 //! Jobs from files to files.
 
-use std::ops::ControlFlow::Continue;
 use std::path::PathBuf;
 
 use outcode::formats::{Destination, FileJob, Format, Inputs, ReadOptions};
@@ -38,9 +37,9 @@ fn corners(bounds: Option<[DVec3; 2]>) -> Option<Corners> {
 
 #[pyfunction]
 pub fn bounds_of_files(py: Python<'_>, sources: Sources) -> Result<(Option<Corners>, Vec<String>)> {
-    runtime::run(py, |_| {
+    runtime::watched(py, None, |_, watch| {
         let mut inputs = open(sources)?;
-        let bounds = inputs.bounds(|_| Continue(()))?;
+        let bounds = inputs.bounds(|share| watch.tell(share))?;
         Ok((corners(bounds), inputs.warnings().into()))
     })
 }
@@ -74,9 +73,9 @@ pub fn cut_files(
     let files = bounds
         .into_iter()
         .fold(files, |files, [low, high]| files.over(low, high));
-    runtime::run(py, |runtime| {
+    runtime::watched(py, job.progress.as_ref(), |runtime, watch| {
         let (clipper, mut warnings) = job.clipper(runtime)?;
-        let report = files.run(&clipper, &mut open(sources)?, |_| Continue(()))?;
+        let report = files.run(&clipper, &mut open(sources)?, |share| watch.tell(share))?;
         warnings.extend(report.warnings);
         let files = report.files.into_iter().map(|file| {
             let counts = [file.triangles, file.lines, file.points];

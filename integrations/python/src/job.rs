@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use crate::errors::{Error, Result};
 use crate::runtime::Runtime;
 use crate::volume::{Bounds, region_of};
+use crate::watch::Watch;
 
 /// A cut, with its options, that has yet to be given something to cut.
 #[pyclass(frozen, module = "outcode._native")]
@@ -19,6 +20,7 @@ pub struct Job {
     #[pyo3(get)]
     cap: bool,
     gap_limit: Option<f64>,
+    pub progress: Option<Py<PyAny>>,
 }
 
 /// The `Cutter` of `_jobs.py`.
@@ -27,6 +29,7 @@ struct Cutter<'py> {
     volumes: Vec<Bounds>,
     keep: String,
     has_rest: bool,
+    is_whole: bool,
     limits: Vec<(String, bool, f64)>,
     values: Option<numpy::PyReadonlyArray1<'py, f64>>,
 }
@@ -55,6 +58,7 @@ impl Job {
         engine: String,
         cap: bool,
         gap_limit: Option<f64>,
+        progress: Option<Py<PyAny>>,
     ) -> Result<Self> {
         let limit = |(name, is_low, level): &(String, bool, f64)| match is_low {
             true => Field::AtLeast(name.clone(), *level),
@@ -84,6 +88,7 @@ impl Job {
         } else {
             job
         };
+        let job = if cutter.is_whole { job.whole() } else { job };
         let tiling = grid.map(|grid| {
             let by_size = Tiling::size(grid.size).origin(grid.origin);
             grid.counts
@@ -96,6 +101,7 @@ impl Job {
             engine,
             cap,
             gap_limit,
+            progress,
         })
     }
 }
@@ -113,7 +119,7 @@ impl Job {
     /// `finish` makes a result of each part.
     pub fn run<T: Send>(
         &self,
-        runtime: &Runtime,
+        (runtime, watch): (&Runtime, &Watch),
         source: &Source<'_>,
         finish: impl Fn(Part) -> Result<T> + Sync,
     ) -> Result<Outcome<T>> {
@@ -125,8 +131,9 @@ impl Job {
                 &self.job.clone().tiled(tiling.over(low, high)?)
             }
         };
+        let listener = |share| watch.tell(share);
         let parts = clipper
-            .run(source, job)
+            .run(&source.clone().with_progress(&listener), job)
             .collect::<std::result::Result<Vec<_>, _>>()?;
 
         let is_tiled = self.tiling.is_some();
@@ -154,7 +161,10 @@ impl Job {
         };
         let finished = parts
             .into_par_iter()
-            .map(|part| Ok((key(&part), finish(part)?)));
+            .map(|part| match watch.tell(0.0).is_break() {
+                true => Err(outcode::Error::Stopped.into()),
+                false => Ok((key(&part), finish(part)?)),
+            });
         Ok((finished.collect::<Result<_>>()?, warnings))
     }
 }

@@ -9,6 +9,7 @@ mod arrays;
 mod errors;
 mod files;
 mod indices;
+mod inspection;
 mod job;
 mod model;
 mod planar;
@@ -16,18 +17,20 @@ mod runtime;
 mod sections;
 mod tables;
 mod volume;
+mod watch;
 
 /// The compiled half of outcode. Nothing here is public.
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
     use super::{
-        arrays::{cut_arrays, sections_of_arrays},
+        arrays::{cut_arrays, inspect_arrays, sections_of_arrays},
         files::{bounds_of_files, cut_files},
         indices::{narrow, widen},
         job::Job,
         model::Model,
         planar::Window,
+        sections::{fill_layer, layer_axes},
         volume::{Footprint, box_planes, check_planes, frustum_planes},
     };
 

@@ -1,20 +1,22 @@
 //! A mesh file's contents, which keep their objects and materials through a cut.
 
+use std::borrow::Cow;
 use std::io::Write;
 use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use outcode::formats::{self, UvOrigin};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyTuple};
 
 use crate::errors::{Error, Result};
 use crate::files::read_options;
+use crate::inspection::{Found, inspect};
 use crate::job::{Job, Outcome};
 use crate::runtime;
-use crate::sections::sections;
+use crate::sections::{Sections, Slicing, hand_over};
 use crate::tables::VertexRows::{Doubles, Singles};
-use crate::tables::{self, Outlines, Table, Vertices, rows, table};
+use crate::tables::{self, Table, Vertices, rows, table};
 
 /// As trimesh and VTK have it.
 const UV_ORIGIN: UvOrigin = UvOrigin::BottomLeft;
@@ -63,16 +65,26 @@ impl Model {
         path: PathBuf,
         confine: bool,
         size_limit: Option<u64>,
+        progress: Option<Py<PyAny>>,
     ) -> Result<(Self, Vec<String>)> {
         let options = read_options(confine, size_limit);
-        let (model, warnings) = runtime::run(py, |_| {
-            Ok(formats::Model::read_with(path, options, |_| {})?)
+        let (model, warnings) = runtime::watched(py, progress.as_ref(), |_, watch| {
+            Ok(formats::Model::read_with(path, options, |share| {
+                watch.tell_or_unwind(share)
+            })?)
         })?;
         Ok((Self(model), warnings))
     }
 
-    fn write(&self, py: Python<'_>, path: PathBuf) -> Result<Vec<String>> {
-        runtime::run(py, |_| Ok(self.0.write(path, |_| {})?))
+    fn write(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        progress: Option<Py<PyAny>>,
+    ) -> Result<Vec<String>> {
+        runtime::watched(py, progress.as_ref(), |_, watch| {
+            Ok(self.0.write(path, |share| watch.tell_or_unwind(share))?)
+        })
     }
 
     /// All of it, as MessagePack with named fields.
@@ -94,20 +106,36 @@ impl Model {
 
     fn cut(&self, py: Python<'_>, job: &Job) -> Result<Outcome<Self>> {
         let finish = |part| Ok(Self(self.0.apply(part)?));
-        runtime::run(py, |runtime| job.run(runtime, &self.0.source(), finish))
+        runtime::watched(py, job.progress.as_ref(), |runtime, watch| {
+            job.run((runtime, watch), &self.0.source(), finish)
+        })
     }
 
     fn sections<'py>(
         &self,
         py: Python<'py>,
-        normal: [f64; 3],
-        heights: Vec<f64>,
-        gap_limit: Option<f64>,
-    ) -> Result<Outlines<'py>> {
-        let layers = runtime::run(py, |runtime| {
-            sections(runtime, &self.0.source(), normal, &heights, gap_limit)
-        })?;
-        Ok(tables::outlines(py, layers))
+        slicing: Slicing,
+    ) -> Result<Sections<Bound<'py, PyTuple>>> {
+        let (layers, mut warnings) =
+            runtime::watched(py, slicing.progress.as_ref(), |runtime, watch| {
+                slicing.run((runtime, watch), &self.0.source())
+            })?;
+        if self.has_modifiers() {
+            warnings.push("negative parts and modifiers are sliced as if they were solid".into());
+        }
+        hand_over(py, (layers, warnings))
+    }
+
+    fn inspect(&self, py: Python<'_>) -> Result<(Found, Vec<String>)> {
+        let (found, mut warnings) =
+            runtime::run(py, |_| inspect(&self.0.without_modifiers().source()))?;
+        if self.has_modifiers() {
+            warnings.push(
+                "negative parts and modifiers are counted, but neither measured nor subtracted"
+                    .into(),
+            );
+        }
+        Ok((found, warnings))
     }
 
     /// How many vertices, faces, lines and points it has.
@@ -126,6 +154,12 @@ impl Model {
             Some(doubles) => table(py, doubles.into()).into_any(),
             None => table(py, self.0.positions().into()).into_any(),
         }
+    }
+
+    /// Whether a copy of its doubles is still the same, bit for bit.
+    fn has_doubles(&self, copy: PyReadonlyArray2<'_, f64>) -> bool {
+        let bytes = bytemuck::cast_slice::<[f64; 3], u8>;
+        rows(&copy).is_ok_and(|copy| self.0.doubles().map(bytes) == Some(bytes(copy)))
     }
 
     fn faces<'py>(&self, py: Python<'py>) -> Table<'py, u32> {
@@ -158,6 +192,18 @@ impl Model {
         })
     }
 
+    /// The same at the points of a section.
+    fn vertex_data_at<'py>(
+        &self,
+        py: Python<'py>,
+        blends: PyReadonlyArray2<'_, u32>,
+    ) -> Result<Properties<'py>> {
+        let blends = bytemuck::cast_slice(rows::<_, 6>(&blends)?);
+        Ok(properties(py, self.0.vertex_properties(), |name| {
+            self.0.vertex_property_at(name, blends)
+        }))
+    }
+
     fn face_data<'py>(&self, py: Python<'py>) -> Properties<'py> {
         properties(py, self.0.face_properties(), |name| {
             self.0.face_property(name)
@@ -174,6 +220,10 @@ impl Model {
 }
 
 impl Model {
+    fn has_modifiers(&self) -> bool {
+        matches!(self.0.without_modifiers(), Cow::Owned(_))
+    }
+
     fn serialise(&self, mut target: impl Write) -> Result<()> {
         rmp_serde::encode::write_named(&mut target, &self.0).map_err(Error::bad_value)
     }

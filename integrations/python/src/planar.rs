@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use crate::errors::{Error, Result};
 use crate::job::side;
 use crate::runtime;
-use crate::tables::{Table, rows, table};
+use crate::tables::{self, Pieces, rows};
 
 /// A window, with the options of a clip by it.
 #[pyclass(frozen, module = "outcode._native")]
@@ -116,27 +116,16 @@ impl Window {
         })
     }
 
-    /// Returns each piece's rings, the shell first.
     fn clip_ring<'py>(
         &self,
         py: Python<'py>,
         ring: PyReadonlyArray2<'py, f64>,
-    ) -> Result<Vec<Vec<Table<'py, f64>>>> {
+    ) -> Result<Pieces<'py>> {
         let subject = polygon(&ring)?;
         let pieces = runtime::run(py, |_| {
             Ok(self.window.clip_polygon(&subject, self.options)?)
         })?;
-        let rings =
-            pieces
-                .into_iter()
-                .map(Polygon::into_inner)
-                .map(|(shell, holes)| {
-                    let rings = [shell].into_iter().chain(holes);
-                    Vec::from_iter(rings.map(|ring| {
-                        table::<f64, 2>(py, ring.into_iter().map(Into::into).collect())
-                    }))
-                });
-        Ok(rings.collect())
+        Ok(tables::pieces(py, pieces))
     }
 }
 

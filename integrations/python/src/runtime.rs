@@ -3,8 +3,9 @@
 //! A child of `fork` inherits its parent's memory, but none of its threads. So we keep a pool of our own, not
 //! rayon's global one, and start afresh when the process's number has changed.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
 
 use outcode::gpu::DeviceClipper;
 use outcode::{Clipper, Engine};
@@ -13,6 +14,7 @@ use pyo3::exceptions::PyRuntimeError;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::{Error, Result};
+use crate::watch::{Progress, Watch};
 
 /// It is locked only by a thread that has the interpreter's lock, so no `fork` finds it locked.
 static CURRENT: Mutex<Option<&'static Runtime>> = Mutex::new(None);
@@ -30,6 +32,15 @@ pub struct Runtime {
 
 /// Does `work` on the pool's threads, without the interpreter's lock.
 pub fn run<T: Send>(py: Python<'_>, work: impl FnOnce(&Runtime) -> Result<T> + Send) -> Result<T> {
+    watched(py, None, |runtime, _| work(runtime))
+}
+
+/// The same for long work, which tells the watch how far it is, and stops when that says so.
+pub fn watched<T: Send>(
+    py: Python<'_>,
+    progress: Progress<'_>,
+    work: impl FnOnce(&Runtime, &Watch) -> Result<T> + Send,
+) -> Result<T> {
     let runtime = {
         let mut current = CURRENT.lock().unwrap_or_else(PoisonError::into_inner);
         match *current {
@@ -38,7 +49,13 @@ pub fn run<T: Send>(py: Python<'_>, work: impl FnOnce(&Runtime) -> Result<T> + S
             parent => *current.insert(Box::leak(Box::new(Runtime::new(parent)?))),
         }
     };
-    py.detach(|| runtime.pool.install(|| work(runtime)))
+    let (watch, (sender, receiver)) = (&Watch::default(), mpsc::sync_channel(1));
+    let outcome = runtime.pool.in_place_scope(|scope| {
+        let work = AssertUnwindSafe(move || work(runtime, watch));
+        scope.spawn(move |_| drop(sender.send(catch_unwind(work))));
+        watch.wait(py, receiver, progress)
+    });
+    outcome?.unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 impl Runtime {

@@ -2,16 +2,16 @@
 
 use numpy::ndarray::Array2;
 use numpy::{Element, IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
-use outcode::{Outline, Primitive};
+use outcode::planar::geo_types::{LineString, Polygon};
+use outcode::{Blend, Primitive};
 use pyo3::prelude::*;
 
 use crate::errors::{Error, Result};
-use crate::sections::Sections;
 
 pub type Table<'py, T> = Bound<'py, PyArray2<T>>;
 
-/// Sections, and their warnings.
-pub type Outlines<'py> = (Vec<Vec<(Table<'py, f64>, bool)>>, Vec<String>);
+/// The closed rings of each polygon, its shell first.
+pub type Pieces<'py> = Vec<Vec<Table<'py, f64>>>;
 
 #[derive(FromPyObject)]
 pub enum Vertices<'py> {
@@ -59,10 +59,20 @@ pub fn table<T: Element, const N: usize>(py: Python<'_>, rows: Vec<[T; N]>) -> T
     Array2::from(rows).into_pyarray(py)
 }
 
-pub fn outlines(py: Python<'_>, (sections, warnings): Sections) -> Outlines<'_> {
-    let outline = |outline: Outline<f64>| (table(py, outline.points), outline.closed);
-    let layers = sections
-        .into_iter()
-        .map(|layer| layer.into_iter().map(outline).collect());
-    (layers.collect(), warnings)
+/// A row has three vertices, and then the bits of their weights.
+pub fn blends(py: Python<'_>, blends: Vec<Blend>) -> Table<'_, u32> {
+    table::<u32, 6>(py, bytemuck::cast_vec(blends))
+}
+
+pub fn line(py: Python<'_>, line: LineString) -> Table<'_, f64> {
+    table::<f64, 2>(py, line.into_iter().map(Into::into).collect())
+}
+
+pub fn pieces(py: Python<'_>, polygons: impl IntoIterator<Item = Polygon>) -> Pieces<'_> {
+    let rings = |polygon: Polygon| {
+        let (shell, holes) = polygon.into_inner();
+        let rings = [shell].into_iter().chain(holes);
+        rings.map(|ring| line(py, ring)).collect()
+    };
+    polygons.into_iter().map(rings).collect()
 }

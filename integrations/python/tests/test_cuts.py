@@ -1,5 +1,7 @@
 """Each cut of arrays, judged by trimesh and Manifold."""
 
+import pickle
+
 import numpy as np
 import pytest
 import shapely
@@ -223,3 +225,61 @@ def test_an_infinite_value_is_on_its_side():
     with pytest.warns(UserWarning, match="not a number .*: 1$"):
         cut = outcode.clip_by_values(np.eye(4, 3), None, [1, np.inf, -np.inf, np.nan])
     assert cut.kept_vertices.tolist() == [0, 1]
+
+
+def test_a_cut_of_a_cut_names_the_first_mesh():
+    mesh = torus()
+    first = outcode.clip(*arrays(mesh), ABOVE, cap=True)
+    second = pickle.loads(pickle.dumps(outcode.clip(first, CORNER, cap=True)))
+    assert as_manifold(second).volume() == pytest.approx(trimmed(mesh, ABOVE & CORNER).volume())
+    kept = second.kept_vertices
+    assert_array_equal(second.vertices[: len(kept)], mesh.vertices[kept])
+    normals, is_cap = as_trimesh(second).face_normals, second.cap_planes >= 0
+    assert_allclose(normals[~is_cap], mesh.face_normals[second.sources[~is_cap]], atol=1e-6)
+    assert set(second.cap_planes[is_cap.argmax() :]) == {0, 2, 4}
+    on_surface = np.unique(second.faces[~is_cap])
+    assert_allclose(
+        second.interpolate(mesh.vertices)[on_surface], second.vertices[on_surface], atol=1e-6
+    )
+    assert len(second.nearest(["label"] * len(mesh.vertices))) == len(second.vertices)
+    tiles = outcode.tile(second, count=2, cap=True).values()
+    assert sum(as_trimesh(tile).volume for tile in tiles) == pytest.approx(
+        as_trimesh(second).volume
+    )
+
+
+def test_info_agrees_with_trimesh_far_from_zero():
+    near = torus() + trimesh.creation.box().apply_translation([5, 0, 0])
+    far = np.array([512_345.678, 5_432_109.876, 321.0])
+    found = outcode.info(near.vertices + far, near.faces)
+    assert (found.vertices, found.triangles, found.bodies) == (
+        len(near.vertices),
+        len(near.faces),
+        2,
+    )
+    assert found.closed and found.manifold
+    assert_allclose([found.area, found.volume], [near.area, near.volume], rtol=1e-9)
+    assert_array_equal(found.bounds, near.bounds + far)
+
+    holed = outcode.info(near.vertices, near.faces[1:])
+    assert (holed.closed, holed.volume, holed.open_edges) == (False, None, 3)
+    cloud = outcode.info(near.vertices, None)
+    assert (cloud.points, cloud.triangles, cloud.area) == (len(near.vertices), 0, 0)
+    assert outcode.info([], []).bounds is None
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_a_box_may_have_infinite_sides(engine, dtype):
+    (vertices, faces), inf = arrays(torus()), np.inf
+    endless = Volume.box([0.1, -inf, -0.15], [inf, 0.7, inf])
+    for keep in "inside", "outside":
+        cut, same = (
+            outcode.clip(vertices.astype(dtype), faces, box, keep, True, engine)
+            for box in (endless, Volume.box([0.1, -9, -0.15], [9, 0.7, 9]))
+        )
+        assert as_manifold(cut).volume() == pytest.approx(as_manifold(same).volume())
+        assert set(cut.cap_planes) == {-1, 0, 3, 4}
+    assert len(
+        outcode.clip(vertices, faces, Volume.box([-inf] * 3, [inf] * 3), cap=True).faces
+    ) == len(faces)

@@ -56,7 +56,7 @@ def test_arrays_come_back_from_ply_as_they_were(tmp_path, offset):
     assert_array_equal(theirs["RGBA"][:, :3], colours)
     assert_allclose(theirs["Normals"], model.normals)
     with pytest.raises(ValueError, match="read-only"):
-        model.vertices[0] = 0
+        model.faces[0] = 0
 
 
 def test_a_cut_of_doubles_near_zero_is_a_binary_stl(tmp_path):

@@ -125,3 +125,19 @@ def test_integers_that_are_cut_by_are_at_their_level_on_the_rim(tmp_path, level,
     ]:
         sides = outcode.split_by_values(mesh, values, level=level)
         assert [set(data(side)["h"]) for side in sides] == [{rims[0], 300}, {200, rims[1]}]
+
+
+@pytest.mark.parametrize("engine", ["cpu", "gpu"])
+def test_crinkle_keeps_the_cells_that_pyvista_keeps(engine):
+    ball = pyvista.Sphere()
+    ball.cell_data["cell"] = np.arange(ball.n_cells)
+    for keep, invert in ("inside", False), ("outside", True):
+        ours = outcode.clip(ball, ABOVE, keep=keep, crinkle=True, engine=engine)
+        theirs = ball.clip([0.2, 0.1, 1], origin=[0, 0, 0.1], invert=invert, crinkle=True)
+        assert ours["cell"].tolist() == sorted(theirs["cell"]) and ours.area == pytest.approx(
+            theirs.area
+        )
+    inside, outside = outcode.split(ball, ABOVE, crinkle=True, engine=engine)
+    assert sorted([*inside["cell"], *outside["cell"]]) == list(range(ball.n_cells))
+    with pytest.raises(ValueError, match="cannot be capped"):
+        outcode.clip(ball, ABOVE, crinkle=True, cap=True)

@@ -96,8 +96,6 @@ def test_every_call_takes_a_mesh():
     assert len(outcode.sections(mesh, [0, 0, 1], heights=[0.1])[0]) == 2
     with pytest.raises(KeyError, match="height"):
         outcode.clip_by_values(mesh, "depth")
-    with pytest.raises(TypeError, match="to_mesh"):
-        outcode.clip(trimesh.Scene(mesh), ABOVE)
 
 
 def test_a_point_cloud_keeps_its_colours():
@@ -114,3 +112,15 @@ def test_a_mesh_that_needed_no_cap_is_a_copy_that_says_so():
     assert cut.face_attributes["cap_plane"].tolist() == [-1] * 12
     assert cut.face_attributes["ragged"].tolist() == mesh.face_attributes["ragged"]
     assert cut.mass == pytest.approx(7.8) and cut.metadata["tags"] is not mesh.metadata["tags"]
+
+
+def test_a_path_keeps_its_entities_colours_and_layers():
+    entities = trimesh.path.entities
+    zigzag = entities.Line([0, 1, 2, 3], layer="walls", color=[9, 8, 7, 255])
+    points = [[-1, 0, 0], [1, 0, 0], [-1, 1, 0], [1, 1, 0], [0, -1, 5], [1, 0, 5], [0, 1, 5]]
+    path = trimesh.path.Path3D([zigzag, entities.Arc([4, 5, 6])], points, process=False)
+    cut = outcode.clip(path, Volume.plane([0.5, 0, 0], [1, 0, 0]))
+    assert isinstance(cut, trimesh.path.Path3D) and len(cut.entities) == 3
+    assert cut.length == pytest.approx(1 + np.hypot(0.5, 0.25) + 2 * np.pi / 3, rel=1e-3)
+    assert cut.layers[:2] == ["walls"] * 2 and list(cut.entities[1].color) == [9, 8, 7, 255]
+    assert outcode.clip(path, Volume.box([7] * 3, [8] * 3)).is_empty

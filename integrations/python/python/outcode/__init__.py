@@ -5,14 +5,15 @@
 >>> outcode.clip([[0, 0, 0], [3, 0, 0], [0, 3, 0]], [[0, 1, 2]], volume)
 <outcode.Cut: 5 vertices, 3 triangles>
 
-Each function that cuts takes vertices and faces, and returns `Cut`s. In their place it also takes one
-`trimesh.Trimesh`, `pyvista.PolyData` or `outcode.Model`, and then returns the same type.
+Each function that cuts takes vertices and faces, and returns `Cut`s. In their place it also takes one `Cut`,
+one `Model`, or one mesh or scene of trimesh, PyVista or Open3D, and then returns the same type.
 """
 
 from ._clipping import (
     clip,
     clip_by_values,
     clip_many,
+    info,
     sections,
     split,
     split_by_values,
@@ -20,17 +21,20 @@ from ._clipping import (
 )
 from ._file_jobs import clip_files, file_bounds, tile_files
 from ._files import read, write
+from ._layers import Layer
 from ._model import Model
 from ._native import VERSION as _VERSION
 from ._planar import clip2d
 from ._problems import BadIndexError, OutcodeWarning
-from ._results import Cut, Outline, Written
+from ._results import Cut, Info, Outline, Written
 from ._volume import Volume
 
 __version__: str = _VERSION
 __all__ = [
     "BadIndexError",
     "Cut",
+    "Info",
+    "Layer",
     "Model",
     "OutcodeWarning",
     "Outline",
@@ -42,6 +46,7 @@ __all__ = [
     "clip_files",
     "clip_many",
     "file_bounds",
+    "info",
     "read",
     "sections",
     "split",

@@ -1,5 +1,6 @@
 """Takes arrays as people have them, and gives the few layouts that the native half reads."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ from ._problems import BadIndexError
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
+Progress: TypeAlias = Callable[[float], object] | None
 
 
 def numbers(name: str, given: ArrayLike, *shape: int | None, wanted: str = "") -> NDArray[Any]:
@@ -32,7 +34,8 @@ def numbers(name: str, given: ArrayLike, *shape: int | None, wanted: str = "") -
 
 def packed(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     """Contiguous, aligned and in the machine's byte order. It is a copy only if it must be."""
-    return np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"])
+    array = np.asarray(array, dtype, order="C")
+    return array if array.flags.aligned else array.copy()
 
 
 def doubles(name: str, given: ArrayLike, *shape: int | None) -> NDArray[np.float64]:
@@ -119,3 +122,8 @@ def gap_share(given: float | None) -> float | None:
     if given is not None and not numbers("gap_limit", given) >= 0:
         raise ValueError(f"gap_limit must be zero or more, not {given}")
     return given
+
+
+def report(progress: Progress, share: float) -> None:
+    if progress is not None:
+        progress(share)

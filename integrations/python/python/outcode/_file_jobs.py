@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import doubles, finite_level, gap_share
+from ._arguments import Progress, doubles, finite_level, gap_share, report
 from ._jobs import Cutter, by_grid
 from ._problems import warn
 from ._results import Written
@@ -34,6 +34,7 @@ def clip_files(
     gap_limit: float | None = None,
     confine: bool = False,
     size_limit: int | None = None,
+    progress: Progress = None,
 ) -> list[Written]:
     """Clips one file, or several as one, and writes all of its outputs or none.
 
@@ -47,12 +48,12 @@ def clip_files(
             `{"classification": (2, 2), "z": (None, 80)}`.
         rest: A file for the other side.
 
-    The rest are as for `clip` and `read`.
+    The rest are as for `clip`, `tile` and `read`.
     """
     cutter = by_region(volume, where, keep)._replace(has_rest=rest is not None)
-    job = _native.Job(cutter, None, str(engine), bool(cap), gap_share(gap_limit))
+    job = _native.Job(cutter, None, str(engine), bool(cap), gap_share(gap_limit), progress)
     outputs = [output] if rest is None else [output, rest]
-    return run(names(sources, confine, size_limit), job, outputs, None)
+    return run(names(sources, confine, size_limit), job, outputs, None, progress)
 
 
 def tile_files(
@@ -72,6 +73,7 @@ def tile_files(
     gap_limit: float | None = None,
     confine: bool = False,
     size_limit: int | None = None,
+    progress: Progress = None,
 ) -> list[Written]:
     """Dices one file, or several as one, and writes a file for each cell that is not empty.
 
@@ -84,10 +86,10 @@ def tile_files(
     """
     grid = by_grid(count, size, origin, overlap)
     job = _native.Job(
-        by_region(volume, where, keep), grid, str(engine), bool(cap), gap_share(gap_limit)
+        by_region(volume, where, keep), grid, str(engine), bool(cap), gap_share(gap_limit), progress
     )
     corners = None if bounds is None else doubles("bounds", bounds, 2, 3).tolist()
-    return run(names(sources, confine, size_limit), job, [pattern], corners)
+    return run(names(sources, confine, size_limit), job, [pattern], corners, progress)
 
 
 def file_bounds(
@@ -124,8 +126,11 @@ def run(
     job: _native.Job,
     outputs: list[Name],
     bounds: list[list[float]] | None,
+    progress: Progress,
 ) -> list[Written]:
+    report(progress, 0.0)
     files, warnings = _native.cut_files(sources, job, outputs, bounds)
+    report(progress, 1.0)
     warn(warnings)
     return [
         Written(Path(path), (x, y, z), None if box is None else np.array(box), *counts)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import finite_level, gap_share, numbers, signed_values, vector
+from ._arguments import Progress, finite_level, gap_share, numbers, report, signed_values, vector
 from ._problems import warn
 from ._subjects import ModelSubject, Subject
 from ._volume import Bounds
@@ -19,6 +19,7 @@ class Cutter(NamedTuple):
     volumes: Sequence[Bounds] = (([], []),)
     keep: str = "inside"
     has_rest: bool = False
+    is_whole: bool = False
     limits: Sequence[tuple[str, bool, float]] = ()
     """A property's name, whether the limit is its least value, and the limit."""
     values: NDArray[np.float64] | None = None
@@ -36,7 +37,7 @@ def by_values(subject: Subject, values: Any, level: float, keep: str | None) -> 
     sides = Cutter(has_rest=True) if keep is None else Cutter(keep=keep)
     level = finite_level(level)
     if isinstance(values, str):
-        known = subject.named_values()
+        known = subject.vertex_data
         if values not in known:
             raise KeyError(f"the vertices have no data named {values!r}: they have {list(known)}")
         if isinstance(subject, ModelSubject):
@@ -80,10 +81,12 @@ def run(
     cap: bool = False,
     gap_limit: float | None = None,
     grid: Grid | None = None,
+    progress: Progress = None,
 ) -> dict[tuple[int, ...], Any]:
     """Each result, in order, by its cell or its number."""
-    results, warnings = subject.cut(
-        _native.Job(cutter, grid, str(engine), bool(cap), gap_share(gap_limit))
-    )
+    job = _native.Job(cutter, grid, str(engine), bool(cap), gap_share(gap_limit), progress)
+    report(progress, 0.0)
+    results, warnings = subject.cut(job)
+    report(progress, 1.0)
     warn(warnings)
     return {tuple(key): result for key, result in results}

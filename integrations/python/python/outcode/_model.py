@@ -20,7 +20,7 @@ class Model:
     """A mesh file's triangles, lines and points, in world space, over one array of vertices.
 
     A cut of a model is a model, with its attributes, objects, materials and textures. `read` makes one
-    from a file, and this constructor from arrays. Its own arrays are read-only.
+    from a file, and this constructor from arrays. Its own arrays are not to be changed.
 
     `colours` are sRGB, with or without alpha: floats from 0 to 1, or integers from 0 to 255.
     `uvs` start at the image's bottom left, as in trimesh and VTK.
@@ -59,7 +59,19 @@ class Model:
     @cached_property
     def vertices(self) -> Floats:
         """`float64` if the file had doubles or text, and otherwise `float32`."""
-        return frozen(self._native.vertices())
+        vertices = self._native.vertices()
+        # Open3D refuses doubles that are read-only, though it only copies them.
+        return vertices if vertices.dtype == np.float64 else frozen(vertices)
+
+    def _unchanged(self) -> _native.Model:
+        """A change to the doubles that were handed out would otherwise be ignored in silence."""
+        copy = vars(self).get("vertices")
+        if copy is not None and copy.dtype == np.float64 and not self._native.has_doubles(copy):
+            raise ValueError(
+                "this Model's vertices have been changed, and a Model is read-only: "
+                "make a new one, by `outcode.Model(model.vertices, model.faces)`"
+            )
+        return self._native
 
     @cached_property
     def faces(self) -> NDArray[np.uint32]:
@@ -112,7 +124,7 @@ class Model:
         return self._native.materials()
 
     def __getstate__(self) -> tuple[int, bytes]:
-        return PICKLE_VERSION, self._native.to_bytes()
+        return PICKLE_VERSION, self._unchanged().to_bytes()
 
     def __setstate__(self, state: tuple[int, bytes]) -> None:
         if state[0] > PICKLE_VERSION:

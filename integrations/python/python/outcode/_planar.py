@@ -14,6 +14,9 @@ from ._arguments import doubles
 
 DEEPEST = 32
 
+# Geometries in one native call. Ctrl-C takes effect between two.
+BATCH = 20_000
+
 
 def clip2d(
     geometry: Any,
@@ -27,10 +30,11 @@ def clip2d(
     Args:
         geometry: A shapely geometry, or a list or an array of them, which may hold None. The result has
             the same shape, with an empty geometry where nothing is left. z and m are interpolated.
+            A GeoSeries or a GeoDataFrame comes back as one, with all of its rows.
             Or the corners of one polygon, of shape (n, 2): the result is then a list of pieces, each a
             list of closed rings with its shell first. That needs no shapely.
-        window: `(xmin, ymin, xmax, ymax)`, the corners of a polygon, or shapely's polygons. Its border
-            is inside.
+        window: `(xmin, ymin, xmax, ymax)`, the corners of a polygon, shapely's polygons, or all those of a
+            GeoSeries or a GeoDataFrame. Its border is inside.
         keep: The side to keep.
         fill_rule: What is filled, where a polygon crosses itself.
 
@@ -39,14 +43,49 @@ def clip2d(
     [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
     """
     native = _native.Window(border(window), str(keep), fill_rule)
+    if is_geopandas(geometry):
+        if is_geopandas(window) and geometry.crs and window.crs and geometry.crs != window.crs:
+            raise ValueError(
+                f"the window is in {window.crs.name}, and the geometry in {geometry.crs.name}: "
+                "give `window.to_crs(geometry.crs)`"
+            )
+        return clip_rows(geometry, native)
     shapely, given = sys.modules.get("shapely"), np.asarray(geometry)
     if shapely is None or (given.dtype != object and given.size > 0):
         return native.clip_ring(doubles("geometry", geometry, None, 2))
     return clip_shapes(shapely, native, given.astype(object).ravel()).reshape(given.shape)[()]
 
 
+def is_geopandas(given: object) -> bool:
+    geopandas = sys.modules.get("geopandas")
+    return geopandas is not None and isinstance(given, geopandas.GeoSeries | geopandas.GeoDataFrame)
+
+
+def clip_rows(table: Any, window: _native.Window) -> Any:
+    old, geopandas = table.geometry, sys.modules["geopandas"]
+    shapes = clip_shapes(sys.modules["shapely"], window, np.asarray(old))
+    new = geopandas.GeoSeries(shapes, index=old.index, crs=old.crs, name=old.name)
+    if table.ndim == 1:
+        return new
+    result = table.copy()
+    result[old.name] = new.array
+    return result
+
+
 def border(window: Any, name: str = "window") -> bytes | NDArray[np.float64]:
     shapely = sys.modules.get("shapely")
+    if shapely is not None and is_geopandas(window):
+        shapes = np.asarray(window.geometry)
+        shapes = shapes[shapely.is_geometry(shapes) & ~shapely.is_empty(shapes)]
+        if not len(shapes):
+            raise ValueError(f"the {type(window).__name__} for a {name} has no polygons")
+        if len(others := shapes[shapely.get_dimensions(shapes) < 2]):
+            raise TypeError(f"a {name} must be polygons, and this one has a {others[0].geom_type}")
+        if len(shapes) > 1 and not shapely.is_valid(shapes).all():
+            raise ValueError(
+                f"the polygons of a {name} must be valid to be united: give its `make_valid()`"
+            )
+        window = shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)
     if shapely is not None and isinstance(window, shapely.Geometry):
         if window.geom_type not in ("Polygon", "MultiPolygon"):
             raise TypeError(
@@ -73,9 +112,11 @@ def clip_shapes(shapely: Any, window: _native.Window, shapes: NDArray[Any]) -> N
     is_far = (bounds[:, 2:] < low).any(axis=1) | (bounds[:, :2] > high).any(axis=1)
     near = np.flatnonzero(is_drawn & ~is_far)
     try:
-        results[near] = clip_all(shapely, window, shapes[near])
+        for start in range(0, len(near), BATCH):
+            batch = near[start : start + BATCH]
+            results[batch] = clip_all(shapely, window, shapes[batch])
     except ValueError as error:
-        cause = re.sub(r"(?<=^geometry )\d+", lambda found: str(near[int(found[0])]), str(error))
+        cause = re.sub(r"(?<=^geometry )\d+", lambda found: str(batch[int(found[0])]), str(error))
         raise ValueError(cause) from None
 
     is_gone = is_drawn & (is_far | shapely.is_empty(results))

@@ -20,3 +20,16 @@ def warn(messages: Iterable[str]) -> None:
         level, frame = level + 1, frame.f_back
     for message in messages:
         warnings.warn(message, OutcodeWarning, stacklevel=level)
+
+
+def refusal(given: object, advice: str, name: str | None = None) -> TypeError:
+    """`name` is that of a scene's part."""
+    package = type(given).__module__.partition(".")[0]
+    kind = (
+        f"a {type(given).__name__}"
+        if package == "builtins"
+        else f"{package}'s {type(given).__name__}"
+    )
+    return TypeError(
+        f"cannot cut {kind if name is None else f'{name!r}, which is {kind}'}: {advice}"
+    )

@@ -1,8 +1,8 @@
-"""What a cut of arrays returns."""
+"""What the calls return."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,9 +13,47 @@ from numpy.typing import ArrayLike, NDArray
 from ._arguments import Floats, Integers, float_type
 
 
+class Step:
+    """How the vertices of one cut follow from those of its input."""
+
+    def __init__(self, kept: NDArray[np.uint32], blends: NDArray[np.uint32], count: int) -> None:
+        self.kept, self.blends, self.input_count = kept, blends, count
+
+    @property
+    def weights(self) -> NDArray[np.float32]:
+        return self.blends.view(np.float32)[:, 3:]
+
+    @cached_property
+    def nearest_vertices(self) -> NDArray[np.uint32]:
+        heaviest = self.blends[np.arange(len(self.blends)), self.weights.argmax(axis=1)]
+        return np.concatenate([self.kept, heaviest])
+
+    def nearest(self, rows: NDArray[Any]) -> NDArray[Any]:
+        if rows.shape[:1] != (self.input_count,):
+            raise ValueError(
+                f"values must have a row for each of the input's {self.input_count} vertices, "
+                f"and their shape is {rows.shape}"
+            )
+        return rows.take(self.nearest_vertices, axis=0)
+
+    def interpolate(self, rows: NDArray[Any]) -> Floats:
+        result: Floats = self.nearest(rows).astype(float_type(rows), copy=False)
+        new = result[len(self.kept) :]
+        sources, base = rows.take(self.blends[:, :3].T, axis=0), new.astype(np.float64)
+        weights = self.weights.T.reshape(sources.shape[:2] + (1,) * (rows.ndim - 1))
+        # Offsets from the nearest source keep a constant exact, though the weights' sum is rounded.
+        with np.errstate(invalid="ignore", over="ignore"):
+            offsets = np.where((weights != 0) & (sources != base), weights * (sources - base), 0)
+            new[...] = base + offsets[0] + offsets[1] + offsets[2]
+        return result
+
+
 @dataclass(eq=False, repr=False)
 class Cut:
-    """A clipped mesh, in the input's order and with no unused vertex. Any caps come last."""
+    """A clipped mesh, in the input's order and with no unused vertex. Any caps come last.
+
+    It can be cut again. "The input" is then still the first mesh, so data is carried over in one call.
+    """
 
     vertices: Floats
     """The input's vertices that were kept, in their old order, and then the new ones."""
@@ -43,37 +81,36 @@ class Cut:
         `float32` stays so, and integers come back as `float64`. Equal values come through unchanged.
         Renormalise normals afterwards. For a value on each face, use `values[cut.sources]`.
         """
-        rows = self._rows(values)
+        rows = np.asarray(values)
         if rows.dtype.kind not in "fiub":
             raise TypeError(f"cannot interpolate {rows.dtype}: use `nearest`")
-        result: Floats = self.nearest(rows).astype(float_type(rows), copy=False)
-        new = result[len(self.kept_vertices) :]
-        base, across = new.astype(np.float64), (-1,) + (1,) * (rows.ndim - 1)
-        # Offsets from the nearest source keep a constant exact, though the weights' sum is rounded.
-        total = base.copy()
-        with np.errstate(invalid="ignore", over="ignore"):
-            for vertices, weights in zip(self._blends[:, :3].T, self._weights().T, strict=True):
-                source, weight = rows[vertices], weights.reshape(across)
-                total += np.where((weight != 0) & (source != base), weight * (source - base), 0)
-        new[...] = total
-        return result
+        for step in self._steps:
+            rows = step.interpolate(rows)
+        return rows
 
     def nearest(self, values: ArrayLike) -> NDArray[Any]:
         """As `interpolate`, for labels of any type: a new vertex takes its nearest source's."""
-        heaviest = self._blends[np.arange(len(self._blends)), self._weights().argmax(axis=1)]
-        return self._rows(values).take(np.concatenate([self.kept_vertices, heaviest]), axis=0)
-
-    def _weights(self) -> NDArray[np.float32]:
-        return self._blends.view(np.float32)[:, 3:]
-
-    def _rows(self, values: ArrayLike) -> NDArray[Any]:
         rows = np.asarray(values)
-        if rows.shape[:1] != (self._input_count,):
-            raise ValueError(
-                f"values must have a row for each of the input's {self._input_count} vertices, "
-                f"and their shape is {rows.shape}"
-            )
+        for step in self._steps:
+            rows = step.nearest(rows)
         return rows
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        return [Step(self.kept_vertices, self._blends, self._input_count)]
+
+    def _after(self, earlier: Cut) -> Cut:
+        """This cut of `earlier`, in the terms of that one's input."""
+        planes, kept = earlier.cap_planes[self.sources], self.kept_vertices
+        planes = np.where(self.cap_planes >= 0, self.cap_planes, planes)
+        both = replace(
+            self,
+            sources=earlier.sources[self.sources],
+            kept_vertices=earlier.kept_vertices[kept[kept < len(earlier.kept_vertices)]],
+            _last_planes=planes[planes >= 0].astype(np.uint8),
+        )
+        both._steps = earlier._steps + self._steps
+        return both
 
     def __sizeof__(self) -> int:
         arrays = [value for value in vars(self).values() if isinstance(value, np.ndarray)]
@@ -97,6 +134,30 @@ class Outline(NamedTuple):
         return (
             f"<outcode.Outline: {len(self.points):,} points, {'closed' if self.closed else 'open'}>"
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Info:
+    """What `info` has found. Vertices in one place count as one, so UV seams leave a mesh closed."""
+
+    bounds: NDArray[np.float64] | None
+    """The low corner and the high one, unless it is empty."""
+    vertices: int
+    triangles: int
+    lines: int
+    points: int
+    bodies: int
+    """Its connected shells. A cavity counts with the shell around it."""
+    area: float
+    volume: float | None
+    """None unless it is closed. Overlaps count twice, and a body that is inside out is negative."""
+    closed: bool
+    """Whether it bounds a solid, so that every cut through it can be capped."""
+    manifold: bool
+    open_edges: int
+    """The edges at a hole, or beside a flipped face."""
+    crowded_edges: int
+    """The edges on more than two faces. A manifold has none."""
 
 
 class Written(NamedTuple):

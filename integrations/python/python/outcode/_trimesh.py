@@ -1,14 +1,17 @@
-"""trimesh's meshes and point clouds. It is imported only when one is given."""
+"""trimesh's meshes, clouds, paths and scenes. It is imported only when one is given."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from copy import deepcopy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import trimesh
-from numpy.typing import NDArray
 
-from ._arrays import ArraySubject, carry, carry_normals
+from ._arrays import ArraySubject, Data, as_array, carry, carry_normals, joined, mark_caps
+from ._assemblies import Assembly, Member
+from ._problems import refusal
 from ._results import Cut
 
 
@@ -17,22 +20,32 @@ class TrimeshSubject(ArraySubject):
         super().__init__(mesh.vertices, [mesh.faces])
         self.mesh = mesh
 
-    def named_values(self) -> dict[str, Any]:
-        return dict(self.mesh.vertex_attributes)
+    @cached_property
+    def vertex_data(self) -> Data:
+        visual = self.mesh.visual
+        own = {"vertex_colors": visual.vertex_colors} if visual.kind == "vertex" else {}
+        own = visual.vertex_attributes.data if visual.kind == "texture" else own
+        return with_rows({**own, **self.mesh.vertex_attributes}, len(self.vertices))
+
+    @cached_property
+    def face_data(self) -> Data:
+        visual = self.mesh.visual
+        own = {"face_colors": visual.face_colors} if visual.kind == "face" else {}
+        return with_rows({**own, **self.mesh.face_attributes}, len(self.mesh.faces))
 
     def data_of(self, result: Any) -> Any:
-        return result.vertex_attributes
+        own = result.visual.vertex_attributes.data if result.visual.kind == "texture" else {}
+        return {**own, **result.vertex_attributes}
 
     def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
-        mesh, (cut,) = self.mesh, cuts
+        mesh, cut = self.mesh, cuts[0]
         face_data = each(mesh.face_attributes, len(mesh.faces), lambda rows: rows[cut.sources])
         if is_capped:
-            is_cap, earlier = cut.cap_planes >= 0, face_data.get("cap_plane", -1)
-            face_data["cap_plane"] = np.where(is_cap, cut.cap_planes, earlier).astype(np.int32)
+            mark_caps(cut, face_data, len(cut.faces))
         result = trimesh.Trimesh(
             cut.vertices,
             cut.faces,
-            vertex_attributes=self.vertex_data(cut, mesh.vertex_attributes),
+            vertex_attributes=carried(cut, mesh.vertex_attributes),
             face_attributes=face_data,
             visual=self.visual(cut),
             metadata=metadata(mesh),
@@ -57,11 +70,8 @@ class TrimeshSubject(ArraySubject):
             None if old.face_materials is None else np.asarray(old.face_materials)[cut.sources]
         )
         new = trimesh.visual.TextureVisuals(material=old.material, face_materials=numbers)
-        new.vertex_attributes.update(self.vertex_data(cut, old.vertex_attributes.data))
+        new.vertex_attributes.update(carried(cut, old.vertex_attributes.data))
         return new
-
-    def vertex_data(self, cut: Cut, data: Mapping[str, Any]) -> dict[str, Any]:
-        return each(data, len(self.vertices), lambda rows: carry(cut, rows))
 
 
 class CloudSubject(ArraySubject):
@@ -75,33 +85,118 @@ class CloudSubject(ArraySubject):
         return trimesh.PointCloud(cut.vertices, colors=kept, metadata=metadata(self.cloud))
 
 
-def each(data: Mapping[str, Any], rows: int, convert: Callable[[Any], Any]) -> dict[str, Any]:
-    """Converts the entries that have this many rows. The rest are not about vertices or faces."""
+class PathSubject(ArraySubject):
+    """Arcs and curves become polylines."""
+
+    def __init__(self, path: Any) -> None:
+        self.path, points, runs = path, [np.reshape(path.vertices, (-1, 3))], []
+        count = len(path.vertices)
+        for entity in path.entities:
+            if isinstance(entity, trimesh.path.entities.Line):
+                runs.append(np.asarray(entity.points))
+            else:
+                points.append(np.reshape(entity.discrete(path.vertices), (-1, 3)))
+                runs.append(np.arange(count, count := count + len(points[-1])))
+        segments = [np.c_[run[:-1], run[1:]] for run in runs]
+        self.entities = np.repeat(np.arange(len(runs)), list(map(len, segments)))
+        super().__init__(joined(points), [joined([np.empty((0, 2), np.int64), *segments])])
+
+    def rebuild(self, cuts: list[Cut], is_capped: bool) -> Any:
+        path, (cut,), lines = self.path, cuts, []
+        owners, (starts, ends) = self.entities[cut.sources], cut.faces.T
+        breaks = np.flatnonzero((owners[1:] != owners[:-1]) | (starts[1:] != ends[:-1])) + 1
+        for rows in np.split(np.arange(len(owners)), breaks) if len(owners) else []:
+            old, run = path.entities[owners[rows[0]]], np.r_[starts[rows], ends[rows[-1]]]
+            lines.append(
+                trimesh.path.entities.Line(run, metadata=deepcopy(old.metadata), color=old.color)
+            )
+        data = (
+            carried(cut, path.vertex_attributes) if len(self.vertices) == len(path.vertices) else {}
+        )
+        return trimesh.path.Path3D(
+            lines, cut.vertices, metadata(path), process=False, vertex_attributes=data
+        )
+
+
+class SceneSubject(Assembly):
+    def __init__(self, scene: Any) -> None:
+        self.scene, placed = scene, {node: scene.graph[node] for node in scene.graph.nodes_geometry}
+        used = {name for _, name in placed.values()}
+        subjects = {
+            name: subject_of(own, name) for name, own in scene.geometry.items() if name in used
+        }
+        super().__init__(
+            [
+                Member(node, subjects[name], matrix)
+                for node, (matrix, name) in placed.items()
+                if name in subjects
+            ]
+        )
+
+    def assemble(self, results: dict[int, Any], is_capped: bool) -> Any:
+        """A node that has nothing left stays, with its transform and no geometry."""
+        old, graph = self.scene, self.scene.graph.copy()
+        geometry, names = self.named(results)
+        for number, (node, _, _) in enumerate(self.members):
+            forest, result = graph.transforms, results.get(number)
+            for data in (
+                forest.node_data[node],
+                forest.edge_data.get((forest.parents.get(node), node), {}),
+            ):
+                data.pop("geometry", None)
+                data.update({} if result is None else {"geometry": names[id(result)]})
+        graph.transforms._hash = None
+        scene = trimesh.Scene(base_frame=graph.base_frame, metadata=metadata(old))
+        scene.graph, scene.geometry = graph, type(old.geometry)(geometry)
+        # To ask for a camera or for lights would make some.
+        for name in "_camera", "_lights":
+            setattr(scene, name, deepcopy(getattr(old, name, None)))
+        return scene
+
+    def named(self, results: dict[int, Any]) -> tuple[Data, dict[int, str]]:
+        """Each result by its name, and each name by its result's `id`. Of one mesh's results, the most used keeps its name."""
+        geometry: Data = {}
+        names, taken, uses = {}, set(self.scene.geometry), Counter(map(id, results.values()))
+        for number, result in sorted(results.items(), key=lambda item: -uses[id(item[1])]):
+            node = self.members[number].name
+            if id(result) not in names:
+                if (name := self.scene.graph[node][1]) in geometry:
+                    taken.add(name := trimesh.util.unique_name(f"{name}_{node}", taken))
+                names[id(result)], geometry[name] = name, result
+        return geometry, names
+
+
+def with_rows(data: Mapping[str, Any], count: int) -> Data:
+    """The rest are not about vertices or faces."""
+    return {name: rows for name, rows in data.items() if as_array(rows).shape[:1] == (count,)}
+
+
+def each(data: Mapping[str, Any], count: int, convert: Callable[[Any], Any]) -> Data:
+    """Converts the entries that have this many rows, and keeps the rest."""
     return {
-        name: convert(array) if (array := as_array(values)).shape[:1] == (rows,) else values
-        for name, values in data.items()
+        **data,
+        **{name: convert(as_array(rows)) for name, rows in with_rows(data, count).items()},
     }
 
 
-def as_array(values: Any) -> NDArray[Any]:
-    try:
-        return np.asarray(values)
-    except ValueError:
-        # Rows of different lengths.
-        return np.fromiter(values, object)
+def carried(cut: Cut, data: Mapping[str, Any]) -> Data:
+    return each(data, cut._input_count, lambda rows: carry(cut, rows))
 
 
-def metadata(mesh: Any) -> dict[str, Any]:
+def metadata(mesh: Any) -> Data:
     """Without the raw tables of a PLY file, which describe the mesh before the cut."""
     return {name: deepcopy(value) for name, value in mesh.metadata.items() if name != "_ply_raw"}
 
 
-def subject_of(mesh: object) -> ArraySubject:
-    if isinstance(mesh, trimesh.Trimesh):
-        return TrimeshSubject(mesh)
-    if isinstance(mesh, trimesh.PointCloud):
-        return CloudSubject(mesh)
-    raise TypeError(
-        f"cannot cut trimesh's {type(mesh).__name__}: "
-        "give a Trimesh, as from `scene.to_mesh()`, or open the file with `outcode.read`"
-    )
+def subject_of(given: Any, name: str | None = None) -> ArraySubject:
+    for kind, subject in [
+        (trimesh.Trimesh, TrimeshSubject),
+        (trimesh.PointCloud, CloudSubject),
+        (trimesh.Scene, SceneSubject),
+        (trimesh.path.Path3D, PathSubject),
+    ]:
+        if isinstance(given, kind):
+            return subject(given)
+    advice = {"Path2D": "give its `to_3D()`", "VoxelGrid": "give its `as_boxes()`"}
+    otherwise = "give a Trimesh, a PointCloud, a Path3D or a Scene"
+    raise refusal(given, advice.get(type(given).__name__, otherwise), name)

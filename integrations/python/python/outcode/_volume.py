@@ -62,7 +62,10 @@ class Volume:
 
     @classmethod
     def box(cls, low: ArrayLike, high: ArrayLike) -> Volume:
-        """An axis-aligned box. Its planes are low x, high x, low y, high y, low z, high z."""
+        """An axis-aligned box. Its planes are low x, high x, low y, high y, low z, high z.
+
+        A side may be infinite. Its plane is then `(0, 0, 0, 1)`, which keeps everything.
+        """
         return cls(_native.box_planes(vector("low", low), vector("high", high)))
 
     @classmethod
@@ -80,7 +83,8 @@ class Volume:
         """What is over or under a polygon, which may be concave, and have holes and islands.
 
         Args:
-            polygon: Shapely's Polygon or MultiPolygon, or the corners of one, of shape (n, 2).
+            polygon: Shapely's Polygon or MultiPolygon, the polygons of a GeoSeries or a GeoDataFrame, or the corners
+                of one polygon, of shape (n, 2).
             along: The axis or the direction that it is drawn out along. Its coordinates are
                 (x, y) along z, (y, z) along x, and (-x, z) along y.
 
