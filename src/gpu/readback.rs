@@ -173,7 +173,9 @@ impl Readback {
         }
     }
 
-    fn block(&self) -> Result<Arrived> {
+    /// It takes `self` so that a waiting thread lets go of the device before it answers. Otherwise that thread could be the
+    /// last to hold it, and unload the driver while the process exits.
+    fn block(self) -> Result<Arrived> {
         self.poll(wgpu::PollType::wait_indefinitely())?;
         let result = self.mapped.recv_timeout(CALLBACK_PATIENCE);
         self.arrived(result.map_err(|_| never_submitted())?)
