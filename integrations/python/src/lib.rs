@@ -11,6 +11,7 @@ mod files;
 mod indices;
 mod inspection;
 mod job;
+mod mixing;
 mod model;
 mod planar;
 mod runtime;
@@ -28,6 +29,7 @@ mod _native {
         files::{bounds_of_files, cut_files},
         indices::{narrow, widen},
         job::Job,
+        mixing::mix,
         model::Model,
         planar::Window,
         sections::{fill_layer, layer_axes},

@@ -185,7 +185,7 @@ def carry(cut: Cut, values: ArrayLike) -> NDArray[Any]:
     if rows.dtype.kind == "c":
         return (cut.interpolate(rows.real) + 1j * cut.interpolate(rows.imag)).astype(rows.dtype)
     if rows.dtype == np.uint8 and rows.shape[1:] in [(3,), (4,)]:
-        return cut.interpolate(rows.astype(np.float32)).round().astype(np.uint8)
+        return cut.interpolate(rows).round().astype(np.uint8)
     return cut.nearest(rows)
 
 

@@ -67,10 +67,8 @@ class Layer(list[Outline]):
     @cached_property
     def lines(self) -> NDArray[np.int64]:
         """The two vertices of each segment of each outline in turn."""
-        runs = self._polylines()
-        return np.concatenate(
-            [np.empty((0, 2), np.int64), *(np.c_[run[:-1], run[1:]] for run in runs)]
-        )
+        pairs = (np.column_stack((run[:-1], run[1:])) for run in self._polylines())
+        return np.concatenate([np.empty((0, 2), np.int64), *pairs])
 
     @property
     def sources(self) -> NDArray[np.uint32]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
 from ._arguments import Floats, Integers, float_type
 
 
@@ -18,15 +19,12 @@ class Step:
 
     def __init__(self, kept: NDArray[np.uint32], blends: NDArray[np.uint32], count: int) -> None:
         self.kept, self.blends, self.input_count = kept, blends, count
-
-    @property
-    def weights(self) -> NDArray[np.float32]:
-        return self.blends.view(np.float32)[:, 3:]
-
-    @cached_property
-    def nearest_vertices(self) -> NDArray[np.uint32]:
-        heaviest = self.blends[np.arange(len(self.blends)), self.weights.argmax(axis=1)]
-        return np.concatenate([self.kept, heaviest])
+        self.weights = blends.view(np.float32)[:, 3:]
+        # For each new vertex: the nearest of its sources, and then all three.
+        self.sources = np.empty((len(blends), 4), np.uint32)
+        self.sources[:, 0] = blends[np.arange(len(blends)), self.weights.argmax(axis=1)]
+        self.sources[:, 1:] = blends[:, :3]
+        self.nearest_vertices = np.concatenate([kept, self.sources[:, 0]])
 
     def nearest(self, rows: NDArray[Any]) -> NDArray[Any]:
         if rows.shape[:1] != (self.input_count,):
@@ -38,13 +36,9 @@ class Step:
 
     def interpolate(self, rows: NDArray[Any]) -> Floats:
         result: Floats = self.nearest(rows).astype(float_type(rows), copy=False)
-        new = result[len(self.kept) :]
-        sources, base = rows.take(self.blends[:, :3].T, axis=0), new.astype(np.float64)
-        weights = self.weights.T.reshape(sources.shape[:2] + (1,) * (rows.ndim - 1))
-        # Offsets from the nearest source keep a constant exact, though the weights' sum is rounded.
-        with np.errstate(invalid="ignore", over="ignore"):
-            offsets = np.where((weights != 0) & (sources != base), weights * (sources - base), 0)
-            new[...] = base + offsets[0] + offsets[1] + offsets[2]
+        new, sources = result[len(self.kept) :], rows.take(self.sources, axis=0)
+        mixed = _native.mix(sources.astype(np.float64, copy=False).ravel(), self.blends)
+        new[...] = mixed.reshape(new.shape)
         return result
 
 
