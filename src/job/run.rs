@@ -81,7 +81,7 @@ impl Clipper {
         let count = (volumes.len() * job.sides().len()) as f64;
         let told = move |part: Result<Part>| {
             let part = part?;
-            let share = (part.number as f64 + cells.share_before(part.cell)) / count;
+            let share = (part.number as f64 + cells.share_done(part.cell, 0.0)) / count;
             listener
                 .tell(BEFORE_TILES + (1.0 - BEFORE_TILES) * share)
                 .map(|()| part)

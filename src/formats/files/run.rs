@@ -97,7 +97,7 @@ impl<'a> Run<'a> {
 
     /// How much is done once this one of many parts is.
     fn share_at(&self, (number, cell): Key) -> f64 {
-        let of_part = (self.grid.as_ref()).map_or(1.0, |grid| grid.share_before(cell));
+        let of_part = (self.grid.as_ref()).map_or(1.0, |grid| grid.share_done(cell, 1.0));
         (number as f64 + of_part) / self.plan.job.part_count().unwrap_or(1) as f64
     }
 

@@ -161,12 +161,12 @@ impl Grid {
         self.cells.clone()
     }
 
-    /// The share of its cells that come before one.
-    pub(crate) fn share_before(&self, cell: [i64; 3]) -> f64 {
+    /// The share of its cells that is done, when `of_cell` of this one is.
+    pub(crate) fn share_done(&self, cell: [i64; 3], of_cell: f64) -> f64 {
         let within = |share: f64, (own, all): (i64, &Range<i64>)| {
             ((own - all.start) as f64 + share) / (all.end - all.start) as f64
         };
-        cell.into_iter().zip(&self.cells).rfold(0.0, within)
+        cell.into_iter().zip(&self.cells).rfold(of_cell, within)
     }
 
     /// A cell's low corner.
