@@ -8,7 +8,7 @@ use crate::tables::rows;
 
 /// For each blend, `sources` has four rows of numbers: that of its nearest vertex, and those of its three vertices.
 ///
-/// Offsets from the nearest keep a constant exact, though the weights' sum is rounded. They keep an infinity too.
+/// The twin of the library's private `Blend::linear`, which says why it sums offsets from the nearest.
 #[pyfunction]
 pub fn mix<'py>(
     sources: PyReadonlyArray1<'py, f64>,

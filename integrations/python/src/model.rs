@@ -120,16 +120,18 @@ impl Model {
             runtime::watched(py, slicing.progress.as_ref(), |runtime, watch| {
                 slicing.run((runtime, watch), &self.0.source())
             })?;
-        if self.has_modifiers() {
+        if matches!(self.0.without_modifiers(), Cow::Owned(_)) {
             warnings.push("negative parts and modifiers are sliced as if they were solid".into());
         }
         hand_over(py, (layers, warnings))
     }
 
     fn inspect(&self, py: Python<'_>) -> Result<(Found, Vec<String>)> {
-        let (found, mut warnings) =
-            runtime::run(py, |_| inspect(&self.0.without_modifiers().source()))?;
-        if self.has_modifiers() {
+        let ((found, mut warnings), has_modifiers) = runtime::run(py, |_| {
+            let solids = self.0.without_modifiers();
+            Ok((inspect(&solids.source())?, matches!(solids, Cow::Owned(_))))
+        })?;
+        if has_modifiers {
             warnings.push(
                 "negative parts and modifiers are counted, but neither measured nor subtracted"
                     .into(),
@@ -220,10 +222,6 @@ impl Model {
 }
 
 impl Model {
-    fn has_modifiers(&self) -> bool {
-        matches!(self.0.without_modifiers(), Cow::Owned(_))
-    }
-
     fn serialise(&self, mut target: impl Write) -> Result<()> {
         rmp_serde::encode::write_named(&mut target, &self.0).map_err(Error::bad_value)
     }
