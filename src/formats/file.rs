@@ -250,6 +250,10 @@ pub(super) fn read_whole(
         .flatten()
     {
         return finished(model, format, input);
+    } else if format == Format::Obj
+        && let Some(model) = obj::read_plain(file, size, input)
+    {
+        return finished(model?, format, input);
     }
     file.rewind()?;
     parse(&input.load(file, size)?, format, input)

@@ -9,6 +9,8 @@ pub(super) struct Pace {
     pub block: usize,
     /// The blocks of a batch. One batch is being read, one worked on, and one handed over.
     batch: usize,
+    /// Blocks of memory up to this size are to stay with the allocator. Larger ones can get huge pages.
+    kept: usize,
 }
 
 impl Pace {
@@ -16,11 +18,14 @@ impl Pace {
     const SMALLEST_BLOCK: usize = 512 << 10;
     const LARGEST_BATCH: usize = 16 << 20;
 
-    /// For blocks that are only taken apart and copied. They stay in the cache meanwhile.
-    pub const COPYING: Self = Self {
-        block: Self::SMALLEST_BLOCK,
-        batch: 8,
-    };
+    /// For blocks that are gathered into one model. Few are on their way, since fresh memory costs more than reading does.
+    pub fn gathering() -> Self {
+        Self {
+            block: 128 << 10,
+            batch: 4 * rayon::current_num_threads().max(2),
+            kept: 4 << 20,
+        }
+    }
 
     /// A part costs some time for each block, however little of that it gets. So many parts need larger blocks.
     pub fn for_parts(parts: usize) -> Self {
@@ -28,7 +33,11 @@ impl Pace {
         let block = parts.saturating_mul(BYTES_FOR_A_PART);
         let block = block.clamp(Self::SMALLEST_BLOCK, Self::LARGEST_BATCH / 2);
         let batch = (8 * rayon::current_num_threads()).min(Self::LARGEST_BATCH / block);
-        Self { block, batch }
+        Self {
+            block,
+            batch,
+            kept: 31 << 20,
+        }
     }
 
     /// The same, for a file whose blocks are at least this large.
@@ -49,6 +58,7 @@ impl Pace {
         mut take: impl FnMut(Vec<T>) -> Result<(), E> + Send,
         mut between: impl FnMut() -> Result<(), E>,
     ) -> Result<(), E> {
+        keep_freed_memory(self.kept);
         let mut read = || Vec::from_iter(items.by_ref().take(self.batch));
         let (mut waiting, mut done) = (read(), Vec::new());
         while !waiting.is_empty() || !done.is_empty() {
@@ -70,6 +80,6 @@ impl Pace {
 
 /// glibc gives freed memory back to the system, which would zero it again for the next batch: a quarter of a crop's time.
 /// It keeps twice as much as the largest block that it has seen freed, of up to 32 MiB. This one is never touched.
-pub(super) fn keep_freed_memory() {
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
+fn keep_freed_memory(size: usize) {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(size)));
 }

@@ -75,7 +75,9 @@ pub fn drawing(bytes: &[u8]) {
 /// Parses a model and, if it is accepted, checks that it survives being written.
 pub fn model(format: Format, bytes: &[u8]) {
     LazyLock::force(&ONE_THREAD);
-    if let Ok(model) = file::parse(bytes, format, &mut Input::new(None, options(), &mut |_| {})) {
+    let (mut file, mut progress) = (std::io::Cursor::new(bytes), |_| {});
+    let mut input = Input::new(None, options(), &mut progress);
+    if let Ok(model) = file::read_whole(&mut file, bytes.len() as u64, format, &mut input) {
         check(&model, bytes.len());
     }
 }

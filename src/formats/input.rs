@@ -4,12 +4,14 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::encoding::NOT_UTF8;
 use super::limits::{self, Budget};
 use super::options::ReadOptions;
 use super::warnings::Warnings;
+use crate::memory::ask_for_huge_pages;
 use crate::model::error::{Failure, Result, quoted};
 use crate::model::material::Library;
 
@@ -157,7 +159,7 @@ impl<'a> Input<'a> {
     pub fn note_encoding(&mut self, text: &[u8]) {
         let is_comment = |line: &[u8]| line.trim_ascii_start().starts_with(b"#");
         let mut lines = text.split(|byte| matches!(byte, b'\n' | b'\r'));
-        if str::from_utf8(text).is_err()
+        if !text.par_chunks(LOAD_STEP as usize).all(<[u8]>::is_ascii)
             && lines.any(|line| !is_comment(line) && str::from_utf8(line).is_err())
         {
             self.warnings.add(NOT_UTF8);
@@ -205,6 +207,7 @@ pub(super) fn load_from(
     limits::check_file_size(size)?;
     let mut bytes = Vec::new();
     limits::reserve(&mut bytes, usize::try_from(size).unwrap_or(usize::MAX))?;
+    ask_for_huge_pages(bytes.spare_capacity_mut());
     while source.by_ref().take(LOAD_STEP).read_to_end(&mut bytes)? > 0 {
         limits::check_file_size(bytes.len() as u64)?;
         progress((bytes.len() as f64 / size as f64).min(1.0));

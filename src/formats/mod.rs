@@ -9,6 +9,7 @@
 
 mod adapt;
 mod chunks;
+mod digits;
 #[cfg(feature = "drawings")]
 mod drawing;
 mod encoding;

@@ -1,5 +1,6 @@
 //! Words and numbers in text files.
 
+use super::digits;
 use super::encoding::to_text;
 use crate::model::coordinates::Coordinates;
 use crate::model::error::{Failure, Result, one_line, quoted};
@@ -27,7 +28,7 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline]
-    fn rest(&self) -> &'a [u8] {
+    pub fn rest(&self) -> &'a [u8] {
         &self.text[self.at..]
     }
 
@@ -141,7 +142,7 @@ impl<'a> Scanner<'a> {
     pub fn number(&mut self) -> Result<f64> {
         self.peek();
         let start = self.at;
-        if let Ok((value, length)) = fast_float2::parse_partial(self.rest()) {
+        if let Some((value, length)) = digits::parse_float(self.rest()) {
             self.at += length;
             if self.ends_word(self.at) {
                 return Ok(value);

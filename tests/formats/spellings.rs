@@ -75,6 +75,69 @@ fn relative_indices_and_continued_lines_work_across_a_large_obj() {
     );
 }
 
+/// A megabyte of lines in runs of one form, as programs write them. Faces may name vertices that come later.
+fn long_obj(seed: u64) -> String {
+    const COUNT: usize = 9000;
+    let (mut random, mut text) = (fastrand::Rng::with_seed(seed), String::new());
+    for run in 0..COUNT / 100 {
+        let (digits, form) = (random.usize(..12), random.usize(..6));
+        let end = ["\n", "\r\n", " \n"][random.usize(..3)];
+        for _ in 0..100 {
+            let [x, y, z] = [(); 3].map(|()| (random.f64() - 0.5) * 100.0);
+            let colour = if run % 7 == 3 { " 1 0.5 0" } else { "" };
+            text += &format!("v {x:.digits$} {y:.digits$} {z:.digits$}{colour}{end}");
+            text += &format!("vt {x:.2} {y:.2}{end}vn 0 0 {z:.1}{end}");
+        }
+        text += &format!("g group{}\n", run % 5);
+        for _ in 0..200 {
+            text += "f";
+            for _ in 0..3 + usize::from(form == 5) {
+                let [v, t, n] = [(); 3].map(|()| random.usize(1..=COUNT));
+                text += &match form {
+                    0 => format!(" {v}/{t}"),
+                    1 => format!(" {v}//{n}"),
+                    2 => format!(" {v}/{t}/{n}"),
+                    _ => format!(" {v}"),
+                };
+            }
+            text += end;
+        }
+    }
+    text
+}
+
+#[test]
+fn a_long_obj_is_the_same_from_a_file_as_from_a_stream_with_tabs() {
+    // Tabs keep each line from the quick ways of parsing, and a stream keeps it from being read in one pass.
+    for (seed, last) in (1..).zip(["", "f 1 2 3", "f -1 -2 -3\n", "l 1 \\\n2\n"]) {
+        let text = long_obj(seed) + last;
+        let tabbed = text.replace(' ', "\t");
+        let options = outcode::formats::ReadOptions::new().format(Format::Obj);
+        let (wanted, _) = Model::read_from(tabbed.as_bytes(), options).unwrap();
+        let found = read("long.obj", text);
+        assert!(found.triangles().len() >= 18_000);
+        assert!(as_text(&found, Format::Obj) == as_text(&wanted, Format::Obj));
+    }
+}
+
+#[test]
+fn a_fault_at_the_end_of_a_long_obj_has_its_line() {
+    let text = long_obj(5);
+    let line = format!("line {}", text.lines().count() + 1);
+    let padding = "# so that the fault is not among the last bytes, which are parsed slowly\n";
+    for fault in [
+        "f 1 2 9001",
+        "f 0 1 2",
+        "f 1/9001 2/1 3/1",
+        "f 1 2",
+        "v 1 2",
+    ] {
+        assert_refused("long.obj", format!("{text}{fault}\n{padding}"), &line);
+    }
+    let (_, warnings) = read_with_warnings("long.obj", format!("{text}curv 0 1 1 2\n"));
+    assert_contains(&warnings, &[&line]);
+}
+
 #[test]
 fn latin_1_names_are_decoded() {
     let (model, _) = read_with_warnings(

@@ -14,7 +14,7 @@ use super::progress::Progress;
 use super::{layout, room};
 use crate::formats::chunks::{Block, Chunked, Seekable, Wanted, read_at};
 use crate::formats::file::{INPUT, read_whole};
-use crate::formats::flow::{Pace, keep_freed_memory};
+use crate::formats::flow::Pace;
 use crate::formats::input::Input;
 use crate::formats::options::ReadOptions;
 use crate::formats::warnings::Warnings;
@@ -254,7 +254,6 @@ impl Inputs {
         work: impl Fn(Chunk<'_>) -> Result<T, Error> + Sync,
         mut take: impl FnMut(Vec<T>, f64) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        keep_freed_memory();
         let (options, total, done) = (self.options, self.rows().max(1), AtomicU64::new(0));
         let share = || done.load(Relaxed) as f64 / total as f64;
         for Entry {

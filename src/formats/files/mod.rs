@@ -4,7 +4,7 @@
 //! Inputs ──► chunks, or one whole model ──► Clipper::run ──► Model::apply ──► one Transaction
 //! ```
 //!
-//! A cut depends on nothing but its own primitive, so the same job gives the same result either way.
+//! Only uncapped cuts are made on chunks. Those depend on nothing but their own primitive, so the same job gives the same result either way.
 
 mod cutting;
 mod delivery;

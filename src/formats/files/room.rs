@@ -12,6 +12,7 @@ pub(super) fn growth(format: Format) -> f64 {
     match format {
         Format::Las => 3.0,
         Format::Laz => 6.0,
+        Format::Obj => 1.0,
         _ if format.is_ply() => 1.8,
         _ => 1.5,
     }

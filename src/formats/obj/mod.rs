@@ -1,11 +1,13 @@
 //! Wavefront OBJ, and its materials in MTL.
 
+mod blocks;
 pub(super) mod mtl;
 mod parse;
 mod read;
+mod statements;
 mod write;
 
-pub(super) use read::read;
+pub(super) use read::{read, read_plain};
 pub(super) use write::write;
 
 /// What Blender writes after `usemtl` to go back to having no material.

@@ -1,139 +1,62 @@
-//! Parses the statements of an OBJ file, a chunk of lines on each thread.
-//!
-//! A first pass counts each chunk's vertices, so that the second can resolve and check every index.
+//! Parses the statements in some lines of an OBJ file.
 
-use std::ops::Range;
-
-use rayon::prelude::*;
-
-use crate::formats::input::Input;
+use super::statements::{ABSENT, Event, LISTS, Statements, Totals};
+use crate::formats::digits;
 use crate::formats::limits;
-use crate::model::error::{Failure, Result};
-
 use crate::formats::text::Scanner;
 use crate::geometry::Primitive;
+use crate::model::error::{Failure, Result};
 
-/// Bytes in a chunk: a few milliseconds of work.
-const CHUNK_SIZE: usize = if cfg!(fuzzing) { 64 } else { 1 << 20 };
-
-/// Chunks between two reports of progress: enough to keep the threads of a large machine busy.
-const BATCH: usize = 64;
-
-/// Stands for the index that a corner does not give.
-pub const ABSENT: u32 = u32::MAX;
-
-/// The keywords of the lists that a corner indexes, in the order of its indices.
-const LISTS: [&str; 3] = ["v", "vt", "vn"];
-
-/// A length for each of [`LISTS`].
-type Totals = [usize; 3];
-
-#[derive(Default)]
-pub struct Chunk {
-    pub positions: Vec<[f64; 3]>,
-    /// Up to the last vertex that has one. Alpha is NaN where it is not given.
-    pub colours: Vec<Option<[f32; 4]>>,
-    pub uvs: Vec<[f32; 2]>,
-    pub normals: Vec<[f32; 3]>,
-    /// The vertex of each corner.
-    pub corners: Vec<u32>,
-    /// The UV and normal of each corner, if the file has any of either.
-    pub attributes: Vec<[u32; 2]>,
-    pub events: Vec<Event>,
-    /// Where the first statement of no known kind starts.
-    pub unknown: Option<usize>,
+/// `before` has the length of each list before these lines, if that is known, and `totals` at most what each has in the end.
+pub fn parse(scanner: Scanner<'_>, before: Option<Totals>, totals: Totals) -> Result<Statements> {
+    let chunk = Statements::default();
+    Parser {
+        scanner,
+        before,
+        totals,
+        chunk,
+    }
+    .run()
 }
 
-pub enum Event {
-    /// `count` statements that each use the next `corners` corners.
-    Shapes {
-        kind: Primitive,
-        corners: usize,
-        count: usize,
-    },
-    Object(String),
-    Group(String),
-    Material(String),
-    Library(String),
-    Smoothing(u32),
+/// The three numbers of a line such as `f 1 2 3`, and its length.
+#[inline(always)]
+fn bare_triangle(line: &[u8; 40]) -> Option<([u32; 3], usize)> {
+    let (mut at, mut numbers) = ((line[0] == b'f').then_some(1)?, [0; 3]);
+    for number in &mut numbers {
+        let length;
+        (*number, length) =
+            digits::parse(*line[at + 1..].first_chunk()?).filter(|_| line[at] == b' ')?;
+        at += 1 + length;
+    }
+    Some((numbers, line.len() - after_break(&line[at..])?.len()))
 }
 
-pub fn parse(text: &[u8], input: &mut Input) -> Result<Vec<Chunk>> {
-    let ranges = split(text);
-    let scanner = |range: &Range<usize>| Scanner::new(&text[..range.end], range.start);
-    let counts: Vec<_> = ranges
-        .par_iter()
-        .map(|range| count(scanner(range)))
-        .collect();
-    let (mut totals, mut jobs) = (Totals::default(), Vec::new());
-    for (range, counts) in ranges.iter().zip(counts) {
-        jobs.push((range, totals));
-        totals = std::array::from_fn(|list| totals[list] + counts[list]);
-    }
-    totals
-        .iter()
-        .try_for_each(|&total| limits::check(total, limits::ITEMS, "vertices"))?;
-
-    let mut chunks = Vec::new();
-    for batch in jobs.chunks(BATCH) {
-        let parser = |&(range, before)| Parser {
-            scanner: scanner(range),
-            before,
-            totals,
-            chunk: Chunk::default(),
-        };
-        let parsed: Vec<_> = batch.par_iter().map(|job| parser(job).run()).collect();
-        for chunk in parsed {
-            chunks.push(chunk?);
-        }
-        input.parsed(chunks.len(), jobs.len());
-    }
-    Ok(chunks)
-}
-
-/// Cuts the text at line breaks that no backslash continues.
-fn split(text: &[u8]) -> Vec<Range<usize>> {
-    let (mut ranges, mut start) = (Vec::new(), 0);
-    while start < text.len() {
-        let from = text.len().min(start + CHUNK_SIZE);
-        let mut breaks = memchr::memchr_iter(b'\n', &text[from..]).map(|at| from + at);
-        let last_mark = |end: usize| text[..end].iter().rfind(|byte| !b" \t\r".contains(byte));
-        let end = breaks
-            .find(|&end| last_mark(end) != Some(&b'\\'))
-            .map_or(text.len(), |end| end + 1);
-        ranges.push(start..end);
-        start = end;
-    }
-    ranges
-}
-
-/// Counts the lines that start with each of [`LISTS`]. A continued line that does is an error later.
-fn count(mut scanner: Scanner) -> Totals {
-    let mut counts = Totals::default();
-    while scanner.find_word() {
-        match scanner.word() {
-            [b'v' | b'V'] => counts[0] += 1,
-            [b'v' | b'V', b't' | b'T'] => counts[1] += 1,
-            [b'v' | b'V', b'n' | b'N'] => counts[2] += 1,
-            _ => {}
-        }
-        scanner.skip_line();
-    }
-    counts
+#[inline(always)]
+fn after_break(text: &[u8]) -> Option<&[u8]> {
+    text.strip_prefix(b"\n")
+        .or_else(|| text.strip_prefix(b"\r\n"))
 }
 
 struct Parser<'a> {
     scanner: Scanner<'a>,
-    /// In the chunks before this one.
-    before: Totals,
-    /// In the whole file.
+    /// In the chunks before this one, if that is known.
+    before: Option<Totals>,
+    /// In the whole file, or at most.
     totals: Totals,
-    chunk: Chunk,
+    chunk: Statements,
 }
 
 impl Parser<'_> {
-    fn run(mut self) -> Result<Chunk> {
-        while self.scanner.find_word() {
+    fn run(mut self) -> Result<Statements> {
+        loop {
+            self.bare_triangles();
+            if self.plain_vertex().is_some() || self.plain_face().is_some() {
+                continue;
+            }
+            if !self.scanner.find_word() {
+                return Ok(self.chunk);
+            }
             let start = self.scanner.at;
             match self.scanner.word() {
                 [b'v' | b'V'] => self.vertex()?,
@@ -150,7 +73,80 @@ impl Parser<'_> {
             }
             self.scanner.skip_line();
         }
-        Ok(self.chunk)
+    }
+
+    /// Takes all the lines that come next and are faces of three indices alone: most of a scan, or of a CAD export.
+    #[inline(always)]
+    fn bare_triangles(&mut self) {
+        let (text, mut highest) = (self.scanner.rest(), self.chunk.needs[0] as u32);
+        let (mut at, corners) = (0, &mut self.chunk.corners);
+        let before = corners.len();
+        while let Some((numbers @ [a, b, c], length)) =
+            text[at..].first_chunk().and_then(bare_triangle)
+            && a.min(b).min(c) > 0
+            && a.max(b).max(c) as usize <= self.totals[0]
+        {
+            corners.extend_from_slice(&numbers.map(|number| number - 1));
+            (at, highest) = (at + length, highest.max(a).max(b).max(c));
+        }
+        if at > 0 {
+            let count = (corners.len() - before) / 3;
+            self.chunk.add_shapes(Primitive::Triangles, 3, count);
+            (self.scanner.at, self.chunk.needs[0]) = (self.scanner.at + at, highest as usize);
+        }
+    }
+
+    /// Takes a line that is a face as programs write them: single spaces, and indices that count from the start.
+    #[inline(always)]
+    fn plain_face(&mut self) -> Option<()> {
+        let line = self.scanner.rest();
+        let (mut rest, mut corners) = (line.strip_prefix(b"f")?, [[ABSENT; 3]; 4]);
+        let mut needs = self.chunk.needs;
+        let mut index = |rest: &mut &[u8], list: usize| {
+            let (number, length) = digits::parse(*rest.first_chunk()?)?;
+            (*rest, needs[list]) = (&rest[length..], needs[list].max(number as usize));
+            number
+                .checked_sub(1)
+                .filter(|&index| (index as usize) < self.totals[list])
+        };
+        let mut count = 0;
+        while let [b' ', more @ ..] = rest {
+            let corner = corners.get_mut(count)?;
+            (rest, count) = (more, count + 1);
+            corner[0] = index(&mut rest, 0)?;
+            if let [b'/', more @ ..] = rest {
+                rest = more;
+                if rest.first() != Some(&b'/') {
+                    corner[1] = index(&mut rest, 1)?;
+                }
+                if let [b'/', more @ ..] = rest {
+                    rest = more;
+                    corner[2] = index(&mut rest, 2)?;
+                }
+            }
+        }
+        self.scanner.at += line.len() - after_break(rest).filter(|_| count >= 3)?.len();
+        self.chunk.needs = needs;
+        for &[vertex, uv, normal] in &corners[..count] {
+            self.chunk.add_corner(vertex, [uv, normal]);
+        }
+        self.chunk.add_shapes(Primitive::Triangles, count, 1);
+        Some(())
+    }
+
+    /// The same for a vertex of three numbers.
+    #[inline(always)]
+    fn plain_vertex(&mut self) -> Option<()> {
+        let line = self.scanner.rest();
+        let (mut rest, mut position) = (line.strip_prefix(b"v")?, [0.0; 3]);
+        for coordinate in &mut position {
+            let length;
+            (*coordinate, length) = digits::parse_float(rest.strip_prefix(b" ")?)?;
+            rest = &rest[1 + length..];
+        }
+        self.scanner.at += line.len() - after_break(rest)?.len();
+        self.chunk.positions.push(position);
+        Some(())
     }
 
     fn setting(&mut self, keyword: &[u8], start: usize) {
@@ -219,18 +215,7 @@ impl Parser<'_> {
             let checked = limits::check(corners, limits::CORNERS, "corners");
             checked.map_err(|failure| failure.placed(self.scanner.at))?;
         }
-        match self.chunk.events.last_mut() {
-            Some(Event::Shapes {
-                kind: last,
-                corners: size,
-                count,
-            }) if (*last, *size) == (kind, corners) => *count += 1,
-            _ => self.chunk.events.push(Event::Shapes {
-                kind,
-                corners,
-                count: 1,
-            }),
-        }
+        self.chunk.add_shapes(kind, corners, 1);
         Ok(())
     }
 
@@ -250,10 +235,7 @@ impl Parser<'_> {
             self.scanner.at = start;
             return Err(self.scanner.expected("an index"));
         }
-        self.chunk.corners.push(vertex);
-        if self.totals[1] + self.totals[2] > 0 {
-            self.chunk.attributes.push(attributes);
-        }
+        self.chunk.add_corner(vertex, attributes);
         Ok(())
     }
 
@@ -263,12 +245,12 @@ impl Parser<'_> {
         let Some(written) = self.scanner.integer() else {
             return Ok(ABSENT);
         };
-        let index = if written < 0 {
-            (self.before[list] + seen) as i64 + written
-        } else {
-            written - 1
+        let index = match self.before {
+            Some(before) if written < 0 => (before[list] + seen) as i64 + written,
+            _ => written - 1,
         };
         if (0..self.totals[list] as i64).contains(&index) {
+            self.chunk.needs[list] = self.chunk.needs[list].max(index as usize + 1);
             return Ok(index as u32);
         }
         // Some exporters fill in indices for a list that they do not write.

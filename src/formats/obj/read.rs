@@ -1,9 +1,12 @@
 //! Makes a model of an OBJ file's statements.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::parse::{self, Chunk, Event};
-use super::{NO_GROUP, NO_MATERIAL, mtl};
+use super::statements::{ABSENT, Event, Statements};
+use super::{NO_GROUP, NO_MATERIAL, blocks, mtl};
+use crate::formats::chunks::Seekable;
 use crate::formats::encoding;
 use crate::formats::input::Input;
 use crate::formats::polygon::Triangulator;
@@ -20,26 +23,38 @@ use crate::model::{Grouping, Model};
 pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     let text = &*encoding::decode(bytes);
     input.note_encoding(text);
-    let mut chunks = parse::parse(text, input).map_err(|failure| failure.on_line_of(text))?;
-    let mut model = Model::new(Coordinates::from_untyped(join(&chunks, |chunk| {
-        &chunk.positions
-    })));
-    if let Some(at) = chunks.iter().find_map(|chunk| chunk.unknown) {
+    let all = blocks::of_text(text, input).map_err(|failure| failure.on_line_of(text))?;
+    if let Some(at) = all.unknown {
         let failure = Scanner::new(text, at)
             .expected("a statement about a mesh")
             .on_line_of(text);
-        if model.positions().is_empty() {
+        if all.positions.is_empty() {
             return Err(failure);
         }
         input
             .warnings
             .add(format!("{failure}; such lines are ignored"));
     }
-    model.columns.extend(colours(&chunks));
-    split_vertices(&mut chunks, &mut model, input);
+    build(all, input)
+}
+
+/// Reads a file without ever holding its text. `None` if that is for [`read`] to do.
+pub fn read_plain(file: &mut dyn Seekable, size: u64, input: &mut Input) -> Option<Result<Model>> {
+    let all = blocks::of_file(file, size, input)?;
+    input.budget.note_file(size);
+    Some(build(all, input))
+}
+
+fn build(mut all: Statements, input: &mut Input) -> Result<Model> {
+    let colours = colours(&all);
+    let mut model = Model::new(Coordinates::from_untyped(std::mem::take(
+        &mut all.positions,
+    )));
+    model.columns.extend(colours);
+    split_vertices(&mut all, &mut model, input);
 
     let mut libraries = FxHashSet::default();
-    for event in chunks.iter().flat_map(|chunk| &chunk.events) {
+    for event in &all.events {
         if let Event::Library(names) = event
             && libraries.insert(names)
         {
@@ -47,18 +62,12 @@ pub fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
         }
     }
     let mut builder = Builder::new(model);
-    for chunk in chunks {
-        builder.add(chunk, input)?;
-    }
+    builder.add(all, input)?;
     Ok(builder.finish())
 }
 
-fn join<T: Copy>(chunks: &[Chunk], list: impl Fn(&Chunk) -> &[T]) -> Vec<T> {
-    chunks.iter().map(list).collect::<Vec<_>>().concat()
-}
-
-fn colours(chunks: &[Chunk]) -> Option<Column> {
-    let given = chunks.iter().flat_map(|chunk| &chunk.colours).flatten();
+fn colours(all: &Statements) -> Option<Column> {
+    let given = all.colours.iter().flatten();
     given.clone().next()?;
     let width = if given.clone().all(|colour| colour[3].is_nan()) {
         3
@@ -74,53 +83,41 @@ fn colours(chunks: &[Chunk]) -> Option<Column> {
         && channels.clone().all(|channel| Scalar::U8.holds(channel));
     let scalar = if bytes { Scalar::U8 } else { Scalar::F32 };
     let mut column = Column::new(Role::Colour(0), scalar, width);
-    for chunk in chunks {
-        let end = column.len() + chunk.positions.len();
-        for colour in &chunk.colours {
-            let channels = colour.unwrap_or([f32::NAN; 4]).into_iter().take(width);
-            column.extend(channels.map(|channel| {
-                if channel.is_nan() {
-                    scalar.full()
-                } else {
-                    channel.into()
-                }
-            }));
-        }
-        column.pad_to(end);
+    for colour in &all.colours {
+        let channels = colour.unwrap_or([f32::NAN; 4]).into_iter().take(width);
+        column.extend(channels.map(|channel| match channel.is_nan() {
+            true => scalar.full(),
+            false => channel.into(),
+        }));
     }
+    column.pad_to(all.positions.len());
     Some(column)
 }
 
 /// Moves UVs and normals from the corners to the vertices, copying a vertex where its corners differ.
-fn split_vertices(chunks: &mut [Chunk], model: &mut Model, input: &mut Input) {
-    let (uvs, normals) = (
-        join(chunks, |chunk| &chunk.uvs),
-        join(chunks, |chunk| &chunk.normals),
-    );
+fn split_vertices(all: &mut Statements, model: &mut Model, input: &mut Input) {
+    let (uvs, normals) = (&all.uvs, &all.normals);
     // Points and lines have no syntax for naming a normal. If a list has exactly one entry for each
     // vertex, entry `k` is taken to belong to vertex `k`.
     let runs_alongside = |list: usize, length: usize| {
-        let mut corners = chunks
-            .iter()
-            .flat_map(|chunk| chunk.corners.iter().zip(&chunk.attributes));
+        let mut corners = all.corners.iter().zip(&all.attributes);
         length == 0
             || length == model.coordinates.len()
-                && corners.all(|(&vertex, named)| [vertex, parse::ABSENT].contains(&named[list]))
+                && corners.all(|(&vertex, named)| [vertex, ABSENT].contains(&named[list]))
     };
     if runs_alongside(0, uvs.len()) && runs_alongside(1, normals.len()) {
         let each = 0..model.coordinates.len() as u32;
         model
             .columns
-            .extend(look_up(Role::Normal, &normals, each.clone()));
-        model.columns.extend(look_up(Role::Uv(0), &uvs, each));
+            .extend(look_up(Role::Normal, normals, each.clone()));
+        model.columns.extend(look_up(Role::Uv(0), uvs, each));
         return;
     }
 
     let mut splitter = Splitter::new(model.coordinates.len());
-    for chunk in chunks {
-        for (corner, &attributes) in chunk.corners.iter_mut().zip(&chunk.attributes) {
-            *corner = splitter.vertex_for(*corner, attributes);
-        }
+    all.attributes.resize(all.corners.len(), [ABSENT; 2]);
+    for (corner, &attributes) in all.corners.iter_mut().zip(&all.attributes) {
+        *corner = splitter.vertex_for(*corner, attributes);
     }
     if splitter.originals.len() > model.coordinates.len() {
         model.gather_vertices(&splitter.originals);
@@ -129,12 +126,12 @@ fn split_vertices(chunks: &mut [Chunk], model: &mut Model, input: &mut Input) {
         splitter
             .attributes
             .iter()
-            .map(move |indices| indices.map_or(parse::ABSENT, |indices| indices[list]))
+            .map(move |indices| indices.map_or(ABSENT, |indices| indices[list]))
     };
     model
         .columns
-        .extend(look_up(Role::Normal, &normals, indices(1)));
-    model.columns.extend(look_up(Role::Uv(0), &uvs, indices(0)));
+        .extend(look_up(Role::Normal, normals, indices(1)));
+    model.columns.extend(look_up(Role::Uv(0), uvs, indices(0)));
     for (keyword, role, length) in [
         ("vt", Role::Uv(0), uvs.len()),
         ("vn", Role::Normal, normals.len()),
@@ -192,19 +189,25 @@ impl Builder {
         }
     }
 
-    fn add(&mut self, chunk: Chunk, input: &mut Input) -> Result<()> {
-        let mut rest = &chunk.corners[..];
-        for event in chunk.events {
+    fn add(&mut self, all: Statements, input: &mut Input) -> Result<()> {
+        // If there are only triangles, their corners are the model's indices as they stand.
+        let is_other = |event: &Event| matches!(*event, Event::Shapes { kind, corners, .. } if (kind, corners) != (Primitive::Triangles, 3));
+        let (is_plain, mut done) = (!all.events.iter().any(is_other), 0);
+        for event in all.events {
             match event {
                 Event::Shapes {
                     kind,
                     corners,
                     count,
                 } => {
-                    let shapes;
-                    (shapes, rest) = rest.split_at(corners * count);
-                    let known = self.model.groupings.len();
-                    self.add_shapes(kind, corners, shapes);
+                    let (known, start) = (self.model.groupings.len(), self.model.count(kind));
+                    let shapes = &all.corners[done..][..corners * count];
+                    let rows = match is_plain {
+                        true => done / 3..done / 3 + count,
+                        false => start..self.add_shapes(kind, corners, shapes),
+                    };
+                    self.describe(kind, rows);
+                    done += shapes.len();
                     if let Some(new) = self.model.groupings.get(known) {
                         input.budget.spend_on_names([&new.name, &new.group])?;
                     }
@@ -223,6 +226,9 @@ impl Builder {
                 Event::Library(_) => {}
             }
             self.part_number = None;
+        }
+        if is_plain {
+            self.model.of_mut(Primitive::Triangles).indices = all.corners;
         }
         Ok(())
     }
@@ -243,18 +249,27 @@ impl Builder {
         }))
     }
 
-    fn add_shapes(&mut self, kind: Primitive, corners: usize, shapes: &[u32]) {
+    /// Gives some primitives the state as it is now.
+    fn describe(&mut self, kind: Primitive, rows: Range<usize>) {
         let grouping = *self.part_number.get_or_insert_with(|| {
             *self
                 .groupings
                 .entry(self.grouping.clone())
                 .or_insert_with_key(|grouping| self.model.add_grouping(grouping.clone()))
         });
-        let start = self.model.count(kind);
         let primitives = &mut self.model.primitives[kind as usize];
-        primitives.begin_run(start, Some(grouping));
+        primitives.begin_run(rows.start, Some(grouping));
         primitives.declared = true;
-        let indices = &mut primitives.indices;
+        if kind == Primitive::Triangles && self.smoothing_group != 0 {
+            self.smoothing.pad_to(rows.start);
+            self.smoothing
+                .fill_to(rows.end, self.smoothing_group.into());
+        }
+    }
+
+    /// Returns how many primitives of that kind there then are.
+    fn add_shapes(&mut self, kind: Primitive, corners: usize, shapes: &[u32]) -> usize {
+        let indices = &mut self.model.primitives[kind as usize].indices;
         if kind == Primitive::Points || corners == kind.corners() {
             indices.extend(shapes);
         } else if kind == Primitive::Lines {
@@ -270,11 +285,7 @@ impl Builder {
                     .triangulate(&self.model.coordinates, face, indices);
             }
         }
-        if kind == Primitive::Triangles && self.smoothing_group != 0 {
-            self.smoothing.pad_to(start);
-            self.smoothing
-                .fill_to(indices.len() / 3, self.smoothing_group.into());
-        }
+        self.model.count(kind)
     }
 
     fn finish(mut self) -> Model {

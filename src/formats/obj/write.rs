@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{NO_GROUP, NO_MATERIAL, mtl};
+use crate::formats::digits;
 use crate::formats::losses::Losses;
 use crate::formats::output::Output;
 use crate::formats::text::{Print, safe_name};
@@ -159,27 +160,28 @@ impl<'a> Vertices<'a> {
                         .iter()
                         .all(|&vertex| normals.floats(vertex as usize) != [0.0; 3])
                 });
-            text.push(b"plf"[kind as usize]);
+            // A copy of a fixed size needs no call. It holds three corners of three numbers.
+            let (mut line, mut end) = ([b"plf"[kind as usize]; 104], 1);
+            let mut add = |mark: u8, number: Option<u32>| {
+                line[end] = mark;
+                end +=
+                    1 + number.map_or(0, |number| digits::print(number + 1, &mut line[end + 1..]));
+            };
             for &vertex in corners {
-                text.push(b' ');
-                text.integer(
-                    self.welded
-                        .as_ref()
-                        .map_or(vertex, |welded| welded.0[vertex as usize])
-                        + 1,
+                add(
+                    b' ',
+                    Some((self.welded.as_ref()).map_or(vertex, |welded| welded.0[vertex as usize])),
                 );
                 if has_uv || has_normal {
-                    text.push(b'/');
-                }
-                if has_uv {
-                    text.integer(vertex + 1);
+                    add(b'/', has_uv.then_some(vertex));
                 }
                 if has_normal {
-                    text.push(b'/');
-                    text.integer(vertex + 1);
+                    add(b'/', Some(vertex));
                 }
             }
-            text.push(b'\n');
+            add(b'\n', None);
+            text.extend_from_slice(&line);
+            text.truncate(text.len() - line.len() + end);
         }
     }
 }

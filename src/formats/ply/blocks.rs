@@ -193,7 +193,7 @@ fn each_block<T: Send>(
         AtomicUsize::new(start as usize),
     );
     let blocks = framing
-        .blocks(file, Pace::COPYING.block)
+        .blocks(file, Pace::gathering().block)
         .map(|block| block.map_err(drop));
     let work = |block: Block| {
         read.fetch_add(block.bytes.len(), Relaxed);
@@ -209,7 +209,7 @@ fn each_block<T: Send>(
         input.parsed(read.load(Relaxed), size as usize);
         Ok(())
     };
-    Pace::COPYING.flow(blocks, work, take, report).ok()
+    Pace::gathering().flow(blocks, work, take, report).ok()
 }
 
 /// Adds to a vector that will have `total` items in the end.
