@@ -54,7 +54,9 @@ pub(super) fn read(bytes: &[u8], input: &mut Input) -> Result<Model> {
     limits::check(count, limits::ITEMS / 3, "STL triangles")?;
     let facets = &bytes[HEADER_SIZE..].as_chunks().0[..count];
     let position = |corner: usize| corners(&facets[corner / 3])[corner % 3];
-    let (indices, firsts) = weld((0..3 * count).map(position).map(position_key));
+    // Keys of half the size take a third less time. Adding zero turns −0 into 0.
+    let key = |corner| position(corner).map(|coordinate: f32| (coordinate + 0.0).to_bits());
+    let (indices, firsts) = weld((0..3 * count).map(key));
     let positions = firsts.iter().map(|&corner| position(corner as usize));
     let colours = read_colours(&bytes[..TITLE_SIZE], facets, false);
     Ok(model_of(positions.collect(), indices, colours))

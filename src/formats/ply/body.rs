@@ -97,6 +97,25 @@ impl Field<'_> {
 /// Packs scalar fields side by side into the rows of `target`, as values of type `scalar`.
 pub fn interleave(fields: &[Field], scalar: Scalar, target: &mut [u8]) {
     let row_size = fields.len() * scalar.size();
+    // As a rule they lie side by side in the file too.
+    let is_next = |[field, next]: &[Field; 2]| {
+        next.property.scalar == field.property.scalar
+            && field.bytes[scalar.size()..].as_ptr() == next.bytes.as_ptr()
+    };
+    if let [first, ..] = fields
+        && first.property.scalar == scalar
+        && matches!(first.bytes, Cow::Borrowed(_))
+        && fields.array_windows().all(is_next)
+    {
+        let (bytes, lengths, width) = (Cow::Borrowed(&*first.bytes), Vec::new(), fields.len());
+        return Field {
+            bytes,
+            width,
+            lengths,
+            ..*first
+        }
+        .copy_to(target, row_size, 0);
+    }
     for (component, field) in fields.iter().enumerate() {
         let offset = component * scalar.size();
         if field.property.scalar == scalar {

@@ -274,6 +274,9 @@ impl<'a> Element<'a> {
             return rows.for_each(|row| self.print(row, bytes));
         }
         let mut offset = usize::from(self.is_face);
+        if let ([only], 0, Encoding::LittleEndian) = (&self.blocks[..], offset, encoding) {
+            return bytes.extend_from_slice(only.rows(rows));
+        }
         let row_size = offset + self.blocks.iter().map(Block::row_size).sum::<usize>();
         // The blocks overwrite every byte but a face's count of corners.
         bytes.resize(rows.len() * row_size, 3);
