@@ -69,6 +69,16 @@ impl Shell {
         [0, 1].map(|end| [0, 1, 2].map(|axis| self.extremes[axis][end][axis]).into())
     }
 
+    fn widen(&mut self, point: DVec3) {
+        for (axis, [low, high]) in self.extremes.iter_mut().enumerate() {
+            if point[axis] < low[axis] {
+                *low = point;
+            } else if point[axis] > high[axis] {
+                *high = point;
+            }
+        }
+    }
+
     /// Whether it is larger than a cavity, and its box is around the cavity's.
     fn could_hold(&self, cavity: &Self) -> bool {
         let ([low, high], [inner_low, inner_high]) = (self.corners(), cavity.corners());
@@ -104,6 +114,10 @@ impl Bodies {
     /// The mesh's indices must have been checked.
     pub fn new(engines: &Engines, mesh: &MeshData<'_>) -> Result<Self> {
         let mut sets = connect(mesh);
+        // One shell has no cavity to find an owner for.
+        if (0..mesh.points.len as u32).all(|vertex| sets.find(vertex) == 0) {
+            return Ok(Self(sets.into_roots()));
+        }
         let (shells, mut prepared) = (measure(mesh, &mut sets), None);
         let (cavities, outers) =
             shells.split_at(shells.partition_point(|shell| shell.volume < 0.0));
@@ -186,42 +200,34 @@ pub(super) fn connect(mesh: &MeshData<'_>) -> Sets {
 /// In order of volume.
 fn measure(mesh: &MeshData<'_>, sets: &mut Sets) -> Vec<Shell> {
     let position = |vertex| mesh.position(vertex);
-    let mut shells = FxHashMap::<u32, Shell>::default();
+    let (mut shells, mut numbers) = (Vec::<Shell>::new(), FxHashMap::default());
+    // The shell of the last triangle, and its box. The next triangle is nearly always on it too.
+    let (mut latest, mut low, mut high) = (0, DVec3::ZERO, DVec3::ZERO);
     for triangle in 0..mesh.len() {
-        let (root, corners) = (
-            sets.find(mesh.vertices(triangle)[0]),
-            mesh.vertices(triangle).map(position),
-        );
+        let [a, b, c] = mesh.vertices(triangle);
+        let (root, corners) = (sets.find(a), [position(a), position(b), position(c)]);
         if !corners.iter().all(|corner| corner.is_finite()) {
             continue;
         }
-        let shell = shells.entry(root).or_insert(Shell {
-            root,
-            volume: 0.0,
-            extremes: [[corners[0]; 2]; 3],
-        });
-        let [a, b, c] = corners.map(|corner| corner - position(root));
-        shell.volume += a.dot(b.cross(c));
-        for (axis, [low, high]) in shell.extremes.iter_mut().enumerate() {
-            for corner in corners {
-                *low = if corner[axis] < low[axis] {
-                    corner
-                } else {
-                    *low
-                };
-                *high = if corner[axis] > high[axis] {
-                    corner
-                } else {
-                    *high
-                };
-            }
+        if shells.get(latest).is_none_or(|shell| shell.root != root) {
+            latest = *numbers.entry(root).or_insert_with(|| {
+                shells.push(Shell {
+                    root,
+                    volume: 0.0,
+                    extremes: [[corners[0]; 2]; 3],
+                });
+                shells.len() - 1
+            });
+            [low, high] = shells[latest].corners();
+        }
+        let (shell, origin, [a, b, c]) = (&mut shells[latest], position(root), corners);
+        shell.volume += (a - origin).dot((b - origin).cross(c - origin));
+        if (a.min(b).min(c).cmplt(low) | a.max(b).max(c).cmpgt(high)).any() {
+            corners.into_iter().for_each(|corner| shell.widen(corner));
+            [low, high] = shell.corners();
         }
     }
-    let mut shells = Vec::from_iter(
-        shells
-            .into_values()
-            .filter(|shell| shell.volume.is_finite()),
-    );
+    shells.retain(|shell| shell.volume.is_finite());
     shells.sort_by(|a, b| a.volume.total_cmp(&b.volume).then(a.root.cmp(&b.root)));
     shells
 }

@@ -28,6 +28,7 @@ mod cut;
 mod cutting;
 mod enclosure;
 mod faces;
+mod faulty_edges;
 mod fill;
 mod filling;
 mod flat;
