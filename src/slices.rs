@@ -1,6 +1,7 @@
-//! Sizing and sharing out the vectors that threads write into.
+//! Sizing, sharing out and sorting the vectors that threads write into.
 
 use std::mem::MaybeUninit;
+use std::ops::Range;
 
 use bytemuck::Zeroable;
 
@@ -94,4 +95,49 @@ pub(crate) fn starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
         Some(*end)
     });
     std::iter::once(0).chain(ends).collect()
+}
+
+/// Sorts keys that have no bit above `bits`, by those bits alone. A radix sort takes half the time of comparing, unless
+/// the keys are few.
+pub(crate) fn sort_by_bits(keys: &mut Vec<u64>, bits: Range<u32>) {
+    /// The counts of so many bits stay in the L1 cache.
+    const DIGIT: u32 = 11;
+    if keys.len() < 1 << (DIGIT - 2) {
+        return keys.sort_unstable();
+    }
+    let mut sorted = vec![0; keys.len()];
+    for shift in bits.step_by(DIGIT as usize) {
+        let (digit, mut places) = (
+            |key: u64| (key >> shift) as usize % (1 << DIGIT),
+            [0u32; 1 << DIGIT],
+        );
+        keys.iter().for_each(|&key| places[digit(key)] += 1);
+        places
+            .iter_mut()
+            .fold(0, |start, place| start + std::mem::replace(place, start));
+        for &key in &*keys {
+            sorted[places[digit(key)] as usize] = key;
+            places[digit(key)] += 1;
+        }
+        std::mem::swap(keys, &mut sorted);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_are_sorted_by_the_given_bits_however_many_there_are() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (count, bits) in [(0, 1..2), (511, 1..22), (512, 1..12), (5000, 32..64)] {
+            let mut keys = Vec::from_iter((0..count).map(|_| random.u64(..) >> (64 - bits.end)));
+            let mut wanted = keys.clone();
+            wanted.sort();
+            sort_by_bits(&mut keys, bits.clone());
+            assert!(keys.is_sorted_by_key(|key| key >> bits.start));
+            keys.sort();
+            assert_eq!(keys, wanted);
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! Numbers the vertices of a result that is a small part of its mesh, at a cost that follows the result.
 
+use crate::slices::sort_by_bits;
+
 /// Marks a slot with no vertex.
 const EMPTY: u32 = u32::MAX;
 
@@ -33,7 +35,7 @@ pub(super) fn renumber(indices: &mut [u32], vertex_count: u32, kept: &mut Vec<u3
         *index = slot as u32;
     }
 
-    used.sort_unstable();
+    sort_by_bits(&mut used, 32..64 - vertex_count.leading_zeros());
     kept.clear();
     kept.extend(used.iter().map(|entry| (entry >> 32) as u32));
     used.iter()

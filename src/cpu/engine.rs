@@ -203,15 +203,19 @@ impl<'a, T: Coordinate> Job<'a, T> {
     fn by_clusters(self, touched: &[Touched]) -> Vec<Result<Task>> {
         let (mesh, volume) = (self.gauge.mesh, self.gauge.rounded());
         let (primitives, has_margin) = (mesh.len(), self.gauge.margin() > 0.0);
+        let is_scattered = mesh.tree.as_ref().is_some_and(|tree| tree.is_sorted());
         let run = |clusters: &[Touched]| {
             let (mut task, mut cutter) = self.start();
-            for &Touched {
-                cluster,
-                inside,
-                unsure,
-                planes,
-            } in clusters
-            {
+            for (place, touched) in clusters.iter().enumerate() {
+                let Touched {
+                    cluster,
+                    inside,
+                    unsure,
+                    planes,
+                } = *touched;
+                if is_scattered {
+                    self.ask_ahead(&clusters[place..]);
+                }
                 let outcode = |vertex| {
                     let point = mesh
                         .points
@@ -240,6 +244,22 @@ impl<'a, T: Coordinate> Job<'a, T> {
             .par_chunks(touched.len().div_ceil(tasks.max(1)).max(1))
             .map(run)
             .collect()
+    }
+
+    /// Asks the cache for the indices of a later cluster's unsure primitives, and the positions of a nearer one's.
+    #[inline(always)]
+    fn ask_ahead(&self, clusters: &[Touched]) {
+        let mesh = self.gauge.mesh;
+        let unsure = |place: usize| {
+            let (cluster, mask) = clusters
+                .get(place)
+                .map_or((0, 0), |own| (own.cluster, own.unsure));
+            set_bits(mask).map(move |member| cluster as usize * CLUSTER + member)
+        };
+        unsure(64).for_each(|primitive| mesh.indices.prefetch_index(primitive * mesh.corners()));
+        for vertex in unsure(32).flat_map(|primitive| mesh.vertices(primitive)) {
+            mesh.points.prefetch(vertex);
+        }
     }
 
     fn start(&self) -> (Task, Cutter<'a, T>) {

@@ -111,8 +111,8 @@ impl<'a, const D: usize> Mesh<'a, D> {
     /// The same mesh with a bounding box over each 32 primitives, and a tree over those.
     ///
     /// The native engine then looks at vertices only where a box crosses a plane. Results are the
-    /// same. It pays from the second or third clip on. The primitives may come in any order: if they
-    /// are scattered, the boxes take them in [`spatial_order`](Self::spatial_order).
+    /// same. Preparing costs about one plain clip, and pays when several volumes each keep a small part of the mesh.
+    /// If consecutive primitives are far apart, the boxes take them in [`spatial_order`](Self::spatial_order), and it costs about five.
     #[must_use]
     pub fn prepared(self) -> Self {
         Self(self.0.prepared())

@@ -7,6 +7,7 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::{Bounds, CLUSTER, MeshData, Verdict, members, morton, set_bits};
+use crate::slices::sort_by_bits;
 
 /// Boxes that one thread fits at least: about 0.2 ms of work, against 0.05 ms to wake a thread.
 const CLUSTERS_PER_TASK: usize = 512;
@@ -73,6 +74,11 @@ impl BoundsTree {
             levels: std::iter::successors(Some(clusters), parents).collect(),
             corners: OnceLock::new(),
         }
+    }
+
+    /// Whether the mesh is scattered, so that the boxes take its primitives in another order.
+    pub fn is_sorted(&self) -> bool {
+        self.order.is_some()
     }
 
     /// The input's clusters that have an unsure or a wanted primitive, in order.
@@ -225,7 +231,7 @@ fn in_input_order(order: &[u32], sorted: &[Touched], wanted: Wanted) -> Vec<Touc
                 set_bits(mask).map(|member| u64::from(primitives[member]) << 1 | kind as u64),
             );
         });
-        keys.sort_unstable();
+        sort_by_bits(&mut keys, 1..1 + order.len().next_power_of_two().ilog2());
         let cluster_of = |key: u64| (key >> 1) as usize / CLUSTER;
         let gather = |keys: &[u64]| {
             let mut masks = [0; 2];
