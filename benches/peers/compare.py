@@ -10,20 +10,22 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-import clippers
-from booleans import Boolean, ManifoldBoolean
-from clippers import Peer, Vtk
-from others import time_files, time_geos
-from ours import cases_for
+import files
+import scans
+from polygons import time_geos
 from report import Times, report
-from scans import SUFFIXES, time_crop
-from scene import Scene, check, load
-from timing import median_time
+from scene import Scene, load
 
-# A peer takes one volume at a time. It is timed on this many, and the rest are extrapolated.
-VOLUMES_FOR_PEERS = 2
+NOT_OPEN = ["trueform", "meshlib"]
 WITHOUT_PEERS = {"large-box", "torus-tiles", "shuffled-tiles"}
 FROM_PYTHON = {"torus-plane", "torus-box", "all-crossing", "small"}
+# NumPy's BLAS threads spin after a product, and take the cores from trueform's. glibc gives VTK's large blocks back to the
+# system after each run, which then zeroes them again. Either doubles a peer's time.
+AT_THEIR_BEST = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": str(2**32),
+}
 BENCHES = ["triangles", "others"]
 
 
@@ -45,48 +47,27 @@ def time_ours(name: str, scene: str, results: Path) -> dict[str, float]:
     return {case: median["point_estimate"] / 1e9 for case, median in medians.items()}
 
 
-def time_peer(name: str, peer: Peer, scene: Scene) -> float:
-    """Timed after one run whose result is checked."""
-    total = 0.0
-    for planes, right in zip(scene.volumes[:VOLUMES_FOR_PEERS], scene.sizes, strict=False):
-        check(f"{scene.name}/{name}", peer.size(peer.clip(peer.input(), planes)), right)
-        total += median_time(partial(peer.clip, planes=planes), peer.input)
-    return total * max(1, len(scene.volumes) / VOLUMES_FOR_PEERS)
-
-
-def time_peers(scene: Scene, ours: dict[str, float], all_peers: bool) -> dict[str, float]:
-    times = {}
-    if "cpu-fresh" in ours and scene.name not in WITHOUT_PEERS:
-        peers = clippers.peers_for(scene)
-        if scene.name in FROM_PYTHON:
-            peers |= cases_for(scene)
-        for name, peer in peers.items():
-            times[name] = time_peer(name, peer, scene)
-        capped = peers.get("vtk-cap")
-        # Past the first plane VTK's outlines are open, so only one plane's caps can be checked.
-        if isinstance(capped, Vtk) and scene.volumes.shape[1] == 1:
-            check(f"{scene.name}/vtk-cap", capped.size(capped.cap), scene.cap_area)
-        if all_peers and scene.cells.shape[1] == 3:
-            from on_request import peers_for
-
-            times |= {name: time_peer(name, peer, scene) for name, peer in peers_for(scene).items()}
-    elif "sections" in ours and all_peers:
-        from on_request import layer_counters
-
-        for name, count in layer_counters(scene).items():
-            check(f"{scene.name}/{name}", count(None), scene.sizes.sum())
-            times[name] = median_time(count, runs=3)
-    elif "cpu-footprint" in ours:
-        booleans: dict[str, Boolean] = {"manifold": ManifoldBoolean(scene)}
-        if all_peers:
-            from on_request import booleans_for
-
-            booleans |= booleans_for(scene)
-        for name, boolean in booleans.items():
-            area = boolean.area(boolean.intersect(boolean.input()))
-            check(f"{scene.name}/{name}", area, scene.sizes[0])
-            times[name] = median_time(boolean.intersect, boolean.input)
+def time_apart(peers: list[str], job: str, scene: Scene) -> dict[str, float]:
+    times: dict[str, float] = {}
+    for peer in peers:
+        script = Path(__file__).with_name(f"with_{peer}.py")
+        printed = subprocess.check_output(
+            [sys.executable, "-B", script, job, scene.folder], env=os.environ | AT_THEIR_BEST
+        )
+        times |= json.loads(printed.splitlines()[-1])
     return times
+
+
+def time_peers(scene: Scene, ours: dict[str, float], more: list[str]) -> dict[str, float]:
+    """`more` are the peers that were asked for."""
+    if "cpu-fresh" in ours and scene.name not in WITHOUT_PEERS:
+        for_triangles = ["trimesh", *more] * (scene.cells.shape[1] == 3)
+        return time_apart(
+            ["outcode"] * (scene.name in FROM_PYTHON) + ["vtk", *for_triangles], "clip", scene
+        )
+    if "cpu-footprint" in ours:
+        return time_apart(["manifold", *more], "footprint", scene)
+    return time_apart(more, "layers", scene) if "sections" in ours else {}
 
 
 def main() -> None:
@@ -97,22 +78,22 @@ def main() -> None:
     arguments = parser.parse_intermixed_args()
     results, times = arguments.results, Times()
     chosen = [(b, s) for b in BENCHES for s in scenes_of(b) if re.fullmatch(arguments.scenes, s)]
-    scans = [suffix for suffix in SUFFIXES if re.fullmatch(arguments.scenes, suffix)]
-    if not chosen and not scans:
+    crops = [suffix for suffix in scans.SUFFIXES if re.fullmatch(arguments.scenes, suffix)]
+    if not chosen and not crops:
         sys.exit(f"no scene matches {arguments.scenes}")
+    more = NOT_OPEN * arguments.all_peers
     for bench_name, name in chosen:
         times[name] = time_ours(bench_name, name, results)
         if bench_name == "triangles":
             scene = load(results / "scenes" / name)
-            times[name] |= time_peers(scene, times[name], arguments.all_peers)
-            if name == "torus-plane":
-                times |= {suffix: time_files(scene, results, suffix) for suffix in ("ply", "obj")}
+            times[name] |= time_peers(scene, times[name], more)
+            for suffix in files.SUFFIXES * (name == "torus-plane"):
+                theirs = partial(time_apart, ["trimesh", *more], suffix, scene)
+                times[suffix] = files.time_files(scene, suffix, theirs)
         elif name == "stars":
             times[name]["geos"] = time_geos(results / "scenes" / "stars.f64")
-    if scans:
-        subprocess.run(["cargo", "build", "--quiet", "--release"], check=True)
-        results.mkdir(exist_ok=True)
-        times |= {suffix: time_crop(results, suffix) for suffix in scans}
+    results.mkdir(exist_ok=True)
+    times |= {suffix: scans.time_crop(results, suffix) for suffix in crops}
 
     peers = [
         "vtk",
@@ -120,7 +101,7 @@ def main() -> None:
         "shapely",
         "manifold3d",
         "laspy",
-        *["trueform", "meshlib"] * arguments.all_peers,
+        *more,
     ]
     print(", ".join(f"{name} {version(name)}" for name in peers))
     report(times, results)

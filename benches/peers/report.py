@@ -27,7 +27,7 @@ JOBS = [
     ("cpu-cap", ", with caps", ["vtk-cap"]),
     ("cpu-footprint", ", with caps", ["manifold", "trueform", "meshlib"]),
     ("sections", "", ["trueform", "meshlib"]),
-    ("outcode", ", file to file", ["trimesh", "laspy"]),
+    ("outcode", ", file to file", ["trimesh", "trueform", "meshlib", "laspy"]),
     ("one-thread", ", on one thread", ["clipper2", "geos"]),
     ("build", "", ["build-plane-split"]),
 ]

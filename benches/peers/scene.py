@@ -14,6 +14,7 @@ Indices = NDArray[np.int64]
 @dataclass
 class Scene:
     name: str
+    folder: Path
     positions: NDArray[np.float32]
     # Three columns for triangles, two for lines.
     cells: Indices
@@ -32,6 +33,7 @@ def load(folder: Path) -> Scene:
     sizes = np.fromfile(folder / "sizes.f64", np.float64)
     return Scene(
         name=folder.name,
+        folder=folder,
         positions=np.fromfile(folder / "positions.f32", np.float32).reshape(-1, 3),
         cells=np.fromfile(indices, np.uint32).reshape(-1, int(indices.stem[-1])).astype(np.int64),
         volumes=np.fromfile(folder / "planes.f64", np.float64).reshape(len(sizes), -1, 4),
@@ -39,6 +41,13 @@ def load(folder: Path) -> Scene:
         cap_area=sum(np.fromfile(path, np.float64)[0] for path in folder.glob("caps.f64")),
         outline=np.reshape([np.fromfile(path) for path in folder.glob("outline.f64")], (-1, 2)),
     )
+
+
+def both_solids(scene: Scene) -> list[tuple[NDArray[np.int32], NDArray[np.float32]]]:
+    """The faces and the positions of the mesh, and of the prism that `with_manifold.py` has left."""
+    prism = np.load(scene.folder / "prism.npz")
+    solids = [(scene.cells, scene.positions), (prism["faces"], prism["points"])]
+    return [(np.array(faces, np.int32), np.array(points, np.float32)) for faces, points in solids]
 
 
 def measure(positions: Floats, cells: Indices) -> float:

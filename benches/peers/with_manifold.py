@@ -1,20 +1,12 @@
-"""A cut by a footprint, as the peers do it: a boolean with a prism."""
+"""Manifold, which also makes the prism for the other booleans."""
 
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from manifold3d import CrossSection, Manifold, Mesh
 
+from cases import Times, serve, time_boolean
 from scene import Scene
-
-
-class Boolean(Protocol):
-    def input(self) -> Any:
-        """Both solids in the peer's own form, which is not timed."""
-
-    def intersect(self, solids: Any) -> Any: ...
-
-    def area(self, result: Any) -> float: ...
 
 
 def prism(scene: Scene) -> Any:
@@ -38,3 +30,13 @@ class ManifoldBoolean:
 
     def area(self, result: Any) -> float:
         return float(result.surface_area())
+
+
+def times(_: str, scene: Scene) -> Times:
+    cutter = prism(scene).to_mesh()
+    np.savez(scene.folder / "prism.npz", faces=cutter.tri_verts, points=cutter.vert_properties)
+    return {"manifold": time_boolean(ManifoldBoolean(scene), scene)}
+
+
+if __name__ == "__main__":
+    serve(times)

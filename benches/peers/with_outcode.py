@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import outcode
-from clippers import Peer
+from cases import Times, serve, time_clip
 from scene import Floats, Scene, measure
 
 
@@ -25,8 +25,14 @@ class Outcode:
         return measure(result.vertices.astype(np.float64), result.faces)
 
 
-def cases_for(scene: Scene) -> dict[str, Peer]:
+def times(_: str, scene: Scene) -> Times:
+    singles = Outcode(scene.positions, scene.cells.astype(np.int32))
+    doubles = Outcode(scene.positions.astype(np.float64), scene.cells)
     return {
-        "python-singles": Outcode(scene.positions, scene.cells.astype(np.int32)),
-        "python-doubles": Outcode(scene.positions.astype(np.float64), scene.cells),
+        "python-singles": time_clip(singles, scene),
+        "python-doubles": time_clip(doubles, scene),
     }
+
+
+if __name__ == "__main__":
+    serve(times)

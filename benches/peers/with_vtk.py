@@ -1,28 +1,15 @@
-"""The peers. Each gets its input in its own form beforehand, and takes one plane at a time."""
+"""VTK."""
 
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
-from trimesh.intersections import slice_faces_plane
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints, vtkSMPTools
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPlane, vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkPolyDataPlaneClipper, vtkTriangleFilter
 
-from scene import Floats, Scene, measure
-
-
-class Peer(Protocol):
-    def input(self) -> Any: ...
-
-    def clip(self, mesh: Any, planes: Floats) -> Any: ...
-
-    def size(self, result: Any) -> float: ...
-
-
-def origin_and_normal(plane: Floats) -> tuple[Floats, Floats]:
-    normal = plane[:3]
-    return -plane[3] * normal / (normal @ normal), normal / np.linalg.norm(normal)
+from cases import Times, origin_and_normal, serve, time_clip
+from scene import Floats, Scene, check, measure
 
 
 class Vtk:
@@ -73,30 +60,15 @@ class Vtk:
         return measure(vtk_to_numpy(mesh.GetPoints().GetData()).astype(np.float64), indices)
 
 
-class Trimesh:
-    """trimesh's slice_faces_plane, on bare arrays."""
-
-    def __init__(self, scene: Scene):
-        self.positions, self.faces = scene.positions.astype(np.float64), scene.cells
-
-    def input(self) -> Any:
-        return self.positions, self.faces
-
-    def clip(self, mesh: Any, planes: Floats) -> Any:
-        positions, faces = mesh
-        for plane in planes:
-            origin, normal = origin_and_normal(plane)
-            positions, faces, _ = slice_faces_plane(positions, faces, normal, origin)
-        return positions, faces
-
-    def size(self, result: Any) -> float:
-        return measure(*result)
-
-
-def peers_for(scene: Scene) -> dict[str, Peer]:
-    peers: dict[str, Peer] = {"vtk": Vtk(scene)}
+def times(_: str, scene: Scene) -> Times:
+    found = {"vtk": time_clip(Vtk(scene), scene)}
     if scene.cap_area > 0:
-        peers["vtk-cap"] = Vtk(scene, caps=True)
-    if scene.cells.shape[1] == 3:
-        peers["trimesh"] = Trimesh(scene)
-    return peers
+        found["vtk-cap"] = time_clip(capped := Vtk(scene, caps=True), scene)
+        # Past the first plane VTK's outlines are open, so only one plane's caps can be checked.
+        if scene.volumes.shape[1] == 1:
+            check(scene.name, capped.size(capped.cap), scene.cap_area)
+    return found
+
+
+if __name__ == "__main__":
+    serve(times)
