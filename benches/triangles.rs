@@ -2,6 +2,8 @@
 //! held against the reference's. `benches/compare` adds the peers in Python and prints the ratios.
 
 mod support {
+    #[path = "../../tests/library/support/buffers.rs"]
+    pub mod buffers;
     pub mod crowd;
     pub mod device;
     pub mod export;

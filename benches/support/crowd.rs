@@ -4,10 +4,11 @@ use outcode::gpu::{
     Capacity, DeviceClipper, DeviceMesh, DeviceOutput, DeviceScene, Instances, OutputOptions,
 };
 use outcode::samples::Sample;
-use outcode::wgpu::{self, BufferUsages as Usage};
+use outcode::wgpu;
 use outcode::{Keep, Primitive};
 
-use super::device::{run, upload};
+use super::buffers::upload;
+use super::device::run;
 use super::scenes::{Crowd, measure};
 
 pub struct ResidentCrowd<'a> {
@@ -32,7 +33,7 @@ impl<'a> ResidentCrowd<'a> {
             bytemuck::cast_slice(&positions),
             bytemuck::cast_slice(&triangles),
         ]
-        .map(|contents| upload(gpu, contents, Usage::STORAGE | Usage::INDEX));
+        .map(|contents| upload::<u8>(gpu, contents));
         let describe = |(k, mesh): (u32, &Sample)| {
             let (vertices, corners) =
                 (mesh.positions.len() as u32, 3 * mesh.triangles.len() as u32);

@@ -1,25 +1,15 @@
 //! The cases whose buffers stay on the device. Each is timed from recording to idle.
 
 use outcode::gpu::{Capacity, DeviceClipper, DeviceMesh, DeviceOutput, OutputOptions, Report};
-use outcode::wgpu::util::{BufferInitDescriptor, DeviceExt};
-use outcode::wgpu::{self, BufferUsages as Usage};
+use outcode::wgpu;
 use outcode::{Clipped, Keep};
 
+use super::buffers::{download, submit, upload};
 use super::scenes::{Scene, measure};
 
-pub fn upload(gpu: &DeviceClipper, contents: &[u8], usage: Usage) -> wgpu::Buffer {
-    let label = None;
-    gpu.device().create_buffer_init(&BufferInitDescriptor {
-        label,
-        contents,
-        usage,
-    })
-}
-
+/// Submits some commands, and waits until they are done.
 pub fn run<T>(gpu: &DeviceClipper, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
-    let mut encoder = gpu.device().create_command_encoder(&Default::default());
-    let result = record(&mut encoder);
-    gpu.queue().submit([encoder.finish()]);
+    let result = submit(gpu, record);
     gpu.device()
         .poll(wgpu::PollType::wait_indefinitely())
         .unwrap();
@@ -27,11 +17,7 @@ pub fn run<T>(gpu: &DeviceClipper, record: impl FnOnce(&mut wgpu::CommandEncoder
 }
 
 fn upload_mesh(gpu: &DeviceClipper, scene: &Scene) -> [wgpu::Buffer; 2] {
-    let contents = [
-        bytemuck::cast_slice(&scene.positions),
-        bytemuck::cast_slice(&scene.indices),
-    ];
-    contents.map(|contents| upload(gpu, contents, Usage::STORAGE | Usage::INDEX))
+    [upload(gpu, &scene.positions), upload(gpu, &scene.indices)]
 }
 
 /// Outcode's own pipeline.
@@ -130,14 +116,8 @@ impl<'a> Baseline<'a> {
             *target = plane.coefficients().map(|coefficient| coefficient as f32);
         }
         // Enough for every scene: 2M triangles, of three vertices each.
-        let empty = |bytes| {
-            upload(
-                gpu,
-                &vec![0; bytes],
-                Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST,
-            )
-        };
-        let planes = upload(gpu, bytemuck::cast_slice(&planes), Usage::UNIFORM);
+        let empty = |bytes| upload(gpu, &vec![0u8; bytes]);
+        let planes = upload(gpu, &planes);
         let buffers = [
             positions,
             indices,
@@ -208,15 +188,6 @@ impl<'a> Baseline<'a> {
     }
 
     fn download(&self, buffer: &wgpu::Buffer) -> Vec<u32> {
-        let staging = upload(
-            self.gpu,
-            &vec![0; buffer.size() as usize],
-            Usage::MAP_READ | Usage::COPY_DST,
-        );
-        run(self.gpu, |encoder| {
-            encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, None);
-            encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., Result::unwrap);
-        });
-        bytemuck::cast_slice(&staging.get_mapped_range(..).unwrap()).to_vec()
+        download(self.gpu, buffer, buffer.size() as usize / 4)
     }
 }

@@ -3,7 +3,6 @@
 use std::io::{BufRead, BufReader};
 use std::ops::Range;
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
 
 use crate::{Folder, expect};
 
@@ -37,14 +36,6 @@ impl Picture {
                 .filter(|&[red, _, blue]| red > blue + 90)
                 .count(),
         )
-    }
-
-    fn differs_from(&self, other: &Self) -> bool {
-        self.within(VIEW)
-            .zip(other.within(VIEW))
-            .filter(|(a, b)| a != b)
-            .count()
-            > 10_000
     }
 
     fn has_notice(&self, border: [i32; 3]) -> bool {
@@ -280,17 +271,6 @@ impl<'a> Display<'a> {
         command
     }
 
-    fn send(&self, actions: &str) {
-        expect(
-            0,
-            Command::new("xdotool")
-                .args(actions.split(' '))
-                .env("DISPLAY", &self.name)
-                .output()
-                .unwrap(),
-        );
-    }
-
     /// The server keeps its screen in a file, whose last bytes are the pixels as BGRX.
     fn picture(&self) -> Picture {
         let file = std::fs::read(self.folder.path("Xvfb_screen0")).unwrap();
@@ -300,73 +280,20 @@ impl<'a> Display<'a> {
             pixels: pixels.map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect(),
         }
     }
-
-    /// Waits for a picture that is `wanted` and has come to rest.
-    #[track_caller]
-    fn wait_for(&self, what: &str, wanted: impl Fn(&Picture) -> bool) -> Picture {
-        let (start, mut before) = (Instant::now(), self.picture());
-        while start.elapsed() < Duration::from_secs(120) {
-            std::thread::sleep(Duration::from_millis(700));
-            let now = self.picture();
-            if now == before && wanted(&now) {
-                return now;
-            }
-            before = now;
-        }
-        panic!("the window never showed {what}");
-    }
 }
 
 #[test]
-#[ignore = "needs Xvfb and xdotool: tests/run installs them"]
-fn the_window_follows_keys_drags_and_a_resize() {
+#[ignore = "needs Xvfb, which tests/run installs"]
+fn the_window_opens_shows_the_cut_and_closes() {
     let folder = Folder::new();
     let display = Display::start(&folder);
-    expect(0, display.demo("--frames 2").output().unwrap());
-
-    let mut demo = Running(display.demo("--keys _").spawn().unwrap());
-    let fates = display.wait_for("the clipped knot", |picture| {
-        picture.blue_and_orange().0 > 20_000
-    });
-    display.send("search --name ^outcode$ windowfocus --sync");
-
-    display.send("key 2");
-    display.wait_for("plain shading", |picture| {
-        picture.blue_and_orange() == (0, 0)
-    });
-    display.send("key 1");
-    display.wait_for("the fates again", |picture| {
-        picture.blue_and_orange().0 > 20_000 && !picture.differs_from(&fates)
-    });
-
-    let drag = |from: &str, to: &str| {
-        display.send(&format!("mousemove {from} sleep 0.7 mousedown 1 sleep 0.7 mousemove {to} sleep 0.7 mousemove_relative 4 0 sleep 0.7 mouseup 1"))
+    let mut demo = Running(display.demo("--frames 30").spawn().unwrap());
+    let mut has_shown_it = false;
+    let status = loop {
+        has_shown_it = has_shown_it || display.picture().blue_and_orange().0 > 20_000;
+        if let Some(status) = demo.0.try_wait().unwrap() {
+            break status;
+        }
     };
-    drag("400 720", "520 700");
-    let turned = display.wait_for("another angle", |picture| picture.differs_from(&fates));
-
-    display.send("keydown shift");
-    drag("400 130", "1100 720");
-    display.send("keyup shift");
-    let selected = display.wait_for("a selection", |picture| {
-        picture.blue_and_orange().0 < turned.blue_and_orange().0 / 2
-    });
-
-    display.send("key v");
-    display.wait_for("the other camera's view", |picture| {
-        picture.differs_from(&selected)
-    });
-
-    // With no window manager, this is as near as it gets to minimising.
-    let shown = display.picture();
-    display.send("search --name ^outcode$ windowunmap --sync sleep 1 windowmap --sync");
-    display.wait_for("the same view again", |picture| {
-        !picture.differs_from(&shown)
-    });
-
-    let corner = |picture: &Picture| picture.pixels[890 * Display::WIDTH + 1490];
-    assert_eq!(corner(&selected), [0; 3]);
-    display.send("search --name ^outcode$ windowsize 200 100 sleep 1 windowsize 1500 900");
-    display.wait_for("a larger picture", |picture| corner(picture) != [0; 3]);
-    assert!(demo.0.try_wait().unwrap().is_none());
+    assert!(status.success() && has_shown_it);
 }

@@ -1,29 +1,17 @@
 //! What a call asks of the device, whatever the size of its input.
 
-use glam::{Mat4, Vec3};
-use wgpu::util::DeviceExt;
-
 use crate::gpu::context::Made;
 use crate::gpu::{
     CapPainter, CapStyle, Capacity, DeviceClipper, DeviceMesh, Instances, OutputOptions,
 };
 use crate::{Clipper, Error, Keep, Primitive, Volume, samples};
+use glam::{Mat4, Vec3};
 
 fn torus(gpu: &DeviceClipper) -> (DeviceMesh, wgpu::Buffer) {
     let mut torus = samples::torus(80, 40);
     torus.positions.resize(8000, [0.0; 3]);
-    let upload = |contents| {
-        gpu.device()
-            .create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: None,
-                contents,
-                usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::INDEX,
-            })
-    };
-    let (vertices, indices) = (
-        upload(bytemuck::cast_slice(&torus.positions)),
-        upload(bytemuck::cast_slice(&torus.triangles)),
-    );
+    let vertices = gpu.upload(&torus.positions).unwrap();
+    let indices = gpu.upload(&torus.triangles).unwrap();
     let mesh = DeviceMesh::new(Primitive::Triangles, &vertices, 3200);
     (
         mesh.indexed(&indices, wgpu::IndexFormat::Uint32, 0..19_200),

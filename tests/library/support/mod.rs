@@ -1,5 +1,6 @@
 //! What the tests share.
 
+mod buffers;
 #[path = "../../common/cuboid.rs"]
 mod cuboid;
 mod device;
@@ -14,4 +15,6 @@ mod sites;
 
 pub use outcode::samples::Sample;
 
-pub use self::{device::*, engines::*, judges::*, manifold::*, scenes::*, shapes::*, sites::*};
+pub use self::{
+    buffers::*, device::*, engines::*, judges::*, manifold::*, scenes::*, shapes::*, sites::*,
+};

@@ -3,7 +3,7 @@
 use outcode::gpu::DeviceClipper;
 use outcode::wgpu;
 
-use super::device::{download, submit, upload};
+use super::buffers::{download, submit, upload};
 use super::engines::gpu;
 
 pub const SIDE: u32 = 256;

@@ -9,7 +9,7 @@ use outcode::samples::Sample;
 use outcode::wgpu::{self, IndexFormat};
 use outcode::{Clipper, Error, Keep, Primitive, Volume};
 
-use super::device::{submit, upload};
+use super::buffers::{submit, upload};
 use super::judges::expanded;
 use super::raster::Vertex;
 use super::shapes::{lumpy_torus, point};
