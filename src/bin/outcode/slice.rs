@@ -49,7 +49,7 @@ pub struct Arguments {
     #[arg(long, value_name = "SHARE", allow_hyphen_values = true, value_parser = not_negative)]
     gap_limit: Option<f64>,
     /// Has no effect: layers are always cut on the CPU
-    #[arg(long, default_value = "auto", hide_possible_values = true)]
+    #[arg(long, default_value = "auto", hide = true)]
     engine: EngineFlag,
     /// Print each layer's height and area as JSON
     #[arg(long)]
