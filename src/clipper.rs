@@ -12,8 +12,8 @@ use crate::gpu::{DeviceClipper, Waiting};
 #[non_exhaustive]
 pub enum Engine {
     /// Whichever should be quicker for each job. That is [`Engine::Cpu`], except that a
-    /// [`clip_many`](Clipper::clip_many) with seconds of cutting goes to a hardware GPU if there is
-    /// one. The GPU is opened only then. Should it fail, the CPU takes over.
+    /// [`clip_many`](Clipper::clip_many) (or the same [`Job::each`](crate::Job::each)) goes to a hardware GPU, if there is
+    /// one and the CPU would need half a second or more. The GPU is opened only then. Should it fail, the CPU takes over.
     #[default]
     Auto,
     /// The compute shaders, on any adapter, be it a software one.

@@ -30,6 +30,9 @@
 //! | clip 2D polygons and polylines | [`planar`] |
 //! | read and write mesh files and 2D drawings | `formats`, behind `formats` and `drawings` |
 //!
+//! The manual is the repository's `docs` folder: start at the [tutorial](../../../docs/tutorial.md), [the library](../../../docs/library.md) or
+//! [in a renderer](../../../docs/renderer.md). Those links work where `cargo doc` was run in a clone.
+//!
 //! On every engine, what is on a plane is inside, triangles that share an edge cut it at the same
 //! bits, and nothing is dropped without being counted.
 //!

@@ -164,7 +164,7 @@ impl CapPainter {
 
     /// Gets the latest [section](DeviceClipper::section)'s caps ready for one view, before its pass begins.
     /// Each wall is painted in the colour that `colour` gives for the number of its plane. A cap is flat,
-    /// so light it there, by the plane's normal.
+    /// so `colour` can include the lighting, from the plane's normal.
     ///
     /// # Errors
     /// [`Error::BadLayout`] if no section has been recorded, and [`Error::Device`].

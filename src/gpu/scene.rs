@@ -134,7 +134,8 @@ impl DeviceClipper {
     }
 
     /// Records a clip of every instance by every volume, in sixteen dispatches however many there are.
-    /// It takes six more if a mesh is scattered, and for a frame or two until the device has said that none is.
+    /// It takes six more if a mesh's primitives are scattered in space. A new scene is assumed to have such a mesh for a
+    /// frame or two, until the device reports.
     ///
     /// Instance `i` against volume `v` gets draw number `v · instances + i`: see
     /// [`DeviceOutput::draw_instances`]. Results stay in their mesh's own space and order. Each is what

@@ -40,8 +40,8 @@ impl Part {
         self.cell
     }
 
-    /// What is left of each of the source's kinds of primitive, with its counts. A tile lacks the kinds that
-    /// it has nothing of. If the source is in doubles, the positions are among its [shifted](crate::Shifted) ones,
+    /// One result for each kind of primitive in the source: triangles, lines or points. A tile omits the kinds that
+    /// are empty. If the source is in doubles, these positions are f32, relative to [`Shifted::origin`](crate::Shifted::origin),
     /// and [`into_arrays`](Self::into_arrays) gives the doubles.
     pub fn surfaces(&self) -> &[Clipped] {
         &self.surfaces
@@ -61,8 +61,8 @@ impl Part {
             .sum()
     }
 
-    /// How many outlines got no cap, because the mesh is too far from closed there. A tile counts its own, and all those of the
-    /// region's cut, any of which may pass through it.
+    /// How many outlines got no cap, because the mesh is too far from closed there. For a tile, this includes every such outline
+    /// of the cut before dicing, even one that is in another tile.
     pub fn unclosed(&self) -> usize {
         self.caps().map_or(0, Caps::unclosed)
     }
@@ -72,13 +72,13 @@ impl Part {
         self.caps().map(|caps| caps.bridges).unwrap_or_default()
     }
 
-    /// If nothing is in any of a job's footprints, its first part has a line with their bounds and the source's. The
-    /// usual cause is two reference systems.
+    /// A warning that the job's footprints all miss the source, with the bounds of both. Only the first part has it. The
+    /// usual cause is that they are in different coordinate systems.
     pub fn miss(&self) -> Option<&str> {
         self.missed.as_deref()
     }
 
-    /// A line for each thing that it lacks or has made up: primitives that were dropped, caps, and bridges. Its [miss](Self::miss) comes last.
+    /// Warnings about this part, a line each: dropped primitives, outlines with no cap, and bridged gaps. Its [miss](Self::miss) comes last.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.tally().warnings();
         warnings.extend(self.missed.clone());

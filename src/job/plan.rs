@@ -16,7 +16,7 @@ pub enum CapMaterial {
     Body,
 }
 
-/// A cut, as a value: what is kept, how it is shared out, and whether it is closed.
+/// Describes a cut: what to keep, how to divide that into parts, and whether to cap them.
 /// [`Clipper::run`](crate::Clipper::run) runs it.
 ///
 /// | to get | write |
@@ -92,8 +92,8 @@ impl Job {
         }
     }
 
-    /// Keeps whole each primitive that the cut would leave something of, as [`Pick::Meeting`](crate::Pick::Meeting) picks
-    /// them. [The rest](Self::with_rest) is then all the others, and the counts stay those of the cut. A ragged border cannot be capped.
+    /// Cuts no primitive: one that is even partly on the kept side is kept whole, as by [`Pick::Meeting`](crate::Pick::Meeting).
+    /// [The rest](Self::with_rest) is then all the others. The counts are still those that cutting would give. A ragged border cannot be capped.
     pub fn whole(self) -> Self {
         Self {
             is_whole: true,
