@@ -3,10 +3,12 @@
 /// A one in each byte.
 const EACH: u64 = u64::MAX / 255;
 
+const ZEROS: u64 = EACH * b'0' as u64;
+
 /// The number that some bytes start with, and how many digits it has. All eight may be the start of a longer one.
 #[inline(always)]
 pub(super) fn parse(bytes: [u8; 8]) -> Option<(u32, usize)> {
-    let digits = u64::from_le_bytes(bytes) ^ (EACH * u64::from(b'0'));
+    let digits = u64::from_le_bytes(bytes) ^ ZEROS;
     // A byte above 9 has its top bit set in one of these. A carry reaches only the bytes after it.
     let others = (digits | digits.wrapping_add(EACH * (0x80 - 10))) & (EACH * 0x80);
     let count = others.trailing_zeros() / 8;
@@ -54,22 +56,50 @@ fn short_decimal(text: &[u8; 24]) -> Option<(f64, usize)> {
 /// Writes a number as `Display` does, and returns its length. It may spoil the bytes after that.
 #[inline(always)]
 pub(super) fn print(number: u32, room: &mut [u8]) -> usize {
-    if !(1..100_000_000).contains(&number) {
+    if number >= 100_000_000 {
         let mut buffer = itoa::Buffer::new();
         let text = buffer.format(number).as_bytes();
         room[..text.len()].copy_from_slice(text);
         return text.len();
     }
-    // The other way round: each part is halved. The products divide by 100 and by 10, exactly in this range.
+    let digits = spread(number);
+    let zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    // A copy of a fixed size needs no call.
+    room[..8].copy_from_slice(&((digits | ZEROS) >> (8 * zeros)).to_le_bytes());
+    8 - zeros as usize
+}
+
+/// Appends a space and a double's shortest decimal, as `zmij` does. Most that were read from text have up to seven digits
+/// before the point and eight after, and are quicker to print as two integers. No other decimal so short gives that double.
+#[inline(always)]
+pub(super) fn print_double(value: f64, text: &mut Vec<u8>) {
+    const SCALE: i64 = 100_000_000;
+    let size = value.abs();
+    let steps = (size * SCALE as f64 + 0.5) as i64;
+    // Smaller numbers get an exponent.
+    if !(1e-4..1e7).contains(&size) || steps as f64 / SCALE as f64 != size {
+        text.push(b' ');
+        return text.extend_from_slice(zmij::Buffer::new().format(value).as_bytes());
+    }
+    let (start, fraction) = (text.len(), spread((steps % SCALE) as u32));
+    // The longest there can be. Without a sign, the digits overwrite this one's.
+    text.extend_from_slice(b" -0000000.00000000");
+    let (room, sign) = (&mut text[start + 1..], usize::from(value < 0.0));
+    let point = sign + print((steps / SCALE) as u32, &mut room[sign..]);
+    room[point] = b'.';
+    room[point + 1..][..8].copy_from_slice(&(fraction | ZEROS).to_le_bytes());
+    text.truncate(start + point + 10 - (fraction | 1).leading_zeros() as usize / 8);
+}
+
+/// The eight digits of a number, one in each byte, with the first in the lowest.
+#[inline(always)]
+fn spread(number: u32) -> u64 {
+    // Each part is halved three times. The products divide by 100 and by 10, exactly in this range.
     let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
     let hundreds = (fours * 10_486) >> 20 & 0x0000_007f_0000_007f;
     let pairs = hundreds | (fours - 100 * hundreds) << 16;
     let tens = (pairs * 103) >> 10 & 0x000f_000f_000f_000f;
-    let digits = tens | (pairs - 10 * tens) << 8;
-    let zeros = digits.trailing_zeros() / 8;
-    // A copy of a fixed size needs no call.
-    room[..8].copy_from_slice(&((digits | (EACH * u64::from(b'0'))) >> (8 * zeros)).to_le_bytes());
-    8 - zeros as usize
+    tens | (pairs - 10 * tens) << 8
 }
 
 #[cfg(test)]
@@ -102,7 +132,7 @@ mod tests {
     }
 
     #[test]
-    fn floats_are_read_as_the_standard_library_reads_them() {
+    fn floats_are_read_and_printed_as_by_the_general_methods() {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..100_000 {
             let [whole, fraction] = [(); 2]
@@ -114,6 +144,10 @@ mod tests {
                 (value.to_bits(), length),
                 (number.parse::<f64>().unwrap().to_bits(), number.len())
             );
+            let mut text = b"v".to_vec();
+            print_double(value, &mut text);
+            let wanted = format!("v {}", zmij::Buffer::new().format(value));
+            assert_eq!(text, wanted.as_bytes());
         }
     }
 }

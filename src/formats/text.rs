@@ -238,7 +238,9 @@ impl Coordinates {
     #[inline]
     pub(super) fn print(&self, vertex: usize, line: &mut Vec<u8>) {
         match &self.exact {
-            Some(exact) => line.floats(exact[vertex]),
+            Some(exact) => exact[vertex]
+                .iter()
+                .for_each(|&value| digits::print_double(value, line)),
             None => line.floats(self.local[vertex]),
         }
     }

@@ -43,7 +43,8 @@ pub fn of_file(file: &mut dyn Seekable, size: u64, input: &mut Input) -> Option<
     });
     let work = |text: Vec<u8>| {
         let statements = parse(Scanner::new(&text, 0), None, [limits::ITEMS; 3]).map_err(drop)?;
-        let is_plain = statements.unknown.is_none() && str::from_utf8(&text).is_ok();
+        let is_plain =
+            statements.unknown.is_none() && (text.is_ascii() || str::from_utf8(&text).is_ok());
         is_plain.then_some(statements).ok_or(())
     };
     let mut all = Statements::for_file_of(size);
