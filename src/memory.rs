@@ -52,6 +52,17 @@ pub(crate) fn look_up<S: Simd, T: Pod + Into<u32>>(
     entries
 }
 
+/// Whether [`look_up`] is one instruction.
+#[inline(always)]
+#[allow(unused_variables)]
+pub(crate) fn has_gather<S: Simd>(simd: S) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if simd.level().as_avx512().is_some() {
+        return true;
+    }
+    false
+}
+
 /// Asks the cache for an item, which need not exist. It does nothing where Rust has no stable way to ask.
 #[inline(always)]
 #[allow(unused_variables)]

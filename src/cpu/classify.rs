@@ -5,6 +5,7 @@ use fearless_simd::prelude::*;
 use super::outcodes::{Code, Tester};
 use crate::geometry::columns::{BLOCK, Columns};
 use crate::geometry::{CLUSTER, MeshData, look_up_cluster};
+use crate::memory::has_gather;
 
 /// A bit for each primitive of a cluster. One that is in neither mask is outside.
 #[derive(Clone, Copy)]
@@ -22,6 +23,12 @@ pub(super) fn by_outcodes<S: Simd, C: Code>(
     vertices: &[u32],
     codes: &[C],
 ) -> Fates {
+    if !has_gather(simd)
+        && let Some(code) = shared_code(vertices, codes)
+    {
+        let inside = if code == 0 { u32::MAX } else { 0 };
+        return Fates { inside, unsure: 0 };
+    }
     // Stage 1 ends its codes with suspect ones, which stand for every vertex that does not exist.
     compare(
         simd,
@@ -29,6 +36,17 @@ pub(super) fn by_outcodes<S: Simd, C: Code>(
         &look_up_cluster(simd, codes, vertices),
         C::SUSPECT.into(),
     )
+}
+
+/// The code of all of a full cluster's corners, if they have the same one and it is not suspect. Most clusters do, and
+/// to compare the codes is quicker than to collect them one at a time.
+#[inline(always)]
+fn shared_code<C: Code>(vertices: &[u32], codes: &[C]) -> Option<u32> {
+    let all @ [first, .., last] = vertices.first_chunk::<{ 3 * CLUSTER }>()?;
+    let code = |&vertex: &u32| codes.get(vertex as usize).map(|&code| code.into());
+    let shared = code(first).filter(|&code| code != C::SUSPECT.into())?;
+    let has_it = |vertex| code(vertex) == Some(shared);
+    (has_it(last) && all.iter().all(has_it)).then_some(shared)
 }
 
 /// For a prepared mesh, which has no stage 1: from positions, against the planes that a box crosses.
