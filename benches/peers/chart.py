@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
-WIDTH, LEFT, RIGHT, ROW = 760, 200, 170, 22
+WIDTH, LEFT, RIGHT, ROW = 810, 200, 220, 22
 STRESSED, PLAIN, INK, FAINT = "#0072b2", "#a8aeb6", "#24292f", "#6e7781"
 
 
