@@ -160,6 +160,7 @@ impl<'a> Input<'a> {
         let is_comment = |line: &[u8]| line.trim_ascii_start().starts_with(b"#");
         let mut lines = text.split(|byte| matches!(byte, b'\n' | b'\r'));
         if !text.par_chunks(LOAD_STEP as usize).all(<[u8]>::is_ascii)
+            && str::from_utf8(text).is_err()
             && lines.any(|line| !is_comment(line) && str::from_utf8(line).is_err())
         {
             self.warnings.add(NOT_UTF8);

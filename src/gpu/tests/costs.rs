@@ -1,11 +1,12 @@
 //! What a call asks of the device, whatever the size of its input.
 
+use glam::{Mat4, Vec3};
+
 use crate::gpu::context::Made;
 use crate::gpu::{
     CapPainter, CapStyle, Capacity, DeviceClipper, DeviceMesh, Instances, OutputOptions,
 };
 use crate::{Clipper, Error, Keep, Primitive, Volume, samples};
-use glam::{Mat4, Vec3};
 
 fn torus(gpu: &DeviceClipper) -> (DeviceMesh, wgpu::Buffer) {
     let mut torus = samples::torus(80, 40);
